@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.support.clock import DrivenClock
 from tests.support.needs import lacking
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -50,3 +51,10 @@ def page(browser):
     yield page
     context.close()
     assert errors == []
+
+
+@pytest.fixture
+def clock(tmp_path_factory):
+    """For `running_on`."""
+    with DrivenClock(tmp_path_factory.mktemp("clock")) as clock:
+        yield clock

@@ -19,6 +19,7 @@ from formats.site import Site
 from formats.wire import MAX_FRAME_BYTES
 from fusion_server.api.app import create_app
 from fusion_server.api.credentials import is_loopback
+from fusion_server.runner.clock import SystemClock
 from fusion_server.runner.hub import Hub, Mode
 from fusion_server.store.accounts import Account, add_account, has_administrator, new_password
 from fusion_server.store.database import open_database
@@ -71,7 +72,9 @@ def serve_ward(
         with only_server(data_dir), suppress(KeyboardInterrupt):
             # uvicorn raises the signal again once it has stopped; this lets clean-up run then.
             signal.signal(signal.SIGTERM, signal.default_int_handler)
-            asyncio.run(_serve(Hub(db, data_dir, mode), listener, address, feed, beside))
+            asyncio.run(
+                _serve(Hub(db, data_dir, mode, SystemClock()), listener, address, feed, beside)
+            )
         db.dispose()
 
 

@@ -99,9 +99,9 @@ def seconds_to_first_picture() -> float:
 
 
 def fault_lines() -> list[str]:
-    """Run the fault tests, holding each to 10 s."""
+    """Run the fault tests on a clock that waits for nobody."""
     command = [sys.executable, "-m", "pytest", "-q", "-s", "tests/end_to_end/test_home.py"]
-    env = os.environ | {"WARDWATCH_FAULT_LIMIT_S": "10"}
+    env = os.environ | {"WARDWATCH_REAL_TIME": "1"}
     lines = subprocess.run(command, env=env, capture_output=True, text=True).stdout.splitlines()
     return [line.removeprefix("fault: ") for line in lines if line.startswith("fault:")] + lines[
         -1:

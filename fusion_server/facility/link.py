@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from contextlib import suppress
 
 import aiomqtt
@@ -31,7 +30,7 @@ class BrokerLink:
         self.board = Board()
         self.membership: Membership | None = None
         self.client: aiomqtt.Client | None = None
-        self._up_at = time.monotonic()
+        self._up_at = self._hub.clock.monotonic()
         self._exchange: DeviceExchange | None = None
         self._acting: set[asyncio.Task[None]] = set()
 
@@ -47,12 +46,12 @@ class BrokerLink:
                             session.cancel()
                             await asyncio.wait([session])
                         self.membership, self.board = membership, Board()
-                        self._up_at = time.monotonic()
+                        self._up_at = self._hub.clock.monotonic()
                         session = (
                             asyncio.create_task(self._stay(membership)) if membership else None
                         )
-                self._report(time.monotonic())
-                await asyncio.sleep(0.5)
+                self._report(self._hub.clock.monotonic())
+                await self._hub.clock.sleep(0.5)
         finally:
             if session:
                 session.cancel()
@@ -95,7 +94,7 @@ class BrokerLink:
             client.pending_calls_threshold = 1000
             await client.subscribe(ward_topic(None, "state"))
             await client.subscribe(ward_topic(None, "alarms"))
-            self.board.expect_all(time.monotonic())
+            self.board.expect_all(self._hub.clock.monotonic())
             self.client, exchange = client, None
             if ward is not None:
                 await client.subscribe(ward_topic(ward, "actions"), qos=1)
@@ -119,7 +118,7 @@ class BrokerLink:
                 self.board.wards.pop(topic_ward(topic), None)
             elif topic.endswith("/state"):
                 state = msgspec.json.decode(payload, type=WardState)
-                self.board.add_state(state, time.monotonic(), retained=retained)
+                self.board.add_state(state, self._hub.clock.monotonic(), retained=retained)
             elif topic.endswith("/alarms"):
                 self.board.add_alarm(msgspec.json.decode(payload, type=AlarmNews))
             else:

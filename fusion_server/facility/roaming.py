@@ -3,7 +3,7 @@ so their limits, baselines and alarms stay in one place."""
 
 import asyncio
 import logging
-import time
+import math
 from contextlib import suppress
 
 import aiomqtt
@@ -34,7 +34,7 @@ class DeviceExchange:
         self._subscribed: set[str] = set()
         self._heard_in: dict[str, str] = {}
         self._guests: set[str] = set()
-        self._warned_at = 0.0
+        self._warned_at = -math.inf
 
     def hand_over(self, message: Message) -> bool:
         """If a guest's own ward cannot be reached, this ward monitors them in the meantime."""
@@ -53,8 +53,8 @@ class DeviceExchange:
             if topic.split("/")[3] != level(message.device):
                 raise InputError("another device")
         except InputError:
-            if time.monotonic() - self._warned_at > 60:
-                self._warned_at = time.monotonic()
+            if self._hub.clock.monotonic() - self._warned_at > 60:
+                self._warned_at = self._hub.clock.monotonic()
                 log.warning("a message on %s is not a message of that device; dropped", topic)
             return
         heard_in = topic_ward(topic)
@@ -81,7 +81,9 @@ class DeviceExchange:
             message, heard_in = await queue.get()
             self._note_place(message, heard_in)
             self._hub.submit(message)
-            await asyncio.sleep(self._hub.pacer.charge(message, time.monotonic()))
+            await self._hub.clock.sleep(
+                self._hub.pacer.charge(message, self._hub.clock.monotonic())
+            )
 
     async def publish(self, client: aiomqtt.Client) -> None:
         while True:
@@ -110,7 +112,7 @@ class DeviceExchange:
     def _is_guest(self, device: str) -> bool:
         """Whether another ward is running and answers for this device. Its silence here is then
         no fault."""
-        home = self._board.home_of(device, time.monotonic())
+        home = self._board.home_of(device, self._hub.clock.monotonic())
         if home in (None, self._ward) or self._is_assigned(device):
             self._guests.discard(device)
             return False

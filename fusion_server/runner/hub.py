@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +19,7 @@ from formats.inputs import Input, Stamped
 from formats.messages import DeviceMessage, Message
 from formats.site import Site
 from fusion_server.runner.alarm_log import AlarmLog
+from fusion_server.runner.clock import Clock
 from fusion_server.runner.pacer import Pacer
 from fusion_server.runner.supervisor import Supervisor
 from fusion_server.store.runs import next_run, save_run
@@ -36,11 +36,13 @@ _events = msgspec.json.Decoder(Event)
 class Hub:
     """Use it from the event loop only. A replay brings its own times and is not recorded."""
 
-    def __init__(self, db: Engine, data_dir: Path, mode: Mode) -> None:
-        self.db, self.data_dir, self.mode = db, data_dir, mode
+    def __init__(self, db: Engine, data_dir: Path, mode: Mode, clock: Clock) -> None:
+        self.db, self.data_dir, self.mode, self.clock = db, data_dir, mode, clock
         self.site_revision, self.site = load_site(db)
         self.alarms = AlarmLog(db, lambda failing: self.report("not_storing", failing))
-        self.ward = Supervisor(None if mode == "replay" else data_dir, self._opening, self._publish)
+        self.ward = Supervisor(
+            None if mode == "replay" else data_dir, clock, self._opening, self._publish
+        )
         self.event_listeners: list[Callable[[Event], None]] = []
         self.input_listeners: list[Callable[[Stamped], None]] = []
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
@@ -50,22 +52,22 @@ class Hub:
         self._restarted_until = 0.0
         self._marker = data_dir / "running"  # still there at a start if the last run was cut off
         self._run = next_run(db)
-        self._epoch = time.time() - time.monotonic()
+        self._epoch = self.clock.wall() - self.clock.monotonic()
         self.fed_at = 0.0
 
     def now(self) -> float:
         """Ward time: UTC at start plus monotonic time, so that no clock change moves it."""
-        return self.fed_at if self.mode == "replay" else self._epoch + time.monotonic()
+        return self.fed_at if self.mode == "replay" else self._epoch + self.clock.monotonic()
 
     def submit(self, item: Input) -> None:
         self.feed(Stamped(self.now(), item))
 
     async def receive(self, message: Message) -> None:
         """Take a device's message. One that sends too much waits here, and delays nobody else."""
-        wait_s = self.pacer.charge(message, time.monotonic())
+        wait_s = self.pacer.charge(message, self.clock.monotonic())
         if not (self.hand_over and self.hand_over(message)):
             self.submit(message)
-        await asyncio.sleep(wait_s)
+        await self.clock.sleep(wait_s)
 
     def report(self, kind: str, active: bool, device: str | None = None) -> None:
         """State whether a fault outside the ward holds. It is an alarm for as long as it does."""
@@ -105,7 +107,7 @@ class Hub:
         run, self._run = self._run, self._run + 1
         crashed = self.ward.restarts > 0 or (self.mode == "live" and self._marker.exists())
         if crashed:
-            self._restarted_until = time.monotonic() + 3 * _FAULT_SHOWN_S
+            self._restarted_until = self.clock.monotonic() + 3 * _FAULT_SHOWN_S
         with suppress(OSError):
             self._marker.touch()
         with suppress(SQLAlchemyError, TimeoutError):  # the ward starts, whatever the database does
@@ -127,19 +129,19 @@ class Hub:
     async def _tick(self) -> None:
         while True:
             self.submit(Tick())
-            await asyncio.sleep(TICK_S - time.monotonic() % TICK_S + 0.001)
+            await self.clock.sleep(TICK_S - self.clock.monotonic() % TICK_S + 0.001)
 
     async def _watch(self) -> None:
         """Report the edge's own faults, and notice a site that another command has changed."""
         shed, overloaded_until = 0, 0.0
         while True:
-            await asyncio.sleep(0.5)
-            now = time.monotonic()
+            await self.clock.sleep(0.5)
+            now = self.clock.monotonic()
             if shed != (shed := self.ward.shed.total()):
                 overloaded_until = now + _FAULT_SHOWN_S
             self.report("overload", now < overloaded_until)
             self.report("ward_restarted", now < self._restarted_until)
-            self.report("clock_changed", abs(time.time() - self.now()) > _CLOCK_OFF_S)
+            self.report("clock_changed", abs(self.clock.wall() - self.now()) > _CLOCK_OFF_S)
             self.report_devices("flooding", self.pacer.flooding(now))
             with suppress(SQLAlchemyError):
                 await self.refresh_site()

@@ -5,7 +5,6 @@ import logging
 import math
 import os
 import sys
-import time
 from collections import Counter, deque
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
@@ -14,6 +13,7 @@ from pathlib import Path
 from formats.controls import Configure, Tick, Trouble
 from formats.inputs import Input, Stamped, encode_input, type_name
 from formats.messages import DeviceMessage, Imu, Scan
+from fusion_server.runner.clock import Clock
 from fusion_server.runner.framing import LENGTH, framed
 
 log = logging.getLogger(__name__)
@@ -29,12 +29,14 @@ class Supervisor:
     def __init__(
         self,
         data_dir: Path | None,
+        clock: Clock,
         opening: Callable[[], Awaitable[list[Input]]],
         on_event: Callable[[bytes], None],
     ) -> None:
         """`opening` gives the inputs that each new process needs first. With no `data_dir` the
         ward is a replay, which is not recorded and sheds nothing."""
         self._data_dir, self._opening, self._on_event = data_dir, opening, on_event
+        self._clock = clock
         self._queue: deque[Stamped] = deque()
         self._unanswered: deque[float] = deque(maxlen=_QUEUE_LIMIT)  # when each tick was sent
         # What staff did since each tick that was written and not yet answered.
@@ -54,7 +56,7 @@ class Supervisor:
     @property
     def lag_s(self) -> float:
         """How long the oldest tick has waited for its answer."""
-        return time.monotonic() - self._unanswered[0] if self._unanswered else 0.0
+        return self._clock.monotonic() - self._unanswered[0] if self._unanswered else 0.0
 
     @property
     def running(self) -> bool:
@@ -65,7 +67,7 @@ class Supervisor:
         if isinstance(item, Tick):
             if full:
                 return
-            self._unanswered.append(time.monotonic())
+            self._unanswered.append(self._clock.monotonic())
         elif isinstance(item, DeviceMessage) and self._data_dir:
             # A ward that is only starting will catch up.
             behind = self._heard_at is not None and self.lag_s > _SHED_AFTER_S.get(
@@ -137,7 +139,7 @@ class Supervisor:
             elif self._unanswered:
                 self._unanswered.popleft()
                 self._in_flight.popleft()
-                self._heard_at = time.monotonic()
+                self._heard_at = self._clock.monotonic()
                 self.next_answer.set()
                 self.next_answer = asyncio.Event()
 

@@ -6,16 +6,21 @@ import sys
 import pytest
 
 from tests.support.commands import running, wait_until
-from tests.support.screens import PHONE, TABLET, WALL, patiently, press, screen, sounds
+from tests.support.screens import (
+    MUTE_UNTIL_TAPPED,
+    PHONE,
+    TABLET,
+    WALL,
+    patiently,
+    press,
+    screen,
+    sounds,
+)
 
 _BOXES = """selector => [...document.querySelectorAll(selector)].map(e => {
   const { left, top, right, bottom } = e.getBoundingClientRect();
   return [left, top, right, bottom];
 })"""
-_MUTE_UNTIL_TAPPED = """
-const Real = AudioContext;
-window.AudioContext = class extends Real { constructor() { super(); this.suspend(); } };
-"""
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +113,7 @@ def test_a_screen_in_the_hall_shows_no_diagnosis_and_another_speaks_chinese(wall
 
 
 def test_a_tablet_that_reloads_untouched_says_that_it_cannot_sound(wall):
-    wall.add_init_script(_MUTE_UNTIL_TAPPED)  # a driven browser is not held to the usual policy
+    wall.add_init_script(MUTE_UNTIL_TAPPED)
     wall.reload()
     notice = wall.get_by_text("Sound is blocked")
     patiently(notice).to_be_visible()

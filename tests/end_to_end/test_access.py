@@ -134,11 +134,22 @@ def test_five_wrong_passwords_bring_a_wait_for_that_name_alone(ward):
     def sign_in(name, password):
         return ward.client.post("/api/session", json={"name": name, "password": password})
 
-    ward.headers("carer"), ward.headers("manager")
-    assert [sign_in("carer", "wrong").status_code for _ in range(5)] == [401] * 5
-    refused = sign_in("carer", PASSWORD)
+    for name in ("guessed", "spared"):
+        wardwatch(
+            "account",
+            "add",
+            name,
+            "--role",
+            "carer",
+            "--data",
+            ward.folder,
+            "--stdin",
+            stdin=PASSWORD,
+        )
+    assert [sign_in("guessed", "wrong").status_code for _ in range(5)] == [401] * 5
+    refused = sign_in("guessed", PASSWORD)
     assert (refused.status_code, "Retry-After" in refused.headers) == (429, True)
-    cookie = sign_in("manager", PASSWORD).headers["set-cookie"]
+    cookie = sign_in("spared", PASSWORD).headers["set-cookie"]
     assert "HttpOnly" in cookie
     assert "SameSite=lax" in cookie
     stored = b"".join(path.read_bytes() for path in ward.folder.glob("ward.sqlite*"))

@@ -5,13 +5,16 @@ from playwright.sync_api import expect
 
 from formats.events import People, Status
 from simulator import east_wing
-from tests.support.commands import running
+from tests.support.commands import running_on
 from tests.support.wards import inputs, of, raised, run
 
 
-def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page):
+def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page, clock):
     foreign = []
-    with running("demo") as demo:
+    with running_on(clock, "demo") as demo:
+        began = clock.monotonic()
+        with clock.hurrying():
+            clock.wait(25)  # everyone who wears something has a name by now
         page.on("request", lambda r: r.url.startswith(demo.url) or foreign.append(r.url))
         page.goto(demo.url)
         expect(page.get_by_text("Simulated ward")).to_be_visible(timeout=30_000)
@@ -29,14 +32,18 @@ def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page
         assert page.locator("dialog a.call").get_attribute("href") is None, "it must phone nobody"
         page.keyboard.press("Escape")
 
+        with clock.hurrying():
+            clock.wait(began + east_wing.ARREST_S[0] + 20 - clock.monotonic())
         arrest = page.locator(".banner .incident", has_text="ventricular fibrillation")
-        expect(arrest).to_contain_text("David Novak", timeout=150_000)
+        expect(arrest).to_contain_text("David Novak", timeout=60_000)
         expect(arrest).to_contain_text("Lounge")
         david = page.locator(".callout", has_text="David Novak")
         expect(david).to_contain_text("Ventricular fibrillation", timeout=30_000)
         expect(page.locator(".card", has_text="Ben Okafor")).to_contain_text(
             "Ischemia", timeout=60_000
         )
+        kinds = {alarm["kind"] for alarm in page.request.get(demo.url + "/api/alarms").json()}
+        assert "no_sounding_screen" not in kinds, "the demo needs no screen"
     assert foreign == []
 
 

@@ -1,4 +1,8 @@
-"""A whole home, and what befalls it while Ann is in VF. The tests run in order, on one home."""
+"""A whole home, and what befalls it while Ann is in VF.
+
+The home is slow to start, so the tests share it. Each has residents of its own, and mends what it
+breaks.
+"""
 
 import asyncio
 import json
@@ -6,37 +10,35 @@ import os
 import signal
 import sqlite3
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 
 import aiomqtt
 import psutil
 import pytest
-from playwright.sync_api import expect
 
 from formats.broker import parse_broker, ward_topic
 from fusion_server.store.database import DATABASE_NAME
 from tests.support.accounts import sign_in
+from tests.support.clock import DrivenClock
 from tests.support.commands import wait_until, wardwatch
 from tests.support.home import Home
 from tests.support.needs import lacking
-from tests.support.wearable import Wearable
+from tests.support.screens import PATIENCE_MS, patiently
 
-# The load benchmark runs these on a quiet machine, and holds them to 10 s.
-SHOWS_WITHIN_S = float(os.environ.get("WARDWATCH_FAULT_LIMIT_S", 60))
+SHOWS_WITHIN_S = 10.0  # the manual's promise
+REAL_TIME = "WARDWATCH_REAL_TIME" in os.environ  # for the load benchmark, on a quiet machine
 
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     if not hasattr(psutil, "RLIMIT_FSIZE"):
         lacking("these faults are staged with Linux's signals and limits")
-    with Home(tmp_path_factory.mktemp("home")) as home:
+    folder = tmp_path_factory.mktemp("home")
+    with DrivenClock(folder, patient=not REAL_TIME) as clock, Home(folder, clock) as home:
         home.start()
         wait_until(lambda: {home.facility.sees(w)["link"] for w in ("east", "west")} == {"ok"})
-        nurse_call(home, set())
-        ann = home.enter_context(Wearable("ann-tag", home.east.server, home.east.token))
-        ann.in_vf = True
+        home.enter_context(home.wearable("ann", home.east))
         (home.arrest,) = wait_until(lambda: home.east.alarms("vf"))
         yield home
 
@@ -58,10 +60,15 @@ def seen_by_facility(home, person):
     return [n for n in news if (n["alarm"]["person"], n["alarm"]["kind"]) == (person, "vf")]
 
 
-def shows(fault, condition):
-    began = time.monotonic()
-    wait_until(condition, SHOWS_WITHIN_S)
-    print(f"\nfault: {fault}: shown after {time.monotonic() - began:.1f} s")
+@contextmanager
+def shows(home, fault, condition):
+    """The block stages a fault, which did not show before, and must show within the promise."""
+    with home.clock.hurrying() if condition() else nullcontext():
+        wait_until(lambda: not condition(), 120)
+    yield
+    began = home.clock.monotonic()
+    home.clock.within(SHOWS_WITHIN_S, condition)
+    print(f"\nfault: {fault}: shown after {home.clock.monotonic() - began:.1f} s")
 
 
 def nurse_call(home, expected):
@@ -84,27 +91,28 @@ def nurse_call(home, expected):
 
 @contextmanager
 def arrest_of(home, person):
-    with Wearable(f"{person}-tag", home.east.server, home.east.token) as wearable:
-        wearable.in_vf = True
+    with home.wearable(person, home.east):
         yield wait_until(lambda: home.east.alarms("vf", person=person))[0]
 
 
 def test_staff_answer_another_ward_s_alarm_from_the_facility_page(home, page):
     sign_in(page, home.facility.server, home.facility.folder, "carer")
     page.goto(home.facility.server.url)
-    alarm = page.locator(".facility .alarms article", has_text="Cardiac arrest")
-    expect(alarm).to_contain_text("East wing · Ann Lee", timeout=60_000)
-    expect(page.locator(".tiles article", has_text="West wing")).to_contain_text("0 of 0 scanners")
-    east = page.locator(".tiles article", has_text="East wing")
-    expect(east).to_contain_text("1 of 1 scanners", timeout=60_000)
-    alarm.get_by_role("button", name="I'm going").click()
-    expect(alarm).to_contain_text("someone is going", timeout=30_000)
-    assert home.east.alarms("vf")[0]["acknowledged_at"] is not None
+    with arrest_of(home, "eve"):
+        alarm = page.locator(".facility .alarms article", has_text="Cardiac arrest")
+        alarm = alarm.filter(has_text="East wing · Eve Kim")
+        west, east = (
+            page.locator(".tiles article", has_text=w) for w in ("West wing", "East wing")
+        )
+        patiently(west).to_contain_text("0 of 0 scanners")
+        patiently(east).to_contain_text("1 of 1 scanners")
+        alarm.get_by_role("button", name="I'm going").click(timeout=PATIENCE_MS)
+        patiently(alarm).to_contain_text("someone is going")
+        assert home.east.alarms("vf", person="eve")[0]["acknowledged_at"] is not None
 
 
 def test_a_resident_who_walks_into_another_ward_stays_monitored_by_their_own(home):
-    with Wearable("cy-tag", home.west.server, home.west.token) as cy:
-        cy.in_vf = True
+    with home.wearable("cy", home.west):
         (news,) = wait_until(lambda: seen_by_facility(home, "cy"))
     assert (news["who"], news["place"]) == ("Cy Rao", "West wing")
     assert home.west.alarms("vf") == []
@@ -125,13 +133,12 @@ def test_a_wrong_password_is_refused_when_joining(home, tmp_path):
     assert "Not authorized" in result.stderr
 
 
-def test_the_ward_s_own_process_is_killed(east):
-    ward = east.processes()[1]
-    ward.suspend()  # so that what staff do next is still in the pipe when it dies
-    east.api.post("/api/care/practice", json={}).raise_for_status()
-    time.sleep(0.5)
-    ward.kill()
-    shows("the ward's process killed", lambda: east.alarms("ward_restarted"))
+def test_the_ward_s_own_process_is_killed(home, east):
+    with shows(home, "the ward's process killed", lambda: east.alarms("ward_restarted")):
+        ward = east.processes()[1]
+        ward.suspend()  # so that what staff do next is still in the pipe when it dies
+        east.api.post("/api/care/practice", json={}).raise_for_status()
+        ward.kill()
     wait_until(
         lambda: "practice" in [alarm["kind"] for alarm in east.api.get("/api/alarms").json()]
     )
@@ -139,27 +146,42 @@ def test_the_ward_s_own_process_is_killed(east):
 
 def test_the_node_is_killed(home, east):
     wait_until(lambda: not east.alarms("scanner_lost"))
-    home.kill_node()
-    shows("a node killed", lambda: east.alarms("scanner_lost"))
+    with shows(home, "a node killed", lambda: east.alarms("scanner_lost")):
+        home.kill_node()
     home.start_node()
     wait_until(lambda: not east.alarms("scanner_lost"))
 
 
-def test_the_broker_is_killed(home, east):
-    home.broker.kill()
+def test_the_broker_is_killed_and_a_subscriber_that_was_away_gets_every_revision_since(home, east):
+    """Not the earliest ones: a busy nats-server 2.9 can lose the first few of a backlog."""
+    nurse_call(home, set())
+    for _ in range(3):  # the first few of its backlog
+        east.api.post(f"/api/alarms/{home.arrest['id']}/attend").raise_for_status()
     members = (east, home.west, home.facility)
-    shows("the broker killed", lambda: all(member.alarms("broker_lost") for member in members))
-    with arrest_of(home, "bob"):
+    with shows(home, "the broker killed", lambda: all(m.alarms("broker_lost") for m in members)):
+        home.broker.kill()
+    died_at = east.alarms("broker_lost")[0]["t"]
+    with arrest_of(home, "bob") as arrest:
         home.broker.start()
         wait_until(lambda: seen_by_facility(home, "bob"))
     wait_until(lambda: not any(member.alarms("broker_lost") for member in members))
 
+    with closing(sqlite3.connect(east.folder / DATABASE_NAME)) as db:
+        real = "NOT json_extract(body, '$.practice')"
+        since = f"SELECT alarm, revision FROM alarm_events WHERE {real} AND t >= ?"
+        stored = set(db.execute(since, [died_at]))
+    assert arrest["id"] in dict(stored)
+    nurse_call(home, stored)
+
 
 def test_a_ward_s_link_is_cut(home, east):
-    home.cable.cut = True
-    shows("a link cut", lambda: home.facility.alarms("ward_silent") and east.alarms("broker_lost"))
+    def alarms():
+        return home.facility.alarms("ward_silent"), east.alarms("broker_lost")
+
+    with shows(home, "a link cut", lambda: all(alarms())):
+        home.cable.cut = True
     home.cable.cut = False
-    wait_until(lambda: not (home.facility.alarms("ward_silent") or east.alarms("broker_lost")))
+    wait_until(lambda: not any(alarms()))
 
 
 def test_the_disk_is_full(home, east):
@@ -167,52 +189,49 @@ def test_the_disk_is_full(home, east):
         for process in east.processes():
             process.rlimit(psutil.RLIMIT_FSIZE, (size, psutil.RLIM_INFINITY))
 
-    limit_files(0)
-    shows("a full disk", lambda: east.alarms("not_recording"))
+    with shows(home, "a full disk", lambda: east.alarms("not_recording")):
+        limit_files(0)
     with arrest_of(home, "di"):
         assert wait_until(lambda: seen_by_facility(home, "di"))
     limit_files(psutil.RLIM_INFINITY)
     wait_until(lambda: not (east.alarms("not_recording") or east.alarms("not_storing")))
 
 
-def test_the_database_is_locked(east):
-    (alarm,) = wait_until(lambda: east.alarms("vf", person="ann"))
+def test_the_database_is_locked(home, east):
+    answers, confirm = [], f"/api/alarms/{home.arrest['id']}/confirm"
+    asking = threading.Thread(target=lambda: answers.append(east.api.post(confirm)))
     with closing(sqlite3.connect(east.folder / DATABASE_NAME, timeout=30)) as lock:
-        lock.execute("BEGIN IMMEDIATE")
-        answers = []
-        confirm = f"/api/alarms/{alarm['id']}/confirm"
-        asking = threading.Thread(target=lambda: answers.append(east.api.post(confirm)))
-        asking.start()
-        shows("a locked database", lambda: east.alarms("not_storing"))
+        with shows(home, "a locked database", lambda: east.alarms("not_storing")):
+            lock.execute("BEGIN IMMEDIATE")
+            asking.start()
         asking.join()
         assert answers[0].status_code == 503
     wait_until(lambda: not east.alarms("not_storing"))
     assert east.alarms("vf", person="ann")[0]["confirmed"]
 
 
-def test_the_clock_jumps(east):
-    east.server.process.send_signal(signal.SIGUSR1)
-    shows("the clock set back an hour", lambda: east.alarms("clock_changed"))
-    assert abs(east.alarms("clock_changed")[0]["t"] - time.time()) < 600
+def test_the_clock_jumps(home, east):
+    with shows(home, "the clock set back an hour", lambda: east.alarms("clock_changed")):
+        east.server.process.send_signal(signal.SIGUSR1)
+    assert abs(east.alarms("clock_changed")[0]["t"] - home.clock.wall()) < 600
     east.server.process.send_signal(signal.SIGUSR1)
     wait_until(lambda: not east.alarms("clock_changed"))
 
 
-def test_one_device_floods(east):
+def test_one_device_floods(home, east):
     calm = threading.Event()
 
     def flood():
         with east.server.socket("/ingest", east.token, close_timeout=0) as link:
-            for _ in range(1000):  # a minute of signal each second
-                message = {"type": "ecg", "device": "bob-tag", "t": time.time() - 6, "rate": 50}
-                link.send(json.dumps(message | {"mv": [0] * 300}))
-                if calm.wait(0.1):
-                    return
+            while not calm.is_set():  # a minute of signal each second
+                message = {"type": "ecg", "device": "flo-tag", "t": home.clock.wall() - 6}
+                link.send(json.dumps(message | {"rate": 50, "mv": [0] * 300}))
+                home.clock.wait(0.05)
 
     flooding = threading.Thread(target=flood)
-    flooding.start()
     try:
-        shows("a device that floods", lambda: east.alarms("flooding", device="bob-tag"))
+        with shows(home, "a device that floods", lambda: east.alarms("flooding", device="flo-tag")):
+            flooding.start()
         assert east.server.healthy()
     finally:
         calm.set()
@@ -221,20 +240,12 @@ def test_one_device_floods(east):
 
 
 def test_a_whole_ward_is_killed(home, east):
-    for process in east.processes():
-        process.kill()
-    shows("a whole ward killed", lambda: home.facility.alarms("ward_silent", device="East wing"))
-    east.stop()
+    def silent():
+        return home.facility.alarms("ward_silent", device="East wing")
+
+    with shows(home, "a whole ward killed", silent):
+        for process in east.processes():
+            process.kill()
+        east.stop()
     east.start()  # as its systemd unit would
-    wait_until(lambda: east.alarms("ward_restarted") and not home.facility.alarms("ward_silent"))
-
-
-def test_every_revision_since_the_broker_died_reached_a_subscriber_that_was_away(home):
-    """Not the earliest ones: a busy nats-server 2.9 can lose the first few of a backlog."""
-    with closing(sqlite3.connect(home.east.folder / DATABASE_NAME)) as db:
-        real = "NOT json_extract(body, '$.practice')"
-        died = "SELECT min(t) FROM alarm_events WHERE json_extract(body, '$.kind') = 'broker_lost'"
-        since = f"SELECT alarm, revision FROM alarm_events WHERE {real} AND t >= ({died})"
-        stored = set(db.execute(since))
-    assert home.arrest["id"] in dict(stored)
-    nurse_call(home, stored)
+    wait_until(lambda: east.alarms("ward_restarted") and not silent())

@@ -1,15 +1,18 @@
 import httpx
 from playwright.sync_api import expect
 
-from tests.support.commands import running
+from tests.support.commands import running_on
 
 
-def test_a_carer_corrects_a_name_and_names_a_visitor_on_the_display(page):
+def test_a_carer_corrects_a_name_and_names_a_visitor_on_the_display(page, clock):
     def ask_about(name):
         page.locator(".callout", has_text=name).first.dispatch_event("click")
         page.get_by_role("button", name="Who is this?").click()
 
-    with running("demo") as demo:
+    with running_on(clock, "demo") as demo:
+        with clock.hurrying():
+            clock.wait(25)  # everyone who wears something has a name by now
+        clock.speed = 0.5
         page.goto(demo.url)
         callouts = page.locator(".callout")
         expect(callouts.filter(has_text="Chen Mei-ling")).to_have_count(1, timeout=120_000)

@@ -3,17 +3,14 @@
 import json
 import shutil
 import signal
-import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 
 import httpx
 import pytest
-from websockets.exceptions import WebSocketException
 
 from formats.recording.reader import read_events, read_inputs
 from formats.site import Assignment, Person, Resuscitation, Scanner, Site, Zone, ZoneRule
-from formats.wire import message_json
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
@@ -21,8 +18,9 @@ from simulator.ecg import HeartScript
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.accounts import sign_in, signed_in_client, signed_in_socket
-from tests.support.commands import running, wait_until
+from tests.support.commands import running, running_on, wait_until
 from tests.support.screens import PHONE, patiently, press, screen, sounds
+from tests.support.streams import streaming
 
 CORNERS = ((0.0, 0.0), (8.0, 0.0), (8.0, 6.0), (0.0, 6.0))
 FOR = Resuscitation(status="for", date="2026-01-12", author="Dr Shah")
@@ -59,26 +57,6 @@ def evening():
     return Scene(site=SITE, actors=actors)
 
 
-@contextmanager
-def streaming(server, token, scene):
-    stop = threading.Event()
-
-    def stream():
-        with suppress(WebSocketException, OSError), server.socket("/ingest", token) as socket:
-            for at, message in scene.messages(time.time() + 1, 235):
-                if stop.wait(max(0, at - time.time())):
-                    return
-                socket.send(message_json(message))
-
-    thread = threading.Thread(target=stream, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-
-
 @pytest.fixture
 def home(tmp_path):
     db = open_database(tmp_path)
@@ -106,12 +84,13 @@ def see_through(wall, phone, words, outcome, note=""):
     patiently(here).to_have_count(0)
 
 
-def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser, home):
+def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser, home, clock):
     data, tokens = home
+    node = dict.fromkeys(("lounge", "ann-tag", "bob-tag"), tokens["node"])
     with ExitStack() as stack:
-        server = stack.enter_context(running("serve", "--data", data))
+        server = stack.enter_context(running_on(clock, "serve", "--data", data))
         wall, phone = (stack.enter_context(screen(browser, *size)) for size in ((), (PHONE,)))
-        stack.enter_context(streaming(server, tokens["node"], evening()))
+        stack.enter_context(streaming(server, evening(), node, clock))
         for page, role in ((wall, "wall"), (phone, "carer")):
             sign_in(page, server, data, role)
             page.goto(server.url)

@@ -156,16 +156,21 @@ def test_a_carer_may_not_review_and_nonsense_is_refused(manager, server, past):
     assert manager.post("/api/review/incidents", json={"title": " ", **stretch}).status_code == 422
 
 
-def test_a_hold_blocks_erasure_until_it_is_released(manager, past):
-    db, shelf = open_database(past.folder), Shelf(past.files[:3])
-    incidents = wait_until(lambda: manager.get("/api/review/incidents").json())
-    with pytest.raises(InputError, match="ventricular fibrillation"):
+def test_a_hold_blocks_erasure_until_it_is_released(tmp_path):
+    room = record_room(tmp_path, round(time.time()) - 200.0)
+    db, shelf = open_database(tmp_path), Shelf(room.files)
+    with (
+        running("serve", "--data", tmp_path) as server,
+        signed_in_client(server, tmp_path, "manager") as manager,
+    ):
+        incidents = wait_until(lambda: manager.get("/api/review/incidents").json())
+        with pytest.raises(InputError, match="ventricular fibrillation"):
+            request_erasure(db, "ann", time.time())
+        for incident in incidents:
+            manager.patch(f"/api/review/incidents/{incident['id']}", json={"held": False})
         request_erasure(db, "ann", time.time())
-    for incident in incidents:
-        manager.patch(f"/api/review/incidents/{incident['id']}", json={"held": False})
-    request_erasure(db, "ann", time.time())
-    change_site(db, lambda site: site.without_person("ann"))
-    wait_until(lambda: not any(mentions(outline, "ann") for outline in shelf.outlines()), 120)
+        change_site(db, lambda site: site.without_person("ann"))
+        wait_until(lambda: not any(mentions(outline, "ann") for outline in shelf.outlines()), 120)
     assert all(mentions(outline, "bob") for outline in shelf.outlines())
     db.dispose()
 

@@ -10,7 +10,7 @@ from formats.wire import message_json
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
-from tests.support.commands import replayed, running, wait_until, wardwatch
+from tests.support.commands import replayed, running, running_on, wait_until, wardwatch
 from tests.support.wards import one_room
 
 
@@ -25,16 +25,18 @@ def is_vf(event):
     return event.get("kind") == "vf"
 
 
-def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_ward(tmp_path):
+def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_ward(
+    tmp_path, clock
+):
     scene, db = one_room(), open_database(tmp_path)
     change_site(db, lambda _: scene.site)
     tokens = {name: add_token(db, name) for name in ("room", "ann-tag", "ann-ecg", "bob-tag")}
     viewer = add_token(db, "viewer", viewer=True)
-    with running("serve", "--data", tmp_path) as server, ExitStack() as stack:
+    with running_on(clock, "serve", "--data", tmp_path) as server, ExitStack() as stack:
         sockets = {n: stack.enter_context(server.socket("/ingest", t)) for n, t in tokens.items()}
         events = stack.enter_context(server.socket("/events", viewer))
-        for at, message in scene.messages(time.time(), 27):
-            time.sleep(max(0, at - time.time()))
+        for at, message in scene.messages(clock.wall(), 27):
+            clock.wait(at - clock.wall())
             sockets[message.device].send(message_json(message))
         live = received(events, is_vf)
 
@@ -42,7 +44,7 @@ def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_
             c for c in psutil.Process(server.process.pid).children() if "child" in str(c.cmdline())
         ]
         ward.kill()
-        killed_at = time.time()
+        killed_at = clock.wall()
         received(events, lambda event: event["type"] == "status" and event["t"] > killed_at)
         wait_until(server.healthy)
     with running("serve", "--data", tmp_path) as server, server.socket("/events", viewer) as events:

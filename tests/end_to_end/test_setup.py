@@ -1,4 +1,4 @@
-"""An administrator's first day, in a real browser. The first test needs the ward to be new."""
+"""An administrator's first day, in a real browser."""
 
 import io
 import math
@@ -15,7 +15,7 @@ from formats.site import Scanner, Site
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.accounts import PASSWORD, sign_in, signed_in_client
-from tests.support.commands import running, wait_until
+from tests.support.commands import running_on, wait_until
 from tests.support.streams import streaming
 
 expect.set_options(timeout=90_000)
@@ -38,19 +38,30 @@ def lounge():
     return Scene(site=site, actors=(Actor(path=route.path(), motion_device="phone-1"),))
 
 
-@pytest.fixture(scope="module")
-def ward(tmp_path_factory):
-    folder, tokens = tmp_path_factory.mktemp("ward"), {}
-    with running("serve", "--data", folder) as server, streaming(server, lounge(), tokens):
-        yield SimpleNamespace(server=server, folder=folder, tokens=tokens)
+@pytest.fixture
+def ward(tmp_path, clock):
+    """A new ward, whose devices start to send once they have a token."""
+    tokens = {}
+    with (
+        running_on(clock, "serve", "--data", tmp_path) as server,
+        streaming(server, lounge(), tokens, clock),
+    ):
+        yield SimpleNamespace(server=server, folder=tmp_path, tokens=tokens)
 
 
 @pytest.fixture
 def admin(ward, page):
-    """A signed-in page, and the API beside it."""
+    """A signed-in page, and the API beside it, once the lounge is drawn and scanned."""
     sign_in(page, ward.server, ward.folder)
     page.set_default_timeout(90_000)
     with signed_in_client(ward.server, ward.folder) as client:
+        plan = [
+            {"part": "walls", "now": lounge().site.walls},
+            {"part": "scanners", "id": "lounge", "now": {"height_m": 1.1}},
+        ]
+        client.patch("/api/site", json=plan).raise_for_status()
+        made = client.post("/api/devices", json={"device": "lounge"})
+        ward.tokens["lounge"] = made.json()["token"]
         yield SimpleNamespace(
             open=lambda path: page.goto(ward.server.url + path),
             client=client,
@@ -222,7 +233,6 @@ def test_a_zoom_and_a_dragged_corner_survive_people_moving_and_a_colleagues_edit
 
 
 def test_turning_a_scanner_by_45_degrees_leaves_the_zones_where_they_are(page, admin):
-    admin.edit(part="scanners", id="lounge", now={"x": 0, "y": 0, "heading": 0})
     admin.edit(part="zones", id="room", now={"name": "Lounge", "kind": "room", "corners": ROOM})
     admin.open("/setup/plan")
     page.get_by_role("button", name="lounge").click()
@@ -237,11 +247,9 @@ def test_turning_a_scanner_by_45_degrees_leaves_the_zones_where_they_are(page, a
 
 
 def test_a_second_scanner_is_aligned_with_one_click_and_a_walk(ward, page, admin):
-    admin.edit(part="scanners", id="lounge", now={"x": 0, "y": 0, "heading": 0})
     admin.edit(part="scanners", id="corner", now={"x": 1, "y": 1})
-    for device in {"lounge", "corner"} - ward.tokens.keys():
-        made = admin.client.post("/api/devices", json={"device": device})
-        ward.tokens[device] = made.json()["token"]
+    made = admin.client.post("/api/devices", json={"device": "corner"})
+    ward.tokens["corner"] = made.json()["token"]
     admin.open("/setup/plan")
     page.get_by_role("button", name="corner sending").click()
     press(page, "Align")

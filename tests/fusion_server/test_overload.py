@@ -1,5 +1,6 @@
 import json
 import logging
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -15,12 +16,9 @@ def ecg(device="tag", seconds=0.2, **fields):
     return Ecg(device=device, t=0, rate=250, mv=np.zeros(round(250 * seconds)), **fields)
 
 
-def test_a_ward_that_falls_behind_sheds_scans_then_motion_and_keeps_the_heart(
-    tmp_path, monkeypatch
-):
+def test_a_ward_that_falls_behind_sheds_scans_then_motion_and_keeps_the_heart(tmp_path):
     now = 0.0
-    monkeypatch.setattr(supervisor.time, "monotonic", lambda: now)
-    ward = supervisor.Supervisor(tmp_path, None, None)
+    ward = supervisor.Supervisor(tmp_path, SimpleNamespace(monotonic=lambda: now), None, None)
     ward._heard_at = now
     ward.send(Stamped(0, Tick()))
     scan = Scan(device="room", t=0, angles=np.zeros(1), ranges=np.ones(1))

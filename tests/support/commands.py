@@ -18,8 +18,10 @@ ROOT = Path(__file__).parents[2]
 COMMAND = (sys.executable, "-m", "wardwatch")
 
 
-def wardwatch(*args):
-    return subprocess.run([*COMMAND, *map(str, args)], cwd=ROOT, capture_output=True, text=True)
+def wardwatch(*args, stdin=None):
+    return subprocess.run(
+        [*COMMAND, *map(str, args)], cwd=ROOT, input=stdin, capture_output=True, text=True
+    )
 
 
 def replayed(*args):
@@ -84,3 +86,10 @@ def running(*args, port=0, command=COMMAND, cwd=ROOT, env=None):
             finally:
                 process.kill()
         assert "Traceback" not in log.read_text(), log.read_text()
+
+
+@contextmanager
+def running_on(clock, *args, **options):
+    """The same, on a `DrivenClock`."""
+    with clock.command() as command, running(*args, command=command, **options) as server:
+        yield server

@@ -1,7 +1,6 @@
 """A home as separate processes: two wards, a node, the facility page, and their broker."""
 
 import subprocess
-import sys
 from contextlib import ExitStack
 
 import httpx
@@ -16,25 +15,18 @@ from fusion_server.store.tokens import add_token
 from simulator.rplidar.emulator import ScannerEmulator
 from tests.support.accounts import signed_in_client
 from tests.support.broker import Broker, Cable, free_port
-from tests.support.commands import COMMAND, ROOT, running
+from tests.support.commands import COMMAND, ROOT, running_on
+from tests.support.wearable import Wearable
 
 RESIDENTS = {"ann": "Ann Lee", "bob": "Bob Ng", "cy": "Cy Rao", "di": "Di Ruiz"}
-
-# The real command, with a wall clock that each SIGUSR1 sets an hour back or forward again.
-_WITH_A_LOOSE_CLOCK = """
-import signal, time
-real, shift = time.time, [0]
-time.time = lambda: real() - shift[0]
-signal.signal(signal.SIGUSR1, lambda *_: shift.__setitem__(0, 3600 - shift[0]))
-from wardwatch.cli import main
-main()
-"""
+RESIDENTS |= {"eve": "Eve Kim", "flo": "Flo Diaz"}
 
 
 class Member:
     """One `wardwatch serve` that has joined the broker."""
 
-    def __init__(self, folder, site, broker_url, ca, ward):
+    def __init__(self, folder, site, broker_url, ca, ward, clock):
+        self._clock = clock
         self.folder, self._port, self._stack = folder, free_port(), ExitStack()
         db = open_database(folder)
         change_site(db, lambda _: site)
@@ -43,8 +35,7 @@ class Member:
         db.dispose()
 
     def start(self):
-        command = (sys.executable, "-c", _WITH_A_LOOSE_CLOCK)
-        serving = running("serve", "--data", self.folder, port=self._port, command=command)
+        serving = running_on(self._clock, "serve", "--data", self.folder, port=self._port)
         self.server = self._stack.enter_context(serving)
         self.api = self._stack.enter_context(signed_in_client(self.server, self.folder))
 
@@ -71,8 +62,9 @@ class Member:
 
 
 class Home(ExitStack):
-    def __init__(self, folder):
+    def __init__(self, folder, clock):
         super().__init__()
+        self.clock = clock
         self.broker = Broker(folder)
         self.cable = Cable(self.broker.port)  # between the east ward and the broker
         self._folder = folder
@@ -97,13 +89,19 @@ class Home(ExitStack):
         options += ["--scanner", f"hall={self.scanner.port}", "--buffer", self._folder / "node.db"]
         self.node = subprocess.Popen([*COMMAND, "node", *options], cwd=ROOT)
 
+    def wearable(self, person, member):
+        """It talks to `member`, and its wearer is in VF."""
+        wearable = Wearable(f"{person}-tag", member.server, member.token, self.clock.wall)
+        wearable.in_vf = True
+        return wearable
+
     def kill_node(self):
         self.node.kill()
         self.node.wait()
 
     def _join(self, ward, site, port=None):
         folder = self._folder / (ward or "facility")
-        member = Member(folder, site, self.broker.url(port), self.broker.ca, ward)
+        member = Member(folder, site, self.broker.url(port), self.broker.ca, ward, self.clock)
         self.callback(member.stop)
         member.start()
         return member

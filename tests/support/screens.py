@@ -9,6 +9,11 @@ PATIENCE_MS = 60_000
 patiently = expect.__class__()
 patiently.set_options(timeout=PATIENCE_MS)
 
+# A driven browser is not held to the usual policy.
+MUTE_UNTIL_TAPPED = """
+const Real = AudioContext;
+window.AudioContext = class extends Real { constructor() { super(); this.suspend(); } };
+"""
 _COUNT_PULSES = """
 window.pulses = 0;
 const start = OscillatorNode.prototype.start;

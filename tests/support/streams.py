@@ -1,22 +1,22 @@
-"""Send a scene's messages to a running server, in real time, from a thread."""
+"""Send a scene's messages to a running server, on the test's clock, from a thread."""
 
 import threading
-import time
 from contextlib import ExitStack, contextmanager
 
 from formats.wire import message_json
 
 
 @contextmanager
-def streaming(server, scene, tokens):
+def streaming(server, scene, tokens, clock):
     """A device starts sending once its token is in `tokens`, which may be filled in later."""
     stop = threading.Event()
 
     def send():
         sockets = {}
         with ExitStack() as stack:
-            for at, message in scene.messages(time.time()):
-                if stop.wait(max(0, at - time.time())):
+            for at, message in scene.messages(clock.wall()):
+                clock.wait(at - clock.wall())
+                if stop.is_set():
                     return
                 if (device := message.device) in tokens:
                     if device not in sockets:

@@ -17,9 +17,9 @@ _RATE, _BLOCK, _LOOP_S = 250, 50, 120
 class Wearable:
     """Set `server` to carry it to another ward, and `in_vf` to stop its wearer's heart."""
 
-    def __init__(self, device, server, token):
+    def __init__(self, device, server, token, now=time.time):
         self.device, self.server, self.token = device, server, token
-        self.in_vf = False
+        self.in_vf, self._now = False, now
         self._stopped = threading.Event()
         self._signals = [
             ecg_signal(script, _LOOP_S, _RATE, np.random.default_rng(0))
@@ -42,10 +42,12 @@ class Wearable:
                 suppress(OSError, WebSocketException),
                 server.socket("/ingest", self.token) as link,
             ):
-                block = int(time.time() * _RATE / _BLOCK)
+                block = int(self._now() * _RATE / _BLOCK)
                 while server is self.server and not self._stopped.is_set():
                     t = block * _BLOCK / _RATE
-                    time.sleep(max(0, t + _BLOCK / _RATE - time.time()))
+                    if self._now() < t + _BLOCK / _RATE:
+                        time.sleep(0.02)
+                        continue
                     mv = self._signals[self.in_vf][block * _BLOCK % (_LOOP_S * _RATE) :][:_BLOCK]
                     link.send(message_json(Ecg(device=self.device, t=t, rate=_RATE, mv=mv)))
                     block += 1

@@ -1,7 +1,6 @@
 """Every ward of the home, for the facility page."""
 
 import asyncio
-import time
 from typing import Annotated, Any
 
 import aiomqtt
@@ -31,9 +30,9 @@ Link = Annotated[BrokerLink, Depends(_link)]
 
 
 @router.get("", dependencies=[needs(Permission.VIEW)])
-async def wards(link: Link) -> Any:
+async def wards(link: Link, runtime: CurrentRuntime) -> Any:
     """`link` is `ok`, `silent`, or `unknown` while there is no word either way."""
-    now, listed = time.monotonic(), []
+    now, listed = runtime.hub.clock.monotonic(), []
     for name, ward in sorted(link.board.wards.items()):
         health = "silent" if ward.is_silent(now) else "ok" if ward.heard else "unknown"
         state = msgspec.structs.replace(

@@ -1,7 +1,6 @@
 """The display's own socket. Its messages are private to the pages that Wardwatch serves."""
 
 import asyncio
-import time
 from contextlib import suppress
 
 import msgspec
@@ -9,7 +8,7 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from formats.controls import TICK_S
 from fusion_server.api.access import CurrentActor, Permission, needs
-from fusion_server.api.picture import Picture, Seen
+from fusion_server.api.picture import Seen
 from fusion_server.api.routes.review import watch
 from fusion_server.api.runtime import CurrentRuntime, Runtime
 from fusion_server.api.site_message import site_message
@@ -42,21 +41,17 @@ async def _stream_frames(socket: WebSocket, runtime: Runtime) -> None:
         reply = await socket.receive()
         if reply["type"] == "websocket.disconnect":
             return
-        note_reply(picture, reply.get("text"))
+        if reply.get("text") == "next sounding":
+            picture.sounding_at = hub.clock.monotonic()
         with suppress(TimeoutError):  # a ward that has stopped is news too
             async with asyncio.timeout(2 * TICK_S):
                 await news.wait()
 
 
-def note_reply(picture: Picture, text: str | None) -> None:
-    if text == "next sounding":
-        picture.sounding_at = time.monotonic()
-
-
 async def background(runtime: Runtime) -> None:
     """A screen counts only while it answers frames, so a frozen one does not."""
-    started_at = time.monotonic()
+    started_at = runtime.hub.clock.monotonic()
     while runtime.hub.mode == "live":
-        unheard_s = time.monotonic() - max(runtime.picture.sounding_at, started_at)
+        unheard_s = runtime.hub.clock.monotonic() - max(runtime.picture.sounding_at, started_at)
         runtime.hub.report("no_sounding_screen", unheard_s >= UNHEARD_FOR_S)
-        await asyncio.sleep(1)
+        await runtime.hub.clock.sleep(1)

@@ -85,7 +85,7 @@ async def _listen(hub: Hub, seconds: float) -> dict[str, list[Scan]]:
 
     hub.input_listeners.append(hear)
     try:
-        await asyncio.sleep(seconds)
+        await hub.clock.sleep(seconds)
     finally:
         hub.input_listeners.remove(hear)
     return {
