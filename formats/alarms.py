@@ -1,8 +1,11 @@
 """Alarms, and what staff and wearers do about them. Nothing here holds a name or a note."""
 
+from enum import StrEnum, auto
 from typing import Literal
 
 from msgspec import Struct
+
+from formats.alarm_kinds import AlarmKind
 
 Priority = Literal["low", "medium", "high"]
 RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
@@ -18,14 +21,37 @@ TIMED_ABSENCES: tuple[Absence, ...] = ("washing", "charging", "declining")
 Mark = Literal["staff", "visitor", "escorted"]
 
 
+class AlarmState(StrEnum):
+    """What a revision changed."""
+
+    RAISED = auto()
+    UPDATED = auto()
+    WORSENED = auto()
+    ENDED = auto()
+    RECURRED = auto()
+    ANSWERED = auto()
+    UNANSWERED = auto()
+    ACKNOWLEDGED = auto()
+    ATTENDED = auto()
+    CONFIRMED = auto()
+    ESCALATED = auto()
+    REMINDED = auto()
+    CLOSED = auto()
+
+    @classmethod
+    def _missing_(cls, value: object) -> "AlarmState":
+        """A state that only a newer ward knows leaves the alarm open."""
+        return cls.UPDATED
+
+
 class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     """One revision of an alarm. It holds the alarm's whole state, so the newest is enough."""
 
     t: float
     id: str
     revision: int
-    state: str  # what this revision changed
-    kind: str
+    state: AlarmState
+    kind: AlarmKind
     priority: Priority
     person: str | None = None
     wearable: str | None = None
@@ -53,10 +79,11 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     confirmed: bool = False  # staff have found it to be real
     outcome: Outcome | None = None
     practice: bool = False
+    state_lost: bool = False  # its detector has forgotten it, so only staff can say that it is over
 
     @property
     def is_open(self) -> bool:
-        return self.state != "closed"
+        return self.state != AlarmState.CLOSED
 
 
 class ResidentCare(Struct, tag="resident_care", frozen=True, kw_only=True):

@@ -2,11 +2,13 @@
 
 from msgspec import Struct
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm, CareControl
+from formats.checkpoints import Checkpoint
 from formats.health import HealthControl
 from formats.names import TrackControl
 from formats.site import Site
-from formats.state import Checkpoint
+from formats.staff_entries import StaffEntries
 
 
 class Tick(Struct, tag="tick"):
@@ -21,14 +23,21 @@ class Configure(Struct, tag="configure"):
 
 
 class Restore(Struct, tag="restore"):
+    """Start again from a checkpoint.
+
+    With `carried_on`, the ward that made it did not stop: it only began a new recording.
+    """
+
     checkpoint: Checkpoint
+    carried_on: bool = False
 
 
 class Resume(Struct, tag="resume"):
-    """The ward has just started. The database knows the open alarms better than a checkpoint."""
+    """The ward has just started. The database knows these things better than a checkpoint."""
 
     run: int
     alarms: tuple[Alarm, ...] = ()
+    entries: StaffEntries = StaffEntries()
 
 
 class Ended(Struct, tag="ended"):
@@ -53,7 +62,7 @@ class Roaming(Struct, tag="roaming"):
 class Trouble(Struct, tag="trouble"):
     """The edge reports a fault of its own, such as a full disk, or that it has passed."""
 
-    kind: str
+    kind: AlarmKind
     active: bool
     device: str | None = None
 

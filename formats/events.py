@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from formats.alarms import CareEvent
-from formats.health import HealthSample
+from formats.health import HealthSample, PostureCalibration
 
 
 class Presence(Struct, frozen=True, kw_only=True):
@@ -70,6 +70,6 @@ class Notice(Struct, tag="notice", frozen=True, kw_only=True):
     text: str
 
 
-Event = People | Status | Devices | Notice | CareEvent | HealthSample
+Event = People | Status | Devices | Notice | CareEvent | HealthSample | PostureCalibration
 
 event_json = msgspec.json.Encoder().encode

@@ -38,4 +38,16 @@ class CalibratePosture(Struct, tag="calibrate_posture", kw_only=True):
     posture: Posture | None
 
 
+class PostureCalibration(Struct, tag="posture_calibration", frozen=True, kw_only=True):
+    """Which way is up, on a sensor's own axes, in each posture that staff have shown it.
+
+    Sent at each change. With no `shown`, the person has no calibration any more.
+    """
+
+    t: float
+    person: str
+    wearable: str | None = None
+    shown: dict[str, tuple[float, float, float]] = {}
+
+
 HealthControl = CalibratePosture

@@ -13,13 +13,13 @@ from fusion_server.ward.alarms.kinds import KINDS
 
 def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None) -> AlarmNews:
     """`status` is the person's latest, which knows where they have gone since the alarm."""
-    kind = KINDS.get(alarm.kind)
+    kind = KINDS[alarm.kind]
     return AlarmNews(
         ward=ward,
         alarm=alarm,
         who=concerned(alarm, lambda person: site.person(person).name or person),
-        headline=kind.headline if kind else alarm.kind,
-        finding=kind.finding if kind else alarm.kind,
+        headline=kind.headline,
+        finding=kind.finding,
         place=_place(alarm, site, status),
     )
 

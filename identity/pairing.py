@@ -35,7 +35,9 @@ class Name:
 
 
 @dataclass
-class _Wearer:
+class Belief:
+    """What is believed of one wearer and each track."""
+
     worn: Worn = field(default_factory=Worn)
     stepping: bool = False
     memory: dict[int, float] = field(default_factory=dict)
@@ -53,7 +55,7 @@ class Pairing:
     scorers: Scorers | None = None  # in place of those that ship, to score on unseen people
     accumulates: bool = True
     trails: dict[int, Trail] = field(default_factory=dict)
-    wearers: dict[str, _Wearer] = field(default_factory=dict, metadata={"by": "person"})
+    wearers: dict[str, Belief] = field(default_factory=dict)  # by person
     names: dict[int, Name] = field(default_factory=dict)
     confusions: set[tuple[int, int]] = field(default_factory=set)
     due: float = -math.inf
@@ -152,9 +154,9 @@ class Pairing:
         }
         return [(moving[a], moving[b]) for a, b in sorted(self.confusions) if {a, b} <= {*moving}]
 
-    def _wearer(self, person: str) -> _Wearer:
+    def _wearer(self, person: str) -> Belief:
         if person not in self.wearers:
-            self.wearers[person] = _Wearer()
+            self.wearers[person] = Belief()
         return self.wearers[person]
 
     def _unname(self, person: str) -> set[int]:

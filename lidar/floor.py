@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+from formats.alarm_kinds import AlarmKind
 from formats.arrays import Floats
 from formats.messages import Scan
 from formats.site import Point, Scanner, Site
@@ -46,13 +47,16 @@ class Floor:
                 lookout.scanner, lookout.before_move = scanner, None
             lookout.walls_m = self._walls_m(scanner)
 
+    def lookout(self, device: str) -> Lookout:
+        if device not in self.lookouts:
+            scanner = self.site.scanner(device)
+            self.lookouts[device] = Lookout(scanner, self._walls_m(scanner))
+        return self.lookouts[device]
+
     def add_scan(self, scan: Scan, t: float) -> list[Detection]:
         """`t` is the scan's ward time. Returns the people found in this scan alone."""
         sweep = sweep_of(scan)
-        if scan.device not in self.lookouts:
-            scanner = self.site.scanner(scan.device)
-            self.lookouts[scan.device] = Lookout(scanner, self._walls_m(scanner))
-        lookout = self.lookouts[scan.device]
+        lookout = self.lookout(scan.device)
         dt = lookout.begin(sweep, t)
         if lookout.condition.displaced_s:
             return []
@@ -95,7 +99,7 @@ class Floor:
     def forget_scanner(self, device: str) -> None:
         self.lookouts.pop(device, None)
 
-    def faults(self) -> dict[str, str]:
+    def faults(self) -> dict[str, AlarmKind]:
         """The alarm kind for each scanner that sends scans but cannot be trusted."""
         return {device: kind for device, view in self.lookouts.items() if (kind := view.fault)}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from formats.alarm_kinds import AlarmKind
 from formats.arrays import Floats
 from formats.site import Scanner
 from lidar.background import Background
@@ -39,10 +40,10 @@ class Lookout:
         return complex(self.scanner.x, self.scanner.y)
 
     @property
-    def fault(self) -> str | None:
+    def fault(self) -> AlarmKind | None:
         if self.condition.blocked:
-            return "scanner_blocked"
-        return None if self.before_move is None else "scanner_moved"
+            return AlarmKind.SCANNER_BLOCKED
+        return None if self.before_move is None else AlarmKind.SCANNER_MOVED
 
     def begin(self, sweep: Sweep, t: float) -> float:
         """Check that the scanner is where it was and can see. Returns the time that has passed."""

@@ -26,6 +26,7 @@ __all__ = ["EcgMonitor", "RrMonitor"]
 _BRIDGED_GAP_S = 3.0  # a shorter gap is lost packets, and the evidence around it still adds up
 _HIDES_A_BEAT_S = 0.05
 _RATE_LASTS_S = 5.0
+RECENT_S = 13  # of signal, which is enough to bring every filter and rate back after a restart
 
 
 @dataclass
@@ -52,6 +53,7 @@ class EcgMonitor:
     hidden_s: float = -math.inf  # noise could have hidden a beat up to here
     episodes: Episodes = field(default_factory=Episodes)
     scd: Scd = "none"
+    recent_mv: Floats = field(default_factory=lambda: np.empty(0))  # since the last long gap
 
     def __post_init__(self) -> None:
         self.configure(self.settings)
@@ -76,7 +78,11 @@ class EcgMonitor:
         if self.lead is None:
             self.lead = Lead.starting(self.fs_hz, self.elapsed_s, self.settings)
         self.elapsed_s += len(mv) / self.fs_hz
-        for hop in self.lead.feed(mv if contact else np.full(len(mv), np.nan), self.usual):
+        if not contact:
+            mv = np.full(len(mv), np.nan)
+        kept = round(RECENT_S * self.fs_hz)
+        self.recent_mv = np.concatenate([self.recent_mv, mv[-kept:]])[-kept:]
+        for hop in self.lead.feed(mv, self.usual):
             self._step(hop, findings)
         return findings
 
@@ -124,7 +130,7 @@ class EcgMonitor:
         return self.highpass_hz > 0.05
 
     def _restart(self) -> None:
-        self.lead, self.last_beat_s = None, None
+        self.lead, self.last_beat_s, self.recent_mv = None, None, np.empty(0)
         self.rhythm.rates.interrupt()
         self.runs.run.clear()
         self.fibrillation.evidence = self.standstill.quiet_s = 0.0

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from formats.alarm_kinds import AlarmKind
 from formats.files.heart import EcgRecord, RrRecord
 from fusion_server.ward.alarms.kinds import KINDS
 from physio.episodes import latest
@@ -159,7 +160,9 @@ def most_urgent(episodes: list[Episode], count: int) -> list[Episode]:
 
 def words(kind: str) -> str:
     return (
-        KINDS[kind].finding if kind in KINDS else _PUBLISHED_WORDS.get(kind, kind.replace("_", " "))
+        KINDS[AlarmKind(kind)].finding
+        if kind in KINDS
+        else _PUBLISHED_WORDS.get(kind, kind.replace("_", " "))
     )
 
 

@@ -108,7 +108,7 @@ class Replay:
 
         lines = []
         for each in comparison.differences:
-            what = KINDS[each.kind].finding if each.kind in KINDS else each.kind
+            what = KINDS[each.kind].finding
             who = names.get(each.person or "", each.person) or each.device or "nobody named"
             when = " -> ".join(moment(side) for side in (each.before, each.after) if side)
             if each.later_s:

@@ -3,8 +3,7 @@
 The gyroscope is integrated sample by sample. Once a frame, a Kalman filter corrects the tilt and
 the gyroscope's bias from one fact: nobody indoors keeps gaining speed. Each correction is applied
 to the last seconds too, so a sensor that has just started is useful at once. Yaw is left free, so
-the level frame has an unknown bearing that drifts slowly. Orientation libraries keep their state
-in C, where a checkpoint cannot reach it.
+the level frame has an unknown bearing that drifts slowly.
 """
 
 import math

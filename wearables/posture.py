@@ -113,6 +113,11 @@ class PostureWatch:
             self.posture = None
             self.see(self.up)
 
+    def recall(self, shown: Mapping[str, Direction]) -> None:
+        """Take a calibration that was stored."""
+        self.shown, self.directions = dict(shown), all_directions(shown)
+        self.upright = self.shown.get("upright")
+
     def _learn_upright(self, up: Direction) -> None:
         if self.upright is None and self.directions and self.posture != "upright":
             return  # someone calibrated in bed is being rolled or washed, and is not walking

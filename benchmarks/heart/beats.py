@@ -7,8 +7,8 @@ import msgspec
 import numpy as np
 
 from benchmarks.heart.records import Record, distance_to, inside, records
-from formats.state import save_state
 from physio.monitor import EcgMonitor
+from physio.snapshots import snapshot_ecg
 
 _TOLERANCE_S, _LEARNING_S = 0.15, 300.0
 
@@ -95,7 +95,7 @@ def cost_rows(runner, peers):
             for block in part:
                 monitor.feed(block)
             ours_s += time.process_time() - began
-            sizes.append(len(msgspec.msgpack.encode(save_state(monitor))) / 1000)
+            sizes.append(len(msgspec.msgpack.encode(snapshot_ecg(monitor), enc_hook=float)) / 1000)
         _xqrs(mv[:3600], fs_hz)  # its import is not its cost
         began = time.process_time()
         _xqrs(mv, fs_hz)
@@ -104,4 +104,4 @@ def cost_rows(runner, peers):
     ours = f"{ours_s / hours:.2f} CPU s an hour, {ours_s / xqrs_s:.2f} of XQRS"
     yield "Cost, fed 1 s blocks", "mitdb", ours, "0.5 of XQRS", f"XQRS {xqrs_s / hours:.2f}"
     state = f"{max(sizes[::2]):.0f} kB after 10 min, {max(sizes[1::2]):.0f} kB after 30"
-    yield "Size of all state", "mitdb", state, "flat", ""
+    yield "Size of a snapshot", "mitdb", state, "flat", ""

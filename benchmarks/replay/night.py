@@ -16,9 +16,12 @@ from benchmarks.replay import room
 from formats.alarms import Alarm, AlarmAction
 from formats.events import People, event_json
 from formats.inputs import Stamped, decode_input, encode_input
+from formats.recording.reader import read_events
 from formats.recording.shelf import Shelf
 from formats.recording.writer import RecordingWriter, file_name
+from fusion_server.review.opening import open_paths
 from fusion_server.review.playback import Player
+from fusion_server.review.rerun import rerun
 from fusion_server.review.tasks import Command
 from fusion_server.runner.recorder import RecordedWard
 
@@ -32,9 +35,8 @@ def main(folder):
     files = sorted((folder / "recordings").iterdir())
     print(f"Live run: {SECONDS} s, {alarms} alarm revisions, {names} named positions")
 
-    shelf = Shelf([files[1]])
-    middle = digest(entry.data + b"\n" for entry in shelf.entries() if not entry.is_input)
-    print("Middle file alone gives the live events:", replay(files[1])[0] == middle)
+    for file in files[1:]:
+        compare_alone(file)
     _, _, short_mb = replay(folder / "recordings", "--to", room.START + SECONDS / 10)
     replayed, cpu_s, long_mb = replay(folder / "recordings")
     print("Whole recording gives the live events:", replayed == whole)
@@ -60,11 +62,16 @@ def record(folder):
     return live.digest(), alarms, names
 
 
-def digest(lines):
-    found = hashlib.sha256()
-    for line in lines:
-        found.update(line)
-    return found.digest()
+def compare_alone(file):
+    """A file from the middle of a run has only its checkpoint to start from."""
+    runs = list(read_events(file)), list(rerun(open_paths([file])))
+    alarms = [[(e.t, e.id, e.state) for e in run if isinstance(e, Alarm)] for run in runs]
+    frames = zip(*([e.people for e in run if isinstance(e, People)] for run in runs), strict=True)
+    same = [[p.person for p in a] == [p.person for p in b] for a, b in frames]
+    print(
+        f"{file.name} alone: the same {len(alarms[0])} alarm revisions: {alarms[0] == alarms[1]}; "
+        f"the same names in {sum(same)} of {len(same)} frames"
+    )
 
 
 def replay(*arguments):
@@ -88,7 +95,7 @@ def repeated(shelf, folder):
     folder.mkdir()
     entries, moment = list(shelf.entries()), re.compile(rb"(?<=:)1767\d{6}(?=[.,}])")
     for shift in range(0, NIGHT_S, FILE_S):
-        writer, due = RecordingWriter(folder / file_name(entries[0].t + shift), ""), 0
+        writer, due = RecordingWriter(folder / file_name(entries[0].t + shift)), 0
         for entry in entries:
             if entry.is_input:  # a msgpack array, whose first item is a float
                 data = b"\x92\xcb" + struct.pack(">d", entry.t + shift) + entry.data[10:]

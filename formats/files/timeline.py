@@ -14,7 +14,6 @@ from formats.files.source import Source
 from formats.inputs import Stamped
 from formats.messages import DeviceMessage
 from formats.site import Site
-from formats.state import build_id
 
 log = logging.getLogger(__name__)
 
@@ -53,19 +52,20 @@ def placed(sources: list[Source], site: Site | None) -> Site:
 def _joined(recorded: Iterable[Stamped], *, altered: bool) -> Iterator[Stamped]:
     """The inputs of several recordings, less the checkpoints that would break the run.
 
-    A later file's checkpoint would undo all that `altered` settings have led to. One from another
-    version is of no use, and the first is enough to say so.
+    A checkpoint holds less than a running ward knows, so it is of use only after a restart or a
+    gap. Even then, it would undo all that `altered` settings have led to.
     """
-    previous = None
+    latest = None
     for stamped in recorded:
         at, item = stamped
-        if isinstance(item, Restore) and previous is not None:
-            gap_s = at - previous
-            if item.checkpoint.build != build_id() or (altered and 0 <= gap_s < _SAME_RUN_S):
-                if gap_s > _SEAM_S:  # the devices were not silent; nobody was listening
+        if isinstance(item, Restore) and latest is not None:
+            if item.carried_on and 0 <= item.checkpoint.t - latest <= _SEAM_S:
+                continue
+            if altered and 0 <= at - latest < _SAME_RUN_S:
+                if at - latest > _SEAM_S:  # the devices were not silent; nobody was listening
                     yield Stamped(at, Resume(0))
                 continue
-        previous = at
+        latest = at if latest is None or isinstance(item, Restore) else max(at, latest)
         yield stamped
 
 

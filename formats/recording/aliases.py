@@ -16,6 +16,7 @@ from formats.site import Site, ZoneKind
 
 _WORDS = {*get_args(ZoneKind), "scanner", "wearable", "resident", "staff", "default"}
 _WORDS |= {"scan", "imu", "ecg", "rr", "vitals", "none", "low", "medium", "high"}
+_FIXED_WORDS = ("type", "lead", "stage", "stream")  # these fields never hold an id
 _ALIASED_BY_FIELD = {"by": "staff", "person": "person", "wearable": "wearable"}
 
 
@@ -59,16 +60,7 @@ class Aliases:
         """None for a notice, whose sentence may hold an id."""
         if entry.kind == "notice":
             return None
-        tree = _codec(entry).decode(entry.data)
-        if entry.kind == "restore":
-            saved = tree[1]["checkpoint"]
-            saved["shared"] = self._state(saved["shared"])
-            saved["people"] = {
-                self._replaced(person): self._state(part)
-                for person, part in saved["people"].items()
-            }
-        else:
-            tree = self._replaced(tree)
+        tree = self._replaced(_codec(entry).decode(entry.data))
         group = "inputs" if entry.is_input else "events"
         topic = topic_of(group, entry.kind, self._replaced(entry.owner))
         return Entry(entry.t, topic, _codec(entry).encode(tree))
@@ -96,11 +88,8 @@ class Aliases:
         if isinstance(node, list | tuple):
             return [self._replaced(item) for item in node]
         if isinstance(node, dict):
-            return {k: v if k in ("type", "lead") else self._replaced(v) for k, v in node.items()}
+            return {k: v if k in _FIXED_WORDS else self._replaced(v) for k, v in node.items()}
         return node
-
-    def _state(self, part: bytes) -> bytes:
-        return msgspec.msgpack.encode(self._replaced(msgspec.msgpack.decode(part)))
 
 
 def _codec(entry: Entry) -> Any:

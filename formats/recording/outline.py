@@ -51,7 +51,7 @@ class Chunk(NamedTuple):
 @dataclass
 class Outline:
     path: Path
-    build: str = ""
+    format_version: int = FORMAT_VERSION
     finished: bool = False  # it has its index, so it is not being written and was not cut short
     damaged: bool = False
     chunks: list[Chunk] = field(default_factory=list)
@@ -114,7 +114,7 @@ def _check_origin(outline: Outline, file: IO[bytes]) -> None:
         if Header.read(_body(file)).profile != PROFILE:
             raise ForeignFile(f"{path}: this MCAP file was not recorded by Wardwatch")
         about = Metadata.read(_body(file)).metadata
-        version, outline.build = int(about["format_version"]), about.get("build", "")
+        version = outline.format_version = int(about["format_version"])
     except ForeignFile:
         raise
     except _UNREADABLE:

@@ -14,11 +14,13 @@ import msgspec
 import zstandard
 from mcap.opcode import Opcode
 
+from formats.controls import Restore
 from formats.errors import InputError
 from formats.events import Event
 from formats.files.source import Source
 from formats.files.text import open_binary
-from formats.inputs import Stamped, decode_input
+from formats.inputs import Stamped, decode_input, encode_input
+from formats.migrations.checkpoint_1 import migrate
 from formats.recording import Entry, topic_of
 from formats.recording.outline import (
     CHUNK,
@@ -85,7 +87,8 @@ def read_entries(
     with open_binary(outline.path) as file:
         for chunk in outline.chunks:
             if chunk.end >= start and chunk.start <= end:
-                yield from (e for e in _read_chunk(outline, file, chunk) if start <= e.t <= end)
+                entries = (e for e in _read_chunk(outline, file, chunk) if start <= e.t <= end)
+                yield from map(_from_format_1, entries) if outline.format_version == 1 else entries
 
 
 def read_with_sites(
@@ -100,6 +103,15 @@ def read_with_sites(
         yield entry, site
 
 
+def _from_format_1(entry: Entry) -> Entry:
+    """Only the checkpoint differs. Format 1 does not say whether its ward had stopped."""
+    if entry.topic != "/inputs/restore":
+        return entry
+    at, restore = msgspec.msgpack.decode(entry.data)
+    migrated = Restore(migrate(restore["checkpoint"]), carried_on=True)
+    return entry._replace(data=encode_input(Stamped(at, migrated)))
+
+
 def _read_chunk(outline: Outline, file: IO[bytes], chunk: Chunk) -> list[Entry]:
     file.seek(chunk.offset + RECORD.size)
     try:
@@ -112,7 +124,7 @@ def _read_chunk(outline: Outline, file: IO[bytes], chunk: Chunk) -> list[Entry]:
 def mend(path: Path) -> None:
     """Give a file that was cut short its index, so that any MCAP tool opens it."""
     outline = read_outline(path)
-    with writing(path, outline.build, outline.earlier, outline.names) as writer:
+    with writing(path, outline.earlier, outline.names) as writer:
         for entry in read_entries(outline):
             writer.write(entry)
 

@@ -22,6 +22,7 @@ from formats.recording import (
     Entry,
     topic_of,
 )
+from formats.version import VERSION
 
 NAME_FORMAT = "%Y%m%dT%H%M%S.%fZ"
 _CHUNK_S = 2.0  # a seek unpacks whole chunks, and damage costs a whole one
@@ -46,21 +47,19 @@ def event_entry(event: Event) -> Entry:
 class RecordingWriter:
     """Each device and type has a channel of its own, and so have each person's events.
 
-    `build` is that of the code whose events the file holds. `open_alarms` were raised before it
-    starts. Only a clip has `names`.
+    `open_alarms` were raised before it starts. Only a clip has `names`.
     """
 
     def __init__(
         self,
         path: Path,
-        build: str,
         open_alarms: Iterable[Alarm] = (),
         names: Mapping[str, str] | None = None,
     ) -> None:
         self._file = path.open("xb")
         self._mcap = Writer(self._file, index_types=IndexType.CHUNK | IndexType.METADATA)
         self._mcap.start(profile=PROFILE, library="wardwatch")
-        self._mcap.add_metadata(PROFILE, {"format_version": str(FORMAT_VERSION), "build": build})
+        self._mcap.add_metadata(PROFILE, {"format_version": str(FORMAT_VERSION), "build": VERSION})
         if names:
             self._mcap.add_metadata(NAMES_MARK, dict(names))
         for alarm in open_alarms:
@@ -109,14 +108,13 @@ class RecordingWriter:
 @contextmanager
 def writing(
     path: Path,
-    build: str,
     open_alarms: Iterable[Alarm] = (),
     names: Mapping[str, str] | None = None,
 ) -> Iterator[RecordingWriter]:
     """Write a whole file, which takes the place of `path` only once it is safely on disk."""
     draft = path.with_name(f".{path.name}.draft")
     draft.unlink(missing_ok=True)
-    writer = RecordingWriter(draft, build, open_alarms, names)
+    writer = RecordingWriter(draft, open_alarms, names)
     try:
         yield writer
         writer.close()

@@ -9,6 +9,7 @@ import msgspec
 from fastapi import HTTPException
 from sqlalchemy.exc import SQLAlchemyError
 
+from formats.alarm_kinds import AlarmKind
 from formats.broker import AlarmNews, RemoteAction, WardState, level, topic_ward, ward_topic
 from fusion_server.api.care.actions import act
 from fusion_server.api.runtime import Runtime
@@ -59,10 +60,10 @@ class BrokerLink:
     def _report(self, now: float) -> None:
         if self.client or not self.membership:
             self._up_at = now
-        self._hub.report("broker_lost", now - self._up_at > _GRACE_S)
+        self._hub.report(AlarmKind.BROKER_LOST, now - self._up_at > _GRACE_S)
         # One fault is one alarm: with no broker, no ward can be heard.
         watching = self.client and self.membership and self.membership.ward is None
-        self._hub.report_devices("ward_silent", self.board.silent(now) if watching else ())
+        self._hub.report_devices(AlarmKind.WARD_SILENT, self.board.silent(now) if watching else ())
 
     async def _stay(self, membership: Membership) -> None:
         reason = None

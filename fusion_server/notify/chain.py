@@ -2,14 +2,19 @@
 
 from sqlalchemy import Engine
 
-from formats.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm
+from formats.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
 from formats.broker import AlarmNews
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import cancel, enqueue, routes_told
 
 OUTBOX_READER = "outbox"
-_SOUNDS_AGAIN = ("recurred", "worsened", "reminded", "escalated")
+_SOUNDS_AGAIN = (
+    AlarmState.RECURRED,
+    AlarmState.WORSENED,
+    AlarmState.REMINDED,
+    AlarmState.ESCALATED,
+)
 
 
 def reaches(route: Route, alarm: Alarm) -> bool:

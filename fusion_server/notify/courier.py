@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import NURSE_IN_CHARGE, Alarm
 from formats.broker import AlarmNews
 from fusion_server.api.runtime import Runtime
@@ -86,7 +87,7 @@ class Courier:
                     lane.task = tasks.create_task(self._deliver(route, lane, mine))
             self._page_unplanned(tasks)
             failing = [route.name for route in self._routes if self.is_failing(route.id)]
-            self._hub.report_devices("delivery_failed", failing)
+            self._hub.report_devices(AlarmKind.DELIVERY_FAILED, failing)
             await asyncio.sleep(0.25)
 
     def _load(self) -> tuple[list[Route], list[Delivery]]:

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm
 from formats.errors import InputError
 from formats.recording import FOLDER
@@ -49,7 +50,7 @@ class Keeper:
         try:
             await asyncio.to_thread(self._hold, list(hub.alarms.latest.values()), hub.now())
             if self._round % _ROUNDS_PER_EXPIRY == 0:
-                hub.report("disk_low", not await asyncio.to_thread(self._expire, hub.now()))
+                hub.report(AlarmKind.DISK_LOW, not await asyncio.to_thread(self._expire, hub.now()))
         finally:
             self._round += 1
 
@@ -128,11 +129,11 @@ class Keeper:
 
 
 def _incident(key: str, alarm: Alarm, end: float, now: float) -> incidents.Incident:
-    kind = KINDS.get(alarm.kind)
+    kind = KINDS[alarm.kind]
     return incidents.Incident(
         start=alarm.raised_at - AROUND_ALARM_S,
         end=end,
-        title=f"{kind.headline}: {kind.finding}" if kind else alarm.kind,
+        title=f"{kind.headline}: {kind.finding}",
         person=alarm.person,
         alarm=key,
         logged_at=now,

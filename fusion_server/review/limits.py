@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fusion_server.ward.alarms.residents import FEVER_C, LOW_SPO2
+from fusion_server.ward.care.vital_limits import FEVER_C, LOW_SPO2
 from physio.settings import Settings
 
 

@@ -4,7 +4,7 @@ import math
 import secrets
 from typing import Any
 
-from formats.alarms import Alarm
+from formats.alarms import Alarm, AlarmState
 from formats.recording.reader import as_event, as_input
 from formats.recording.shelf import JOINED_S, Shelf, Span
 from formats.site import Site
@@ -148,7 +148,9 @@ class Player:
         picture.now, picture.site = until, self._shelf.site(until)
 
     def _raised(self, start: float, end: float) -> list[Alarm]:
-        return [alarm for alarm in self._shelf.alarms(start, end) if alarm.state == "raised"]
+        return [
+            alarm for alarm in self._shelf.alarms(start, end) if alarm.state == AlarmState.RAISED
+        ]
 
     def _state(self, *, growing: bool) -> dict[str, Any]:
         file = self._shelf.before(self.t)

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm, AlarmAction
 from formats.controls import Resume, Trouble
 from formats.errors import InputError
@@ -14,11 +15,9 @@ from formats.files.timeline import timeline
 from formats.inputs import Input, Stamped
 from formats.recording.outline import read_outline
 from formats.site import Site
-from formats.state import build_id
-from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.ward import Ward
 
-Subject = tuple[str, str | None, str | None, str | None]
+Subject = tuple[AlarmKind, str | None, str | None, str | None]
 
 
 def subject(alarm: Alarm) -> Subject:
@@ -34,7 +33,7 @@ def rerun(sources: list[Source], site: Site | None = None) -> Iterator[Event]:
 
 
 class Rerun:
-    """`exact` means that this code, fed these inputs, made the recorded events."""
+    """`exact` holds while the settings are the recorded ones, and so is every alarm raised."""
 
     def __init__(self, sources: Iterable[Source], *, altered: bool) -> None:
         self.ward = Ward()
@@ -46,7 +45,7 @@ class Rerun:
 
     def feed(self, stamped: Stamped) -> list[Event]:
         at, item = stamped
-        if isinstance(item, Trouble) and item.kind not in KINDS:
+        if isinstance(item, Trouble) and item.kind == AlarmKind.UNKNOWN:
             return []
         events = self.ward.feed(at, item if self.exact else self._adapted(item))
         if isinstance(item, Resume):  # it states the open alarms again, with their old times
@@ -54,6 +53,7 @@ class Rerun:
             events = [replace(event, t=at) for event in new]
         for event in events:
             if isinstance(event, Alarm):
+                self.exact &= event.id in self._recorded
                 self._open[event.id] = event
                 if not event.is_open:
                     del self._open[event.id]
@@ -65,7 +65,6 @@ class Rerun:
             return
         with suppress(InputError):  # the timeline reports it
             outline = read_outline(source.path)
-            self.exact &= outline.build == build_id()
             self._recorded |= {a.id: subject(a) for a in (*outline.earlier, *outline.alarms)}
 
     def _adapted(self, item: Input) -> Input:

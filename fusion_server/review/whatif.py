@@ -7,7 +7,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from formats.alarms import RANK, Alarm, Priority
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import RANK, Alarm, AlarmState, Priority
 from formats.controls import TICK_S
 from formats.errors import InputError
 from formats.events import Status
@@ -35,7 +36,7 @@ class Sounding(Struct, kw_only=True):
 
 class Difference(Struct, frozen=True, kw_only=True):
     change: Literal["gained", "lost", "moved"]
-    kind: str
+    kind: AlarmKind
     person: str | None
     device: str | None
     zone: str | None
@@ -51,7 +52,7 @@ class Difference(Struct, frozen=True, kw_only=True):
 class Comparison(Struct, frozen=True, kw_only=True):
     differences: list[Difference]
     unchanged: int
-    baseline: Literal["recorded", "recomputed"]
+    baseline: Literal["recomputed"] = "recomputed"
 
 
 def what_if(
@@ -61,8 +62,7 @@ def what_if(
     site: Site | None = None,
     progress: Progress = unwatched,
 ) -> Comparison:
-    """Where this code did not make the recorded alarms, the old settings are run again too, so
-    that every difference is the settings' own."""
+    """The old settings are run again too, so that every difference is the settings' own."""
     shelf = Shelf(recordings_among(sources))
     recorded = shelf.span()
     settings.check(site or (shelf.site(span[1]) if recorded else placed(sources, None)))
@@ -72,13 +72,9 @@ def what_if(
         fed = takewhile(lambda s: s.at <= span[1], timeline(sources, site, altered=True))
         return watched(fed, lambda stamped: stamped.at, reach, progress)
 
-    exact = site is None and Rerun(sources, altered=False).exact
-    if exact:
-        before = _soundings(shelf.alarms(end=span[1]))
-    else:
-        before = _soundings(_alarms(sources, inputs(part(progress, 0, 2)), set()))
-        progress = part(progress, 1, 2)
-    after = _soundings(_alarms(sources, settings.apply(inputs(progress)), settings.named_people()))
+    before = _soundings(_alarms(sources, inputs(part(progress, 0, 2)), set()))
+    changed = settings.apply(inputs(part(progress, 1, 2)))
+    after = _soundings(_alarms(sources, changed, settings.named_people()))
 
     differences, unchanged = [], 0
     for about in {**before, **after}:
@@ -92,7 +88,6 @@ def what_if(
     return Comparison(
         differences=sorted(differences, key=lambda difference: difference.t),
         unchanged=unchanged,
-        baseline="recorded" if exact else "recomputed",
     )
 
 
@@ -113,7 +108,7 @@ def _soundings(revisions: Iterable[Alarm]) -> dict[Subject, list[Sounding]]:
     by_id: dict[str, Sounding] = {}
     found: dict[Subject, list[Sounding]] = {}
     for alarm in revisions:
-        if alarm.state == "raised" and alarm.id not in by_id:
+        if alarm.state == AlarmState.RAISED and alarm.id not in by_id:
             by_id[alarm.id] = Sounding(t=alarm.raised_at, priority=alarm.priority)
             found.setdefault(subject(alarm), []).append(by_id[alarm.id])
         if sounding := by_id.get(alarm.id):

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Literal, TypeVar
 
@@ -11,6 +12,7 @@ import msgspec
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm
 from formats.consent import permitted
 from formats.controls import TICK_S, Configure, Resume, Tick, Trouble
@@ -18,12 +20,15 @@ from formats.events import Event, Notice
 from formats.inputs import Input, Stamped
 from formats.messages import DeviceMessage, Message
 from formats.site import Site
+from formats.staff_entries import StaffEntries
 from fusion_server.runner.alarm_log import AlarmLog
 from fusion_server.runner.clock import Clock
+from fusion_server.runner.entry_writer import EntryWriter
 from fusion_server.runner.pacer import Pacer
 from fusion_server.runner.supervisor import Supervisor
 from fusion_server.store.runs import next_run, save_run
 from fusion_server.store.sites import change_site, load_site, site_revision
+from fusion_server.store.staff_entries import load_staff_entries
 
 log = logging.getLogger(__name__)
 
@@ -39,16 +44,18 @@ class Hub:
     def __init__(self, db: Engine, data_dir: Path, mode: Mode, clock: Clock) -> None:
         self.db, self.data_dir, self.mode, self.clock = db, data_dir, mode, clock
         self.site_revision, self.site = load_site(db)
-        self.alarms = AlarmLog(db, lambda failing: self.report("not_storing", failing))
+        self.alarms = AlarmLog(db, partial(self._note_storing, AlarmLog))
+        self._entries = EntryWriter(db, partial(self._note_storing, EntryWriter))
+        self._not_storing: set[type] = set()
         self.ward = Supervisor(
             None if mode == "replay" else data_dir, clock, self._opening, self._publish
         )
-        self.event_listeners: list[Callable[[Event], None]] = []
+        self.event_listeners: list[Callable[[Event], None]] = [self._entries.add_event]
         self.input_listeners: list[Callable[[Stamped], None]] = []
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
         self.hand_over: Callable[[Message], bool] | None = None
         self.pacer = Pacer()
-        self._troubles: set[tuple[str, str | None]] = set()
+        self._troubles: set[tuple[AlarmKind, str | None]] = set()
         self._restarted_until = 0.0
         self._marker = data_dir / "running"  # still there at a start if the last run was cut off
         self._run = next_run(db)
@@ -69,13 +76,13 @@ class Hub:
             self.submit(message)
         await self.clock.sleep(wait_s)
 
-    def report(self, kind: str, active: bool, device: str | None = None) -> None:
+    def report(self, kind: AlarmKind, active: bool, device: str | None = None) -> None:
         """State whether a fault outside the ward holds. It is an alarm for as long as it does."""
         if active != ((kind, device) in self._troubles):
             self._troubles ^= {(kind, device)}
             self.submit(Trouble(kind, active, device))
 
-    def report_devices(self, kind: str, devices: Collection[str]) -> None:
+    def report_devices(self, kind: AlarmKind, devices: Collection[str]) -> None:
         """State all the devices that have a fault of this kind."""
         for device in sorted({*devices, *(d for k, d in self._troubles if k == kind and d)}):
             self.report(kind, device in devices, device)
@@ -96,6 +103,7 @@ class Hub:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self.ward.run())
                 tasks.create_task(self.alarms.run())
+                tasks.create_task(self._entries.run())
                 if self.mode != "replay":
                     tasks.create_task(self._tick())
                     tasks.create_task(self._watch())
@@ -112,11 +120,21 @@ class Hub:
             self._marker.touch()
         with suppress(SQLAlchemyError, TimeoutError):  # the ward starts, whatever the database does
             await asyncio.wait_for(asyncio.to_thread(save_run, self.db, run, self.now()), 1)
+        entries = StaffEntries()
+        with suppress(SQLAlchemyError):  # the checkpoint has a copy
+            entries = await asyncio.to_thread(load_staff_entries, self.db)
         return [
             Configure(self.site.without_names()),
-            Resume(run, tuple(self.alarms.latest.values())),
+            Resume(run, tuple(self.alarms.latest.values()), entries),
             *(Trouble(kind, True, device) for kind, device in sorted(self._troubles, key=str)),
         ]
+
+    def _note_storing(self, writer: type, failing: bool) -> None:
+        if failing:
+            self._not_storing.add(writer)
+        else:
+            self._not_storing.discard(writer)
+        self.report(AlarmKind.NOT_STORING, bool(self._not_storing))
 
     def _publish(self, data: bytes) -> None:
         event = _events.decode(data)
@@ -139,10 +157,10 @@ class Hub:
             now = self.clock.monotonic()
             if shed != (shed := self.ward.shed.total()):
                 overloaded_until = now + _FAULT_SHOWN_S
-            self.report("overload", now < overloaded_until)
-            self.report("ward_restarted", now < self._restarted_until)
-            self.report("clock_changed", abs(self.clock.wall() - self.now()) > _CLOCK_OFF_S)
-            self.report_devices("flooding", self.pacer.flooding(now))
+            self.report(AlarmKind.OVERLOAD, now < overloaded_until)
+            self.report(AlarmKind.WARD_RESTARTED, now < self._restarted_until)
+            self.report(AlarmKind.CLOCK_CHANGED, abs(self.clock.wall() - self.now()) > _CLOCK_OFF_S)
+            self.report_devices(AlarmKind.FLOODING, self.pacer.flooding(now))
             with suppress(SQLAlchemyError):
                 await self.refresh_site()
 

@@ -9,22 +9,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import msgspec
-
-from formats.alarms import Alarm, WearerSays
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import Alarm, AlarmState, WearerSays
 from formats.controls import Configure, Restore, Tick, Trouble
 from formats.events import Event
 from formats.inputs import Input, Stamped
 from formats.messages import DeviceMessage
 from formats.recording import FOLDER
 from formats.recording.writer import RecordingWriter, event_entry, file_name, input_entry
-from formats.state import Checkpoint, build_id
+from fusion_server.runner.checkpoint_file import CheckpointSaver, read_checkpoint
+from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.ward import Ward
 
 log = logging.getLogger(__name__)
 
-RECORDINGS = FOLDER
-CHECKPOINT = "checkpoint.msgpack"
 _FLUSH_S = 0.8
 _CHECKPOINT_S = 10.0
 _RETRY_S = 5.0
@@ -36,33 +34,35 @@ class RecordedWard:
     """A fault in recording raises an alarm. It never stops the ward."""
 
     def __init__(self, data_dir: Path, *, rotate_s: float = 600.0) -> None:
-        self.ward = Ward()
+        self.ward, self.saver = Ward(), CheckpointSaver(data_dir)
         self._data_dir, self._rotate_s = data_dir, rotate_s
         self._writer: RecordingWriter | None = None
         self._open: dict[str, Alarm] = {}
-        self._started = self._failing = self._checkpoint_failing = False
+        self._faults: set[AlarmKind] = set()
+        self._started = self._cannot_snapshot = False
         self._rotate_at = self._flush_at = self._checkpoint_at = 0.0
 
     def feed(self, stamped: Stamped, encoded: bytes | None = None) -> list[Event]:
-        (at, item), events = stamped, []
+        at, item = stamped
         if not self._started:
             self._started = True
-            events += self._restore(at)
-        if at >= self._rotate_at:
-            self._attempt(at, lambda: self._rotate(at))
+            self.ward.feed(at, restore := Restore(read_checkpoint(self._data_dir)))
+            self._attempt(at, lambda: self._rotate(at, restore))
+        elif at >= self._rotate_at:
+            self._attempt(
+                at, lambda: self._rotate(at, Restore(self.ward.checkpoint(), carried_on=True))
+            )
         if isinstance(item, Configure):
             remaining = {person.id for person in item.site.people}
             if any(person.id not in remaining for person in self.ward.site.people):
                 self._rotate_at = min(self._rotate_at, at + _LEAVING_S)  # erasure needs it closed
-        events += self._feed(stamped, encoded)
+        events = self._feed(stamped, encoded)
         if isinstance(item, Tick):
-            if at >= self._checkpoint_at:
+            if at >= self._checkpoint_at or any(map(_is_new_finding, events)):
                 self._save_checkpoint(at)
                 self._attempt(at, self._look_after_disk)
-            if self._failing != (self._writer is None):
-                self._failing = self._writer is None
-                events += self._feed(Stamped(at, Trouble("not_recording", self._failing)))
-        elif _must_outlive_a_crash(item):
+            events += self._report_faults(at)
+        elif _is_sent_once(item):
             self._save_checkpoint(at)
         return events
 
@@ -70,6 +70,7 @@ class RecordedWard:
         if self._started:
             self._save_checkpoint(self.ward.now)
         self._attempt(self.ward.now, self._close_file)
+        self.saver.wait()
 
     def _feed(self, stamped: Stamped, encoded: bytes | None = None) -> list[Event]:
         events = self.ward.feed(*stamped)
@@ -97,20 +98,19 @@ class RecordedWard:
         try:
             step()
         except Exception as error:
-            if not self._failing:
+            if AlarmKind.NOT_RECORDING not in self._faults:
                 log.error("recording failed: %s", error)
             if self._writer:
                 self._writer.abandon()
             self._writer, self._rotate_at = None, at + _RETRY_S
 
-    def _rotate(self, at: float) -> None:
+    def _rotate(self, at: float, restore: Restore) -> None:
         self._close_file()
-        folder = self._data_dir / RECORDINGS
+        folder = self._data_dir / FOLDER
         folder.mkdir(parents=True, exist_ok=True)
         self._check_room()
-        opening = (Restore(self.ward.checkpoint()), Configure(self.ward.site))
-        self._writer = RecordingWriter(folder / file_name(at), build_id(), self._open.values())
-        for item in opening:  # the site outlives the checkpoint
+        self._writer = RecordingWriter(folder / file_name(at), self._open.values())
+        for item in (restore, Configure(self.ward.site)):
             self._writer.write(input_entry(Stamped(at, item)))
         self._writer.flush()
         self._rotate_at = at + self._rotate_s
@@ -130,39 +130,46 @@ class RecordedWard:
             _sync_aside(self._writer.descriptor())
 
     def _check_room(self) -> None:
-        if shutil.disk_usage(self._data_dir / RECORDINGS).free < _RESERVE_BYTES:
+        if shutil.disk_usage(self._data_dir / FOLDER).free < _RESERVE_BYTES:
             raise OSError(errno.ENOSPC, "the disk is full")
 
-    def _restore(self, at: float) -> list[Event]:
-        try:
-            data = (self._data_dir / CHECKPOINT).read_bytes()
-            checkpoint = msgspec.msgpack.decode(data, type=Checkpoint)
-        except FileNotFoundError:
-            return []
-        except (OSError, msgspec.DecodeError) as error:
-            log.warning("the checkpoint cannot be read, so the ward starts afresh: %s", error)
-            return []
-        return self.ward.feed(at, Restore(checkpoint))
-
     def _save_checkpoint(self, at: float) -> None:
+        """Not before the first tick, which tells staff of any state that the last one had lost."""
+        if self.ward.restored_from is not None:
+            return
         self._checkpoint_at = at + _CHECKPOINT_S
-        draft = self._data_dir / f"{CHECKPOINT}.draft"
         try:
-            draft.write_bytes(msgspec.msgpack.encode(self.ward.checkpoint()))
-            draft.replace(self._data_dir / CHECKPOINT)
-            self._checkpoint_failing = False
-        except Exception as error:
-            if not self._checkpoint_failing:
-                log.error("the checkpoint cannot be saved: %s", error)
-            self._checkpoint_failing = True
-            with suppress(OSError):
-                draft.unlink()
+            self.saver.save(self.ward.checkpoint())
+        except Exception:
+            if not self._cannot_snapshot:
+                log.exception("a checkpoint cannot be made")
+            self._cannot_snapshot = True
+        else:
+            self._cannot_snapshot = False
+
+    def _report_faults(self, at: float) -> list[Event]:
+        events = []
+        for kind, failing in (
+            (AlarmKind.NOT_RECORDING, self._writer is None),
+            (AlarmKind.STATE_NOT_SAVED, self._cannot_snapshot or self.saver.failing),
+        ):
+            if failing != (kind in self._faults):
+                self._faults ^= {kind}
+                events += self._feed(Stamped(at, Trouble(kind, failing)))
+        return events
 
 
-def _must_outlive_a_crash(item: Input) -> bool:
-    """What staff do is said once. Devices and the edge say theirs again."""
+def _is_sent_once(item: Input) -> bool:
+    """True for an input that nobody will send again, so it must be saved at once."""
     repeated = isinstance(item, WearerSays) and item.says == "listening"
     return not (repeated or isinstance(item, DeviceMessage | Trouble))
+
+
+def _is_new_finding(event: Event) -> bool:
+    """The database will have this alarm after a crash, so the checkpoint needs what raised it."""
+    if not isinstance(event, Alarm):
+        return False
+    return event.state == AlarmState.RAISED and KINDS[event.kind].group != "technical"
 
 
 def _sync_aside(descriptor: int) -> None:

@@ -17,7 +17,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.alarms import Alarm
+from formats.alarms import Alarm, AlarmState
 from formats.events import event_json
 from fusion_server.store.database import metadata
 
@@ -69,7 +69,9 @@ def latest_alarms(db: Engine, *, recent: int = 500) -> list[Alarm]:
     events = alarm_events.c
     newest = select(func.max(events.sequence)).group_by(events.alarm)
     cutoff = select(func.max(events.sequence) - recent).scalar_subquery()
-    wanted = events.sequence.in_(newest) & ((events.state != "closed") | (events.sequence > cutoff))
+    wanted = events.sequence.in_(newest) & (
+        (events.state != AlarmState.CLOSED) | (events.sequence > cutoff)
+    )
     with db.connect() as connection:
         bodies = connection.scalars(select(events.body).where(wanted).order_by(events.sequence))
         return [msgspec.json.decode(body, type=Alarm) for body in bodies]

@@ -54,6 +54,14 @@ def latest_absences(db: Engine) -> dict[str, Entry]:
     return {entry.person: entry for entry in _read(db, log.id.in_(newest)) if entry.person}
 
 
+def roll_call_entries(db: Engine) -> list[Entry]:
+    """The last time that staff ended an evacuation, and all that they have said of one since."""
+    log = care_log.c
+    ended = select(func.max(log.id)).where(log.action == "evacuation_ended").scalar_subquery()
+    actions = ("evacuation_started", "evacuation_ended", "accounted_for", "unaccounted_for")
+    return _read(db, log.action.in_(actions) & (log.id >= func.coalesce(ended, 0)))
+
+
 def _read(db: Engine, wanted: ColumnElement[bool]) -> list[Entry]:
     columns = (care_log.c[name] for name in Entry.__struct_fields__)
     with db.connect() as connection:

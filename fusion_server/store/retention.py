@@ -2,6 +2,7 @@
 
 from sqlalchemy import Engine, func, select
 
+from formats.alarms import AlarmState
 from formats.site import Site
 from fusion_server.store.accounts import drop_idle_sessions
 from fusion_server.store.alarms import alarm_events, alarm_strips
@@ -20,7 +21,7 @@ def expire(db: Engine, site: Site, now: float) -> None:
     """An open or held alarm, an absence that goes on and the present site stay, however old."""
     storage, events, log, strips = site.storage, alarm_events.c, care_log.c, alarm_strips.c
     history_from = now - storage.history_days * _DAY_S
-    closed = select(events.alarm).where(events.state == "closed", events.t < history_from)
+    closed = select(events.alarm).where(events.state == AlarmState.CLOSED, events.t < history_from)
     held = select(incidents.c.alarm).where(incidents.c.held, incidents.c.alarm.is_not(None))
     kept = select(events.alarm)
     away = [person for person, entry in latest_absences(db).items() if entry.action != "resume"]

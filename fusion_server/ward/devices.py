@@ -5,9 +5,10 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Literal
 
+from formats.alarm_kinds import AlarmKind
 from formats.events import DeviceState
 from formats.messages import Ecg, Imu, Scan
-from fusion_server.ward.alarms.book import Cause
+from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.clocks import LATE_S, DeviceClock, Placement, StreamCursor
 
 _LOST_AFTER_S = {"scanner": 3.0, "wearable": 30.0}
@@ -59,11 +60,15 @@ class Device:
         silent_s = now - max(self.live_at, self.expected_since)
         return silent_s >= _LOST_AFTER_S[self.kind] and not (self.ended or self.spot)
 
+    def stay_lost(self, since: float) -> None:
+        """It was already lost at `since`, and is until it is heard."""
+        self.expected_since = since - _LOST_AFTER_S[self.kind]
+
     def causes(self, now: float, wearer: str | None) -> list[Cause]:
         kinds = []
         if self.is_lost(now):
-            kinds.append("scanner_lost" if self.kind == "scanner" else "link_lost")
+            kinds.append(AlarmKind.SCANNER_LOST if self.kind == "scanner" else AlarmKind.LINK_LOST)
         if now - self.failed_at < _FAULT_SHOWN_S:
-            kinds.append("device_fault")
+            kinds.append(AlarmKind.DEVICE_FAULT)
         wearable = self.name if wearer else None
         return [Cause(kind=k, device=self.name, person=wearer, wearable=wearable) for k in kinds]

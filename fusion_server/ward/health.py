@@ -110,7 +110,7 @@ def _bedsides(beds: tuple[tuple[Point, ...], ...]) -> shapely.Geometry:
 
 @dataclass
 class Health:
-    charts: dict[str, Chart] = field(default_factory=dict, metadata={"by": "person"})
+    charts: dict[str, Chart] = field(default_factory=dict)  # by person
     sample_due: float = -math.inf
 
     def act(self, control: HealthControl, wearers: Mapping[str, Wearer], now: float) -> None:

@@ -7,9 +7,10 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from formats.alarm_kinds import AlarmKind
 from formats.messages import Ecg, Rr, Vitals
 from formats.site import Methods, Person
-from fusion_server.ward.alarms.book import Cause
+from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.clocks import LATE_S, Placement
 from fusion_server.ward.heart_sources import Source, Strap, Verdicts, Waveform
@@ -208,17 +209,21 @@ class Heart:
 
     def _causes(self, source: Source, found: Mapping[str, Priority]) -> list[Cause]:
         """Of late findings, only the dangerous ones are still worth an alarm."""
-        return [
-            Cause(
-                kind=kind,
-                priority=priority,
-                person=self.person,
-                wearable=source.device,
-                device=source.device if KINDS[kind].group == "technical" else None,
-                late=late,
-                data_at=source.data_at if late else None,
+        causes = []
+        for name, priority in found.items():
+            kind, late = AlarmKind(name), source.late and name not in source.seen_live
+            dangerous = priority == "high" or kind == AlarmKind.VT
+            if kind == AlarmKind.UNKNOWN or (late and not dangerous):
+                continue
+            causes.append(
+                Cause(
+                    kind=kind,
+                    priority=priority,
+                    person=self.person,
+                    wearable=source.device,
+                    device=source.device if KINDS[kind].group == "technical" else None,
+                    late=late,
+                    data_at=source.data_at if late else None,
+                )
             )
-            for kind, priority in found.items()
-            for late in [source.late and kind not in source.seen_live]
-            if kind in KINDS and (not late or priority == "high" or kind == "vt")
-        ]
+        return causes

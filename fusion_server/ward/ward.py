@@ -2,25 +2,30 @@
 
 import logging
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from formats.alarms import CareControl
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import Alarm, CareControl
+from formats.checkpoints import Checkpoint
 from formats.controls import Configure, Ended, Forget, Restore, Resume, Roaming, Tick, Trouble
-from formats.events import Devices, Event, Notice, Status
-from formats.health import HealthControl
+from formats.events import Devices, Event, Status
+from formats.health import HealthControl, PostureCalibration
 from formats.inputs import Input
 from formats.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Vitals
 from formats.names import TrackControl
 from formats.site import Assignment, Site
-from formats.state import Checkpoint, UnusableCheckpoint, restore_state, save_state
-from fusion_server.ward.alarms.book import Cause
-from fusion_server.ward.care import Care
+from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.calibrations import Calibrations
+from fusion_server.ward.care.care import Care
+from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.devices import Device
 from fusion_server.ward.health import Health
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.nearby import rough_place
+from fusion_server.ward.snapshots.checkpoint import restore_snapshots, take_checkpoint
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
 
@@ -38,21 +43,23 @@ class Ward:
     site: Site = field(default_factory=Site)
     now: float = -math.inf
     devices: dict[str, Device] = field(default_factory=dict)
-    wearers: dict[str, Wearer] = field(default_factory=dict, metadata={"by": "person"})
+    wearers: dict[str, Wearer] = field(default_factory=dict)  # by person
     # Those who have given a wearable back, while its backlog from their time is being judged.
-    former: dict[str, Wearer] = field(default_factory=dict, metadata={"by": "person"})
+    former: dict[str, Wearer] = field(default_factory=dict)  # by person
     whereabouts: Whereabouts = field(default_factory=Whereabouts)
     care: Care = field(default_factory=Care)
     health: Health = field(default_factory=Health)
     troubles: list[Cause] = field(default_factory=list)
     status_due: float = -math.inf
     people_at: float = -math.inf
-    lost_state: bool = False  # a checkpoint was dropped, and with it the list of devices
+    calibrations: Calibrations = field(default_factory=Calibrations)
+    restored_from: float | None = None  # the time of the checkpoint, until the first tick
 
     def feed(self, at: float, item: Input) -> list[Event]:
         """Take one input that arrived at ward time `at`, and return what follows from it."""
         if isinstance(item, Restore):
-            return self._restore(item.checkpoint, at)
+            self._restore(item.checkpoint, at)
+            return []
         before, self.now = self.now, max(self.now, at)
         match item:
             case DeviceMessage():
@@ -68,7 +75,9 @@ class Ward:
             case Configure():
                 self._configure(item.site)
             case Resume():
-                return self._resume(item, before)
+                return self._resume(
+                    item, before if self.restored_from is None else self.restored_from
+                )
             case Ended() if item.device in self.devices:
                 self.devices[item.device].ended = True
             case Forget():
@@ -77,38 +86,72 @@ class Ward:
                 self._wearer_of(item.device).heard_in = item.ward
             case Trouble():
                 cause = Cause(kind=item.kind, device=item.device)
-                self.troubles = [c for c in self.troubles if c != cause] + [cause] * item.active
+                self.troubles = [other for other in self.troubles if other != cause]
+                if item.active:
+                    self.troubles.append(cause)
         return []
 
     def checkpoint(self) -> Checkpoint:
-        return save_state(self)
+        return take_checkpoint(self)
 
-    def _restore(self, checkpoint: Checkpoint, at: float) -> list[Event]:
-        try:
-            saved: Ward = restore_state(checkpoint)
-            if saved.now > at:
-                raise UnusableCheckpoint("the clock has been set back since it was made")
-        except UnusableCheckpoint as reason:
-            self.lost_state = not self.devices
-            return [Notice(t=at, text=f"A checkpoint was dropped, because {reason}.")]
-        self.__dict__ = saved.__dict__
-        return []
+    def wearer(self, person: str) -> Wearer:
+        if person not in self.wearers:
+            self.wearers[person] = self._new_wearer(person)
+        return self.wearers[person]
+
+    def _restore(self, checkpoint: Checkpoint, at: float) -> None:
+        """Whatever this ward knew before is forgotten, as it is when its process ends."""
+        self.__dict__ = Ward().__dict__
+        # After the clock has been set back, every time in the checkpoint lies in the future.
+        if checkpoint.damaged or checkpoint.t > at:
+            self.care.losses.append(StateLoss(AlarmKind.STATE_LOST))
+        elif checkpoint.t > -math.inf:
+            self.now = checkpoint.t
+            self._configure(checkpoint.site)
+            self.care.losses += restore_snapshots(self, checkpoint)
+            self.care.follow_open_alarms()
+            self.calibrations.changes(self.wearers, self.now)
+        self.restored_from = self.now
 
     def _resume(self, resume: Resume, stopped_at: float) -> list[Event]:
         floor = self.whereabouts.floor
         floor.next_track = max(floor.next_track, resume.run * _TRACKS_PER_RUN + 1)
         self.troubles = []
         if self.now - stopped_at > _PLACES_LAST_S:
+            names = self.whereabouts.pairing.names
+            self.care.floor.falls.lose_names({track: name.person for track, name in names.items()})
             floor.drop_tracks()
         for device in self.devices.values():
             if not device.is_lost(stopped_at):  # it needs time to connect again
                 device.expected_since = self.now
-        if self.lost_state:  # a wearable that never comes back must still be missed
-            self.lost_state = False
-            for name in self._assignments:
-                if self._holder(name, self.now):
-                    self.devices.setdefault(name, Device(name, "wearable", self.now))
-        return self.care.resume(resume.alarms)
+        if self.restored_from == -math.inf and resume.run > 0:
+            self._start_with_nothing(resume.alarms)
+        self._recall(resume.entries.calibrations, stopped_at)
+        return self.care.resume(resume.alarms, resume.entries, self.now)
+
+    def _start_with_nothing(self, stored: Iterable[Alarm]) -> None:
+        """The ward has run before. A wearable that never comes back must still be missed."""
+        if (everything := StateLoss(AlarmKind.STATE_LOST)) not in self.care.losses:
+            self.care.losses.append(everything)
+        for name in self._assignments:
+            if self._holder(name, self.now):
+                self.devices.setdefault(name, Device(name, "wearable", self.now))
+        for alarm in stored:
+            silent = alarm.kind in (AlarmKind.LINK_LOST, AlarmKind.SCANNER_LOST)
+            if silent and alarm.is_open and alarm.ended_at is None:
+                for name in self.devices.keys() & {alarm.device or "", *alarm.devices}:
+                    self.devices[name].stay_lost(alarm.raised_at)
+
+    def _recall(self, stored: Iterable[PostureCalibration], stopped_at: float) -> None:
+        self.calibrations.stored = {calibration.person: calibration for calibration in stored}
+        for person, calibration in self.calibrations.stored.items():
+            device = calibration.wearable or ""
+            worn = (self._holder(device, self.now) or device) == person
+            if worn and device in self.devices and self.site.person(person).consents_to("motion"):
+                body = self._wearer_of(device).body
+                if body.device is None or calibration.t > stopped_at:
+                    body.device = device
+                    body.watch.recall(calibration.shown)
 
     def _configure(self, site: Site) -> None:
         if site == self.site:
@@ -120,6 +163,7 @@ class Ward:
             self.wearers.pop(person, None)
             self.former.pop(person, None)
             self.whereabouts.pairing.forget(person)
+            self.calibrations.stored.pop(person, None)
         self.site = site
         self.__dict__.pop("_assignments", None)
         self.care.configure(site)
@@ -182,7 +226,10 @@ class Ward:
         if device.kind == "scanner":
             self.whereabouts.floor.forget_scanner(device.name)
         else:
-            self._wearer_of(device.name).drop(device.name)
+            wearer = self._wearer_of(device.name)
+            wearer.drop(device.name)
+            for kind in (AlarmKind.HEART_STATE_LOST, AlarmKind.MOTION_STATE_LOST):
+                self.care.losses.append(StateLoss(kind, wearer.id, device.name, announced=False))
 
     def _forget(self, device: str) -> None:
         self.devices.pop(device, None)
@@ -206,10 +253,7 @@ class Ward:
         return wearer
 
     def _wearer_of(self, device: str) -> Wearer:
-        person = self._holder(device, self.now) or device
-        if person not in self.wearers:
-            self.wearers[person] = self._new_wearer(person)
-        wearer = self.wearers[person]
+        wearer = self.wearer(self._holder(device, self.now) or device)
         if device not in wearer.devices:
             self._take_back(device)
             wearer.devices.append(device)
@@ -226,7 +270,7 @@ class Ward:
                 del self.wearers[wearer.id]
 
     def _tick(self) -> list[Event]:
-        now = self.now
+        now, self.restored_from = self.now, None
         events: list[Event] = []
         try:
             self.whereabouts.advance(now, self.wearers)
@@ -242,6 +286,7 @@ class Ward:
             self.status_due = now + _STATUS_EVERY_S - 0.01
             statuses = [wearer.status(now) for wearer in self.wearers.values()]
             events += [*self._observe_health(statuses), *statuses]
+            events += self.calibrations.changes(self.wearers, now)
             events.append(
                 Devices(t=now, devices=tuple(d.state(now) for d in self.devices.values()))
             )
@@ -260,6 +305,7 @@ class Ward:
         next_track, self.whereabouts = self.whereabouts.floor.next_track, Whereabouts()
         self.whereabouts.floor.next_track = next_track
         self.whereabouts.configure(self.site)
+        self.care.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
         for device in self.devices.values():
             if device.kind == "scanner":
                 device.failed_at = self.now

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 
+from formats.alarm_kinds import AlarmKind
 from formats.events import LastSeen, Status
 from formats.messages import Ecg, Message, Rr, Verdict, Vitals
 from formats.site import Site
-from fusion_server.ward.alarms.book import Cause
-from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.devices import Device
 from fusion_server.ward.hearts import Heart
+from fusion_server.ward.vitals import Vital, VitalSigns
 from physio.findings import Reading
 
-_VITAL_LASTS_S = {"heart_rate": 5.0, "spo2": 30.0, "temperature_c": 120.0}
 _LOOSE_LASTS_S = 30.0  # until the link alarm takes over
 
 
@@ -23,7 +23,7 @@ class Wearer:
     heart: Heart
     body: Body = field(default_factory=Body)
     devices: list[str] = field(default_factory=list)
-    vitals: dict[str, tuple[float, float, str]] = field(default_factory=dict)  # value, time, device
+    vitals: VitalSigns = field(default_factory=VitalSigns)
     loose: dict[str, float] = field(default_factory=dict)  # when a device last had no contact
     last_seen: LastSeen | None = None
     heard_in: str | None = None
@@ -31,7 +31,7 @@ class Wearer:
     def configure(self, site: Site) -> None:
         profile = site.person(self.id)
         if not profile.consents_to("heart"):
-            self.heart, self.vitals, self.loose = Heart(self.id), {}, {}
+            self.heart, self.vitals, self.loose = Heart(self.id), VitalSigns(), {}
         if not profile.consents_to("motion"):
             self.body = Body()
         self.heart.configure(profile, site.methods)
@@ -51,14 +51,12 @@ class Wearer:
 
     def _add_vitals(self, vitals: Vitals, t: float) -> None:
         if not vitals.contact:
-            self._drop_vitals(vitals.device)
+            self.vitals.drop(vitals.device)
             if not vitals.spot:
                 self.loose[vitals.device] = t
             return
         self.loose.pop(vitals.device, None)
-        for name in _VITAL_LASTS_S:
-            if value := getattr(vitals, name):  # devices send 0 for no reading
-                self.vitals[name] = (value, t, vitals.device)
+        self.vitals.add(vitals, t)
 
     def _add_verdict(self, verdict: Verdict, t: float, now: float) -> None:
         reading = Reading(
@@ -67,13 +65,12 @@ class Wearer:
             ischemia=verdict.ischemia,
             scd=verdict.scd,
         )
-        active = {kind: priority for kind, priority in verdict.active.items() if kind in KINDS}
-        self.heart.add_verdict(verdict.device, reading, active, at=t, now=now)
+        self.heart.add_verdict(verdict.device, reading, verdict.active, at=t, now=now)
 
     def drop(self, device: str) -> None:
         """Forget what a device showed, as when it passes to someone else."""
         self.heart.drop(device)
-        self._drop_vitals(device)
+        self.vitals.drop(device)
         self.loose.pop(device, None)
         if self.body.device == device:
             self.body = Body()
@@ -82,7 +79,7 @@ class Wearer:
         if self.body.is_live(now):
             self.heart.note_body(self.body.watch.posture, walking=self.body.watch.walking)
         causes = self.heart.take_causes(now) + [
-            Cause(kind="lead_off", person=self.id, wearable=device, device=device)
+            Cause(kind=AlarmKind.LEAD_OFF, person=self.id, wearable=device, device=device)
             for device, t in self.loose.items()
             if now - t < _LOOSE_LASTS_S and not self.heart.hears(device)
         ]
@@ -94,7 +91,7 @@ class Wearer:
         reading, device = self.heart.reading(now)
         heart_rate = reading.heart_rate
         if heart_rate is None and reading.scd is None:
-            heart_rate = self._vital("heart_rate", now)
+            heart_rate = self.vitals.value(Vital.HEART_RATE, now)
         moves = self.body.is_live(now)
         return Status(
             t=now,
@@ -107,16 +104,9 @@ class Wearer:
             heart_monitored=reading.scd is not None,
             st_mv=None if reading.st_mv is None else round(reading.st_mv, 3),
             st_filtered=reading.st_filtered,
-            temperature_c=self._vital("temperature_c", now),
-            spo2=self._vital("spo2", now),
+            temperature_c=self.vitals.value(Vital.TEMPERATURE_C, now),
+            spo2=self.vitals.value(Vital.SPO2, now),
             walking=self.body.watch.walking if moves else None,
             last_seen=self.last_seen,
             heard_in=self.heard_in,
         )
-
-    def _vital(self, name: str, now: float) -> float | None:
-        value, t, _ = self.vitals.get(name, (None, now, ""))
-        return value if now - t <= _VITAL_LASTS_S[name] else None
-
-    def _drop_vitals(self, device: str) -> None:
-        self.vitals = {name: v for name, v in self.vitals.items() if v[2] != device}

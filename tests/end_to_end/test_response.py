@@ -177,7 +177,7 @@ def test_a_call_for_help_and_a_hospital_stay_outlive_a_server_that_hangs_and_die
             finally:
                 server.process.kill()
 
-        shutil.rmtree(data / "recordings")  # as after an upgrade, no checkpoint can be used
+        shutil.rmtree(data / "recordings")
         with running("serve", "--data", data, port=server.url.rpartition(":")[2]) as server:
             patiently(banner).not_to_contain_text("No connection")
             patiently(banner).to_contain_text("Cy Young · Calling for help")

@@ -2,7 +2,8 @@ import asyncio
 from types import SimpleNamespace
 
 from fusion_server.api.routes import alarms
-from fusion_server.ward.alarms.book import AlarmBook, Cause
+from fusion_server.ward.alarms.book import AlarmBook
+from fusion_server.ward.alarms.causes import Cause
 
 
 def test_a_late_alarm_gets_its_strip_once_it_is_live(monkeypatch):

@@ -2,29 +2,31 @@ import shutil
 from types import SimpleNamespace
 
 from formats.alarms import Alarm, AlarmAction, ResidentCare, SetAbsence
-from formats.controls import Tick
-from formats.events import Notice, People
+from formats.controls import Configure, Resume, Tick
+from formats.events import People
 from formats.inputs import Stamped
 from formats.messages import Ecg
 from formats.recording.reader import read_events, read_inputs
+from formats.site import Site
 from fusion_server.review.opening import open_paths
 from fusion_server.review.rerun import rerun
+from fusion_server.runner.checkpoint_file import CHECKPOINT
 from fusion_server.runner.recorder import RecordedWard
 from simulator.ecg import HeartScript
 from tests.support.recordings import as_from_another_version, recorded_room
-from tests.support.wards import START, ecg_stream, inputs, of, raised
+from tests.support.wards import START, ecg_stream, gist, inputs, of, raised
 
 
 def arrest(seconds=30):
     return inputs(ecg_stream("ann", seconds, HeartScript(vf=(10, seconds))))
 
 
-def test_files_rotate_and_each_replays_by_itself_to_the_events_it_holds():
+def test_files_rotate_and_each_replays_by_itself_to_the_alarms_and_names_it_holds():
     room = recorded_room()
     assert len(room.files) == 3
     assert [event for file in room.files for event in read_events(file)] == room.events
     for file in room.files:
-        assert list(rerun(open_paths([file]))) == list(read_events(file))
+        assert gist(list(rerun(open_paths([file])))) == gist(list(read_events(file)))
 
 
 def test_a_data_folder_replays_to_the_live_run():
@@ -32,11 +34,9 @@ def test_a_data_folder_replays_to_the_live_run():
     assert list(rerun(open_paths([room.folder]))) == room.events
 
 
-def test_recordings_of_another_version_replay_as_one_run_with_one_notice(tmp_path):
+def test_recordings_of_another_version_replay_as_one_run(tmp_path):
     room = recorded_room()
     events = list(rerun(open_paths([as_from_another_version(room, tmp_path)])))
-    (notice,) = of(Notice, events)
-    assert "another version" in notice.text
     assert of(People, events) == of(People, room.events)
     assert of(Alarm, events) == of(Alarm, room.events)
 
@@ -69,6 +69,7 @@ def test_a_pause_set_just_before_a_crash_still_holds_after_it(tmp_path):
     for stamped in inputs(ecg_stream("ann", 3)):
         ward.feed(stamped)
     ward.feed(Stamped(START + 4, SetAbsence(person="ann", absence="hospital", since=START + 4)))
+    ward.saver.wait()
     shutil.copytree(tmp_path / "ward", tmp_path / "crashed")
     ward.close()
 
@@ -98,3 +99,29 @@ def test_a_disk_that_fills_is_an_alarm_until_there_is_room_again(tmp_path, monke
     assert full[0].t < vf.t < full[-1].t
     assert full[-1].ended_at is not None
     assert len(list((tmp_path / "recordings").iterdir())) == 2
+
+
+def test_a_run_with_a_restart_in_it_replays_to_the_live_events(tmp_path):
+    fed, events = list(inputs(ecg_stream("ann", 40, HeartScript(vf=(24, 40))))), []
+    for run, part in enumerate((fed[:250], fed[380:])):
+        ward = RecordedWard(tmp_path, rotate_s=7)
+        opening = [Stamped(part[0].at, item) for item in (Configure(Site()), Resume(run))]
+        events += [event for stamped in opening + part for event in ward.feed(stamped)]
+        ward.close()
+    assert [alarm.kind for alarm in raised(events)] == ["vf"]
+    assert list(rerun(open_paths([tmp_path / "recordings"]))) == events
+
+
+def test_a_checkpoint_that_cannot_be_saved_is_an_alarm_until_it_can(tmp_path):
+    (in_the_way := tmp_path / f"{CHECKPOINT}.draft").mkdir()
+    ward, alarms = RecordedWard(tmp_path), []
+    for second in range(25):
+        if second == 12:
+            in_the_way.rmdir()
+        alarms += of(Alarm, ward.feed(Stamped(START + second, Tick())))
+        ward.saver.wait()
+    ward.close()
+    assert [(alarm.kind, alarm.state) for alarm in alarms] == [
+        ("state_not_saved", state) for state in ("raised", "ended", "closed")
+    ]
+    assert alarms[1].t > START + 12

@@ -226,7 +226,13 @@ def test_a_checkpoint_in_mid_walk_changes_no_name(two):
     before, after = stamped[: len(stamped) // 3], stamped[len(stamped) // 3 :]
     run(before, ward)
     restored = run([Stamped(before[-1].at, Restore(ward.checkpoint())), *after])
-    assert of(People, restored) == of(People, run(after, ward))
+    live = of(People, run(after, ward))
+    assert {presence.person for presence in live[0].people} == {"w0", "w1"}
+    names = [
+        [[(p.track, p.person) for p in e.people] for e in frames]
+        for frames in (of(People, restored), live)
+    ]
+    assert names[0] == names[1]
 
 
 @pytest.mark.parametrize("method", METHODS[2:])

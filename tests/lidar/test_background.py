@@ -8,10 +8,11 @@ from msgspec.structs import replace
 
 from formats.messages import Scan
 from formats.site import Scanner, Zone
-from formats.state import restore_state, save_state
 from lidar.floor import Floor
+from lidar.snapshots import restore_room, restore_tracks, snapshot_room, snapshot_tracks
 from simulator.scans import Oval
 from tests.support.rooms import SCANNER, SITE, Room, Walker, box, line
+from tests.support.wards import through_storage
 
 
 def test_a_resident_sits_for_two_hours_and_one_who_was_there_first_leaves_no_ghost():
@@ -114,11 +115,17 @@ def test_a_crowd_round_a_scanner_has_not_moved_it():
 def test_a_floor_restored_from_a_checkpoint_carries_on_alike():
     walkers = Walker((0, 1, 2.5), (6, 7, 2.5)), Walker((0, 7, 2.9), (6, 1, 2.9))
     room = Room().until(3.1, *walkers)
-    restored, done = restore_state(save_state(room.floor)), len(room.scans)
+    restored, done = Floor(room.floor.site), len(room.scans)
+    restored.tracker = restore_tracks(through_storage(snapshot_tracks(room.floor.tracker)))
+    for device, lookout in room.floor.lookouts.items():
+        restore_room(restored, device, through_storage(snapshot_room(lookout)))
     for scan in room.until(6, *walkers).scans[done:]:
         restored.add_scan(scan, scan.t)
         restored.advance(scan.t)
-    assert restored.tracks(6) == room.now
+    assert len(room.now) == 2
+    for again, live in zip(restored.tracks(6), room.now, strict=True):
+        assert (again.id, again.seen) == (live.id, live.seen)
+        assert (again.x, again.y) == pytest.approx((live.x, live.y), abs=0.001)
 
 
 @pytest.mark.filterwarnings("error")

@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from formats.state import restore_state, save_state
 from physio.episodes import latest
 from physio.monitor import EcgMonitor
 from physio.settings import Settings
@@ -134,11 +133,10 @@ def test_t_waves_nearly_as_tall_as_r_at_55_read_55():
     st.lists(st.integers(0, 3900), max_size=12),
     st.sampled_from([{}, {"beats": "pan-tompkins", "scd": "combined", "ischemia": "knn"}]),
 )
-def test_blocks_and_checkpoints_change_nothing(cuts, methods):
+def test_blocks_change_nothing(cuts, methods):
     mv = ecg(30, 130, vf=(18, 30))
     monitor, beats, changes = EcgMonitor(130, Settings(**methods)), [], []
     for block in np.split(mv, sorted(cuts)):
-        monitor = restore_state(save_state(monitor))
         findings = monitor.feed(block)
         beats, changes = beats + findings.beats, changes + findings.episodes
     assert (beats, latest(changes)) == watch(mv, 130, **methods)

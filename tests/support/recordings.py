@@ -89,14 +89,15 @@ def recorded_room():
 
 
 def as_from_another_version(recorded, folder):
-    """A copy whose files and checkpoints name another build."""
+    """A copy whose snapshots are of a later version."""
     folder.mkdir(parents=True, exist_ok=True)
     for outline in recorded.shelf.outlines():
-        with writing(folder / outline.path.name, "another", outline.earlier) as writer:
+        with writing(folder / outline.path.name, outline.earlier) as writer:
             for entry in read_entries(outline):
                 if entry.kind == "restore":
                     tree = msgspec.msgpack.decode(entry.data)
-                    tree[1]["checkpoint"]["build"] = "another"
+                    for snapshot in tree[1]["checkpoint"]["snapshots"]:
+                        snapshot["version"] = 99
                     entry = entry._replace(data=msgspec.msgpack.encode(tree))
                 writer.write(entry)
     return folder

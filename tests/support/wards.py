@@ -1,8 +1,10 @@
 """Drive the ward itself, with no process and no sleep."""
 
+import msgspec
 import numpy as np
 
 from formats.alarms import Alarm
+from formats.events import People
 from formats.files.source import Source
 from formats.files.timeline import timeline
 from formats.inputs import Stamped
@@ -74,3 +76,15 @@ def one_room(seconds=30.0, vf=(17.0, 30.0)):
         Actor(path=bob.path(), person="bob", motion_device="bob-tag", clock_error_s=-86400),
     )
     return Scene(site=site, actors=actors)
+
+
+def through_storage(snapshot):
+    """A snapshot or a checkpoint, as it comes back from its bytes."""
+    stored = msgspec.msgpack.encode(snapshot, enc_hook=np.generic.item)
+    return msgspec.msgpack.decode(stored, type=type(snapshot))
+
+
+def gist(events):
+    """What a run from a checkpoint shares with the live one: its alarms, and its last names."""
+    alarms = [(a.t, a.id, a.revision, a.state, a.priority) for a in of(Alarm, events)]
+    return alarms, {(p.track, p.person) for p in of(People, events)[-1].people}

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from formats.errors import InputError
 from formats.recording import FOLDER as RECORDINGS
-from fusion_server.runner.recorder import CHECKPOINT
+from fusion_server.runner.checkpoint_file import CHECKPOINT, read_checkpoint, write_checkpoint
 from fusion_server.store.audit import COMMAND_LINE, add_entry, audit_log, entries
 from fusion_server.store.database import DATABASE_NAME
 from fusion_server.store.incidents import erasures
@@ -159,7 +159,10 @@ def _carry_over(old_dir: Path, staged: Path, made_at: float, source: Path) -> li
         purge(db)
         add_entry(db, COMMAND_LINE, "backup.restored", str(source.resolve()))
     if erased:
+        checkpoint = read_checkpoint(staged)
         (staged / CHECKPOINT).unlink(missing_ok=True)
+        if checkpoint.snapshots:
+            write_checkpoint(staged, checkpoint.without(erased))
         notices.insert(
             0, f"Erased since the backup, and erased again: {', '.join(sorted(erased))}."
         )

@@ -49,8 +49,6 @@ addWords({
   "Run it again": "重新計算",
   "{gained} gained, {lost} lost, {moved} moved, {unchanged} unchanged":
     "新增 {gained}、消失 {lost}、改變 {moved}、不變 {unchanged}",
-  "This version did not make the recorded alarms, so the old settings were run again too.":
-    "紀錄中的警報並非由此版本產生，因此原設定也重新計算了一次。",
   Gained: "新增",
   Lost: "消失",
   Moved: "改變",

@@ -46,17 +46,15 @@ function tried(player, { changes, todays_settings }) {
   return [todays_settings && t("Today's settings"), ...words].filter(Boolean).join(", ");
 }
 
-function comparison(player, { differences, unchanged, baseline }) {
+function comparison(player, { differences, unchanged }) {
   player.differences = differences;
   const count = (change) => differences.filter((each) => each.change === change).length;
   const counts = { gained: count("gained"), lost: count("lost"), moved: count("moved"), unchanged };
-  const afresh = "This version did not make the recorded alarms, so the old settings were run again too.";
   return el(
     ".comparison",
     {},
     el("p", {}, t("{gained} gained, {lost} lost, {moved} moved, {unchanged} unchanged", counts)),
     differences.map((each) => difference(player, each)),
-    baseline === "recomputed" && el("small.hint", {}, t(afresh)),
   );
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 from sqlalchemy import Engine
 
-from formats.alarms import RANK, Alarm, Outcome, Priority
+from formats.alarms import RANK, Alarm, AlarmState, Outcome, Priority
 from formats.site import Site
 from fusion_server.store.alarms import alarm_revisions
 from fusion_server.store.care_log import Entry, entries, entries_of
@@ -51,14 +51,14 @@ def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
     order = list(KINDS)
     alarms = sorted(
         {alarm.id: alarm for alarm in history}.values(),
-        key=lambda a: (-RANK[a.priority], order.index(a.kind) if a.kind in KINDS else len(order)),
+        key=lambda a: (-RANK[a.priority], order.index(a.kind)),
     )
     lead = alarms[0]
     # A low alarm may have been open for hours. The wait that matters is the gravest one's.
     gravest = [a for a in history if a.priority == lead.priority]
     called_at = gravest[0].t
 
-    def first(*states: str) -> float | None:
+    def first(*states: AlarmState) -> float | None:
         return next((a.t - called_at for a in gravest if a.state in states), None)
 
     outcomes = [a.outcome for a in history if a.outcome and a.outcome != "superseded"]
@@ -70,11 +70,11 @@ def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
         priority=lead.priority,
         raised_at=gravest[0].raised_at,
         closed_at=None if still_open else history[-1].t,
-        answered_s=first("acknowledged", "attended"),
-        attended_s=first("attended"),
+        answered_s=first(AlarmState.ACKNOWLEDGED, AlarmState.ATTENDED),
+        attended_s=first(AlarmState.ATTENDED),
         escalation=max(alarm.escalation for alarm in history),
         outcome=(judged or outcomes)[-1] if judged or (outcomes and not still_open) else None,
-        technical=lead.kind not in KINDS or KINDS[lead.kind].group == "technical",
+        technical=KINDS[lead.kind].group == "technical",
         practice=lead.practice,
         alarms=alarms,
         log=log,

@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarms import Alarm, StaffOutcome
+from formats.alarms import Alarm, AlarmState, StaffOutcome
 from formats.events import Event
 from fusion_server.api.access import Actor, Permission, needs
 from fusion_server.api.care.actions import act, open_alarm
@@ -106,12 +106,12 @@ async def background(runtime: Runtime) -> None:
     def listen(event: Event) -> None:
         if not isinstance(event, Alarm):
             return
-        new = event.state == "raised" or event.id in late  # a late alarm can become live
+        new = event.state == AlarmState.RAISED or event.id in late  # a late alarm can become live
         late.discard(event.id)
         if event.late:
             if event.is_open:
                 late.add(event.id)
-        elif new and event.kind in KINDS and KINDS[event.kind].group == "heart":
+        elif new and KINDS[event.kind].group == "heart":
             enqueue(event)
             later(_STRIP_RUNS_ON_S, enqueue, event)
 

@@ -1,12 +1,10 @@
 """Ordinary days: pausing a resident's monitoring, drills, marks and the audio pause."""
 
 import asyncio
-from contextlib import suppress
-from typing import Annotated, cast
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
-from sqlalchemy.exc import SQLAlchemyError
 
 from formats.alarms import (
     TIMED_ABSENCES,
@@ -17,14 +15,14 @@ from formats.alarms import (
     Mark,
     MarkTrack,
     PauseAudio,
-    SetAbsence,
     StartPractice,
     Turned,
 )
 from fusion_server.api.access import Actor, Permission, needs
 from fusion_server.api.care.actions import log, require_live, require_person
 from fusion_server.api.runtime import CurrentRuntime, Runtime
-from fusion_server.store.care_log import Entry, add_entry, latest_absences
+from fusion_server.store.care_log import Entry, latest_absences
+from fusion_server.store.staff_entries import absence_of
 
 router = APIRouter(prefix="/api/care", tags=["care"])
 
@@ -140,8 +138,10 @@ async def _do(
 ) -> None:
     require_live(runtime)
     runtime.hub.submit(control)
+    now = runtime.hub.now()
+    until = now + control.for_s if isinstance(control, Evacuate) and control.for_s else None
     await log(
-        runtime, Entry(t=runtime.hub.now(), action=action, person=person, author=actor.account)
+        runtime, Entry(t=now, action=action, person=person, author=actor.account, until=until)
     )
 
 
@@ -150,30 +150,9 @@ async def _set_absence(runtime: Runtime, person: str, entry: Entry) -> None:
     require_live(runtime)
     await log(runtime, entry)
     runtime.picture.absent_by[person] = entry.author
-    runtime.hub.submit(_control(person, entry))
-
-
-def _control(person: str, entry: Entry) -> SetAbsence:
-    absence = cast(Absence | None, entry.action.partition(":")[2] or None)
-    return SetAbsence(person=person, absence=absence, since=entry.t, until=entry.until)
+    runtime.hub.submit(absence_of(person, entry))
 
 
 async def background(runtime: Runtime) -> None:
-    """Absences outlive checkpoints: where the log and the ward differ, the newer one is right."""
-    hub, picture = runtime.hub, runtime.picture
-    while hub.mode != "replay":
-        with suppress(SQLAlchemyError):
-            for person, entry in (await asyncio.to_thread(latest_absences, hub.db)).items():
-                picture.absent_by[person] = entry.author
-                stored, shown = _control(person, entry), picture.care.get(person)
-                absence, since = (shown.absence, shown.since or 0.0) if shown else (None, 0.0)
-                if absence == stored.absence:
-                    continue
-                expired = stored.until is not None and stored.until <= hub.now()
-                if absence is None and (since > entry.t or expired):
-                    at = since if since > entry.t else stored.until or since
-                    resumed = Entry(t=at, action="resume", person=person)
-                    await asyncio.to_thread(add_entry, hub.db, resumed)
-                elif since < entry.t and hub.ward.running:
-                    hub.submit(stored)
-        await asyncio.sleep(2)
+    stored = await asyncio.to_thread(latest_absences, runtime.hub.db)
+    runtime.picture.absent_by |= {person: entry.author for person, entry in stored.items()}

@@ -6,6 +6,7 @@ from contextlib import suppress
 import msgspec
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
+from formats.alarm_kinds import AlarmKind
 from formats.controls import TICK_S
 from fusion_server.api.access import CurrentActor, Permission, needs
 from fusion_server.api.picture import Seen
@@ -53,5 +54,5 @@ async def background(runtime: Runtime) -> None:
     started_at = runtime.hub.clock.monotonic()
     while runtime.hub.mode == "live":
         unheard_s = runtime.hub.clock.monotonic() - max(runtime.picture.sounding_at, started_at)
-        runtime.hub.report("no_sounding_screen", unheard_s >= UNHEARD_FOR_S)
+        runtime.hub.report(AlarmKind.NO_SOUNDING_SCREEN, unheard_s >= UNHEARD_FOR_S)
         await runtime.hub.clock.sleep(1)

@@ -13,7 +13,6 @@ from formats.recording.aliases import Aliases
 from formats.recording.reader import open_recording
 from formats.recording.shelf import Shelf, Span
 from formats.recording.writer import input_entry, writing
-from formats.state import build_id
 from fusion_server.review.progress import Progress, part, watched
 from fusion_server.review.rerun import Rerun
 
@@ -37,9 +36,8 @@ def write_clip(
         return chain(opening, watched(stretch, lambda e: e.t, span, part(progress, number, passes)))
 
     if named:
-        exact = all(outline.build == build_id() for outline in outlines)
         carried = {person: name for person, name in names.items() if person in listed}
-        with writing(path, build_id() if exact else "", earlier, carried) as writer:
+        with writing(path, earlier, carried) as writer:
             for entry in entries(1):
                 writer.write(entry)
         return
@@ -49,7 +47,7 @@ def write_clip(
         aliases.learn_alarm(alarm)
     for entry in entries(1):
         aliases.learn(entry)
-    with writing(path, "", map(aliases.alarm, earlier)) as writer:
+    with writing(path, map(aliases.alarm, earlier)) as writer:
         for aliased in filter(None, map(aliases.entry, entries(2))):
             writer.write(aliased)
 
@@ -64,5 +62,5 @@ def _opening(shelf: Shelf, t: float, progress: Progress) -> list[Entry]:
     before = takewhile(lambda s: round(s.at * 1e9) / 1e9 < t, timeline(sources))
     for stamped in watched(before, lambda s: s.at, (outline.start, t), progress):
         run.feed(stamped)
-    items = (Restore(run.ward.checkpoint()), Configure(run.ward.site))
+    items = (Restore(run.ward.checkpoint(), carried_on=True), Configure(run.ward.site))
     return [input_entry(Stamped(t, item)) for item in items]

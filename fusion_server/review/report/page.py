@@ -96,7 +96,7 @@ def _quiet(text: str) -> Markup:
 
 
 def _finding(alarm: Alarm) -> str:
-    return KINDS[alarm.kind].finding if alarm.kind in KINDS else alarm.kind
+    return KINDS[alarm.kind].finding
 
 
 def _plain(word: str | None) -> str:

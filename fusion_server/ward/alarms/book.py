@@ -4,17 +4,14 @@ import hashlib
 import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
-from msgspec.structs import replace
-
-from formats.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction, Outcome, Priority
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction, Answer, Outcome, Priority
+from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.causes import Cause, Key, key_of
-from fusion_server.ward.alarms.incidents import SAME_EPISODE_S, inherited, related, topic
+from fusion_server.ward.alarms.incidents import SAME_EPISODE_S, already_answered, related, topic
 from fusion_server.ward.alarms.kinds import KINDS
-from fusion_server.ward.alarms.timers import call_again, change_due
-
-__all__ = ["AlarmBook", "Cause", "blocks_closing"]
+from fusion_server.ward.alarms.timers import revision_due
 
 _FINDS_AGAIN_S = 30.0  # after a restart, devices reconnect and detectors fill their windows
 _MOVED_M = 2.0
@@ -24,11 +21,12 @@ def blocks_closing(alarm: Alarm) -> bool:
     """A fault clears itself, and a dangerous rhythm that goes on may not be put away."""
     group = KINDS[alarm.kind].group
     grave = group == "heart" and alarm.priority == "high"
-    return alarm.ended_at is None and (grave or group == "technical")
+    lasts = alarm.ended_at is None and not alarm.state_lost
+    return lasts and (grave or group == "technical")
 
 
 @dataclass
-class _Page:
+class Page:
     """One person's part of the book."""
 
     open: dict[Key, Alarm] = field(default_factory=dict)
@@ -39,8 +37,8 @@ class _Page:
 @dataclass
 class AlarmBook:
     ward_id: str = ""
-    pages: dict[str, _Page] = field(default_factory=dict, metadata={"by": "person"})
-    ward_page: _Page = field(default_factory=_Page)  # alarms that name nobody
+    pages: dict[str, Page] = field(default_factory=dict)  # by person
+    ward_page: Page = field(default_factory=Page)  # alarms that name nobody
     resumed_at: float = -math.inf
 
     def alarms(self) -> list[Alarm]:
@@ -61,8 +59,8 @@ class AlarmBook:
             for cause in lasting.values():
                 changes += self._sustain(cause, now, ask=person in askable)
             for alarm in list(page.open.values()):
-                if change := change_due(alarm, now):
-                    changes.append(self._revise(alarm, change[0], now, **change[1]))
+                if revision := revision_due(alarm, now):
+                    changes.append(self._store(revision))
         self.pages = {p: e for p, e in self.pages.items() if e.open or e.noticed or e.shelved}
         return changes
 
@@ -71,17 +69,22 @@ class AlarmBook:
         if named is None or (action.action == "close" and blocks_closing(named)):
             return []
         incident = [a for a in self._page(named.person).open.values() if related(a, named)]
-        if action.action == "close":
-            return [self._close(a, action, now) for a in incident if not blocks_closing(a)]
-        if action.action == "help":
-            return [self._call_for_help(named, incident, now)]
-        if action.action == "confirm":
-            return [self._revise(named, "confirmed", now, confirmed=True)]
-        changes: dict[str, Any] = {"acknowledged_at": now, "calling_since": None}
-        if action.action == "attend":
-            changes |= {"attended_at": now, "needs_help": False}
-        state = "attended" if action.action == "attend" else "acknowledged"
-        return [self._revise(alarm, state, now, **changes) for alarm in incident]
+        match action.action:
+            case "close":
+                closable = [alarm for alarm in incident if not blocks_closing(alarm)]
+                for alarm in closable:
+                    self._shelve(alarm, now)
+                revisions = [transitions.closed_by_staff(a, action.outcome, now) for a in closable]
+            case "help":
+                level = min(max(alarm.escalation for alarm in incident) + 1, EMERGENCY_CONTACT)
+                revisions = [transitions.escalated_for_help(named, level, now)]
+            case "confirm":
+                revisions = [transitions.confirmed(named, now)]
+            case "attend":
+                revisions = [transitions.attended(alarm, now) for alarm in incident]
+            case "acknowledge":
+                revisions = [transitions.acknowledged(alarm, now) for alarm in incident]
+        return [self._store(revision) for revision in revisions]
 
     def report(self, cause: Cause, now: float) -> list[Alarm]:
         """Raise an alarm for something that has no duration, such as a button press."""
@@ -90,27 +93,33 @@ class AlarmBook:
         if alarm := page.open.get(key_of(cause)):
             if alarm.calling_since is not None:
                 return []
-            return [self._revise(alarm, "recurred", now, **call_again(now))]
-        return [self._raise(cause, now, ended_at=now)]
+            return [self._store(transitions.reported_again(alarm, now))]
+        return [self._store(transitions.over_at_once(self._new(cause, now)))]
 
     def hear(self, person: str, *, all_right: bool, now: float) -> list[Alarm]:
         """A wearer's word settles a mere suspicion of a fall. Anything else still needs staff."""
-        answer, changes = "ok" if all_right else "help", []
+        answer: Answer = "ok" if all_right else "help"
+        changes = []
         for alarm in list(self._page(person).open.values()):
-            if all_right and alarm.kind == "possible_fall" and alarm.priority != "high":
+            if all_right and alarm.kind == AlarmKind.POSSIBLE_FALL and alarm.priority != "high":
                 self._shelve(alarm, now)
-                changes.append(self._revise(alarm, "closed", now, answer="ok", outcome="wearer_ok"))
+                changes.append(self._store(transitions.closed_by_wearer(alarm, now)))
             elif alarm.answer not in (None, answer):
-                changes.append(self._revise(alarm, "answered", now, answer=answer))
+                changes.append(self._store(transitions.answered(alarm, answer, now)))
         return changes
 
     def withdraw(self, which: Callable[[Alarm], bool], outcome: Outcome, now: float) -> list[Alarm]:
-        return [self._revise(a, "closed", now, outcome=outcome) for a in self.alarms() if which(a)]
+        return [self._store(transitions.closed(a, outcome, now)) for a in self.alarms() if which(a)]
+
+    def hold_open(self, which: Callable[[Alarm], bool], now: float) -> list[Alarm]:
+        """These alarms' detector has lost its state, so its silence no longer ends them."""
+        lasting = [a for a in self.alarms() if a.ended_at is None and not a.state_lost]
+        return [self._store(transitions.lost_its_state(a, now)) for a in lasting if which(a)]
 
     def adopt(self, alarms: Iterable[Alarm]) -> None:
         """Take the stored revisions where they are newer than a checkpoint's."""
         for alarm in alarms:
-            if alarm.kind not in KINDS:
+            if alarm.kind == AlarmKind.UNKNOWN:
                 continue
             page, key = self._page(alarm.person), key_of(alarm)
             same = (a for a in page.open.values() if a.id == alarm.id)  # it may have become live
@@ -122,15 +131,15 @@ class AlarmBook:
             if alarm.is_open:
                 page.open[key] = alarm
 
-    def _page(self, person: str | None) -> _Page:
+    def _page(self, person: str | None) -> Page:
         if person is not None and person not in self.pages:
-            self.pages[person] = _Page()
+            self.pages[person] = Page()
         return self.ward_page if person is None else self.pages[person]
 
-    def _join_late(self, page: _Page, lasting: dict[Key, Cause], now: float) -> list[Alarm]:
+    def _join_late(self, page: Page, lasting: dict[Key, Cause], now: float) -> list[Alarm]:
         """An episode that shows both in a backlog and live is one alarm, and that one is live."""
         for key, cause in list(lasting.items()):
-            live = _live(key)
+            live = key.live()
             alarm, twin = page.open.get(live), lasting.get(live)
             if cause.data_at is None or (shown := alarm or twin) is None:
                 continue
@@ -143,125 +152,100 @@ class AlarmBook:
             page.open.pop(key)
             for key, alarm in list(page.open.items())
             if alarm.late and alarm.ended_at is None and KINDS[alarm.kind].group == "heart"
-            if key not in lasting and _live(key) in lasting and _live(key) not in page.open
+            if key not in lasting and key.live() in lasting and key.live() not in page.open
         ]
-        # Staff who answered for something that was over must hear that it is going on.
-        return [self._revise(a, "recurred", now, late=False, **call_again(now)) for a in caught_up]
+        return [self._store(transitions.became_live(alarm, now)) for alarm in caught_up]
 
-    def _end(self, page: _Page, lasting: Collection[Key], now: float) -> list[Alarm]:
+    def _end(self, page: Page, lasting: Collection[Key], now: float) -> list[Alarm]:
         page.noticed = {key: t for key, t in page.noticed.items() if key in lasting}
         page.shelved = {key: t for key, t in page.shelved.items() if key in lasting and now < t}
-        gone = [a for key, a in page.open.items() if key not in lasting and a.ended_at is None]
-        if now - self.resumed_at < _FINDS_AGAIN_S:
-            gone = [
-                a
-                for a in gone
-                if a.raised_at >= self.resumed_at or KINDS[a.kind].group == "technical"
-            ]
-        return [self._revise(alarm, "ended", now, ended_at=now) for alarm in gone]
+        gone = [a for key, a in page.open.items() if key not in lasting and self._may_end(a, now)]
+        return [self._store(transitions.ended(alarm, now)) for alarm in gone]
+
+    def _may_end(self, alarm: Alarm, now: float) -> bool:
+        if alarm.ended_at is not None or alarm.state_lost:
+            return False
+        just_resumed = alarm.raised_at < self.resumed_at and now - self.resumed_at < _FINDS_AGAIN_S
+        return not just_resumed or KINDS[alarm.kind].group == "technical"
 
     def _sustain(self, cause: Cause, now: float, *, ask: bool) -> list[Alarm]:
-        page, key, kind = self._page(cause.person), key_of(cause), KINDS[cause.kind]
+        page, key, rules = self._page(cause.person), key_of(cause), KINDS[cause.kind]
         alarm, priority = page.open.get(key), self._priority(cause, now)
-        answer = "asking" if ask and kind.group in ("heart", "fall") and priority != "low" else None
+        asks = ask and rules.group in ("heart", "fall") and priority != "low"
+        answer: Answer | None = "asking" if asks else None
         if alarm is None:
-            if priority == "high" and kind.group == "heart":
+            if priority == "high" and rules.group == "heart":
                 page.shelved.pop(key, None)
-            if key in page.shelved or now - page.noticed.setdefault(key, now) < kind.delay_s:
+            if key in page.shelved or now - page.noticed.setdefault(key, now) < rules.delay_s:
                 return []
-            return [
-                self._raise(cause, now, answer=answer, **inherited(page.open.values(), cause, now))
-            ]
+            new = self._new(cause, now, answer)
+            graver = already_answered(page.open.values(), cause, now)
+            return [self._store(transitions.answered_with(new, graver) if graver else new)]
         over = alarm.ended_at is not None and now - alarm.ended_at > SAME_EPISODE_S
         if over and alarm.latched:
             return self._supersede(alarm, cause, now, answer)
         if RANK[priority] > RANK[alarm.priority]:  # at once, for the cause may last one tick only
-            worse = {"priority": priority, "latched": alarm.latched or priority == "high"}
-            return [self._revise(alarm, "worsened", now, ended_at=None, **worse, **call_again(now))]
+            return [self._store(transitions.worsened(alarm, priority, now))]
         if alarm.ended_at is not None:
-            unwatched = alarm.latched and alarm.attended_at is None and alarm.calling_since is None
-            again = call_again(now) if unwatched else {}
-            if not alarm.latched and alarm.calling_since is not None:
-                again = {"calling_since": now}  # the quiet spell is no time spent waiting
-            return [self._revise(alarm, "recurred", now, ended_at=None, **again)]
-        news = _news(alarm, cause)
-        return [self._revise(alarm, "updated", now, **news)] if news else []
+            return [self._store(_recurrence(alarm, now))]
+        moved = _has_moved(alarm, cause)
+        newly_seen = cause.seen_by_scanner and not alarm.seen_by_scanner
+        if moved or newly_seen or cause.devices != alarm.devices or alarm.state_lost:
+            return [self._store(transitions.updated(alarm, cause, now, moved=moved))]
+        return []
 
-    def _supersede(self, old: Alarm, cause: Cause, now: float, answer: str | None) -> list[Alarm]:
-        """A new episode takes over from one that nobody closed, with the time that it waited."""
+    def _supersede(
+        self, old: Alarm, cause: Cause, now: float, answer: Answer | None
+    ) -> list[Alarm]:
         if old.priority == "high" and self._priority(cause, now) != "high":
-            return [self._revise(old, "recurred", now, ended_at=None)]
-        kept = {"incident": old.incident, "escalation": old.escalation, "answer": answer}
-        since = now if old.calling_since is None else old.calling_since
-        closed = self._revise(old, "closed", now, outcome="superseded")
-        return [closed, self._raise(cause, now, calling_since=since, **kept)]
+            return [self._store(transitions.recurred(old, now))]
+        closed = self._store(transitions.closed(old, "superseded", now))
+        return [closed, self._store(transitions.in_place_of(self._new(cause, now, answer), old))]
 
     def _priority(self, cause: Cause, now: float) -> Priority:
-        kind, alarm = KINDS[cause.kind], self._page(cause.person).open.get(key_of(cause))
-        priority = cause.priority or kind.priority
-        lasted = alarm and kind.rises_after_s and now - alarm.raised_at >= kind.rises_after_s
+        rules = KINDS[cause.kind]
+        priority = cause.priority or rules.priority
+        alarm = self._page(cause.person).open.get(key_of(cause))
+        lasted = alarm and rules.rises_after_s and now - alarm.raised_at >= rules.rises_after_s
         return "medium" if lasted and priority == "low" else priority
 
-    def _raise(self, cause: Cause, now: float, **more: Any) -> Alarm:
-        page, priority = self._page(cause.person), self._priority(cause, now)
+    def _new(self, cause: Cause, now: float, answer: Answer | None = None) -> Alarm:
         # The id depends on nothing random, so that a replay gives the same one.
-        seed = repr((self.ward_id, cause.person, key_of(cause), now)).encode()
+        kind, *rest = key_of(cause)
+        seed = repr((self.ward_id, cause.person, (str(kind), *rest), now)).encode()
         alarm_id = hashlib.sha256(seed).hexdigest()[:24]
-        joined = (a.incident for a in page.open.values() if topic(a) == topic(cause))
-        latches = KINDS[cause.kind].latches if cause.latches is None else cause.latches
-        fields = {k: v for k, v in vars(cause).items() if k not in ("latches", "data_at")}
-        fields |= {
-            "priority": priority,
-            "latched": latches or priority == "high",
-            "incident": next(joined, alarm_id),
-            "practice": cause.kind == "practice",
-            "calling_since": now,
-        }
-        alarm = Alarm(
-            t=now, id=alarm_id, revision=1, state="raised", raised_at=now, **fields | more
+        others = self._page(cause.person).open.values()
+        incident = next((a.incident for a in others if topic(a) == topic(cause)), alarm_id)
+        priority = self._priority(cause, now)
+        return transitions.raised(
+            cause, now, alarm_id=alarm_id, incident=incident, priority=priority, answer=answer
         )
-        page.open[key_of(cause)] = alarm
-        return alarm
-
-    def _call_for_help(self, alarm: Alarm, incident: list[Alarm], now: float) -> Alarm:
-        """Whoever is there stays there, and every other screen calls for a second person."""
-        level = min(max(a.escalation for a in incident) + 1, EMERGENCY_CONTACT)
-        urgent = {"priority": "high", "latched": True, "needs_help": True, "escalation": level}
-        return self._revise(alarm, "escalated", now, **urgent, **call_again(now))
-
-    def _close(self, alarm: Alarm, action: AlarmAction, now: float) -> Alarm:
-        self._shelve(alarm, now)
-        real = action.outcome in ("helped", "emergency")
-        confirmed = real or (alarm.confirmed and action.outcome != "false_alarm")
-        return self._revise(alarm, "closed", now, outcome=action.outcome, confirmed=confirmed)
 
     def _shelve(self, alarm: Alarm, now: float) -> None:
         if alarm.ended_at is None:
             self._page(alarm.person).shelved[key_of(alarm)] = now + KINDS[alarm.kind].shelved_s
 
-    def _revise(self, alarm: Alarm, state: str, now: float, **changes: Any) -> Alarm:
-        alarm = replace(alarm, t=now, state=state, revision=alarm.revision + 1, **changes)
-        page = self._page(alarm.person)
-        if alarm.is_open:
-            page.open[key_of(alarm)] = alarm
+    def _store(self, revision: Alarm) -> Alarm:
+        page = self._page(revision.person)
+        if revision.is_open:
+            page.open[key_of(revision)] = revision
         else:
-            del page.open[key_of(alarm)]
-        return alarm
+            del page.open[key_of(revision)]
+        return revision
 
 
-def _live(key: Key) -> Key:
-    return (*key[:-1], False)
+def _recurrence(alarm: Alarm, now: float) -> Alarm:
+    if alarm.latched and alarm.attended_at is None and alarm.calling_since is None:
+        return transitions.recurred_and_calls(alarm, now)  # answered, but nobody is there yet
+    if not alarm.latched and alarm.calling_since is not None:
+        return transitions.recurred_after_quiet(alarm, now)
+    return transitions.recurred(alarm, now)
 
 
-def _news(alarm: Alarm, cause: Cause) -> dict[str, Any]:
-    """What has been learnt since the alarm was raised, and is worth a revision."""
-    news: dict[str, Any] = {}
-    if cause.devices != alarm.devices:
-        news |= {"devices": cause.devices, "device": cause.device}
-    if cause.seen_by_scanner and not alarm.seen_by_scanner:
-        news["seen_by_scanner"] = True
-    if alarm.priority == "high" and cause.x is not None and cause.y is not None:
-        unplaced = alarm.x is None or alarm.y is None or (alarm.assumed and not cause.assumed)
-        if unplaced or math.dist((cause.x, cause.y), (alarm.x or 0, alarm.y or 0)) > _MOVED_M:
-            news |= {"x": cause.x, "y": cause.y, "assumed": cause.assumed}
-    return news
+def _has_moved(alarm: Alarm, cause: Cause) -> bool:
+    """Whether a high alarm should now send staff somewhere else."""
+    if alarm.priority != "high" or cause.x is None or cause.y is None:
+        return False
+    if alarm.x is None or alarm.y is None or (alarm.assumed and not cause.assumed):
+        return True
+    return math.dist((cause.x, cause.y), (alarm.x, alarm.y)) > _MOVED_M

@@ -1,17 +1,30 @@
 """What a stage tells the alarm book."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm, Priority
 
-Key = tuple[str, str | None, int | None, str | None, bool]
+
+class Key(NamedTuple):
+    """What tells one person's alarms apart."""
+
+    kind: AlarmKind
+    device: str | None
+    track: int | None
+    rule: str | None
+    late: bool
+
+    def live(self) -> "Key":
+        return self._replace(late=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cause:
     """Something that is wrong at this moment. The fields are those of `Alarm`."""
 
-    kind: str
+    kind: AlarmKind
     priority: Priority | None = None  # None is the kind's usual one
     latches: bool | None = None  # likewise
     person: str | None = None
@@ -31,6 +44,6 @@ class Cause:
 
 
 def key_of(item: Cause | Alarm) -> Key:
-    """What tells one person's alarms apart. A clinical one is theirs, whichever device saw it."""
+    """A clinical alarm is its person's, whichever device saw it."""
     device = None if item.devices else item.device
-    return item.kind, device, None if item.person else item.track, item.rule, item.late
+    return Key(item.kind, device, None if item.person else item.track, item.rule, item.late)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import shapely
 
+from formats.alarm_kinds import AlarmKind
 from formats.site import Point, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
@@ -27,7 +28,7 @@ _WALK_M_S = 1.0
 
 
 @dataclass
-class _Down:
+class FeltFall:
     """A fall that a wearable felt."""
 
     t: float
@@ -40,7 +41,9 @@ class _Down:
 
 
 @dataclass
-class _Vanished:
+class Disappearance:
+    """Where and when a track dropped out of plain view."""
+
     t: float
     x: float
     y: float
@@ -51,8 +54,8 @@ class _Vanished:
 
 @dataclass
 class FallWatch:
-    down: dict[str, _Down] = field(default_factory=dict, metadata={"by": "person"})
-    vanished: dict[int, _Vanished] = field(default_factory=dict)
+    down: dict[str, FeltFall] = field(default_factory=dict)  # by person
+    vanished: dict[int, Disappearance] = field(default_factory=dict)
     dismissed: set[int] = field(default_factory=set)  # still flagged by the floor, but explained
     paths: dict[int, list[tuple[float, float, float]]] = field(default_factory=dict)
 
@@ -85,6 +88,12 @@ class FallWatch:
         if track in self.vanished:
             self.vanished[track].visited = True
 
+    def lose_names(self, names: Mapping[int, str]) -> None:
+        """A faller's track is about to lose its name, and must not then pass for a second fall."""
+        for track, person in names.items():
+            if person in self.down and track in self.vanished:
+                self._dismiss(track)
+
     def _follow(self, tracks: Sequence[TrackView], now: float) -> None:
         """A place a second for each track, to tell whether a faller walked on."""
         self.paths = {track.id: self.paths.get(track.id, []) for track in tracks}
@@ -99,7 +108,7 @@ class FallWatch:
             doubtful = track is not None and self._explains(track, fall.t, site)
             earlier = self.down.get(wearer.id)
             if earlier is None or earlier.visited or earlier.doubtful or earlier.late:
-                self.down[wearer.id] = _Down(fall.t, fall.device, doubtful, fall.late)
+                self.down[wearer.id] = FeltFall(fall.t, fall.device, doubtful, fall.late)
                 if earlier and earlier.told:
                     return []  # a tick with no cause takes the closed alarm off the shelf
         down = self.down.get(wearer.id)
@@ -112,7 +121,7 @@ class FallWatch:
         down.seen_by_scanner |= on_floor
         down.doubtful &= not on_floor
         cause = Cause(
-            kind="possible_fall" if down.doubtful else "fall",
+            kind=AlarmKind.POSSIBLE_FALL if down.doubtful else AlarmKind.FALL,
             rule="hard_landing" if down.doubtful else None,
             latches=True,
             person=wearer.id,
@@ -124,7 +133,7 @@ class FallWatch:
         )
         unhelped = on_floor or not (down.visited or down.doubtful)
         if now - down.t >= LONG_LIE_S and unhelped and body.down_since is not None:
-            return [cause, replace(cause, kind="long_lie")]
+            return [cause, replace(cause, kind=AlarmKind.LONG_LIE)]
         return [cause]
 
     def _explains(self, track: TrackView, t: float, site: Site) -> bool:
@@ -146,7 +155,7 @@ class FallWatch:
         self.dismissed &= flagged.keys()
         for number, track in flagged.items():
             if number not in self.vanished and number not in self.dismissed:
-                self.vanished[number] = _Vanished(track.last_seen_t, track.x, track.y)
+                self.vanished[number] = Disappearance(track.last_seen_t, track.x, track.y)
         stopped = [d.live_at for d in devices.values() if d.kind == "scanner"]
         stopped = [at for at in stopped if now - at > _PATH_S]
         for number, spot in list(self.vanished.items()):
@@ -157,7 +166,7 @@ class FallWatch:
     def _suspected(
         self,
         number: int,
-        spot: _Vanished,
+        spot: Disappearance,
         wearer: Wearer | None,
         tracks: Sequence[TrackView],
         now: float,
@@ -182,7 +191,7 @@ class FallWatch:
             return []
         spot.suspected = True
         cause = Cause(
-            kind="possible_fall",
+            kind=AlarmKind.POSSIBLE_FALL,
             latches=True,  # a passer-by or a restart ends the suspicion, and helps nobody up
             person=wearer.id if wearer else None,
             track=number,
@@ -190,9 +199,13 @@ class FallWatch:
             y=round(spot.y, 2),
             seen_by_scanner=True,
         )
-        return [cause, replace(cause, kind="long_lie")] if now - spot.t >= LONG_LIE_S else [cause]
+        return (
+            [cause, replace(cause, kind=AlarmKind.LONG_LIE)]
+            if now - spot.t >= LONG_LIE_S
+            else [cause]
+        )
 
-    def _walked_on(self, spot: _Vanished) -> bool:
+    def _walked_on(self, spot: Disappearance) -> bool:
         """A walker whom the floor lost, as when scans were dropped, starts a new track nearby."""
         firsts = (path[0] for path in self.paths.values() if 0 < len(path) <= _PATH_POINTS)
         return any(

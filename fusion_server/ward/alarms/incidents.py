@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Alarm
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 
 SAME_EPISODE_S = 30.0
-_PULSELESS = ("vf", "asystole")
-_LINKS = ("link_lost", "scanner_lost", "broker_lost")
+_PULSELESS = (AlarmKind.VF, AlarmKind.ASYSTOLE)
+_LINKS = (AlarmKind.LINK_LOST, AlarmKind.SCANNER_LOST, AlarmKind.BROKER_LOST)
 
 
 def topic(item: Cause | Alarm) -> tuple[object, ...]:
     """Of one person's alarms, those with the same topic make one incident."""
     if KINDS[item.kind].group != "technical":
-        return item.kind == "practice", None if item.person else (item.track, item.rule)
+        return item.kind == AlarmKind.PRACTICE, None if item.person else (item.track, item.rule)
+    if KINDS[item.kind].latches:  # staff close it, which must not wait for a wearable to be mended
+        return ("state lost",)
     if item.person:
         return ("wearables",)
     return ("links",) if item.kind in _LINKS else (item.kind, item.device)
@@ -26,14 +28,15 @@ def related(alarm: Alarm, other: Alarm) -> bool:
     return alarm.id == other.id or (bool(alarm.incident) and alarm.incident == other.incident)
 
 
-def inherited(others: Iterable[Alarm], cause: Cause, now: float) -> dict[str, Any]:
-    """The fall or the standstill that follows an arrest does not call a carer who is on the way.
+def already_answered(others: Iterable[Alarm], cause: Cause, now: float) -> Alarm | None:
+    """The graver alarm whose answer also answers this cause, if there is one.
 
+    The fall or the standstill that follows an arrest does not call a carer who is on the way.
     A carer may have left someone whose heart still beats, so there only a fresh answer counts.
     """
     order = list(KINDS)
     if KINDS[cause.kind].group not in ("heart", "fall"):
-        return {}
+        return None
     for alarm in others:
         current = alarm.ended_at is None or now - alarm.ended_at < SAME_EPISODE_S
         graver = alarm.priority == "high" and order.index(alarm.kind) < order.index(cause.kind)
@@ -45,6 +48,5 @@ def inherited(others: Iterable[Alarm], cause: Cause, now: float) -> dict[str, An
             and KINDS[alarm.kind].group == "heart"
             and alarm.calling_since is None
         ):
-            answered = {"acknowledged_at": alarm.acknowledged_at, "attended_at": alarm.attended_at}
-            return answered | {"calling_since": None}
-    return {}
+            return alarm
+    return None

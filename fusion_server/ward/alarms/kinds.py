@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Priority
 
 Group = Literal["heart", "fall", "care", "zone", "technical"]
 
 
 @dataclass(frozen=True)
-class Kind:
+class KindRules:
     headline: str  # what a carer reads first
     finding: str  # what was measured
     priority: Priority
@@ -25,13 +26,55 @@ class Kind:
     unit: str = ""  # of the alarm's value
 
 
-def _heart(headline: str, finding: str, priority: Priority, advice: str, **more: Any) -> Kind:
-    more.setdefault("lingers_s", 120.0)
-    return Kind(headline, finding, priority, "heart", advice, **more)
+def _heart(
+    headline: str,
+    finding: str,
+    priority: Priority,
+    advice: str,
+    *,
+    arrest: bool = False,
+    lingers_s: float = 120.0,
+    shelved_s: float = KindRules.shelved_s,
+) -> KindRules:
+    return KindRules(
+        headline,
+        finding,
+        priority,
+        "heart",
+        advice,
+        arrest=arrest,
+        lingers_s=lingers_s,
+        shelved_s=shelved_s,
+    )
 
 
-def _fault(headline: str, finding: str, priority: Priority, advice: str, **more: Any) -> Kind:
-    return Kind(headline, finding, priority, "technical", advice, **more)
+def _fault(
+    headline: str,
+    finding: str,
+    priority: Priority,
+    advice: str,
+    *,
+    rises_after_s: float | None = None,
+    lingers_s: float = 0.0,
+    unit: str = "",
+) -> KindRules:
+    return KindRules(
+        headline,
+        finding,
+        priority,
+        "technical",
+        advice,
+        rises_after_s=rises_after_s,
+        lingers_s=lingers_s,
+        unit=unit,
+    )
+
+
+def _state_lost(finding: str, advice: str) -> KindRules:
+    """It has no duration, so it waits until staff have read it."""
+    return KindRules(
+        "Monitor must learn again", finding, "medium", "technical", advice, latches=True
+    )
 
 
 _CPR = "Go now. If they do not respond and are not breathing normally, start CPR."
@@ -45,19 +88,19 @@ _ARREST = "Cardiac arrest suspected"
 _RHYTHM = "Dangerous heart rhythm"
 _NO_HEART = "Heart not monitored"
 _NO_ROOM = "Room not monitored"
-_LASTING: dict[str, Any] = {"rises_after_s": 300.0}
+_LASTING_S = 300.0
 
 # Of one person's alarms, the one that comes first here is the gravest.
-KINDS: dict[str, Kind] = {
-    "vf": _heart(_ARREST, "ventricular fibrillation", "high", _CPR, arrest=True),
-    "asystole": _heart(_ARREST, "asystole", "high", _CPR, arrest=True),
-    "vt": _heart(_RHYTHM, "ventricular tachycardia", "high", _CPR, arrest=True),
-    "scd": _heart(_RHYTHM, "published sudden-death rule fired", "high", _CPR, arrest=True),
-    "bradycardia": _heart("Heart too slow", "bradycardia", "high", _CHECK, arrest=True),
-    "tachycardia": _heart("Heart too fast", "tachycardia", "high", _CHECK, arrest=True),
-    "pause": _heart("Heart paused", "pause", "medium", _CHECK, lingers_s=600.0),
-    "ischemia": _heart("Heart may be short of oxygen", "ischemia", "medium", _CHECK),
-    "af": _heart(
+KINDS: dict[AlarmKind, KindRules] = {
+    AlarmKind.VF: _heart(_ARREST, "ventricular fibrillation", "high", _CPR, arrest=True),
+    AlarmKind.ASYSTOLE: _heart(_ARREST, "asystole", "high", _CPR, arrest=True),
+    AlarmKind.VT: _heart(_RHYTHM, "ventricular tachycardia", "high", _CPR, arrest=True),
+    AlarmKind.SCD: _heart(_RHYTHM, "published sudden-death rule fired", "high", _CPR, arrest=True),
+    AlarmKind.BRADYCARDIA: _heart("Heart too slow", "bradycardia", "high", _CHECK, arrest=True),
+    AlarmKind.TACHYCARDIA: _heart("Heart too fast", "tachycardia", "high", _CHECK, arrest=True),
+    AlarmKind.PAUSE: _heart("Heart paused", "pause", "medium", _CHECK, lingers_s=600.0),
+    AlarmKind.ISCHEMIA: _heart("Heart may be short of oxygen", "ischemia", "medium", _CHECK),
+    AlarmKind.AF: _heart(
         "Irregular heartbeat",
         "atrial fibrillation",
         "low",
@@ -65,8 +108,8 @@ KINDS: dict[str, Kind] = {
         lingers_s=3600.0,
         shelved_s=math.inf,
     ),
-    "fall": Kind("Has fallen", "fell", "high", "fall", _FLOOR, shelved_s=math.inf),
-    "possible_fall": Kind(
+    AlarmKind.FALL: KindRules("Has fallen", "fell", "high", "fall", _FLOOR, shelved_s=math.inf),
+    AlarmKind.POSSIBLE_FALL: KindRules(
         "May have fallen",
         "dropped from view",
         "medium",
@@ -74,12 +117,14 @@ KINDS: dict[str, Kind] = {
         "Go and look.",
         shelved_s=math.inf,
     ),
-    "long_lie": Kind("Still on the floor", "down for an hour or more", "high", "fall", _FLOOR),
-    "help": Kind("Calling for help", "pressed Help", "high", "care", "Go now."),
-    "low_spo2": Kind(
+    AlarmKind.LONG_LIE: KindRules(
+        "Still on the floor", "down for an hour or more", "high", "fall", _FLOOR
+    ),
+    AlarmKind.HELP: KindRules("Calling for help", "pressed Help", "high", "care", "Go now."),
+    AlarmKind.LOW_SPO2: KindRules(
         "Oxygen low", "low SpO₂", "medium", "care", _CHECK, delay_s=20, lingers_s=120, unit="%"
     ),
-    "fever": Kind(
+    AlarmKind.FEVER: KindRules(
         "Fever",
         "high temperature",
         "medium",
@@ -90,52 +135,112 @@ KINDS: dict[str, Kind] = {
         shelved_s=4 * 3600,
         unit="°C",
     ),
-    "turn_due": Kind(
+    AlarmKind.TURN_DUE: KindRules(
         "Due to be turned", "turn due", "low", "care", "Help them to turn.", rises_after_s=1800
     ),
-    "zone": Kind("Needs checking", "zone rule", "medium", "zone", "Go and look.", latches=True),
-    "practice": Kind("Practice alarm", "nobody is in danger", "high", "care", _CPR, arrest=True),
-    "lead_off": _fault(_NO_HEART, "electrode off", "low", _STRAP, lingers_s=20, **_LASTING),
-    "noisy": _fault(_NO_HEART, "signal too noisy", "low", _STRAP, lingers_s=60, **_LASTING),
-    "st_filter": _fault("ST not reliable", "the device's filter may distort ST", "low", _ADMIN),
-    "link_lost": _fault(
+    AlarmKind.ZONE: KindRules(
+        "Needs checking", "zone rule", "medium", "zone", "Go and look.", latches=True
+    ),
+    AlarmKind.PRACTICE: KindRules(
+        "Practice alarm", "nobody is in danger", "high", "care", _CPR, arrest=True
+    ),
+    AlarmKind.LEAD_OFF: _fault(
+        _NO_HEART, "electrode off", "low", _STRAP, lingers_s=20, rises_after_s=_LASTING_S
+    ),
+    AlarmKind.NOISY: _fault(
+        _NO_HEART, "signal too noisy", "low", _STRAP, lingers_s=60, rises_after_s=_LASTING_S
+    ),
+    AlarmKind.ST_FILTER: _fault(
+        "ST not reliable", "the device's filter may distort ST", "low", _ADMIN
+    ),
+    AlarmKind.LINK_LOST: _fault(
         "Not monitored",
         "wearable silent",
         "low",
         "Check that the wearable is on, charged and in range.",
-        **_LASTING,
+        rises_after_s=_LASTING_S,
     ),
-    "battery": _fault("Battery low", "battery low", "low", "Charge the wearable.", unit="%"),
-    "scanner_lost": _fault(
-        _NO_ROOM, "scanner silent", "low", "Check the scanner's power and cable.", **_LASTING
+    AlarmKind.BATTERY: _fault(
+        "Battery low", "battery low", "low", "Charge the wearable.", unit="%"
     ),
-    "scanner_blocked": _fault(
-        _NO_ROOM, "scanner blocked", "low", "Move what is in front of the scanner.", **_LASTING
+    AlarmKind.SCANNER_LOST: _fault(
+        _NO_ROOM,
+        "scanner silent",
+        "low",
+        "Check the scanner's power and cable.",
+        rises_after_s=_LASTING_S,
     ),
-    "scanner_moved": _fault("Positions may be wrong", "scanner moved", "low", _ADMIN, **_LASTING),
-    "device_fault": _fault("Not monitored", "its data cannot be analysed", "medium", _ROUNDS),
-    "flooding": _fault("Device misbehaving", "it sends too much", "medium", _ADMIN),
-    "overload": _fault("Monitor overloaded", "data is being dropped", "medium", _ROUNDS),
-    "not_recording": _fault(
+    AlarmKind.SCANNER_BLOCKED: _fault(
+        _NO_ROOM,
+        "scanner blocked",
+        "low",
+        "Move what is in front of the scanner.",
+        rises_after_s=_LASTING_S,
+    ),
+    AlarmKind.SCANNER_MOVED: _fault(
+        "Positions may be wrong", "scanner moved", "low", _ADMIN, rises_after_s=_LASTING_S
+    ),
+    AlarmKind.DEVICE_FAULT: _fault(
+        "Not monitored", "its data cannot be analysed", "medium", _ROUNDS
+    ),
+    AlarmKind.FLOODING: _fault("Device misbehaving", "it sends too much", "medium", _ADMIN),
+    AlarmKind.OVERLOAD: _fault("Monitor overloaded", "data is being dropped", "medium", _ROUNDS),
+    AlarmKind.NOT_RECORDING: _fault(
         "Not recording", "the recording cannot be written", "low", _ADMIN, rises_after_s=3600
     ),
-    "not_storing": _fault(
-        "Alarms not saved", "the database cannot be written", "low", _ADMIN, **_LASTING
+    AlarmKind.NOT_STORING: _fault(
+        "Alarms not saved",
+        "the database cannot be written",
+        "low",
+        _ADMIN,
+        rises_after_s=_LASTING_S,
     ),
-    "disk_low": _fault("Disk nearly full", "little space left", "low", _ADMIN),
-    "delivery_failed": _fault(
+    AlarmKind.DISK_LOW: _fault("Disk nearly full", "little space left", "low", _ADMIN),
+    AlarmKind.DELIVERY_FAILED: _fault(
         "Message not delivered", "a phone may not ring", "medium", "Phone them yourself."
     ),
-    "broker_lost": _fault("Cut off from other wards", "broker silent", "low", _ADMIN, **_LASTING),
-    "ward_silent": _fault("Another ward is silent", "no word from its monitor", "medium", _ROUNDS),
-    "ward_restarted": _fault("Monitor restarted", "there was a gap in monitoring", "low", _ROUNDS),
-    "clock_changed": _fault(
+    AlarmKind.BROKER_LOST: _fault(
+        "Cut off from other wards", "broker silent", "low", _ADMIN, rises_after_s=_LASTING_S
+    ),
+    AlarmKind.WARD_SILENT: _fault(
+        "Another ward is silent", "no word from its monitor", "medium", _ROUNDS
+    ),
+    AlarmKind.WARD_RESTARTED: _fault(
+        "Monitor restarted", "there was a gap in monitoring", "low", _ROUNDS
+    ),
+    AlarmKind.CLOCK_CHANGED: _fault(
         "The computer's clock has changed", "times shown are off until a restart", "low", _ADMIN
     ),
-    "no_sounding_screen": _fault(
+    AlarmKind.NO_SOUNDING_SCREEN: _fault(
         "No screen can sound",
         "alarms may go unheard",
         "medium",
         "Open Wardwatch on a screen, and tap it once.",
     ),
+    AlarmKind.STATE_NOT_SAVED: _fault(
+        "Learning not saved",
+        "a restart would lose baselines, names and timers",
+        "low",
+        _ADMIN,
+        rises_after_s=3600,
+    ),
+    AlarmKind.STATE_LOST: _state_lost(
+        "heart baselines, falls, rooms, names and timers were lost",
+        "See every resident in person. A problem that began earlier may not alarm again.",
+    ),
+    AlarmKind.HEART_STATE_LOST: _state_lost(
+        "the usual beat and ST level were lost",
+        "Tell the nurse. An ST change that is already there will be taken as normal.",
+    ),
+    AlarmKind.MOTION_STATE_LOST: _state_lost(
+        "posture, and any fall in progress, were lost", "Check that nobody is on the floor."
+    ),
+    AlarmKind.PLACE_STATE_LOST: _state_lost(
+        "rooms, names or zone timers were lost",
+        "Check the beds and bathrooms. Names come back as people walk.",
+    ),
+    AlarmKind.TIMER_STATE_LOST: _state_lost(
+        "timers were lost, and have started again", "Check who is due to be turned."
+    ),
+    AlarmKind.UNKNOWN: _fault("Unknown alarm", "raised by a newer Wardwatch", "medium", _ROUNDS),
 }

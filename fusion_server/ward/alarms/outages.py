@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
+from formats.alarm_kinds import AlarmKind
 from formats.alarms import Priority
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 
 _TOGETHER = 3
-_TOGETHER_S = {"link_lost": 10.0, "scanner_lost": 2.0}
-_SILENT_S = {"link_lost": 15.0, "scanner_lost": 1.0}
+_TOGETHER_S = {AlarmKind.LINK_LOST: 10.0, AlarmKind.SCANNER_LOST: 2.0}
+_SILENT_S = {AlarmKind.LINK_LOST: 15.0, AlarmKind.SCANNER_LOST: 1.0}
 _SERIOUS_AFTER_S = 120.0  # long enough for an access point to restart
 _LOW_BATTERY, _FLAT_BATTERY, _CHARGED = 15.0, 5.0, 20.0
 
@@ -59,7 +60,7 @@ def battery_cause(device: Device, person: str, *, was_low: bool, now: float) -> 
     if level > (_CHARGED if was_low else _LOW_BATTERY):
         return None
     return Cause(
-        kind="battery",
+        kind=AlarmKind.BATTERY,
         priority="medium" if level <= _FLAT_BATTERY else "low",
         person=person,
         wearable=device.name,

@@ -13,7 +13,7 @@ _STILL_NEAR_S = 120.0  # after longer, their own room is a better guess than whe
 
 @dataclass
 class Places:
-    known: dict[str, Point | None] = field(default_factory=dict, metadata={"by": "person"})
+    known: dict[str, Point | None] = field(default_factory=dict)  # by person
 
     def observe(
         self, now: float, people: Sequence[Presence], wearers: Mapping[str, Wearer]

@@ -1,8 +1,7 @@
 """What happens to an open alarm when nobody does anything."""
 
-from typing import Any
-
 from formats.alarms import EMERGENCY_CONTACT, NURSE_IN_CHARGE, Alarm
+from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.kinds import KINDS
 
 ANSWER_WITHIN_S = 15.0
@@ -13,28 +12,21 @@ REMINDS_AFTER_S = {"high": 150.0, "medium": 600.0}
 ATTENDED_REMINDS_AFTER_S = 1800.0
 FAULT_REMINDS_AFTER_S = 3600.0
 
-Change = tuple[str, dict[str, Any]]
 
-
-def call_again(now: float) -> dict[str, Any]:
-    return {"calling_since": now, "acknowledged_at": None, "attended_at": None}
-
-
-def change_due(alarm: Alarm, now: float) -> Change | None:
-    """The state and the fields of the revision that is now due, if one is."""
+def revision_due(alarm: Alarm, now: float) -> Alarm | None:
     if alarm.practice and now - alarm.raised_at >= PRACTICE_LASTS_S:
-        return "closed", {"outcome": "cleared"}
+        return transitions.closed(alarm, "cleared", now)
     if alarm.ended_at is not None and not alarm.latched:
         over = now - alarm.ended_at >= KINDS[alarm.kind].lingers_s
-        return ("closed", {"outcome": "cleared"}) if over else None
+        return transitions.closed(alarm, "cleared", now) if over else None
     if alarm.answer == "asking" and now - alarm.raised_at >= ANSWER_WITHIN_S:
-        return "unanswered", {"answer": "no_answer"}
+        return transitions.unanswered(alarm, now)
     if alarm.calling_since is not None:
         level = _level_after(alarm, now - alarm.calling_since)
-        return ("escalated", {"escalation": level}) if level > alarm.escalation else None
+        return transitions.escalated(alarm, level, now) if level > alarm.escalation else None
     answered_at = max(alarm.acknowledged_at or 0.0, alarm.attended_at or 0.0, alarm.raised_at)
     if alarm.priority != "low" and now - answered_at >= _patience_s(alarm):
-        return "reminded", call_again(now)
+        return transitions.reminded(alarm, now)
     return None
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import shapely
 
+from formats.alarm_kinds import AlarmKind
 from formats.events import Presence
 from formats.site import Person, Point, Site, ZoneRule
 from fusion_server.ward.alarms.causes import Cause
@@ -215,7 +216,7 @@ def _cause(
 ) -> Cause:
     x, y = (round(at[0], 2), round(at[1], 2)) if at else (None, None)
     return Cause(
-        kind="zone",
+        kind=AlarmKind.ZONE,
         priority=rule.priority,
         latches=rule.kind in ("exit", "restricted"),
         person=person,

@@ -25,7 +25,7 @@ ENTRIES = [
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     path = tmp_path_factory.mktemp("small") / "small.mcap"
-    with writing(path, "build") as writer:
+    with writing(path) as writer:
         for entry in ENTRIES:
             writer.write(entry)
     return path
@@ -109,7 +109,7 @@ def test_one_bad_file_in_a_folder_is_named_and_the_rest_replays(tmp_path):
 def test_events_of_a_type_from_a_later_version_are_passed_over(tmp_path):
     outline = read_outline(shutil.copy(recorded_room().files[0], tmp_path / "later.mcap"))
     known = list(read_events(outline.path))
-    with writing(outline.path, "later") as writer:
+    with writing(outline.path) as writer:
         for entry in read_entries(outline):
             writer.write(entry)
             writer.write(Entry(entry.t, "/events/mood", b'{"type":"mood","t":1}'))

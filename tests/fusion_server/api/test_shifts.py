@@ -5,7 +5,8 @@ from fusion_server.store.alarms import save_alarms
 from fusion_server.store.care_log import Entry, add_entry, latest_absences
 from fusion_server.store.database import open_database
 from fusion_server.store.monitoring import Span, save_spans
-from fusion_server.ward.alarms.book import AlarmBook, Cause
+from fusion_server.ward.alarms.book import AlarmBook
+from fusion_server.ward.alarms.causes import Cause
 
 AF, FALL = Cause(kind="af", person="ann"), Cause(kind="fall", person="ann")
 

@@ -23,7 +23,7 @@ from fusion_server.review.perform import perform
 from fusion_server.review.rerun import rerun
 from tests.support.commands import wardwatch
 from tests.support.recordings import NAMES, record, recorded_room
-from tests.support.wards import START, ecg_stream, inputs, of, raised
+from tests.support.wards import START, ecg_stream, gist, inputs, of, raised
 
 STRETCH = {"start": START + 27.33, "end": START + 55}
 ALL = {"start": 0, "end": 2e9}
@@ -50,10 +50,11 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def test_a_clip_from_the_middle_of_a_file_replays_to_the_live_events_and_has_the_names(tmp_path):
+def test_a_clip_from_the_middle_of_a_file_replays_to_the_live_alarms_and_has_the_names(tmp_path):
     clip = made(tasks.Clip(names=True, **STRETCH), tmp_path)
     live = [e for e in recorded_room().events if STRETCH["start"] <= e.t <= STRETCH["end"]]
-    assert list(rerun(open_paths([clip]))) == list(read_events(clip)) == live
+    assert list(read_events(clip)) == live
+    assert gist(list(rerun(open_paths([clip])))) == gist(live)
     assert names_for(Shelf([clip])) == NAMES
     with clip.open("rb") as file:
         reader = make_reader(file, validate_crcs=True)

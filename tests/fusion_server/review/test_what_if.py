@@ -29,7 +29,7 @@ def test_a_tighter_limit_gains_an_alarm_whose_delay_spans_two_files():
     room = recorded_room()
     comparison = what_if(open_paths([room.folder]), settings("people.bob.limits.low_spo2=95"))
     assert found(comparison) == [("gained", "low_spo2", "bob")]
-    assert (comparison.unchanged, comparison.baseline) == (len(raised(room.events)), "recorded")
+    assert (comparison.unchanged, comparison.baseline) == (len(raised(room.events)), "recomputed")
 
 
 def test_a_new_zone_rule_gains_an_alarm_and_the_site_files_history_is_ignored():

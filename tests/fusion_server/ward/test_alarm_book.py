@@ -5,9 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from formats.alarms import AlarmAction
-from formats.state import restore_state, save_state
-from fusion_server.ward.alarms.book import AlarmBook, Cause
+from fusion_server.ward.alarms.book import AlarmBook, blocks_closing
+from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.snapshots.care import restore_alarms, snapshot_alarms
+from tests.support.wards import through_storage
 
 VF = Cause(kind="vf", person="ann")
 FALL = Cause(kind="fall", person="ann")
@@ -16,6 +18,14 @@ OFF = Cause(kind="lead_off", person="ann", device="tag")
 
 def states(alarms):
     return [alarm.state for alarm in alarms]
+
+
+def restarted(book):
+    def again(page):
+        return restore_alarms(through_storage(snapshot_alarms(page)))
+
+    pages = {person: again(page) for person, page in book.pages.items()}
+    return AlarmBook(pages=pages, ward_page=again(book.ward_page))
 
 
 def do(book, alarm, action, now, outcome=None):
@@ -173,7 +183,7 @@ def test_whatever_happens_revisions_count_up_and_only_staff_put_a_high_alarm_awa
         for alarm in changes:
             histories[alarm.id].append(alarm)
         assert VF not in causes or any(alarm.kind == "vf" for alarm in book.alarms())
-        book = restore_state(save_state(book))
+        book = restarted(book)
     for history in histories.values():
         assert [alarm.revision for alarm in history] == list(range(1, len(history) + 1))
         assert states(history).count("raised") == 1
@@ -183,7 +193,7 @@ def test_whatever_happens_revisions_count_up_and_only_staff_put_a_high_alarm_awa
 def test_an_alarm_that_became_live_after_the_checkpoint_is_adopted_once():
     book = AlarmBook()
     book.reconcile([Cause(kind="vf", person="ann", late=True, data_at=-10)], 0)
-    restored = restore_state(save_state(book))
+    restored = restarted(book)
     live = book.reconcile([VF], 1)
     restored.adopt(live)
     assert restored.alarms() == live
@@ -196,3 +206,18 @@ def test_a_live_alarm_stands_for_a_late_finding_only_if_as_grave_and_near(priori
     live = Cause(kind="bradycardia", person="ann", priority=priority)
     late = Cause(kind="bradycardia", person="ann", priority="high", late=True, data_at=data_at)
     assert states(wait(AlarmBook(), [live, late], 100, 110)) == ["raised"] * count
+
+
+def test_an_alarm_whose_detector_lost_its_state_waits_for_staff_even_if_it_is_found_again():
+    book, ischemia = AlarmBook(), Cause(kind="ischemia", person="ann")
+    book.reconcile([ischemia, VF], 0)
+    assert [a.state_lost for a in book.hold_open(lambda _: True, 1)] == [True, True]
+    wait(book, [], 2, 400)
+    assert [alarm.ended_at for alarm in book.alarms()] == [None, None]
+    assert not any(map(blocks_closing, book.alarms()))
+
+    book.reconcile([ischemia, VF], 400)
+    assert [blocks_closing(alarm) for alarm in book.alarms()] == [False, True]
+    wait(book, [], 401, 800)
+    assert [alarm.ended_at for alarm in book.alarms()] == [401, 401]
+    assert states(do(book, book.alarms()[0], "close", 800)) == ["closed", "closed"]

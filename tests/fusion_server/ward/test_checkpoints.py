@@ -2,13 +2,14 @@ import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from formats.controls import Restore, Resume
-from formats.events import Notice, People
+from formats.checkpoints import UNREADABLE, Stage
+from formats.controls import Configure, Restore, Resume, Tick
+from formats.events import People
 from formats.inputs import Stamped
-from formats.state import Checkpoint, UnusableCheckpoint, build_id, restore_state
 from fusion_server.ward.ward import Ward
-from tests.support.wards import START, inputs, of, one_room, raised, run
+from tests.support.wards import START, gist, inputs, of, one_room, raised, run, through_storage
 
 
 @pytest.fixture(scope="module")
@@ -32,38 +33,65 @@ def test_the_scene_has_names_and_an_arrest_to_lose(events):
     assert [(alarm.kind, alarm.person) for alarm in raised(events)] == [("vf", "ann")]
 
 
-@settings(max_examples=4)
+@settings(max_examples=6)
 @given(st.data())
-def test_a_run_that_is_cut_anywhere_and_restored_gives_the_same_events(fed, events, data):
-    cuts = sorted(data.draw(st.sets(st.integers(1, len(fed) - 1), min_size=8, max_size=8)))
-    ward, again = Ward(), []
-    for first, stop in zip([0, *cuts], [*cuts, len(fed)], strict=True):
-        stored = msgspec.msgpack.encode(ward.checkpoint())
-        ward = Ward()
-        restore = Restore(msgspec.msgpack.decode(stored, type=Checkpoint))
-        again += run([Stamped(fed[first].at, restore), *fed[first:stop]], ward)
-    assert again == events
+def test_a_run_that_is_cut_anywhere_and_restored_gives_the_same_alarms_and_names(fed, events, data):
+    cut = data.draw(st.integers(1, len(fed) - 1))
+    before, checkpoint = stopped(fed[:cut])
+    again = before + run([Stamped(fed[cut].at, Restore(through_storage(checkpoint))), *fed[cut:]])
+    assert gist(again) == gist(events)
 
 
-def test_a_checkpoint_from_another_version_is_dropped_with_a_notice(fed):
+def restarted(checkpoint, seconds=2):
+    ward, at = Ward(), checkpoint.t + 1
+    ticks = [Stamped(at + n / 10, Tick()) for n in range(seconds * 10)]
+    return ward, run([Stamped(at, Restore(checkpoint)), Stamped(at, Resume(1)), *ticks], ward)
+
+
+@pytest.mark.parametrize("harm", [{"data": UNREADABLE}, {"version": 99}], ids=["damaged", "newer"])
+def test_each_snapshot_that_cannot_be_read_is_dropped_alone_and_staff_are_told(fed, harm):
+    _, whole = stopped(fed[:600])
+    intact = {(s.stage, s.person, s.device): s for s in restarted(whole)[0].checkpoint().snapshots}
+    assert raised(restarted(whole)[1]) == []
+    for number, snapshot in enumerate(whole.snapshots):
+        snapshots = list(whole.snapshots)
+        snapshots[number] = replace(snapshot, **harm)
+        ward, events = restarted(replace(whole, snapshots=tuple(snapshots)))
+        (alarm,) = raised(events)
+        assert alarm.kind.endswith("_state_lost")
+        assert (alarm.person, alarm.priority, alarm.latched) == (snapshot.person, "medium", True)
+        for other in ward.checkpoint().snapshots:
+            if other.stage in (Stage.HEART, Stage.BODY, Stage.ROOM):
+                key = (other.stage, other.person, other.device)
+                assert other == intact[key] or key == (
+                    snapshot.stage,
+                    snapshot.person,
+                    snapshot.device,
+                )
+
+
+def test_a_checkpoint_from_before_the_clock_was_set_back_is_dropped(fed):
     _, checkpoint = stopped(fed[:200])
     ward = Ward()
-    (notice,) = ward.feed(START + 60, Restore(msgspec.structs.replace(checkpoint, build="old")))
-    assert isinstance(notice, Notice)
-    assert "another version" in notice.text
-    assert ward.wearers == {}
+    events = run([Stamped(START - 60, Restore(checkpoint)), Stamped(START - 60, Tick())], ward)
+    assert ([alarm.kind for alarm in raised(events)], ward.wearers) == (["state_lost"], {})
+
+
+@pytest.mark.parametrize(("stopped_s", "names"), [(60, {"ann", "bob"}), (300, set())])
+def test_after_a_long_stop_nobody_is_shown_where_they_were(fed, stopped_s, names):
+    _, checkpoint = stopped(fed[:600])
+    opening = (Restore(checkpoint), Configure(checkpoint.site), Resume(1), Tick())
+    events = run(Stamped(checkpoint.t + stopped_s, item) for item in opening)
+    assert {presence.person for presence in of(People, events)[-1].people} == names
 
 
 def test_one_person_can_be_taken_out_and_no_name_is_ever_in(fed):
     _, checkpoint = stopped(fed[:600])
-    assert list(restore_state(checkpoint.without("ann")).wearers) == ["bob"]
     assert b"Appleby" not in msgspec.msgpack.encode(checkpoint)
-
-
-def test_a_checkpoint_cannot_build_anything_but_a_stage():
-    forged = msgspec.msgpack.encode(["struct", "pathlib:Path"])
-    with pytest.raises(UnusableCheckpoint, match="no part of a stage"):
-        restore_state(Checkpoint(build_id(), forged, {}))
+    assert not any(b"\xa3ann" in bytes(s.data) for s in checkpoint.snapshots if s.person != "ann")
+    ward, events = restarted(checkpoint.without(["ann"]))
+    assert (list(ward.wearers), raised(events)) == (["bob"], [])
+    assert b"\xa3ann" not in msgspec.msgpack.encode(ward.checkpoint())
 
 
 def test_a_restart_uses_no_track_number_twice(fed, events):

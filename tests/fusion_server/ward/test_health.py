@@ -3,14 +3,13 @@ import json
 import numpy as np
 import pytest
 
-from formats.alarms import ResidentCare
 from formats.events import LastSeen, Status
 from formats.health import HealthSample
 from formats.inputs import Stamped
 from formats.site import Limits, Person
 from formats.wire import parse_message
 from fusion_server.records.charting import Charting
-from fusion_server.ward.alarms.residents import Resident
+from fusion_server.ward.care.residents import Resident
 from fusion_server.ward.health import Chart
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.wearers import Wearer
@@ -69,11 +68,11 @@ def test_an_ecg_and_two_pressure_lines_become_a_minute_of_the_record():
 
 def test_a_turn_puts_the_reminder_off_and_a_calibration_does_not():
     profile, wearer = Person(id="r", limits=Limits(turn_every_h=2)), Wearer("r", Heart("r"))
-    resident, due = Resident(ResidentCare(t=0.0, person="r")), []
+    resident, due = Resident("r"), []
     for spell, posture in enumerate(("lying", "supine", "left")):
         for second in range(100):
             wearer.body.data_at = now = START + 100 * spell + second
             wearer.body.watch.posture = posture
-            resident.advance(profile, wearer, now)
-        due.append(resident.state.turn_due_at - START)
+            resident.check(profile, wearer, now)
+        due.append(resident.turn_due_at - START)
     assert due == [7200, 7200, 7400]

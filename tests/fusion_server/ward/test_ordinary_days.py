@@ -1,3 +1,4 @@
+import msgspec
 import numpy as np
 import pytest
 
@@ -201,5 +202,4 @@ def test_erasing_a_resident_closes_her_alarms_and_leaves_nothing_in_the_checkpoi
     shift.do(WearerSays(person="resident-ann", says="help"))
     shift.do(Configure(Site()))
     assert [alarm.outcome for alarm in of(Alarm, shift.wait(2))] == ["not_monitored"]
-    checkpoint = shift.ward.checkpoint()
-    assert (checkpoint.people, b"resident-ann" in checkpoint.shared) == ({}, False)
+    assert b"resident-ann" not in msgspec.msgpack.encode(shift.ward.checkpoint())

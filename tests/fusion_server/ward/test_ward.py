@@ -1,11 +1,11 @@
 from msgspec.structs import replace
 
-from formats.controls import Restore, Resume
+from formats.checkpoints import Checkpoint
+from formats.controls import Configure, Restore, Resume
 from formats.events import Status
 from formats.inputs import Stamped
 from formats.messages import Vitals
 from formats.site import Site
-from formats.state import Checkpoint
 from physio.monitor import EcgMonitor
 from simulator.ecg import HeartScript
 from tests.support.wards import START, ecg_stream, inputs, of, raised, run
@@ -69,10 +69,12 @@ def test_a_fault_in_one_stage_is_an_alarm_for_that_device_and_the_rest_runs_on(m
     assert kinds(run(inputs(broken, arrest))) == [("device_fault", "a"), ("vf", "b")]
 
 
-def test_a_wearable_that_does_not_come_back_after_an_upgrade_is_missed():
+def test_a_wearable_that_does_not_come_back_after_its_checkpoint_was_lost_is_missed():
     site = Site().assign("a", "ann", START).assign("b", "bob", START)
-    upgrade = [Stamped(START, Restore(Checkpoint("old", b"", {}))), Stamped(START, Resume(2))]
-    assert kinds(run(inputs(upgrade, ecg_stream("a", 32), site=site))) == [("link_lost", "bob")]
+    restart = [Stamped(START, Restore(Checkpoint(damaged=True))), Stamped(START, Resume(2))]
+    restart.insert(1, Stamped(START, Configure(site)))
+    events = run(inputs(restart, ecg_stream("a", 32), site=site))
+    assert kinds(events) == [("state_lost", None), ("link_lost", "bob")]
 
 
 def test_a_thermometer_may_switch_itself_off_but_not_one_that_also_streams():

@@ -10,8 +10,9 @@ from msgspec.structs import replace
 
 from formats.events import Presence
 from formats.site import Person, Site, Zone, ZoneRule
-from formats.state import restore_state, save_state
+from fusion_server.ward.snapshots.floor_rules import restore_trail, snapshot_trail
 from fusion_server.ward.zones.watch import ZoneWatch
+from tests.support.wards import through_storage
 
 TAIPEI = ZoneInfo("Asia/Taipei")
 NIGHT, NOON = (datetime(2026, 3, 2, hour, tzinfo=TAIPEI).timestamp() for hour in (2, 12))
@@ -212,6 +213,10 @@ def test_a_zone_takes_effect_when_it_is_drawn_and_stops_when_it_is_deleted():
 
 def test_a_bathroom_timer_survives_a_restart_and_a_new_name():
     shift = Shift().put(1, 4, 2).walk(1, 4, 6).wait(600)
-    shift.watch = restore_state(save_state(shift.watch))
+    trails = {
+        track: restore_trail(through_storage(snapshot_trail(trail)), trail.person)
+        for track, trail in shift.watch.trails.items()
+    }
+    shift.watch = ZoneWatch(SITE, trails)
     shift.watch.configure(replace(SITE, zones=tuple(replace(z, name="WC") for z in SITE.zones)))
     assert shift.wait(320).alarms == [("too_long", None)]

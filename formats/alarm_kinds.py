@@ -1,0 +1,56 @@
+"""The name of every kind of alarm. The ward's table of kinds has their words and timings."""
+
+from enum import StrEnum, auto
+
+
+class AlarmKind(StrEnum):
+    VF = auto()
+    ASYSTOLE = auto()
+    VT = auto()
+    SCD = auto()
+    BRADYCARDIA = auto()
+    TACHYCARDIA = auto()
+    PAUSE = auto()
+    ISCHEMIA = auto()
+    AF = auto()
+    FALL = auto()
+    POSSIBLE_FALL = auto()
+    LONG_LIE = auto()
+    HELP = auto()
+    LOW_SPO2 = auto()
+    FEVER = auto()
+    TURN_DUE = auto()
+    ZONE = auto()
+    PRACTICE = auto()
+    LEAD_OFF = auto()
+    NOISY = auto()
+    ST_FILTER = auto()
+    LINK_LOST = auto()
+    BATTERY = auto()
+    SCANNER_LOST = auto()
+    SCANNER_BLOCKED = auto()
+    SCANNER_MOVED = auto()
+    DEVICE_FAULT = auto()
+    FLOODING = auto()
+    OVERLOAD = auto()
+    NOT_RECORDING = auto()
+    NOT_STORING = auto()
+    DISK_LOW = auto()
+    DELIVERY_FAILED = auto()
+    BROKER_LOST = auto()
+    WARD_SILENT = auto()
+    WARD_RESTARTED = auto()
+    CLOCK_CHANGED = auto()
+    NO_SOUNDING_SCREEN = auto()
+    STATE_NOT_SAVED = auto()
+    STATE_LOST = auto()
+    HEART_STATE_LOST = auto()
+    MOTION_STATE_LOST = auto()
+    PLACE_STATE_LOST = auto()
+    TIMER_STATE_LOST = auto()
+    UNKNOWN = auto()
+
+    @classmethod
+    def _missing_(cls, value: object) -> "AlarmKind":
+        """A newer ward, or its recording, may hold more kinds. Its alarms must still show."""
+        return cls.UNKNOWN

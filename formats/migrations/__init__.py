@@ -1,0 +1,1 @@
+"""Readers of what earlier releases stored. Each is frozen: it names none of today's stages."""

@@ -1,0 +1,3 @@
+"""This release. The package's metadata takes it from here."""
+
+VERSION = "0.2.0"

@@ -1,0 +1,228 @@
+"""Bring every cause to the alarm book, and pass each act of staff to the part that it concerns."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import (
+    AccountFor,
+    Alarm,
+    AlarmAction,
+    CareControl,
+    Evacuate,
+    MarkTrack,
+    PauseAudio,
+    SetAbsence,
+    StartPractice,
+    Turned,
+    WardCare,
+    WearerSays,
+)
+from formats.events import Event
+from formats.site import Site
+from formats.staff_entries import StaffEntries
+from fusion_server.ward.alarms.book import AlarmBook
+from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.outages import fold_outages
+from fusion_server.ward.care.announcements import Announcements
+from fusion_server.ward.care.audio_pause import AudioPause
+from fusion_server.ward.care.evacuation import Evacuation
+from fusion_server.ward.care.floor_rules import FloorRules
+from fusion_server.ward.care.losses import StateLoss
+from fusion_server.ward.care.residents import Residents
+from fusion_server.ward.devices import Device
+from fusion_server.ward.wearers import Wearer
+from fusion_server.ward.whereabouts import Whereabouts
+
+_LISTENS_S = 60.0
+
+
+@dataclass
+class Care:
+    site: Site = field(default_factory=Site)
+    book: AlarmBook = field(default_factory=AlarmBook)
+    residents: Residents = field(default_factory=Residents)
+    floor: FloorRules = field(default_factory=FloorRules)
+    evacuation: Evacuation = field(default_factory=Evacuation)
+    audio_pause: AudioPause = field(default_factory=AudioPause)
+    announcements: Announcements = field(default_factory=Announcements)
+    folded: set[str] = field(default_factory=set)  # devices whose silence is one shared alarm
+    # These three wait for the next tick.
+    losses: list[StateLoss] = field(default_factory=list)
+    erased: set[str] = field(default_factory=set)
+    resuming: bool = False
+
+    def configure(self, site: Site) -> None:
+        self.erased |= {p.id for p in self.site.people} - {p.id for p in site.people}
+        self.site, self.book.ward_id = site, site.id
+        self.floor.configure(site)
+
+    def resume(self, stored: Iterable[Alarm], entries: StaffEntries, now: float) -> list[Event]:
+        """Returns every open alarm and stored absence as it stands, in case the database lags."""
+        self.book.adopt(stored)
+        self.follow_open_alarms()
+        self.resuming = True
+        events: list[Event] = [*self.book.alarms()]
+        for absence in entries.absences:
+            events += self._adopt_absence(absence, now)
+        for turn in entries.turns:
+            if turn.t > (self.residents.of(turn.person).since or -math.inf):
+                self.residents.note_turn(turn.person, turn.t)
+        self.residents.keep_overdue(self.book.alarms(), self.site)
+        if entries.roll_call:
+            self.evacuation.adopt(entries.roll_call)
+        return events
+
+    def follow_open_alarms(self) -> None:
+        """After a restart, the alarms themselves say which outages are shared and batteries low."""
+        lasting = [alarm for alarm in self.book.alarms() if alarm.ended_at is None]
+        self.folded = {device for alarm in lasting for device in alarm.devices}
+        self.residents.low_batteries = {
+            alarm.device for alarm in lasting if alarm.kind == AlarmKind.BATTERY and alarm.device
+        }
+
+    def act(self, control: CareControl, now: float) -> list[Event]:
+        return self._with_announcements(self._apply(control, now), now)
+
+    def tick(
+        self,
+        now: float,
+        causes: list[Cause],
+        wearers: Mapping[str, Wearer],
+        whereabouts: Whereabouts,
+        devices: Mapping[str, Device],
+    ) -> list[Event]:
+        if self.resuming:
+            self.resuming, self.book.resumed_at = False, now
+        changes = self._forget_erased(now)
+        self.evacuation.expire(now)
+        shown = {*self.announcements.residents, *self.evacuation.accounted_for}
+        self.residents.check(now, self.site, wearers, devices, shown)
+        causes = [*causes, *self.floor.causes(now, wearers, whereabouts, devices)]
+        if self.floor.failed_at == now:
+            self.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
+        changes += self._report_losses(now)
+        causes += self.residents.causes()
+        causes = [self.floor.placed(cause) for cause in causes if self._is_wanted(cause)]
+        causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
+        changes += self.book.reconcile(causes, now, self.residents.listening(now))
+        return self._with_announcements(changes, now)
+
+    def _apply(self, control: CareControl, now: float) -> list[Alarm]:
+        match control:
+            case AlarmAction():
+                changes = self.book.act(control, now)
+                for alarm in changes:
+                    if not alarm.is_open and KINDS[alarm.kind].group == "fall":
+                        self.floor.falls.visited(alarm.person, alarm.track)
+                return changes
+            case PauseAudio(paused=True):
+                self.audio_pause.start(self.book.alarms(), now)
+            case PauseAudio():
+                self.audio_pause.end()
+            case SetAbsence():
+                return self._set_absence(control, now)
+            case Evacuate():
+                self.evacuation.last_until(now + control.for_s if control.for_s > 0 else None, now)
+                return self.book.withdraw(
+                    lambda alarm: self.evacuation.closes(alarm, now), "not_monitored", now
+                )
+            case AccountFor():
+                self.evacuation.account_for(control.person, now, safe=control.safe)
+            case StartPractice():
+                return self._report(Cause(kind=AlarmKind.PRACTICE, person=control.person), now)
+            case MarkTrack():
+                self.floor.marks.mark(control.track, control.mark, now)
+            case Turned():
+                self.residents.note_turn(control.person, now)
+            case WearerSays():
+                return self._hear(control, now)
+        return []
+
+    def _set_absence(self, control: SetAbsence, now: float) -> list[Alarm]:
+        resident = self.residents.of(control.person)
+        if control.absence or resident.absence in ("out", "hospital"):
+            self.floor.falls.down.pop(control.person, None)  # or it is raised on their return
+        resident.set_absence(control, now)
+        return self.book.withdraw(
+            lambda alarm: self.residents.is_excused(alarm.kind, alarm.person), "not_monitored", now
+        )
+
+    def _adopt_absence(self, stored: SetAbsence, now: float) -> list[Event]:
+        """The ward can end an absence by itself, so it may know better than the database."""
+        resident, events = self.residents.of(stored.person), list[Event]()
+        if stored.until is not None and stored.until <= now:
+            last_word = SetAbsence(person=stored.person, absence=None, since=stored.until)
+        else:
+            last_word = stored
+        if resident.absence == last_word.absence is None:
+            resident.since = max(last_word.since, resident.since or -math.inf)
+        elif resident.since is None or resident.since < last_word.since:
+            events += self._set_absence(last_word, now)
+        if stored.absence and not resident.absence:
+            events.append(replace(resident.state(accounted_for=False), t=now))
+        return events
+
+    def _hear(self, words: WearerSays, now: float) -> list[Alarm]:
+        self.residents.of(words.person).listening_until = now + _LISTENS_S
+        if words.says == "listening":
+            return []
+        changes = self.book.hear(words.person, all_right=words.says == "ok", now=now)
+        call = Cause(kind=AlarmKind.HELP, person=words.person)
+        if words.says == "help" and self._is_wanted(call):
+            changes += self._report(call, now)
+        return changes
+
+    def _forget_erased(self, now: float) -> list[Alarm]:
+        erased, self.erased = self.erased, set()
+        if not erased:
+            return []
+        self.losses = [loss for loss in self.losses if loss.person not in erased]
+        for person in erased:
+            self.residents.by_id.pop(person, None)
+            self.announcements.residents.pop(person, None)
+            self.floor.falls.down.pop(person, None)
+            self.evacuation.accounted_for.discard(person)
+        return self.book.withdraw(lambda alarm: alarm.person in erased, "not_monitored", now)
+
+    def _report_losses(self, now: float) -> list[Alarm]:
+        losses, self.losses = self.losses, []
+        changes = []
+        for loss in losses:
+            changes += self.book.hold_open(loss.blinds, now)
+            cause = Cause(kind=loss.kind, person=loss.person)
+            if loss.announced and self._is_wanted(cause):
+                changes += self._report(cause, now)
+        return changes
+
+    def _report(self, cause: Cause, now: float) -> list[Alarm]:
+        return self.book.report(self.floor.placed(cause), now)
+
+    def _expected(self, devices: Mapping[str, Device], now: float) -> Mapping[str, Device]:
+        """The wearables of people who are away are expected to be silent."""
+        if not (away := self.residents.away()):
+            return devices
+        return {name: d for name, d in devices.items() if self.site.wearer(name, now) not in away}
+
+    def _is_wanted(self, cause: Cause) -> bool:
+        held_back = self.evacuation.holds_back(cause.kind)
+        return not (held_back or self.residents.is_excused(cause.kind, cause.person))
+
+    def _with_announcements(self, changes: list[Alarm], now: float) -> list[Event]:
+        self.audio_pause.follow(changes, now)
+        ward = WardCare(
+            t=0.0,
+            audio_paused_until=self.audio_pause.until,
+            evacuation_until=self.evacuation.until,
+            marks=tuple(self.floor.marks.by_track.items()),
+        )
+        safe = self.evacuation.accounted_for
+        residents = [
+            self.residents.of(person).state(accounted_for=person in safe)
+            for person in dict.fromkeys([*self.residents.by_id, *sorted(safe)])
+        ]
+        return [*changes, *self.announcements.due(ward, residents, now)]

@@ -1,0 +1,150 @@
+"""Each resident's ordinary day: time off the monitor, turns, limits and batteries."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from formats.alarm_kinds import AlarmKind
+from formats.alarms import TIMED_ABSENCES, Absence, Alarm, ResidentCare, SetAbsence
+from formats.site import Person, Site
+from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.outages import battery_cause
+from fusion_server.ward.care.vital_limits import VitalLimits
+from fusion_server.ward.devices import Device
+from fusion_server.ward.rest import Rest
+from fusion_server.ward.wearers import Wearer
+
+GOOD_SIGNAL_S = 30.0
+_CHECKED_EVERY_S = 1.0
+
+
+@dataclass
+class Resident:
+    id: str
+    absence: Absence | None = None
+    since: float | None = None  # when monitoring last stopped or resumed
+    until: float | None = None
+    signal_lost: bool = False  # since monitoring was paused
+    poor_at: float = -math.inf
+    had_heart: bool = False
+    listening_until: float = -math.inf  # while their page is open, they can be asked
+    turned_at: float | None = None
+    turn_due_at: float | None = None
+    rest: Rest = field(default_factory=Rest)
+    limits: VitalLimits = field(default_factory=VitalLimits)
+    causes: list[Cause] = field(default_factory=list)  # as of the last check
+
+    def set_absence(self, control: SetAbsence, now: float) -> None:
+        self.absence, self.since, self.until = control.absence, control.since, control.until
+        self.signal_lost, self.poor_at, self.turned_at = False, now, None
+
+    def check(self, profile: Person, wearer: Wearer | None, now: float) -> None:
+        self._watch_signal(wearer, now)
+        returned = self.signal_lost and now - self.poor_at >= GOOD_SIGNAL_S
+        expired = self.until is not None and now >= self.until
+        if self.absence and (expired or (returned and self.absence in TIMED_ABSENCES)):
+            self.absence, self.since, self.until = None, now, None
+        self.turn_due_at = self._turn_due_at(profile, wearer, now)
+        self.causes = self.limits.causes(profile, wearer, now)
+        if self.turn_due_at and now >= self.turn_due_at:
+            self.causes.insert(0, Cause(kind=AlarmKind.TURN_DUE, person=self.id))
+
+    def state(self, *, accounted_for: bool) -> ResidentCare:
+        return ResidentCare(
+            t=0.0,
+            person=self.id,
+            absence=self.absence,
+            since=self.since,
+            until=self.until,
+            accounted_for=accounted_for,
+            turn_due_at=self.turn_due_at,
+        )
+
+    def _watch_signal(self, wearer: Wearer | None, now: float) -> None:
+        """A motion sensor on its charger still sends, so for one of those only walking counts."""
+        reading = wearer.heart.reading(now)[0] if wearer else None
+        beating = reading is not None and reading.scd is not None
+        self.had_heart |= beating
+        walking = wearer is not None and wearer.body.is_live(now) and wearer.body.watch.walking
+        if not (beating if self.had_heart else walking):
+            self.signal_lost, self.poor_at = True, now
+
+    def _turn_due_at(self, profile: Person, wearer: Wearer | None, now: float) -> float | None:
+        every_h = profile.limits.turn_every_h
+        if not every_h or self.absence:
+            self.turned_at = None
+            return None
+        posture = wearer.body.watch.posture if wearer and wearer.body.is_live(now) else None
+        walking = wearer is not None and wearer.body.watch.walking
+        self.rest.observe(now, posture, walking=walking, at_bed=None)
+        if self.turned_at is None:
+            self.turned_at = now
+        elif self.rest.turned_at and self.rest.turned_at - self.turned_at > 60:
+            self.turned_at = self.rest.turned_at  # a walk moves it on by the minute
+        return self.turned_at + every_h * 3600
+
+
+@dataclass
+class Residents:
+    by_id: dict[str, Resident] = field(default_factory=dict)
+    low_batteries: set[str] = field(default_factory=set)
+    check_due: float = -math.inf
+
+    def of(self, person: str) -> Resident:
+        if person not in self.by_id:
+            self.by_id[person] = Resident(person)
+        return self.by_id[person]
+
+    def check(
+        self,
+        now: float,
+        site: Site,
+        wearers: Mapping[str, Wearer],
+        devices: Mapping[str, Device],
+        shown: Collection[str],
+    ) -> None:
+        """Those in `shown` are kept until screens have heard that nothing is set for them."""
+        if now < self.check_due:
+            return
+        self.check_due = now + _CHECKED_EVERY_S - 0.01
+        profiles = {person.id: person for person in site.people}
+        was_low, self.low_batteries = self.low_batteries, set()
+        for person in sorted({*wearers, *profiles, *self.by_id}):
+            resident, wearer = self.of(person), wearers.get(person)
+            resident.check(profiles.get(person) or Person(id=person), wearer, now)
+            for name in wearer.devices if wearer else ():
+                low = name in was_low
+                if name in devices and (
+                    cause := battery_cause(devices[name], person, was_low=low, now=now)
+                ):
+                    self.low_batteries.add(name)
+                    resident.causes.append(cause)
+            known = wearer or person in profiles or now < resident.listening_until
+            if not (known or resident.causes or resident.absence or person in shown):
+                del self.by_id[person]
+
+    def causes(self) -> Iterator[Cause]:
+        return (cause for resident in self.by_id.values() for cause in resident.causes)
+
+    def note_turn(self, person: str, t: float) -> None:
+        resident = self.of(person)
+        resident.turned_at = max(t, resident.turned_at or t)
+        self.check_due = -math.inf
+
+    def keep_overdue(self, alarms: Iterable[Alarm], site: Site) -> None:
+        """A turn that was overdue when its timer was lost is overdue still."""
+        for alarm in alarms:
+            if alarm.kind == AlarmKind.TURN_DUE and alarm.person and alarm.ended_at is None:
+                every_h = site.person(alarm.person).limits.turn_every_h or 0
+                self.note_turn(alarm.person, alarm.raised_at - every_h * 3600)
+
+    def is_excused(self, kind: AlarmKind, person: str | None) -> bool:
+        """Someone who is away raises no alarm, but can call for help while they live here."""
+        absence = self.by_id[person].absence if person in self.by_id else None
+        return absence is not None and (kind != AlarmKind.HELP or absence in ("moved_out", "died"))
+
+    def away(self) -> set[str]:
+        return {person for person, resident in self.by_id.items() if resident.absence}
+
+    def listening(self, now: float) -> list[str]:
+        return [person for person, resident in self.by_id.items() if now < resident.listening_until]

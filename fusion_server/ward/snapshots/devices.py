@@ -1,0 +1,75 @@
+"""A device's clock and link, and how far each of its streams has got."""
+
+from typing import ClassVar, Literal
+
+from msgspec import Struct
+
+from fusion_server.ward.clocks import DeviceClock, StreamCursor
+from fusion_server.ward.devices import Device
+
+
+class StreamSnapshot(Struct, frozen=True, kw_only=True):
+    """Times are on the device's clock."""
+
+    next_t: float | None
+    holes: list[tuple[float, float]]  # which a backlog may yet fill
+    jumped: bool  # the clock has, since this stream's last block
+
+
+class DeviceSnapshot(Struct, frozen=True, kw_only=True):
+    VERSION: ClassVar[int] = 1
+
+    kind: Literal["scanner", "wearable"]
+    expected_since: float
+    heard_at: float | None
+    live_at: float
+    ended: bool
+    spot: bool
+    battery: float | None
+    offset_s: float | None
+    latest_t: float
+    steady_since: float
+    streams: dict[str, StreamSnapshot]
+
+
+def snapshot_device(device: Device) -> DeviceSnapshot:
+    clock = device.clock
+    return DeviceSnapshot(
+        kind=device.kind,
+        expected_since=device.expected_since,
+        heard_at=device.heard_at,
+        live_at=device.live_at,
+        ended=device.ended,
+        spot=device.spot,
+        battery=device.battery,
+        offset_s=clock.offset_s,
+        latest_t=clock.latest_t,
+        steady_since=clock.steady_since,
+        streams={
+            name: StreamSnapshot(next_t=c.next_t, holes=c.holes, jumped=c.jumps != clock.jumps)
+            for name, c in device.cursors.items()
+        },
+    )
+
+
+def restore_device(name: str, saved: DeviceSnapshot) -> Device:
+    return Device(
+        name=name,
+        kind=saved.kind,
+        expected_since=saved.expected_since,
+        heard_at=saved.heard_at,
+        live_at=saved.live_at,
+        ended=saved.ended,
+        spot=saved.spot,
+        battery=saved.battery,
+        clock=DeviceClock(
+            offset_s=saved.offset_s,
+            heard_at=saved.heard_at or 0.0,
+            latest_t=saved.latest_t,
+            steady_since=saved.steady_since,
+        ),
+        cursors={
+            stream: StreamCursor(next_t=s.next_t, holes=s.holes, jumps=-1 if s.jumped else 0)
+            for stream, s in saved.streams.items()
+        },
+    )

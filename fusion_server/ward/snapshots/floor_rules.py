@@ -1,0 +1,180 @@
+"""Who is on the floor, how long each track has been in its zones, and which beds are slept in."""
+
+from typing import ClassVar
+
+from msgspec import Struct
+
+from formats.site import Point
+from fusion_server.ward.alarms.falls import Disappearance, FallWatch, FeltFall
+from fusion_server.ward.zones.beds import Bed
+from fusion_server.ward.zones.trails import Stay, Trail
+
+
+class FallSnapshot(Struct, frozen=True, kw_only=True):
+    VERSION: ClassVar[int] = 1
+
+    t: float
+    wearable: str | None
+    doubtful: bool
+    late: bool
+    seen_by_scanner: bool
+    visited: bool
+
+
+class VanishedTrack(Struct, frozen=True, kw_only=True):
+    track: int
+    t: float
+    x: float
+    y: float
+    suspected: bool
+    vouched: bool
+    visited: bool
+
+
+class VanishedSnapshot(Struct, frozen=True, kw_only=True):
+    VERSION: ClassVar[int] = 1
+
+    tracks: list[VanishedTrack]
+    dismissed: list[int]
+
+
+class StaySnapshot(Struct, frozen=True, kw_only=True):
+    zone: str
+    since: float
+    arrived: bool
+    settled: bool
+
+
+class AlarmedAs(Struct, frozen=True, kw_only=True):
+    rule: str
+    person: str | None
+
+
+class TrailSnapshot(Struct, frozen=True, kw_only=True):
+    """It belongs to whoever the track was last named as."""
+
+    VERSION: ClassVar[int] = 1
+
+    track: int
+    at: Point
+    origin: Point
+    spot: Point
+    born_at: float
+    seen_at: float
+    moved_at: float
+    escorted_at: float
+    attended_at: float
+    hidden: bool
+    stays: list[StaySnapshot]
+    alarmed_as: list[AlarmedAs]
+
+
+class BedSnapshot(Struct, frozen=True, kw_only=True):
+    zone: str
+    occupied: bool
+    left_at: float | None
+    left_by: int | None
+
+
+class BedsSnapshot(Struct, frozen=True, kw_only=True):
+    VERSION: ClassVar[int] = 1
+
+    beds: list[BedSnapshot]
+
+
+def snapshot_fall(fall: FeltFall) -> FallSnapshot:
+    return FallSnapshot(
+        t=fall.t,
+        wearable=fall.wearable,
+        doubtful=fall.doubtful,
+        late=fall.late,
+        seen_by_scanner=fall.seen_by_scanner,
+        visited=fall.visited,
+    )
+
+
+def restore_fall(saved: FallSnapshot) -> FeltFall:
+    return FeltFall(
+        t=saved.t,
+        wearable=saved.wearable,
+        doubtful=saved.doubtful,
+        late=saved.late,
+        told=True,  # a fall is told on the tick that notes it
+        seen_by_scanner=saved.seen_by_scanner,
+        visited=saved.visited,
+    )
+
+
+def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
+    tracks = [
+        VanishedTrack(
+            track=track,
+            t=spot.t,
+            x=spot.x,
+            y=spot.y,
+            suspected=spot.suspected,
+            vouched=spot.vouched,
+            visited=spot.visited,
+        )
+        for track, spot in falls.vanished.items()
+    ]
+    return VanishedSnapshot(tracks=tracks, dismissed=sorted(falls.dismissed))
+
+
+def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
+    falls.dismissed = set(saved.dismissed)
+    falls.vanished = {
+        s.track: Disappearance(s.t, s.x, s.y, s.suspected, s.vouched, s.visited)
+        for s in saved.tracks
+    }
+
+
+def snapshot_trail(trail: Trail) -> TrailSnapshot:
+    return TrailSnapshot(
+        track=trail.track,
+        at=trail.at,
+        origin=trail.origin,
+        spot=trail.spot,
+        born_at=trail.born_at,
+        seen_at=trail.seen_at,
+        moved_at=trail.moved_at,
+        escorted_at=trail.escorted_at,
+        attended_at=trail.attended_at,
+        hidden=trail.hidden,
+        stays=[
+            StaySnapshot(zone=zone, since=stay.since, arrived=stay.arrived, settled=stay.settled)
+            for zone, stay in trail.stays.items()
+        ],
+        alarmed_as=[AlarmedAs(rule=rule, person=who) for rule, who in trail.alarmed_as.items()],
+    )
+
+
+def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
+    return Trail(
+        track=saved.track,
+        person=person,
+        at=saved.at,
+        origin=saved.origin,
+        spot=saved.spot,
+        born_at=saved.born_at,
+        seen_at=saved.seen_at,
+        moved_at=saved.moved_at,
+        escorted_at=saved.escorted_at,
+        attended_at=saved.attended_at,
+        hidden=saved.hidden,
+        stays={stay.zone: Stay(stay.since, stay.arrived, stay.settled) for stay in saved.stays},
+        alarmed_as={each.rule: each.person for each in saved.alarmed_as},
+    )
+
+
+def snapshot_beds(beds: dict[str, Bed]) -> BedsSnapshot:
+    return BedsSnapshot(
+        beds=[
+            BedSnapshot(zone=zone, occupied=bed.occupied, left_at=bed.left_at, left_by=bed.left_by)
+            for zone, bed in beds.items()
+        ]
+    )
+
+
+def restore_beds(saved: BedsSnapshot) -> dict[str, Bed]:
+    return {bed.zone: Bed(bed.occupied, bed.left_at, bed.left_by) for bed in saved.beds}

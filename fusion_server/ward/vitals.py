@@ -1,0 +1,48 @@
+"""The numbers that one person's devices report by themselves, each with its age and its source."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+from msgspec import Struct
+
+from formats.messages import Vitals
+
+
+class Vital(StrEnum):
+    HEART_RATE = auto()
+    SPO2 = auto()
+    TEMPERATURE_C = auto()
+
+
+_LASTS_S = {Vital.HEART_RATE: 5.0, Vital.SPO2: 30.0, Vital.TEMPERATURE_C: 120.0}
+
+
+class Measurement(Struct, frozen=True, kw_only=True):
+    value: float
+    measured_at: float
+    device: str
+
+
+@dataclass
+class VitalSigns:
+    latest: dict[Vital, Measurement] = field(default_factory=dict)
+
+    def add(self, vitals: Vitals, t: float) -> None:
+        for vital, value in (
+            (Vital.HEART_RATE, vitals.heart_rate),
+            (Vital.SPO2, vitals.spo2),
+            (Vital.TEMPERATURE_C, vitals.temperature_c),
+        ):
+            if value:  # devices send 0 for no reading
+                self.latest[vital] = Measurement(value=value, measured_at=t, device=vitals.device)
+
+    def current(self, vital: Vital, now: float) -> Measurement | None:
+        """None once it is too old to show as live."""
+        found = self.latest.get(vital)
+        return found if found and now - found.measured_at <= _LASTS_S[vital] else None
+
+    def value(self, vital: Vital, now: float) -> float | None:
+        return found.value if (found := self.current(vital, now)) else None
+
+    def drop(self, device: str) -> None:
+        self.latest = {vital: m for vital, m in self.latest.items() if m.device != device}
