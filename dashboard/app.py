@@ -1,7 +1,5 @@
 """The shell around every page: the alarm banner above, and the navigation below."""
 
-import importlib
-import pkgutil
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,15 +8,16 @@ from dash.development.base_component import Component
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse
 
-from dashboard import pages
-from dashboard.page import Page, mount
-from fusion_server.api.access import Actor, Permission, asking
-from fusion_server.store.membership import load_membership
+from dashboard.page import Page, browser_module
+from dashboard.pages import PAGES
+from fusion_server.services.access import Actor, Permission, asking
+from fusion_server.services.build import Services
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}
+<body>{%app_entry%}{%config%}{%scripts%}
+<script src="/assets/module.js"></script>{%renderer%}
 <script type="module" src="/assets/main.js"></script></body>
 </html>"""
 
@@ -37,23 +36,16 @@ _SIGN_IN = """<!DOCTYPE html>
 _SETUP = "/setup"
 
 
-def all_pages() -> list[Page]:
-    names = (f"{pages.__name__}.{m.name}" for m in pkgutil.iter_modules(pages.__path__))
-    modules = map(importlib.import_module, names)
-    return [page for module in modules for page in getattr(module, "PAGES", None) or [module.PAGE]]
-
-
-def add_pages(server: FastAPI) -> None:
-    hub, every = server.state.runtime.hub, all_pages()
-    if hub.mode == "replay":
+def add_pages(server: FastAPI, services: Services) -> None:
+    every = list(PAGES)
+    if services.is_replay:
         every = [page for page in every if not _is_under(page.path, _SETUP)]
 
     def home_path() -> str:
         """The facility's member is no ward, and its empty live display would look like calm."""
-        if hub.mode == "replay":
+        if services.is_replay:
             return "/replay"
-        membership = load_membership(hub.db)
-        return "/facility" if membership and membership.ward is None else "/"
+        return "/facility" if services.facility.is_facility_page() else "/"
 
     server.add_api_route("/sign-in", lambda: HTMLResponse(_SIGN_IN), include_in_schema=False)
     app = Dash(
@@ -63,7 +55,7 @@ def add_pages(server: FastAPI) -> None:
         update_title=None,
         index_string=_INDEX,
         assets_folder=str(Path(__file__).parent / "assets"),
-        assets_ignore=r".*\.js$",  # main.js imports the others as modules
+        assets_ignore=r".*\.js$",  # each page imports its own
         add_log_handler=False,
     )
     app.layout = lambda: _shell(asking.get(), home_path())
@@ -90,21 +82,23 @@ def add_pages(server: FastAPI) -> None:
         if not _is_under(path, _SETUP):
             return page.layout(), nav
         start = dcc.Link("Start", href=_SETUP, className="current" if path == _SETUP else "")
-        bar = [start] * (Permission.ADMINISTER in actor.permissions) + _links(tabs, path)
+        bar = _links(tabs, path)
+        if Permission.ADMINISTER in actor.permissions:
+            bar.insert(0, start)
         return html.Div([html.Nav(bar, className="tabs"), page.layout()], className="setup"), nav
 
 
 def _shell(actor: Actor, home: str) -> Component:
     """A resident or a relative is shown nothing of the ward."""
     staff = Permission.VIEW in actor.permissions
-    name, summary = mount("shell/ward-name"), mount("shell/summary")
+    name, summary = browser_module("shell/ward-name"), browser_module("shell/summary")
     footer = [name, html.Nav(id="nav"), summary] if staff else [html.Nav(id="nav")]
     return html.Div(
         [
             dcc.Location(id="location"),
-            mount("shell/banner", "banner-slot") if staff else html.Div(),
+            browser_module("shell/banner", "banner-slot") if staff else html.Div(),
             html.Main(id="page"),
-            html.Footer([*footer, mount("account/menu")] if actor.account else footer),
+            html.Footer([*footer, browser_module("account/menu")] if actor.account else footer),
         ],
         className="shell no-ward" if home == "/facility" else "shell",
     )

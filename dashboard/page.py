@@ -1,12 +1,21 @@
-"""What a module in `pages` declares, as `PAGE` or as several `PAGES`."""
+"""A page, and the component through which it loads a browser module."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
-from dash import html
 from dash.development.base_component import Component
 
-from fusion_server.api.access import Permission
+from fusion_server.services.access import Permission
+
+
+def browser_module(name: str, class_name: str = "") -> Component:
+    """An element that `assets/<name>.js` fills, through its exported `mount(element, ward)`.
+
+    Dash takes a component as plain data too. `assets/module.js` defines this one.
+    """
+    props = {"name": name, "className": class_name, "key": name}
+    return cast(Component, {"namespace": "wardwatch", "type": "Module", "props": props})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,8 +25,3 @@ class Page:
     order: int | None  # its place in the navigation or the tabs, or None to stay out of it
     permission: Permission
     layout: Callable[[], Component]
-
-
-def mount(module: str, class_name: str = "") -> html.Div:
-    """An element that `assets/<module>.js` fills, through its exported `mount(element, ward)`."""
-    return html.Div(className=class_name, key=module, **{"data-module": module})  # type: ignore[arg-type]

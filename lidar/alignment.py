@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.messages import Scan
-from formats.site import Scanner, Site
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.messages import Scan
+from domain.site import Scanner, Site
 from lidar import clouds
 from lidar.background import empty_room
 from lidar.floor import Floor

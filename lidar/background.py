@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import minimum_filter1d
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.messages import Scan
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.messages import Scan
 from lidar.geometry import Mask
 from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep, sweep_of
 

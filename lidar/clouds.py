@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.messages import Scan
-from formats.site import Site
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.messages import Scan
+from domain.site import Site
 from lidar.geometry import Points, plan_points
 
 _MOST_POINTS = 50_000_000

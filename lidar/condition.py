@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from lidar.background import Background, margin_m
 from lidar.sweep import OPEN_M, Sweep
 

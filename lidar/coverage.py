@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from scipy.ndimage import median_filter
 
-from formats.arrays import Floats
-from formats.messages import Scan
-from formats.site import Point, Scanner, Site
+from domain.arrays import Floats
+from domain.messages import Scan
+from domain.site import Point, Scanner, Site
 from lidar.background import Background, empty_room
 from lidar.geometry import plan_points, ranges_to
 from lidar.layout import Layout

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from formats.alarm_kinds import AlarmKind
-from formats.arrays import Floats
-from formats.messages import Scan
-from formats.site import Point, Scanner, Site
+from domain.alarm_kinds import AlarmKind
+from domain.arrays import Floats
+from domain.messages import Scan
+from domain.site import Point, Scanner, Site
 from lidar.coverage import outline
 from lidar.detection import Detection
 from lidar.geometry import Mask, ranges_to

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.arrays import Floats
-from formats.site import Scanner, Segment
+from domain.arrays import Floats
+from domain.site import Scanner, Segment
 
 Points = NDArray[np.complex128]
 Mask = NDArray[np.bool_]

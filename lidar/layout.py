@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from formats.site import Scanner, Segment, Site
+from domain.site import Scanner, Segment, Site
 
 _DOORWAY_M = 0.7
 _BEDSIDE_M = 0.3

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from formats.alarm_kinds import AlarmKind
-from formats.arrays import Floats
-from formats.site import Scanner
+from domain.alarm_kinds import AlarmKind
+from domain.arrays import Floats
+from domain.site import Scanner
 from lidar.background import Background
 from lidar.condition import Condition, differences
 from lidar.detection import Detection, Expected, find_people

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.site import Scanner
+from domain.arrays import Floats
+from domain.site import Scanner
 from lidar.geometry import Mask, Points, on_plan
 from lidar.sweep import Sweep
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from msgspec import Struct
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from lidar.background import Background
 from lidar.floor import Floor
 from lidar.lookout import Lookout

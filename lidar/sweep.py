@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.arrays import Floats
-from formats.messages import Scan
+from domain.arrays import Floats
+from domain.messages import Scan
 from lidar.geometry import Mask
 
 BINS = 720

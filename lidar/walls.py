@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from formats.messages import Scan
-from formats.site import Scanner, Segment
+from domain.messages import Scan
+from domain.site import Scanner, Segment
 from lidar.background import empty_room
 from lidar.geometry import Points, on_plan
 from lidar.sweep import BIN_ANGLES, OPEN_M

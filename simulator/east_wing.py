@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import count, pairwise
 from typing import Literal
 
-from formats.alarms import WearerSays
-from formats.inputs import Stamped
-from formats.site import (
+from domain.alarms import WearerSays
+from domain.inputs import Stamped
+from domain.site import (
     Assignment,
     Person,
     Point,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 # P, Q, R and S, as the time from the R peak, the width and the height of a bell curve.
 _WAVES = ((-0.17, 0.022, 0.12), (-0.028, 0.008, -0.1), (0.0, 0.011, 1.1), (0.03, 0.01, -0.25))

@@ -5,7 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 from scipy.special import expit
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from simulator.routes import ON_FLOOR_M, RATE_HZ, Path
 
 _GRAVITY = 9.81

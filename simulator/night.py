@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 # Up, in the body's axes: forward, left, and towards the head.
 _UP = {

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 PACKET_SAMPLES = 120
 

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from formats.arrays import Floats
-from formats.site import Point
+from domain.arrays import Floats
+from domain.site import Point
 
 RATE_HZ = 50
 STANDING_M, SEATED_M, IN_BED_M, ON_FLOOR_M = 1.65, 1.25, 0.75, 0.25

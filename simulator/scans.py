@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.site import Scanner, Segment
+from domain.arrays import Floats
+from domain.site import Scanner, Segment
 from lidar.geometry import bearings, from_scanner, ranges_to
 
 _RANGE_M = 12.0

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formats.inputs import Stamped
-from formats.messages import Ecg, Imu, Message, Scan, Vitals
-from formats.site import Segment, Site
+from domain.inputs import Stamped
+from domain.messages import Ecg, Imu, Message, Scan, Vitals
+from domain.site import Segment, Site
 from simulator.ecg import HeartScript, ecg_signal
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Path

@@ -9,7 +9,7 @@ from typing import Any
 
 __all__ = ["InputError", "analyse_ecg", "replay"]
 
-from formats.errors import InputError
+from domain.errors import InputError
 
 
 def replay(
@@ -23,10 +23,10 @@ def replay(
 
     import msgspec
 
-    from formats.files.hints import Hints
-    from formats.site import read_site
     from fusion_server.review.opening import open_paths
     from fusion_server.review.rerun import rerun
+    from importers.hints import Hints
+    from importers.site_file import read_site
 
     sources = open_paths(map(Path, paths), Hints(**hints))
     events = rerun(sources, None if site is None else read_site(Path(site)))
@@ -37,8 +37,8 @@ def analyse_ecg(path: str | PathLike[str], *, lead: str | int = 0, **hints: Any)
     """The object that `wardwatch ecg --json` prints."""
     from pathlib import Path
 
-    from formats.files.detect import open_heart
-    from formats.files.hints import Hints
-    from wardwatch.heart_report import analyse
+    from fusion_server.records.ecg_analysis import analyse
+    from importers.detect import open_heart
+    from importers.hints import Hints
 
     return analyse(open_heart(Path(path), str(lead), Hints(**hints)))

@@ -8,8 +8,8 @@ import sys
 
 import typer
 
-from formats.errors import InputError
-from fusion_server.logs import configure_logs
+from domain.errors import InputError
+from fusion_server.runner.logs import configure_logs
 from wardwatch import commands
 
 

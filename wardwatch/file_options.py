@@ -1,4 +1,4 @@
-"""Flags that settle what a file leaves open. Each is a field of `formats.files.hints.Hints`."""
+"""Flags that settle what a file leaves open. Each is a field of `importers.hints.Hints`."""
 
 import inspect
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from formats.files.hints import Hints
+from importers.hints import Hints
 
 
 def _option(flag: str, text: str) -> Any:

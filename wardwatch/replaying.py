@@ -8,21 +8,23 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from formats.errors import InputError
-from formats.events import event_json
-from formats.files.hints import Hints
-from formats.files.timeline import placed, timeline
-from formats.recording.shelf import Shelf
-from formats.site import Site, read_site
+from domain.errors import InputError
+from domain.events import event_json
+from domain.mode import Mode
+from domain.site import Site
 from fusion_server.review import opening
 from fusion_server.review.changes import Settings, parse_change
 from fusion_server.review.rerun import rerun
+from fusion_server.review.timeline import placed, timeline
 from fusion_server.review.whatif import LEAD_IN_S, Comparison, Sounding, what_if
 from fusion_server.ward.alarms.kinds import KINDS
+from importers.hints import Hints
+from importers.site_file import read_site
+from recordings.archive import Archive
 from wardwatch.stretches import local, parse_span, progress_bar
 
 if TYPE_CHECKING:
-    from fusion_server.runner.hub import Hub
+    from fusion_server.services.build import Services
     from wardwatch.server import Address
 
 
@@ -33,12 +35,12 @@ class Replay:
         self._paths, self._hints = paths, hints
         self._sources = opening.open_paths(paths, hints)
         self._given = read_site(site) if site else None
-        self._shelf = shelf = Shelf(opening.recordings_among(self._sources))
-        recorded = shelf.span()
-        self._site = placed(self._sources, self._given or shelf.site(math.inf))
+        self._archive = archive = Archive(opening.recordings_among(self._sources))
+        recorded = archive.span()
+        self._site = placed(self._sources, self._given or archive.site(math.inf))
         self._span = parse_span(start, end, self._site.time_zone, recorded)
         if recorded and (start or end):  # each file has its checkpoint, so the others can wait
-            near = {o.path for o in shelf.outlines(self._span[0] - LEAD_IN_S, self._span[1])}
+            near = {o.path for o in archive.indexes(self._span[0] - LEAD_IN_S, self._span[1])}
             if not near:
                 raise InputError("nothing was recorded between --from and --to")
             self._sources = [s for s in self._sources if not s.path or s.path.resolve() in near]
@@ -68,36 +70,35 @@ class Replay:
         """The page plays recordings as they are. Anything else is recorded first, as it plays."""
         import asyncio
 
-        from fusion_server.review.jobs import desk_of
         from fusion_server.review.tasks import Record
-        from fusion_server.review.workers import carry_out
         from fusion_server.runner.feeds import feed_replay
+        from fusion_server.services.review.workers import carry_out
         from wardwatch.server import serve_temporary_ward
 
-        recordings = [path for _, path in self._shelf.files]
+        recordings = [path for _, path in self._archive.files]
         as_recorded = self._given is None and all(source.path for source in self._sources)
         first = next(timeline(self._sources, self._given))  # a bad file fails before the server
 
-        async def play(hub: "Hub") -> None:
-            desk = desk_of(hub)
-            desk.speed, desk.starts_at = speed, max(first.at, self._span[0])
-            desk.data_dir = opening.data_folder_of(recordings)
-            work = [feed_replay(hub, timeline(self._sources, self._given), speed)]
+        async def play(services: "Services") -> None:
+            reviewed = services.reviewed
+            reviewed.speed, reviewed.starts_at = speed, max(first.at, self._span[0])
+            reviewed.data_dir = opening.data_folder_of(recordings)
+            work = [feed_replay(services.hub, timeline(self._sources, self._given), speed)]
             if as_recorded:
-                desk.paths, desk.growing = recordings, False
+                reviewed.paths, reviewed.growing = recordings, False
             else:
-                work.append(record(hub))
+                work.append(record(services))
             await asyncio.gather(*work)
 
-        async def record(hub: "Hub") -> None:
-            paths = [str(path) for path in self._paths]
-            await carry_out(Record(paths, asdict(self._hints), self._given, str(hub.data_dir)))
-            desk_of(hub).growing = False
+        async def record(services: "Services") -> None:
+            paths, data_dir = [str(path) for path in self._paths], str(services.hub.data_dir)
+            await carry_out(Record(paths, asdict(self._hints), self._given, data_dir))
+            services.reviewed.growing = False
 
-        serve_temporary_ward(self._named_site(), "replay", address, play)
+        serve_temporary_ward(self._named_site(), Mode.REPLAY, address, play)
 
     def _named_site(self) -> Site:
-        names = opening.names_for(self._shelf) | opening.names_in(self._site)
+        names = opening.names_for(self._archive) | opening.names_in(self._site)
         return opening.with_names(opening.listing(self._site, set(names)), names)
 
     def _in_words(self, comparison: Comparison) -> list[str]:

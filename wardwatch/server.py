@@ -14,28 +14,27 @@ from tempfile import TemporaryDirectory
 from fastapi import FastAPI
 
 from dashboard.app import add_pages
-from formats.errors import InputError
-from formats.site import Site
-from formats.wire import MAX_FRAME_BYTES
+from domain.errors import InputError
+from domain.mode import Mode
+from domain.site import Site
+from domain.wire import MAX_FRAME_BYTES
 from fusion_server.api.app import create_app
-from fusion_server.api.credentials import is_loopback
-from fusion_server.runner.clock import SystemClock
-from fusion_server.runner.hub import Hub, Mode
-from fusion_server.store.accounts import Account, add_account, has_administrator, new_password
-from fusion_server.store.database import open_database
-from fusion_server.store.first_run import issue_code
-from fusion_server.store.sites import change_site
-from wardwatch.certificates import (
+from fusion_server.api.certificates import (
     Certificate,
     generated_certificate,
     lan_addresses,
     own_certificate,
 )
-from wardwatch.listening import listen, web_server
-from wardwatch.upkeep.folder import only_server
+from fusion_server.api.credentials import is_loopback
+from fusion_server.api.listening import listen, web_server
+from fusion_server.runner.clock import SystemClock
+from fusion_server.services.build import Services
+from fusion_server.services.upkeep.folder import only_server
+from fusion_server.store.database import open_database
+from fusion_server.store.sites import change_site
 
-Feed = Callable[[Hub], Awaitable[None]]
-Beside = Callable[[FastAPI, Hub], Awaitable[None]]
+Feed = Callable[[Services], Awaitable[None]]
+Beside = Callable[[FastAPI, Services], Awaitable[None]]
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -73,7 +72,7 @@ def serve_ward(
             # uvicorn raises the signal again once it has stopped; this lets clean-up run then.
             signal.signal(signal.SIGTERM, signal.default_int_handler)
             asyncio.run(
-                _serve(Hub(db, data_dir, mode, SystemClock()), listener, address, feed, beside)
+                _serve(Services(db, data_dir, mode, SystemClock()), listener, address, feed, beside)
             )
         db.dispose()
 
@@ -89,13 +88,17 @@ def serve_temporary_ward(
 
 
 async def _serve(
-    hub: Hub, listener: socket.socket, address: Address, feed: Feed | None, beside: Beside | None
+    services: Services,
+    listener: socket.socket,
+    address: Address,
+    feed: Feed | None,
+    beside: Beside | None,
 ) -> None:
-    certificate, port = _certificate(hub.data_dir, address), listener.getsockname()[1]
-    app = create_app(hub, add_pages, loopback=is_loopback(address.host))
-    app.state.lan_url = _lan_url(address, port)
+    certificate, port = _certificate(services.hub.data_dir, address), listener.getsockname()[1]
+    app = create_app(services, add_pages)
+    services.devices.lan_url = _lan_url(address, port)
     server = web_server(app, certificate, ws_max_size=MAX_FRAME_BYTES, ws_per_message_deflate=False)
-    welcome = _welcome(hub, address, app.state.lan_url)
+    welcome = _welcome(services, address)
 
     async def accompany() -> None:
         while not server.started:
@@ -105,7 +108,9 @@ async def _serve(
         if address.open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         try:
-            await asyncio.gather(*filter(None, [feed and feed(hub), beside and beside(app, hub)]))
+            await asyncio.gather(
+                *filter(None, [feed and feed(services), beside and beside(app, services)])
+            )
         except Exception:
             server.should_exit = True
             raise
@@ -116,17 +121,13 @@ async def _serve(
         companion.result()
 
 
-def _welcome(hub: Hub, address: Address, lan_url: str | None) -> list[str]:
-    """How to get in, for a ward that nobody can sign in to yet."""
+def _welcome(services: Services, address: Address) -> list[str]:
+    lan_url = services.devices.lan_url
     lines = [f"On the network it is at {lan_url}/"] if lan_url else []
     if lan_url and address.https and not address.cert:
         lines.append(f"Each phone and tablet must first trust {lan_url}/authority.crt")
-    if hub.mode == "live" and not has_administrator(hub.db):
-        lines.append(f"First run. The page asks for this code: {issue_code(hub.data_dir)}")
-    elif hub.mode != "live" and not is_loopback(address.host):
-        password = new_password()
-        add_account(hub.db, Account("guest", "manager"), password)
-        lines.append(f"From another machine, sign in as guest with the password {password}")
+    if way_in := services.sessions.way_in(from_other_machines=not is_loopback(address.host)):
+        lines.append(way_in)
     return lines
 
 

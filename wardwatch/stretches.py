@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 
 if TYPE_CHECKING:
     from fusion_server.review.progress import Progress

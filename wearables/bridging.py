@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 LONGEST_HOLE_S = 2.1
 _PATIENCE_S = 0.6  # of samples after a hole, in which a message that was overtaken may still come

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from wearables.bridging import put_back
 from wearables.impacts import AFTER_S, BEFORE_S, TIMES_S, describe, postures
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 RATE_HZ = 50
 BEFORE_S, AFTER_S = 4.0, 5.0

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 HINDSIGHT = 75  # frames
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from wearables.bridging import LONGEST_HOLE_S, Bridge
 from wearables.levelling import Leveller
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from formats.alarms import Alarm
-from formats.controls import Tick
-from formats.messages import Ecg
-from formats.site import Person, Site
-from formats.wire import message_json
+from domain.alarms import Alarm
+from domain.controls import Tick
+from domain.messages import Ecg
+from domain.site import Person, Site
+from domain.wire import message_json
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token

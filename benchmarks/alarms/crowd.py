@@ -12,11 +12,11 @@ import math
 import numpy as np
 
 from benchmarks.alarms.home import MIDDLE_Y, door, home, inside
-from formats.controls import Ended
-from formats.events import Devices, DeviceState, People, Presence, Status
-from formats.inputs import Stamped
-from formats.messages import Ecg, Scan
-from fusion_server.api.picture import Picture
+from domain.controls import Ended
+from domain.events import Devices, DeviceState, People, Presence, Status
+from domain.inputs import Stamped
+from domain.messages import Ecg, Scan
+from domain.mode import Mode
 from simulator.ecg import HeartScript, ecg_signal
 from simulator.scans import RayCaster
 from wardwatch.server import Address, serve_temporary_ward
@@ -55,11 +55,12 @@ def _statuses(site, t):
     )
 
 
-async def stage(hub):
+async def stage(services):
+    hub, display = services.hub, services.display
     while not hub.ward.running:
         await asyncio.sleep(0.05)
     site, rng = hub.site, np.random.default_rng(0)
-    (show,) = (f for f in hub.event_listeners if isinstance(getattr(f, "__self__", None), Picture))
+    show = display.add_event
     casters = [RayCaster(scanner, site.walls, rng) for scanner in site.scanners]
     scans = [(caster, caster.ranges([])) for caster in casters]
     calm, vf = (
@@ -68,7 +69,7 @@ async def stage(hub):
     )
 
     def draw(message):
-        show.__self__.add_input(Stamped(hub.now(), message))
+        display.add_input(Stamped(hub.now(), message))
 
     hub.event_listeners.remove(show)
     hub.event_listeners.append(lambda e: isinstance(e, People | Status | Devices) or show(e))
@@ -97,4 +98,4 @@ if __name__ == "__main__":
     parser.add_argument("--no-browser", action="store_true")
     options = parser.parse_args()
     address = Address(host="127.0.0.1", port=options.port, open_browser=not options.no_browser)
-    serve_temporary_ward(home(RESIDENTS), "demo", address, stage)
+    serve_temporary_ward(home(RESIDENTS), Mode.DEMO, address, stage)

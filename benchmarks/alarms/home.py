@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from formats.site import Assignment, Person, Resuscitation, Scanner, Site, Zone
+from domain.site import Assignment, Person, Resuscitation, Scanner, Site, Zone
 
 ROOM_M, DEPTH_M, CORRIDOR_M = 3.2, 4.5, 2.4
 MIDDLE_Y = DEPTH_M + CORRIDOR_M / 2

@@ -14,9 +14,9 @@ from scipy.signal import resample_poly
 from benchmarks.alarms.home import home
 from benchmarks.alarms.sleepers import BLOCK_S, ECG_HZ, Sleeper, carer
 from benchmarks.data import data_dir
-from formats.alarms import Alarm, AlarmAction
-from formats.controls import Configure, Tick
-from formats.messages import Scan
+from domain.alarms import Alarm, AlarmAction
+from domain.controls import Configure, Tick
+from domain.messages import Scan
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.ward import Ward
 from simulator.scans import RayCaster

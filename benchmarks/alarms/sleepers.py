@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from benchmarks.alarms.home import MIDDLE_Y, door, inside
-from formats.messages import Ecg, Imu
+from domain.messages import Ecg, Imu
 from simulator.ecg import HeartScript, ecg_signal
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route

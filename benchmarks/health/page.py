@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from formats.events import LastSeen, Status
-from formats.site import Site
+from domain.events import LastSeen, Status
+from domain.site import Site
 from fusion_server.records.charting import Charting
 from fusion_server.store.database import open_database
-from fusion_server.store.health import Minute, save_minutes
-from fusion_server.ward.health import Health
+from fusion_server.store.health_figures import Minute, save_minutes
+from fusion_server.ward.health_sampling import HealthSampler
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.wearers import Wearer
 from physio.findings import Beat
@@ -74,7 +74,7 @@ def _cpu_s():
 def share_of_a_core(wearers=30, seconds=600):
     """The ward's stage, summing the minutes and storing them, in CPU time over simulated time."""
     people = {f"r{n}": Wearer(f"r{n}", Heart(f"r{n}")) for n in range(wearers)}
-    health, charting, site, spent = Health(), Charting(), Site(), 0.0
+    health, charting, site, spent = HealthSampler(), Charting(), Site(), 0.0
     with TemporaryDirectory() as folder:
         db = open_database(Path(folder))
         for t in range(seconds):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formats.files.tables import read_table
+from importers.tables import read_table
 from wearables.posture import PostureWatch
 
 POSTURES = ("supine", "prone", "left", "right")

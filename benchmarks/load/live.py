@@ -18,7 +18,7 @@ from playwright.sync_api import sync_playwright
 from websockets.asyncio.client import connect
 
 from benchmarks.load.scenes import busy_ward
-from formats.wire import message_json
+from domain.wire import message_json
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formats.site import Assignment, Person, Scanner, Site, Zone
+from domain.site import Assignment, Person, Scanner, Site, Zone
 from simulator.ecg import HeartScript
 from simulator.routes import Route
 from simulator.scene import Actor, Scene

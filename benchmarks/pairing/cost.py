@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from benchmarks.pairing.walkers import real_walkers
-from formats.messages import Imu
+from domain.messages import Imu
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import Placement
 from fusion_server.ward.whereabouts import Whereabouts

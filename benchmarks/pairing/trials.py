@@ -8,11 +8,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from benchmarks.pairing.walkers import Walker
-from formats.controls import Configure, Tick
-from formats.events import People
-from formats.inputs import Stamped
-from formats.messages import Imu, Scan
-from formats.site import Scanner, Site
+from domain.controls import Configure, Tick
+from domain.events import People
+from domain.inputs import Stamped
+from domain.messages import Imu, Scan
+from domain.site import Scanner, Site
 from fusion_server.ward.ward import Ward
 from simulator.routes import RATE_HZ
 from simulator.scans import RayCaster

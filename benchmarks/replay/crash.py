@@ -9,10 +9,10 @@ import time
 import msgspec
 
 from benchmarks.replay import room
-from formats.alarms import AlarmAction, WearerSays
-from formats.inputs import Stamped, encode_input
-from formats.recording.shelf import Shelf
-from fusion_server.runner.framing import LENGTH, framed
+from domain.alarms import AlarmAction, WearerSays
+from domain.inputs import Stamped, encode_input
+from fusion_server.runner.pipes import LENGTH, framed
+from recordings.archive import Archive
 
 KILLS = 6
 
@@ -46,7 +46,7 @@ def kill(folder, scene, after_s, at_once):
         awake.set()  # a ward that dies as it starts must not be waited for
 
     def send(at, item):
-        ward.stdin.write(framed(encode_input(Stamped(at, item))))
+        ward.stdin.write(framed([encode_input(Stamped(at, item))]))
         ward.stdin.flush()
 
     listener, began, asked, answered = threading.Thread(target=listen), None, False, False
@@ -73,7 +73,7 @@ def kill(folder, scene, after_s, at_once):
     ward.kill()
     ward.wait()
     listener.join()
-    shelf = Shelf([folder / "recordings"])
-    kept = {(alarm.id, alarm.revision) for alarm in shelf.alarms()}
+    archive = Archive([folder / "recordings"])
+    kept = {(alarm.id, alarm.revision) for alarm in archive.alarms()}
     missing = sum((alarm["id"], alarm["revision"]) not in kept for alarm in alarms)
-    return sent_at - shelf.span()[1], len(alarms), missing
+    return sent_at - archive.span()[1], len(alarms), missing

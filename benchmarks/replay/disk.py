@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from benchmarks.data import data_dir
 from benchmarks.replay import room
-from formats.files.detect import open_sources
-from formats.files.timeline import timeline
-from formats.messages import Scan
-from formats.recording.outline import read_outline
+from domain.messages import Scan
+from fusion_server.review.timeline import timeline
 from fusion_server.runner.recorder import RecordedWard
+from importers.detect import open_sources
+from recordings.index import read_index
 
 FILE_S, DAY_S = 600, 86_400
 
@@ -43,9 +43,9 @@ def cost(folder, inputs):
         points += len(stamped.input.ranges) if isinstance(stamped.input, Scan) else 0
     ward.close()
     (path,) = (folder / "recordings").iterdir()
-    outline = read_outline(path)
-    seconds, checkpoint = outline.end - outline.start, (folder / "checkpoint.msgpack").read_bytes()
-    opening = outline.chunks[1].offset
+    index = read_index(path)
+    seconds, checkpoint = index.end - index.start, (folder / "checkpoint.msgpack").read_bytes()
+    opening = index.chunks[1].offset
     later_opening = opening + len(zstandard.compress(checkpoint))
     return path.stat().st_size - opening + later_opening * seconds / FILE_S, seconds, points
 

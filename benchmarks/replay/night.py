@@ -13,17 +13,17 @@ from pathlib import Path
 import msgspec
 
 from benchmarks.replay import room
-from formats.alarms import Alarm, AlarmAction
-from formats.events import People, event_json
-from formats.inputs import Stamped, decode_input, encode_input
-from formats.recording.reader import read_events
-from formats.recording.shelf import Shelf
-from formats.recording.writer import RecordingWriter, file_name
+from domain.alarms import Alarm, AlarmAction
+from domain.events import People, event_json
+from domain.inputs import Stamped, decode_input, encode_input
 from fusion_server.review.opening import open_paths
 from fusion_server.review.playback import Player
 from fusion_server.review.rerun import rerun
 from fusion_server.review.tasks import Command
 from fusion_server.runner.recorder import RecordedWard
+from recordings.archive import Archive
+from recordings.reader import read_events
+from recordings.writer import RecordingWriter, file_name
 
 SECONDS, ROTATE_S = 900, 300
 FILE_S, NIGHT_S = 600, 8 * 3600
@@ -42,7 +42,7 @@ def main(folder):
     print("Whole recording gives the live events:", replayed == whole)
     print(f"replay --json: {SECONDS / cpu_s:.0f} times real time, in CPU time with start-up")
     print(f"Memory: {short_mb:.0f} MB for {SECONDS // 10} s, {long_mb:.0f} MB for {SECONDS} s")
-    seek(repeated(Shelf(files[1:]), folder / "night"))
+    seek(repeated(Archive(files[1:]), folder / "night"))
 
 
 def record(folder):
@@ -90,10 +90,10 @@ def replay(*arguments):
     return printed.digest(), usage.ru_utime + usage.ru_stime, peak_kb / 1000
 
 
-def repeated(shelf, folder):
+def repeated(archive, folder):
     """Copies of ten minutes, each moved on in time, in chunks as small as the recorder's."""
     folder.mkdir()
-    entries, moment = list(shelf.entries()), re.compile(rb"(?<=:)1767\d{6}(?=[.,}])")
+    entries, moment = list(archive.entries()), re.compile(rb"(?<=:)1767\d{6}(?=[.,}])")
     for shift in range(0, NIGHT_S, FILE_S):
         writer, due = RecordingWriter(folder / file_name(entries[0].t + shift)), 0
         for entry in entries:
@@ -116,16 +116,16 @@ def seek(folder):
         msgspec.json.encode(messages)
         return time.perf_counter() - wall, time.process_time() - cpu, messages[-1]
 
-    player = Player(Shelf([folder]), {})
+    player = Player(Archive([folder]), {})
     wall_s, cpu_s, frame = timed(player)
-    (start, end), size = frame["replay"]["span"], sum(f.stat().st_size for f in folder.iterdir())
+    (start, end), size = frame.replay.span, sum(f.stat().st_size for f in folder.iterdir())
     print(f"Opening {(end - start) / 3600:.1f} h, {size / 1e6:.0f} MB:", end=" ")
     print(f"{wall_s * 1000:.0f} ms, of which CPU {cpu_s * 1000:.0f} ms")
     moments = random.Random(0)
     walls, cpus, frames = zip(
         *(timed(player, seek=moments.uniform(start + 10, end)) for _ in range(SEEKS)), strict=True
     )
-    assert all(frame["people"] and frame["scans"] and frame["traces"] for frame in frames)
+    assert all(frame.people and frame.scans and frame.traces for frame in frames)
     for name, times in (("elapsed", sorted(walls)), ("CPU", sorted(cpus))):
         median, worst = times[SEEKS // 2] * 1000, times[-1] * 1000
         print(f"Seek, {name}: median {median:.0f} ms, worst {worst:.0f} ms")

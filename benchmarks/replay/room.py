@@ -1,8 +1,8 @@
 """One simulated room with three wearers, whose five minutes repeat. One goes into VF each time."""
 
-from formats.files.source import Source
-from formats.files.timeline import timeline
-from formats.site import Assignment, Person, Scanner, Site
+from domain.site import Assignment, Person, Scanner, Site
+from domain.source import Source
+from fusion_server.review.timeline import timeline
 from simulator.ecg import HeartScript
 from simulator.routes import Route
 from simulator.scene import Actor, Scene

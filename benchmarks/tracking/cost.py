@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from benchmarks.tracking.paths import SITE, Walk, cast, follow
-from formats.site import Site
+from domain.site import Site
 
 
 def scan_ms(walks: list[Walk], beams: int, people: int = 10, steps: int = 400) -> float:

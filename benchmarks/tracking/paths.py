@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from formats.messages import Scan
-from formats.site import Scanner, Site
+from domain.messages import Scan
+from domain.site import Scanner, Site
 from lidar.floor import Floor
 from simulator.scans import RayCaster, legs, torso
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from formats.files.detect import open_sources
+from importers.detect import open_sources
 from lidar.floor import Floor
 from lidar.geometry import plan_points
 

@@ -1,1 +1,5 @@
-"""One module per page, each with a `PAGE`."""
+"""One module for each page, or group of pages."""
+
+from dashboard.pages import alarms, facility, live, replay, residents, setup
+
+PAGES = (live.PAGE, *alarms.PAGES, residents.PAGE, replay.PAGE, facility.PAGE, *setup.PAGES)

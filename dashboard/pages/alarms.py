@@ -1,7 +1,7 @@
 """The alarm history, the shift handover, and the one-page key to the display."""
 
-from dashboard.page import Page, mount
-from fusion_server.api.access import Permission
+from dashboard.page import Page, browser_module
+from fusion_server.services.access import Permission
 
 PAGES = [
     Page(
@@ -9,20 +9,20 @@ PAGES = [
         title="Alarms",
         order=10,
         permission=Permission.RECORDS,
-        layout=lambda: mount("shift/history", "shift panel"),
+        layout=lambda: browser_module("shift/history", "shift panel"),
     ),
     Page(
         path="/alarms/handover",
         title="Handover",
         order=None,
         permission=Permission.RECORDS,
-        layout=lambda: mount("shift/handover", "shift panel"),
+        layout=lambda: browser_module("shift/handover", "shift panel"),
     ),
     Page(
         path="/key",
         title="Key",
         order=None,
         permission=Permission.VIEW,
-        layout=lambda: mount("shift/key", "shift panel"),
+        layout=lambda: browser_module("shift/key", "shift panel"),
     ),
 ]

@@ -1,12 +1,12 @@
 """Every ward of the home, and their open alarms."""
 
-from dashboard.page import Page, mount
-from fusion_server.api.access import Permission
+from dashboard.page import Page, browser_module
+from fusion_server.services.access import Permission
 
 PAGE = Page(
     path="/facility",
     title="All wards",
     order=35,
     permission=Permission.VIEW,
-    layout=lambda: mount("facility/page", "facility"),
+    layout=lambda: browser_module("facility/page", "facility"),
 )

@@ -1,12 +1,12 @@
 """Any recorded moment on the same display, with what-if, incidents and exports."""
 
-from dashboard.page import Page, mount
-from fusion_server.api.access import Permission
+from dashboard.page import Page, browser_module
+from fusion_server.services.access import Permission
 
 PAGE = Page(
     path="/replay",
     title="Replay",
     order=30,
     permission=Permission.REVIEW,
-    layout=lambda: mount("replay/page", "replay"),
+    layout=lambda: browser_module("replay/page", "replay"),
 )

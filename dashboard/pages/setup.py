@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from dashboard.page import Page, mount
-from fusion_server.api.access import Permission
+from dashboard.page import Page, browser_module
+from fusion_server.services.access import Permission
 
 
 def _page(
     path: str, title: str, order: int, module: str, permission: Permission = Permission.ADMINISTER
 ) -> Page:
-    layout = partial(mount, f"setup/{module}", "setup-page")
+    layout = partial(browser_module, f"setup/{module}", "setup-page")
     return Page(path=path, title=title, order=order, permission=permission, layout=layout)
 
 

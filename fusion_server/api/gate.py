@@ -1,14 +1,12 @@
 """Decide who is behind each request, and refuse it before any route or Dash sees it."""
 
 import asyncio
-import importlib
-import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
-from fastapi import HTTPException
+from fastapi import APIRouter, HTTPException
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -17,13 +15,13 @@ from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketDisconnect
 
-from formats.faults import FieldError
-from fusion_server.api import routes
-from fusion_server.api.access import NOBODY, Actor, Guard, asking
-from fusion_server.api.credentials import SUBPROTOCOL, Credentials, from_another_site
-from fusion_server.api.runtime import Runtime
+from domain.errors import Refusal
+from fusion_server.api.answers import as_refusal
+from fusion_server.api.credentials import SUBPROTOCOL, from_another_site, identify
+from fusion_server.api.guards import Guard
+from fusion_server.services.access import NOBODY, RECHECK_S, Actor, asking
+from fusion_server.services.build import Services
 
-RECHECK_S = 2.0
 _MOST_BYTES = 64 * 2**20
 _MOST_BYTES_FROM_STRANGERS = 2**16
 _HEADERS = {
@@ -35,12 +33,10 @@ _HEADERS = {
 }
 
 
-def guarded_routes() -> Iterator[tuple[Any, list[Guard]]]:
-    """Every route of our own, with its guards."""
-    for module in sorted(module.name for module in pkgutil.iter_modules(routes.__path__)):
-        router = getattr(importlib.import_module(f"{routes.__name__}.{module}"), "router", None)
-        for route in router.routes if router else ():
-            yield route, list(_guards(route.dependant))
+def guarded_routes(routers: Iterable[APIRouter]) -> Iterator[tuple[Any, list[Guard]]]:
+    """Each route, with its guards."""
+    routes: list[Any] = [route for router in routers for route in router.routes]
+    return ((route, list(_guards(route.dependant))) for route in routes)
 
 
 def _guards(dependant: Any) -> Iterator[Guard]:
@@ -53,15 +49,15 @@ def _guards(dependant: Any) -> Iterator[Guard]:
 class Gate:
     """A route's guards are applied here, before its body is read. With no guard, it is shut."""
 
-    def __init__(self, app: ASGIApp, runtime: Runtime) -> None:
-        self._app, self._credentials = app, Credentials(runtime)
-        self._routes = list(guarded_routes())
+    def __init__(self, app: ASGIApp, services: Services, routers: Iterable[APIRouter]) -> None:
+        self._app, self._services = app, services
+        self._routes = list(guarded_routes(routers))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             await self._app(scope, receive, send)
             return
-        scope["credentials"] = self._credentials
+        scope["services"] = self._services
         if scope["type"] == "websocket":
             await self._socket(HTTPConnection(scope), receive, send)
         else:
@@ -74,7 +70,7 @@ class Gate:
         )
         answer: Response
         try:
-            actor = NOBODY if public else await self._credentials.identify(connection)
+            actor = NOBODY if public else await identify(connection, self._services.sessions)
             wants = None if public else self._lacks(connection, actor)
             if wants is None:
                 scope["actor"] = actor
@@ -83,13 +79,15 @@ class Gate:
                 await self._app(scope, _limited(connection, receive, most), send)
                 return
             answer = _refusal(connection, actor, wants)
+        except Refusal as error:
+            answer = await as_refusal(connection, error)
         except HTTPException as error:
             answer = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
         await answer(scope, receive, send)
 
     async def _socket(self, connection: HTTPConnection, receive: Receive, send: Send) -> None:
         scope = connection.scope
-        actor = scope["actor"] = await self._credentials.identify(connection)
+        actor = scope["actor"] = await identify(connection, self._services.sessions)
         if self._lacks(connection, actor) is not None:
             await send({"type": "websocket.close", "code": 1008})
             return
@@ -114,7 +112,7 @@ class Gate:
     async def _has_changed(self, connection: HTTPConnection, actor: Actor) -> bool:
         """A revoked token or a closed account loses its sockets. A database fault costs none."""
         try:
-            return await self._credentials.identify(connection) != actor
+            return await identify(connection, self._services.sessions) != actor
         except SQLAlchemyError:
             return False
 
@@ -132,11 +130,6 @@ class Gate:
             return "a socket that exists"
         reads_api = actor is not NOBODY and scope["path"].startswith("/api/")
         return None if actor.role or reads_api else "an account"
-
-
-async def bad_field(_: HTTPConnection, error: Exception) -> JSONResponse:
-    assert isinstance(error, FieldError)
-    return JSONResponse({"detail": str(error), "fields": error.fields}, 422)
 
 
 def _refusal(connection: HTTPConnection, actor: Actor, wants: str) -> Response:

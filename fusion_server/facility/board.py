@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from formats.broker import AlarmNews, WardState
+from domain.broker import AlarmNews, WardState
 
 SILENT_AFTER_S = 6.0
 _CLOSED_KEPT = 500

@@ -2,20 +2,21 @@
 
 import asyncio
 import logging
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 import aiomqtt
 import msgspec
-from fastapi import HTTPException
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarm_kinds import AlarmKind
-from formats.broker import AlarmNews, RemoteAction, WardState, level, topic_ward, ward_topic
-from fusion_server.api.care.actions import act
-from fusion_server.api.runtime import Runtime
+from domain.alarm_kinds import AlarmKind
+from domain.broker import AlarmNews, RemoteAction, WardState, level, topic_ward, ward_topic
+from domain.errors import Refusal
 from fusion_server.facility.board import Board
 from fusion_server.facility.reporter import Reporter
 from fusion_server.facility.roaming import DeviceExchange
+from fusion_server.live.display import Display
+from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import revision_time
 from fusion_server.store.membership import Membership, load_membership
 
@@ -26,8 +27,11 @@ _GRACE_S = 2.0  # a broker that is back at once troubles nobody
 
 
 class BrokerLink:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime, self._hub = runtime, runtime.hub
+    def __init__(
+        self, hub: Hub, display: Display, act: Callable[[RemoteAction], Awaitable[object]]
+    ) -> None:
+        """`act` carries out what staff in another ward did about an alarm of this one."""
+        self._hub, self._display, self._carry_out = hub, display, act
         self.board = Board()
         self.membership: Membership | None = None
         self.client: aiomqtt.Client | None = None
@@ -99,7 +103,7 @@ class BrokerLink:
             self.client, exchange = client, None
             if ward is not None:
                 await client.subscribe(ward_topic(ward, "actions"), qos=1)
-                reporter = Reporter(self._runtime, ward)
+                reporter = Reporter(self._hub, self._display, ward)
                 exchange = self._exchange = DeviceExchange(self._hub, self.board, ward, tasks)
                 self._hub.hand_over = exchange.hand_over
                 tasks.create_task(reporter.publish_states(client))
@@ -138,10 +142,10 @@ class BrokerLink:
         alarm = self._hub.alarms.latest.get(action.alarm)
         if alarm is None or alarm.calling_since is None:
             return
-        with suppress(HTTPException, SQLAlchemyError):
+        with suppress(Refusal, SQLAlchemyError):
             if alarm.revision != action.revision:
                 db = self._hub.db
                 seen_t = await asyncio.to_thread(revision_time, db, alarm.id, action.revision)
                 if seen_t is None or seen_t < alarm.calling_since:
                     return
-            await act(self._runtime, action.alarm, action.action, action.by)
+            await self._carry_out(action)

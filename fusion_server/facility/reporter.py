@@ -7,18 +7,19 @@ import aiomqtt
 import msgspec
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarms import RANK, Alarm
-from formats.broker import AlarmNews, Count, WardState, ward_topic
-from formats.events import Event
-from fusion_server.api.runtime import Runtime
-from fusion_server.news import alarm_news
+from domain.alarms import RANK, Alarm
+from domain.broker import AlarmNews, Count, WardState, ward_topic
+from domain.events import Event
+from fusion_server.live.display import Display
+from fusion_server.live.news import alarm_news
+from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import mark_read, unread_alarms
 from fusion_server.store.membership import BROKER_READER
 
 
 class Reporter:
-    def __init__(self, runtime: Runtime, ward: str) -> None:
-        self._hub, self._picture, self._ward = runtime.hub, runtime.picture, ward
+    def __init__(self, hub: Hub, display: Display, ward: str) -> None:
+        self._hub, self._display, self._ward = hub, display, ward
 
     async def publish_states(self, client: aiomqtt.Client) -> None:
         """Every second, and at once for an alarm. It comes from memory, so that the home sees an
@@ -58,19 +59,19 @@ class Reporter:
             mark_read(connection, BROKER_READER, sequence)
 
     def _news(self, alarm: Alarm) -> AlarmNews:
-        status = self._picture.statuses.get(alarm.person or "")
+        status = self._display.statuses.get(alarm.person or "")
         return alarm_news(alarm, self._hub.site, self._ward, status)
 
     def _state(self) -> WardState:
-        hub, devices = self._hub, self._picture.devices
+        hub, devices = self._hub, self._display.device_states()
         site, now = hub.site, hub.now()
         alarms = [alarm for alarm in hub.alarms.open() if not alarm.practice]
 
         def count(kind: str) -> Count:
-            known = [d for d in (devices.devices if devices else ()) if d.kind == kind]
+            known = [d for d in devices if d.kind == kind]
             return Count(sum(d.live for d in known), len(known))
 
-        people = {*self._picture.statuses, *(person.id for person in site.people)}
+        people = {*self._display.statuses, *(person.id for person in site.people)}
         return WardState(
             ward=self._ward,
             name=site.name if site.name != type(site)().name else self._ward,

@@ -9,11 +9,11 @@ from contextlib import suppress
 import aiomqtt
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.broker import device_topic, level, topic_ward
-from formats.controls import Ended, Roaming
-from formats.errors import InputError
-from formats.messages import Message, Scan
-from formats.wire import MAX_FRAME_BYTES, message_json, parse_message
+from domain.broker import device_topic, level, topic_ward
+from domain.controls import Ended, Roaming
+from domain.errors import InputError
+from domain.messages import Message, Scan
+from domain.wire import MAX_FRAME_BYTES, message_json, parse_message
 from fusion_server.facility.board import Board
 from fusion_server.runner.hub import Hub
 from fusion_server.runner.pacer import is_backlog

@@ -2,8 +2,8 @@
 
 from sqlalchemy import Engine
 
-from formats.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
-from formats.broker import AlarmNews
+from domain.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
+from domain.broker import AlarmNews
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import cancel, enqueue, routes_told

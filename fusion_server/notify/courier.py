@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import NURSE_IN_CHARGE, Alarm
-from formats.broker import AlarmNews
-from fusion_server.api.runtime import Runtime
-from fusion_server.news import alarm_news
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import NURSE_IN_CHARGE, Alarm
+from domain.broker import AlarmNews
+from domain.errors import NotDelivered
+from fusion_server.live.display import Display
+from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import OUTBOX_READER, plan, reaches
-from fusion_server.notify.senders import NobodyToTell, NotDelivered, send, send_heartbeat
+from fusion_server.notify.senders import NobodyToTell, send, send_heartbeat
+from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import unread_alarms
 from fusion_server.store.message_routes import Route, load_routes
 from fusion_server.store.outbox import Delivery, State, queued, record_attempt
@@ -42,8 +44,8 @@ class _Lane:
 
 
 class Courier:
-    def __init__(self, runtime: Runtime) -> None:
-        self._hub, self._picture = runtime.hub, runtime.picture
+    def __init__(self, hub: Hub, display: Display) -> None:
+        self._hub, self._display = hub, display
         self._routes: list[Route] = []
         self._lanes: dict[str, _Lane] = {}
         self._planned: set[str] = set()
@@ -168,4 +170,4 @@ class Courier:
 
     def _news(self, alarm: Alarm) -> AlarmNews:
         site = self._hub.site
-        return alarm_news(alarm, site, site.name, self._picture.statuses.get(alarm.person or ""))
+        return alarm_news(alarm, site, site.name, self._display.statuses.get(alarm.person or ""))

@@ -7,18 +7,14 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 import msgspec
 
-from formats.alarms import FAMILY
-from formats.broker import AlarmNews
-from formats.errors import InputError
-from formats.site import Site
+from domain.alarms import FAMILY
+from domain.broker import AlarmNews
+from domain.errors import InputError, NotDelivered
+from domain.site import Site
 from fusion_server.notify.wording import words
 from fusion_server.store.message_routes import Route
 
 _TIMEOUT_S = 8.0
-
-
-class NotDelivered(Exception):
-    """The text says why, and quotes neither the address nor the message."""
 
 
 class NobodyToTell(Exception):

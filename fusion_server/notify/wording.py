@@ -3,9 +3,9 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from formats.alarms import FAMILY
-from formats.broker import AlarmNews
-from formats.site import Site
+from domain.alarms import FAMILY
+from domain.broker import AlarmNews
+from domain.site import Site
 from fusion_server.store.message_routes import Route
 
 _MARKS = {"low": "!", "medium": "!!", "high": "!!!"}

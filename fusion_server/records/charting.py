@@ -7,8 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
-from formats.health import HealthSample
-from fusion_server.store.health import MINUTE_S, Minute
+from domain.health_samples import HealthSample
+from fusion_server.store.health_figures import MINUTE_S, Minute
 from physio.hrv import WINDOW_S, hrv
 from physio.intervals import Intervals
 from physio.sleep.breathing import breaths_per_minute

@@ -12,8 +12,8 @@ import msgspec
 import numpy as np
 from sqlalchemy import Engine
 
-from formats.site import Site
-from formats.spreadsheets import inert
+from domain.site import Site
+from domain.spreadsheets import inert
 from fusion_server.records.trends import grid, listed, step_for
 from fusion_server.store.notes import load_notes
 

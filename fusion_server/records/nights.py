@@ -5,13 +5,15 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from msgspec.structs import asdict
 from sqlalchemy import Engine
 
-from formats.arrays import Floats
-from formats.site import Site
-from fusion_server.records.trends import Report, grid, listed, summary
-from fusion_server.store import health
-from fusion_server.store.health import MINUTE_S, Minute
+from domain.arrays import Floats
+from domain.site import Site
+from fusion_server.records.report_types import Apnea, NightReport
+from fusion_server.records.trends import grid, listed, summary
+from fusion_server.store import health_figures
+from fusion_server.store.health_figures import MINUTE_S, Minute
 from fusion_server.store.notes import load_notes
 from physio.sleep.apnea import FEWEST_MINUTES, apnea_minutes
 
@@ -34,12 +36,15 @@ def last_morning(site: Site, t: float) -> date:
     return today if night_span(site, today)[1] <= t else today - timedelta(days=1)
 
 
-def night_report(db: Engine, site: Site, person: str, morning: date) -> Report:
+def night_report(db: Engine, site: Site, person: str, morning: date) -> NightReport:
     start, end = night_span(site, morning)
     figures = grid(db, person, start, end, MINUTE_S)
     figures["apnea"] = _apnea(db, site, person, figures)
     stored = {
-        t: posture for _, t, *_, posture in health.load_rows(db, health.minutes, person, start, end)
+        t: posture
+        for _, t, *_, posture in health_figures.load_rows(
+            db, health_figures.minutes, person, start, end
+        )
     }
     postures = [stored.get(t) for t in figures["t"].tolist()]
     seen = {n: v for n, v in figures.items() if np.sum(~np.isnan(v)) >= _FEWEST_SEEN_MINUTES}
@@ -47,34 +52,33 @@ def night_report(db: Engine, site: Site, person: str, morning: date) -> Report:
     lying = Counter(posture for posture in postures if posture)
     sided = sum(lying.values()) - lying["lying"] - lying["upright"] >= _FEWEST_SEEN_MINUTES
     turned = [note.t for note in load_notes(db, person, start, end) if note.kind == "turning"]
-    return {
-        "date": morning.isoformat(),
-        "start": start,
-        "end": end,
-        "step_s": MINUTE_S,
-        "monitored_min": len(stored),
-        "in_bed_min": totals["in_bed"],
-        "bed_exits": totals["bed_exits"],
-        "turns": totals["turns"] if sided else None,
-        "longest_unturned_min": _longest_unturned(postures, figures, turned) if sided else None,
-        "posture_min": dict(lying.most_common()),
-        **apnea_summary(figures["apnea"]),
-        "apnea_withheld": _withheld(site, person),
-        "summary": summary({n: seen[n] for n in _SHOWN[:3] if n in seen}),
-        "series": {n: listed(figures[n]) for n in _SHOWN if not np.isnan(figures[n]).all()},
-        "postures": postures,
-    }
+    return NightReport(
+        date=morning.isoformat(),
+        start=start,
+        end=end,
+        step_s=MINUTE_S,
+        monitored_min=len(stored),
+        in_bed_min=totals["in_bed"],
+        bed_exits=totals["bed_exits"],
+        turns=totals["turns"] if sided else None,
+        longest_unturned_min=_longest_unturned(postures, figures, turned) if sided else None,
+        posture_min=dict(lying.most_common()),
+        **asdict(apnea_summary(figures["apnea"])),
+        apnea_withheld=_withheld(site, person),
+        summary=summary({n: seen[n] for n in _SHOWN[:3] if n in seen}),
+        series={n: listed(figures[n]) for n in _SHOWN if not np.isnan(figures[n]).all()},
+        postures=postures,
+    )
 
 
-def apnea_summary(apnea: Floats) -> Report:
-    """Minutes with apnea in each judged hour. That is not the AHI, which counts events."""
+def apnea_summary(apnea: Floats) -> Apnea:
     judged, found = int(np.sum(~np.isnan(apnea))), int(np.nansum(apnea))
     enough = judged >= FEWEST_MINUTES
-    return {
-        "apnea_judged_min": judged,
-        "apnea_min": found if enough else None,
-        "apnea_min_per_h": round(60 * found / judged, 1) if enough else None,
-    }
+    return Apnea(
+        apnea_judged_min=judged,
+        apnea_min=found if enough else None,
+        apnea_min_per_h=round(60 * found / judged, 1) if enough else None,
+    )
 
 
 def keep_apnea(db: Engine, site: Site, person: str, morning: date) -> None:
@@ -85,7 +89,7 @@ def keep_apnea(db: Engine, site: Site, person: str, morning: date) -> None:
             figures["t"].tolist(), listed(_apnea(db, site, person, figures)), strict=True
         )
         judged = [(int(t), apnea) for t, apnea in verdicts if apnea is not None]
-        health.save_minutes(
+        health_figures.save_minutes(
             db, [Minute(person=person, t=t, figures={"apnea": a}) for t, a in judged]
         )
 
@@ -101,7 +105,9 @@ def _apnea(db: Engine, site: Site, person: str, figures: dict[str, Floats]) -> F
         return np.full(len(t), np.nan)
     if not np.isnan(figures["apnea"]).all():
         return figures["apnea"]
-    apnea = apnea_minutes(health.load_beats(db, person, t[0], t[-1] + MINUTE_S), t[0], len(t))
+    apnea = apnea_minutes(
+        health_figures.load_beats(db, person, t[0], t[-1] + MINUTE_S), t[0], len(t)
+    )
     return np.where(figures["in_bed"] == 0, np.nan, apnea)
 
 

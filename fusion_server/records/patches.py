@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.inputs import Stamped
-from formats.messages import Ecg
-from formats.site import Site
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.inputs import Stamped
+from domain.messages import Ecg
+from domain.site import Site
 from physio.leads.clock import PatchClock
 from physio.leads.mapping import FS_HZ, standard_name
 

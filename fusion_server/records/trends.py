@@ -1,19 +1,18 @@
 """A resident's figures over a span of time, on an even grid in which a gap is None."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
+from msgspec import UNSET
+from msgspec.structs import replace
 from sqlalchemy import Engine
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from fusion_server.store import health
-from fusion_server.store.health import FIGURES, HOUR_S, MINUTE_S
+from domain.arrays import Floats
+from domain.errors import InputError
+from fusion_server.records.report_types import FigureSummary, Summary, Trends
+from fusion_server.store import health_figures
+from fusion_server.store.health_figures import FIGURES, HOUR_S, MINUTE_S
 from fusion_server.store.notes import load_notes
-
-Report = dict[str, Any]
 
 LONGEST_DAYS = 800
 _BY_MINUTE_S = 2 * 86400
@@ -29,8 +28,8 @@ def grid(db: Engine, person: str, start: float, end: float, step_s: int) -> dict
     if not 0 < end - start <= LONGEST_DAYS * 86400:
         raise InputError(f"a span must end after it starts, and last at most {LONGEST_DAYS} days")
     t = np.arange(start // step_s * step_s, end, step_s, dtype=float)
-    table = health.minutes if step_s == MINUTE_S else health.hours
-    rows = health.load_rows(db, table, person, t[0], end)
+    table = health_figures.minutes if step_s == MINUTE_S else health_figures.hours
+    rows = health_figures.load_rows(db, table, person, t[0], end)
     stored = np.array([row[1 : 2 + len(FIGURES)] for row in rows], dtype=float)
     values = np.full((len(t), len(FIGURES)), np.nan)
     if rows:
@@ -44,35 +43,34 @@ def step_for(start: float, end: float) -> int:
     return MINUTE_S if end - start <= _BY_MINUTE_S else HOUR_S
 
 
-def trends(db: Engine, person: str, start: float, end: float) -> Report:
+def trends(db: Engine, person: str, start: float, end: float) -> Trends:
     """Only the figures that the person has are in `series`."""
     step_s = step_for(start, end)
     figures = grid(db, person, start, end, step_s)
     t = figures.pop("t")
     present = {name: values for name, values in figures.items() if not np.isnan(values).all()}
-    return {
-        "start": float(t[0]),
-        "end": end,
-        "step_s": step_s,
-        "series": {name: listed(values) for name, values in present.items()},
-        "summary": summary(present),
-        "notes": [asdict(note) for note in load_notes(db, person, start, end)],
-    }
+    return Trends(
+        start=float(t[0]),
+        end=end,
+        step_s=step_s,
+        series={name: listed(values) for name, values in present.items()},
+        summary=summary(present),
+        notes=load_notes(db, person, start, end),
+    )
 
 
-def summary(figures: Mapping[str, Floats]) -> dict[str, dict[str, float]]:
-    measures: dict[str, Callable[[Floats], Any]] = {
-        "mean": np.nanmean,
-        "low": np.nanmin,
-        "high": np.nanmax,
+def summary(figures: Mapping[str, Floats]) -> Summary:
+    found = {
+        name: FigureSummary(
+            mean=round(float(np.nanmean(values)), 3),
+            low=round(float(np.nanmin(values)), 3),
+            high=round(float(np.nanmax(values)), 3),
+            total=round(float(np.nansum(values)), 1) if FIGURES.get(name) == "sum" else UNSET,
+        )
+        for name, values in figures.items()
+        if not np.isnan(values).all()
     }
-    found: dict[str, dict[str, float]] = {}
-    for name, values in figures.items():
-        if not np.isnan(values).all():
-            found[name] = {word: round(float(of(values)), 3) for word, of in measures.items()}
-            if FIGURES.get(name) == "sum":
-                found[name]["total"] = round(float(np.nansum(values)), 1)
     if "heart_rate" in found and "heart_rate_low" in found:
-        found["heart_rate"]["low"] = found.pop("heart_rate_low")["low"]
-        found["heart_rate"]["high"] = found.pop("heart_rate_high")["high"]
+        low, high = found.pop("heart_rate_low").low, found.pop("heart_rate_high").high
+        found["heart_rate"] = replace(found["heart_rate"], low=low, high=high)
     return found

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.files.channels import read_channels
+from domain.arrays import Floats
+from domain.errors import InputError
 from fusion_server.store.leads import Calibration
+from importers.channels import read_channels
 from physio.leads.denoise import denoise
 from physio.leads.filters import band_pass, resampled, study_high_pass
 from physio.leads.mapping import (

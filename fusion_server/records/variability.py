@@ -2,11 +2,13 @@
 
 from dataclasses import asdict
 
+import msgspec
 import numpy as np
 from sqlalchemy import Engine
 
-from fusion_server.records.trends import Report, grid, summary
-from fusion_server.store.health import MINUTE_S, load_beats
+from fusion_server.records.report_types import HrvFigures, SpotReport, Variability
+from fusion_server.records.trends import grid, summary
+from fusion_server.store.health_figures import MINUTE_S, load_beats
 from physio.hrv import WINDOW_S, hrv, poincare_pairs
 from physio.intervals import Intervals
 
@@ -14,11 +16,14 @@ SPOT_S = 2 * MINUTE_S
 _SPOT_FIGURES = ("heart_rate", "heart_rate_low", "heart_rate_high", "breathing", "spo2")
 
 
-def hrv_figures(beats: Intervals) -> Report:
-    return {name: value and round(value, 3) for name, value in asdict(hrv(beats)).items()}
+def hrv_figures(beats: Intervals) -> HrvFigures:
+    found = asdict(hrv(beats))
+    return HrvFigures(**{name: value and round(value, 3) for name, value in found.items()})
 
 
-def variability(db: Engine, person: str, end: float, unsaved: Intervals | None = None) -> Report:
+def variability(
+    db: Engine, person: str, end: float, unsaved: Intervals | None = None
+) -> Variability:
     start = end - WINDOW_S
     beats = load_beats(db, person, start, end)
     if unsaved:
@@ -26,10 +31,11 @@ def variability(db: Engine, person: str, end: float, unsaved: Intervals | None =
         repeats = np.diff(beats.t_s, prepend=-np.inf) < 0.01  # storing rounds a beat's time
         beats = beats.where(~repeats)
     pairs = np.round(poincare_pairs(beats), 1).tolist()
-    return {"start": start, "end": end, "beats": len(beats), "pairs_ms": pairs} | hrv_figures(beats)
+    figures = msgspec.structs.asdict(hrv_figures(beats))
+    return Variability(start=start, end=end, beats=len(beats), pairs_ms=pairs, **figures)
 
 
-def spot_report(db: Engine, person: str, t: float) -> Report:
+def spot_report(db: Engine, person: str, t: float) -> SpotReport:
     """The last two whole minutes before `t`. A figure that either of them lacks is left out."""
     end = t // MINUTE_S * MINUTE_S
     figures = grid(db, person, end - SPOT_S, end, MINUTE_S)
@@ -37,9 +43,9 @@ def spot_report(db: Engine, person: str, t: float) -> Report:
     whole = {name: figures[name] for name in names if not np.isnan(figures[name]).any()}
     beats = load_beats(db, person, end - SPOT_S, end)
     enough = np.nansum(beats.rr_s.clip(max=3)) >= 0.8 * SPOT_S
-    return {
-        "start": end - SPOT_S,
-        "end": end,
-        "summary": summary(whole),
-        "hrv": hrv_figures(beats if enough else Intervals.of([])),
-    }
+    return SpotReport(
+        start=end - SPOT_S,
+        end=end,
+        summary=summary(whole),
+        hrv=hrv_figures(beats if enough else Intervals.of([])),
+    )

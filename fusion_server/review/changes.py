@@ -8,11 +8,11 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from formats.controls import Configure
-from formats.errors import InputError
-from formats.inputs import Stamped
-from formats.messages import DeviceMessage, Scan
-from formats.site import Limits, Site
+from domain.controls import Configure
+from domain.errors import InputError
+from domain.inputs import Stamped
+from domain.messages import DeviceMessage, Scan
+from domain.site import Limits, Site
 from fusion_server.review.opening import listing
 
 EVERY = "*"
@@ -56,8 +56,8 @@ class Settings(Struct, frozen=True):
 
     def check(self, site: Site) -> None:
         """Refuse what names nothing in `site`, and what the ward itself would not be given."""
-        from formats.site_checks import site_faults
-        from fusion_server.api.methods import METHODS
+        from domain.site_checks import site_faults
+        from fusion_server.ward.methods import METHODS
 
         site = listing(site, self.named_people() or {"anyone"})
         tried, known = self._applied(site, strict=True), site_faults(site)
@@ -103,7 +103,7 @@ def _set(node: Any, path: tuple[str, ...], value: Any, whole: str) -> None:
     step, rest = path[0], path[1:]
     keys: list[Any]
     if isinstance(node, dict):
-        names, keys = list(node), [step] * (step in node)
+        names, keys = list(node), [step] if step in node else []
     else:
         names = [_name(item, index) for index, item in enumerate(node)]
         keys = [index for index, name in enumerate(names) if step in (name, EVERY)]

@@ -1,12 +1,12 @@
 """A resident's limits in a reviewer's words, with the values that apply when none is set."""
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from fusion_server.ward.care.vital_limits import FEVER_C, LOW_SPO2
 from physio.settings import Settings
 
 
-class Limit(NamedTuple):
+class Limit(Struct, frozen=True):
     words: str
     usual: float | None
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import msgspec
 from msgspec.structs import replace
 
-from formats.errors import InputError
-from formats.files.detect import open_sources
-from formats.files.hints import NO_HINTS, Hints
-from formats.files.source import Source
-from formats.recording import FOLDER, Entry
-from formats.recording.reader import read_entries
-from formats.recording.shelf import Shelf
-from formats.site import Person, Site
+from domain.errors import InputError
+from domain.site import Person, Site
+from domain.source import Source
+from importers.detect import open_sources
+from importers.hints import NO_HINTS, Hints
+from recordings import FOLDER, Entry
+from recordings.archive import Archive
+from recordings.reader import open_if_ours, read_entries
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -28,20 +28,22 @@ _DATABASE = "ward.sqlite"  # importing `store.database` for this would slow ever
 
 def open_paths(paths: Iterable[Path], hints: Hints = NO_HINTS) -> list[Source]:
     """Of a data folder only the recordings are replayed, and not its uploads and exports."""
-    return open_sources((p / FOLDER if _is_data_folder(p) else p for p in paths), hints)
+    return open_sources(
+        (p / FOLDER if _is_data_folder(p) else p for p in paths), hints, open_if_ours
+    )
 
 
 def recordings_among(sources: Iterable[Source]) -> list[Path]:
     return list(dict.fromkeys(source.path.resolve() for source in sources if source.path))
 
 
-def open_shelf(paths: list[Path]) -> Shelf:
+def open_archive(paths: list[Path]) -> Archive:
     """Files that cannot be read are an error only if none can."""
-    shelf = Shelf(paths)
-    if shelf.span() is None:
+    archive = Archive(paths)
+    if archive.span() is None:
         empty = f"{paths[0]}: the recording ends before its first message"
-        raise InputError(next(iter(shelf.problems.values()), empty))
-    return shelf
+        raise InputError(next(iter(archive.problems.values()), empty))
+    return archive
 
 
 def data_folder_of(recordings: Iterable[Path]) -> Path | None:
@@ -63,12 +65,12 @@ def read_only_database(data_dir: Path) -> "Engine":
     )
 
 
-def names_for(shelf: Shelf) -> dict[str, str]:
+def names_for(archive: Archive) -> dict[str, str]:
     """The names that clips carry, and those in the database beside the recordings."""
-    paths = [path for _, path in shelf.files]
+    paths = [path for _, path in archive.files]
     if data_dir := data_folder_of(paths):
         return _stored_names(data_dir)
-    return {who: name for path in paths for who, name in shelf.outline(path).names.items()}
+    return {who: name for path in paths for who, name in archive.index(path).names.items()}
 
 
 def with_names(site: Site, names: dict[str, str]) -> Site:
@@ -82,14 +84,14 @@ def listing(site: Site, people: set[str]) -> Site:
     return replace(site, people=(*site.people, *(Person(id=person) for person in unlisted)))
 
 
-def find_person(shelf: Shelf, names: dict[str, str], written: str) -> str:
+def find_person(archive: Archive, names: dict[str, str], written: str) -> str:
     """The id of the one person who has this id or name."""
     ids = set(names)
-    for outline in shelf.outlines():
-        ids.update(person.id for _, site in outline.sites for person in site.people)
-        if not outline.finished:  # reading it learns its topics
-            deque(read_entries(outline), maxlen=0)
-        topics = (Entry(0, topic, b"") for topic in outline.topics.values())
+    for index in archive.indexes():
+        ids.update(person.id for _, site in index.sites for person in site.people)
+        if not index.finished:  # reading it learns its topics
+            deque(read_entries(index), maxlen=0)
+        topics = (Entry(0, topic, b"") for topic in index.topics.values())
         ids.update(topic.owner for topic in topics if topic.kind == "status" and topic.owner)
         if written in ids:
             return written

@@ -2,16 +2,17 @@
 
 import math
 import secrets
-from typing import Any
 
-from formats.alarms import Alarm, AlarmState
-from formats.recording.reader import as_event, as_input
-from formats.recording.shelf import JOINED_S, Shelf, Span
-from formats.site import Site
-from fusion_server.api.picture import Picture, Seen
-from fusion_server.api.site_message import site_message
+from domain.alarms import Alarm, AlarmState
+from domain.mode import Mode
+from domain.site import Site
+from fusion_server.live.display import Display, Seen
+from fusion_server.live.frames import LiveMessage, ReplayNotice, ReplayOverview, ReplayState
+from fusion_server.live.site_message import site_message
 from fusion_server.review.opening import with_names
 from fusion_server.review.tasks import Command
+from recordings.archive import JOINED_S, Archive, Span
+from recordings.reader import as_event, as_input
 
 BEFORE_ALARM_S = 30.0
 _LEAD_S = 8.0  # everything on the display is said again within this time
@@ -26,29 +27,31 @@ _UNSHOWN = ("imu", "restore", "configure", "resume")
 class Player:
     """Starts paused at the newest alarm, or else a minute before the end."""
 
-    def __init__(self, shelf: Shelf, names: dict[str, str]) -> None:
-        self._shelf, self._names = shelf, names
+    def __init__(self, archive: Archive, names: dict[str, str]) -> None:
+        self._archive, self._names = archive, names
         self._session = secrets.token_hex(4)
         self.t = 0.0
         self._playing, self._speed, self._window_s = False, 1.0, 8 * 3600.0
         self._span: Span | None = None
         self._view: Span = (0.0, 0.0)
         self._waiting: list[Command] = []
-        self._picture, self._seen = Picture(Site(), []), Seen()
-        self._sent: dict[str, Any] = {}
+        self._display, self._seen = Display(Site(), []), Seen()
+        self._growing: bool | None = None
+        self._sent_overview: ReplayOverview | None = None
+        self._sent_site: Site | None = None
         self._since_look_s = math.inf
-        self._notice: str | None = None
+        self._notice: ReplayNotice | None = None
         self._since_command_s = 0.0
         self._reset = False
 
     def messages(
         self, commands: list[Command], elapsed_s: float, *, growing: bool
-    ) -> list[dict[str, Any]]:
+    ) -> list[LiveMessage]:
         """The next frame, and the site before it if that has changed."""
         self._since_look_s += elapsed_s
         self._since_command_s += elapsed_s
         self._waiting = (self._waiting + commands)[-100:]
-        if self._since_look_s >= _LOOK_AGAIN_S or self._sent.get("growing") != growing:
+        if self._since_look_s >= _LOOK_AGAIN_S or self._growing != growing:
             self._look(growing=growing)
         if self._span:
             commands, self._waiting = self._waiting, []
@@ -57,26 +60,27 @@ class Player:
                 if self._since_command_s > _NOTICE_S or not self._playing:
                     self._notice = None  # it spoke of a moment that has been left behind
             self._obey(commands, self._span)
-        frame = self._picture.frame(self._seen) | {"t": self.t, "running": True}
-        frame |= {"reset": self._reset, "replay": self._state(growing=growing)}
+        frame = self._display.frame(self._seen)
+        frame.t, frame.reset, frame.replay = self.t, self._reset, self._state(growing=growing)
         self._reset = False
-        if self._is_news("overview", overview := self._overview()):
-            frame["overview"] = overview
-        if self._is_news("site", site := self._picture.site):
-            return [site_message(with_names(site, self._names), "replay"), frame]
-        return [frame]
+        if (overview := self._overview()) != self._sent_overview:
+            frame.overview = self._sent_overview = overview
+        if (site := self._display.site) == self._sent_site:
+            return [frame]
+        self._sent_site = site
+        return [site_message(with_names(site, self._names), Mode.REPLAY), frame]
 
     def seek(self, t: float) -> None:
         if self._span:
             t = min(max(t, self._span[0]), self._span[1])
         self.t, self._reset, self._seen = t, True, Seen()
-        self._picture = Picture(self._shelf.site(t), self._shelf.open_alarms(t + 1e-6))
+        self._display = Display(self._archive.site(t), self._archive.open_alarms(t + 1e-6))
         self._show(t - _LEAD_S, t, alarms=False)
 
     def _look(self, *, growing: bool) -> None:
-        self._shelf.refresh()
-        self._since_look_s, self._sent["growing"] = 0.0, growing
-        first, self._span = self._span is None, self._shelf.span()
+        self._archive.refresh()
+        self._since_look_s, self._growing = 0.0, growing
+        first, self._span = self._span is None, self._archive.span()
         if first and self._span:
             start, end = self._span
             newest = max((a.t for a in self._raised(end - 3600, end)), default=None)
@@ -90,7 +94,7 @@ class Player:
             self._speed = command.speed or self._speed
             if command.window:
                 self._window_s, self._view = command.window, (0.0, 0.0)
-                self._sent["overview"] = None  # the page that asks may be a new one
+                self._sent_overview = None  # the page that asks may be a new one
             goal = goal if command.seek is None else command.seek
             here = self.t if goal is None else goal
             if command.step is not None:
@@ -114,16 +118,16 @@ class Player:
         else:
             found = max((stop for stop in stops if stop < t - 2), default=None)
         if found is None:
-            self._notice = f"no_{which}"
+            self._notice = "no_next" if which == "next" else "no_previous"
         return t if found is None else found
 
     def _play(self, step_s: float, *, growing: bool) -> None:
         assert self._span
         goal = min(self.t + step_s, self._span[1])
-        file = self._shelf.before(goal)
+        file = self._archive.before(goal)
         if file and goal > file.end + JOINED_S:  # nothing was recorded here
-            goal = next((o.start for o in self._shelf.outlines(goal)), goal)
-        earlier = self._shelf.before(self.t)
+            goal = next((o.start for o in self._archive.indexes(goal)), goal)
+        earlier = self._archive.before(self.t)
         same_file = file and earlier and file.path == earlier.path
         if goal - self.t > _LEAD_S or not same_file:
             self.seek(goal)
@@ -133,8 +137,8 @@ class Player:
         self._playing = growing or self.t < self._span[1]
 
     def _show(self, after: float, until: float, *, alarms: bool) -> None:
-        picture = self._picture
-        for entry in self._shelf.entries(after, until + 1e-6):
+        display = self._display
+        for entry in self._archive.entries(after, until + 1e-6):
             kind = entry.kind
             if entry.t <= after + 1e-6 or (kind == "alarm" and not alarms):
                 continue
@@ -142,30 +146,30 @@ class Player:
                 continue
             if entry.is_input:
                 if kind not in _UNSHOWN and (stamped := as_input(entry)):
-                    picture.add_input(stamped)
+                    display.add_input(stamped)
             elif event := as_event(entry):
-                picture.add_event(event)
-        picture.now, picture.site = until, self._shelf.site(until)
+                display.add_event(event)
+        display.now, display.site = until, self._archive.site(until)
 
     def _raised(self, start: float, end: float) -> list[Alarm]:
         return [
-            alarm for alarm in self._shelf.alarms(start, end) if alarm.state == AlarmState.RAISED
+            alarm for alarm in self._archive.alarms(start, end) if alarm.state == AlarmState.RAISED
         ]
 
-    def _state(self, *, growing: bool) -> dict[str, Any]:
-        file = self._shelf.before(self.t)
-        return {
-            "session": self._session,
-            "span": self._span,
-            "playing": self._playing,
-            "speed": self._speed,
-            "growing": growing,
-            "at_end": bool(self._span and self.t >= self._span[1]),
-            "recorded": bool(file and self.t <= file.end + JOINED_S),
-            "notice": self._notice,
-        }
+    def _state(self, *, growing: bool) -> ReplayState:
+        file = self._archive.before(self.t)
+        return ReplayState(
+            session=self._session,
+            span=self._span,
+            playing=self._playing,
+            speed=self._speed,
+            growing=growing,
+            at_end=bool(self._span and self.t >= self._span[1]),
+            recorded=bool(file and self.t <= file.end + JOINED_S),
+            notice=self._notice,
+        )
 
-    def _overview(self) -> dict[str, Any] | None:
+    def _overview(self) -> ReplayOverview | None:
         """The timeline, whose window moves only when the playhead leaves it."""
         if self._span is None:
             return None
@@ -176,19 +180,15 @@ class Player:
         elif not start <= self.t <= end or end - start < width - 1:
             start = min(max(self.t - width / 2, first), last - width)
             end = start + width
-        if (start, end) == self._view and self._since_look_s and self._sent.get("overview"):
-            return self._sent["overview"]  # type: ignore[no-any-return]
+        if (start, end) == self._view and self._since_look_s and self._sent_overview:
+            return self._sent_overview
         self._view = (start, end)
         marks = sorted(self._raised(start, end), key=lambda alarm: alarm.priority != "high")
-        return {
-            "view": self._view,
-            "coverage": self._shelf.coverage(start, end),
-            "alarms": sorted(marks[:_MOST_MARKS], key=lambda alarm: alarm.t),
-            "problems": [
-                text.replace(str(path), path.name) for path, text in self._shelf.problems.items()
+        return ReplayOverview(
+            view=self._view,
+            coverage=self._archive.coverage(start, end),
+            alarms=sorted(marks[:_MOST_MARKS], key=lambda alarm: alarm.t),
+            problems=[
+                text.replace(str(path), path.name) for path, text in self._archive.problems.items()
             ][:5],
-        }
-
-    def _is_news(self, name: str, value: object) -> bool:
-        news, self._sent[name] = self._sent.get(name) != value, value
-        return news
+        )

@@ -5,17 +5,17 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm, AlarmAction
-from formats.controls import Resume, Trouble
-from formats.errors import InputError
-from formats.events import Event
-from formats.files.source import Source
-from formats.files.timeline import timeline
-from formats.inputs import Input, Stamped
-from formats.recording.outline import read_outline
-from formats.site import Site
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, AlarmAction
+from domain.controls import Resume, Trouble
+from domain.errors import InputError
+from domain.events import Event
+from domain.inputs import Input, Stamped
+from domain.site import Site
+from domain.source import Source
+from fusion_server.review.timeline import timeline
 from fusion_server.ward.ward import Ward
+from recordings.index import read_index
 
 Subject = tuple[AlarmKind, str | None, str | None, str | None]
 
@@ -64,8 +64,8 @@ class Rerun:
             self.exact = False
             return
         with suppress(InputError):  # the timeline reports it
-            outline = read_outline(source.path)
-            self._recorded |= {a.id: subject(a) for a in (*outline.earlier, *outline.alarms)}
+            index = read_index(source.path)
+            self._recorded |= {a.id: subject(a) for a in (*index.earlier, *index.alarms)}
 
     def _adapted(self, item: Input) -> Input:
         """Staff answered the recorded alarm. Here their answer goes to its counterpart."""

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from formats.recording.shelf import Span, named_start
-from formats.site import Storage
+from domain.site import Storage
+from recordings.archive import Span, named_start
 
 _LONGEST_FILE_S = 601.0
 _RECENT_S = 300.0  # an alarm that comes now will want to hold this much

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, Struct
 
-from formats.site import Site
+from domain.site import Site
 from fusion_server.review.changes import Change
 
 Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
@@ -125,7 +125,7 @@ class Tidy(Struct, tag=True):
 Order = Perform | Watch | Record | Tidy
 
 
-class Word(Struct, omit_defaults=True):
+class WorkerStatus(Struct, omit_defaults=True):
     """What a worker says of any order but a `Watch`."""
 
     progress: float = 0.0

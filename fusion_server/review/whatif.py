@@ -7,20 +7,20 @@ from typing import Literal
 
 from msgspec import Struct
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import RANK, Alarm, AlarmState, Priority
-from formats.controls import TICK_S
-from formats.errors import InputError
-from formats.events import Status
-from formats.files.source import Source
-from formats.files.timeline import placed, timeline
-from formats.inputs import Stamped
-from formats.recording.shelf import Shelf, Span
-from formats.site import Site
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import RANK, Alarm, AlarmState, Priority
+from domain.controls import TICK_S
+from domain.errors import InputError
+from domain.events import Status
+from domain.inputs import Stamped
+from domain.site import Site
+from domain.source import Source
 from fusion_server.review.changes import Settings
 from fusion_server.review.opening import recordings_among
 from fusion_server.review.progress import Progress, part, unwatched, watched
 from fusion_server.review.rerun import Rerun, Subject, subject
+from fusion_server.review.timeline import placed, timeline
+from recordings.archive import Archive, Span
 
 LEAD_IN_S = 60.0  # the new settings apply for at least this long before the stretch
 _SAME_EPISODE_S = 120.0
@@ -63,9 +63,9 @@ def what_if(
     progress: Progress = unwatched,
 ) -> Comparison:
     """The old settings are run again too, so that every difference is the settings' own."""
-    shelf = Shelf(recordings_among(sources))
-    recorded = shelf.span()
-    settings.check(site or (shelf.site(span[1]) if recorded else placed(sources, None)))
+    archive = Archive(recordings_among(sources))
+    recorded = archive.span()
+    settings.check(site or (archive.site(span[1]) if recorded else placed(sources, None)))
     reach = (recorded[0], min(recorded[1], span[1])) if recorded else (0.0, 0.0)
 
     def inputs(progress: Progress) -> Iterator[Stamped]:

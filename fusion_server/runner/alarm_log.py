@@ -9,7 +9,7 @@ from itertools import islice
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarms import Alarm
+from domain.alarms import Alarm
 from fusion_server.store.alarms import latest_alarms, save_alarms
 
 log = logging.getLogger(__name__)

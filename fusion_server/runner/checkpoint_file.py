@@ -11,9 +11,9 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from formats.checkpoints import UNREADABLE, Checkpoint, Snapshot
-from formats.migrations.checkpoint_1 import is_format_1, migrate
-from formats.site import parse_site
+from domain.checkpoints import UNREADABLE, Checkpoint, Snapshot
+from domain.migrations.checkpoint_1 import is_format_1, migrate
+from domain.site import parse_site
 
 log = logging.getLogger(__name__)
 

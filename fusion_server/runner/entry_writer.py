@@ -7,9 +7,9 @@ from functools import partial
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarms import ResidentCare
-from formats.events import Event
-from formats.health import PostureCalibration
+from domain.alarms import ResidentCare
+from domain.events import Event
+from domain.health_samples import PostureCalibration
 from fusion_server.store.calibrations import save_posture_calibration
 from fusion_server.store.staff_entries import note_return
 

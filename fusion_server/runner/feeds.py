@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterable
 
-from formats.inputs import Stamped
+from domain.inputs import Stamped
 from fusion_server.runner.hub import Hub
 
 

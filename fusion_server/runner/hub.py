@@ -6,21 +6,22 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import msgspec
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm
-from formats.consent import permitted
-from formats.controls import TICK_S, Configure, Resume, Tick, Trouble
-from formats.events import Event, Notice
-from formats.inputs import Input, Stamped
-from formats.messages import DeviceMessage, Message
-from formats.site import Site
-from formats.staff_entries import StaffEntries
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm
+from domain.consent import permitted
+from domain.controls import TICK_S, Configure, Resume, Tick, Trouble
+from domain.errors import Conflict
+from domain.events import Event, Notice
+from domain.inputs import Input, Stamped
+from domain.messages import DeviceMessage, Message
+from domain.site import Site
+from domain.staff_entries import StaffEntries
 from fusion_server.runner.alarm_log import AlarmLog
 from fusion_server.runner.clock import Clock
 from fusion_server.runner.entry_writer import EntryWriter
@@ -32,24 +33,21 @@ from fusion_server.store.staff_entries import load_staff_entries
 
 log = logging.getLogger(__name__)
 
-Mode = Literal["live", "demo", "replay"]
 _FAULT_SHOWN_S = 10.0
 _CLOCK_OFF_S = 60.0
 _events = msgspec.json.Decoder(Event)
 
 
 class Hub:
-    """Use it from the event loop only. A replay brings its own times and is not recorded."""
+    """Use it from the event loop only."""
 
-    def __init__(self, db: Engine, data_dir: Path, mode: Mode, clock: Clock) -> None:
-        self.db, self.data_dir, self.mode, self.clock = db, data_dir, mode, clock
+    def __init__(self, db: Engine, data_dir: Path, clock: Clock) -> None:
+        self.db, self.data_dir, self.clock = db, data_dir, clock
         self.site_revision, self.site = load_site(db)
         self.alarms = AlarmLog(db, partial(self._note_storing, AlarmLog))
         self._entries = EntryWriter(db, partial(self._note_storing, EntryWriter))
         self._not_storing: set[type] = set()
-        self.ward = Supervisor(
-            None if mode == "replay" else data_dir, clock, self._opening, self._publish
-        )
+        self.ward = Supervisor(self._records_to(), clock, self._opening, self._publish)
         self.event_listeners: list[Callable[[Event], None]] = [self._entries.add_event]
         self.input_listeners: list[Callable[[Stamped], None]] = []
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
@@ -64,7 +62,7 @@ class Hub:
 
     def now(self) -> float:
         """Ward time: UTC at start plus monotonic time, so that no clock change moves it."""
-        return self.fed_at if self.mode == "replay" else self._epoch + self.clock.monotonic()
+        return self._epoch + self.clock.monotonic()
 
     def submit(self, item: Input) -> None:
         self.feed(Stamped(self.now(), item))
@@ -88,11 +86,20 @@ class Hub:
             self.report(kind, device in devices, device)
 
     def feed(self, stamped: Stamped) -> None:
-        self.fed_at = stamped.at
-        if isinstance(stamped.input, DeviceMessage) and self.mode != "replay":
+        if isinstance(stamped.input, DeviceMessage):
             stamped = Stamped(stamped.at, permitted(self.site, stamped.input, stamped.at))
+        self._send(stamped)
+
+    def check_changeable(self) -> None:
+        """Refuses if staff cannot act on this ward."""
+
+    def _records_to(self) -> Path | None:
+        return self.data_dir
+
+    def _send(self, stamped: Stamped) -> None:
+        self.fed_at = stamped.at
         self.ward.send(stamped)
-        _tell(self.input_listeners, stamped)
+        _pass_on(self.input_listeners, stamped)
 
     async def change_site(self, change: Callable[[Site], Site]) -> Site:
         self._adopt(*await asyncio.to_thread(change_site, self.db, change))
@@ -104,16 +111,14 @@ class Hub:
                 tasks.create_task(self.ward.run())
                 tasks.create_task(self.alarms.run())
                 tasks.create_task(self._entries.run())
-                if self.mode != "replay":
-                    tasks.create_task(self._tick())
-                    tasks.create_task(self._watch())
+                tasks.create_task(self._keep_time())
         except asyncio.CancelledError:
             self._marker.unlink(missing_ok=True)
             raise
 
     async def _opening(self) -> list[Input]:
         run, self._run = self._run, self._run + 1
-        crashed = self.ward.restarts > 0 or (self.mode == "live" and self._marker.exists())
+        crashed = self.ward.restarts > 0 or self._marker.exists()
         if crashed:
             self._restarted_until = self.clock.monotonic() + 3 * _FAULT_SHOWN_S
         with suppress(OSError):
@@ -142,7 +147,12 @@ class Hub:
             return
         if isinstance(event, Notice):
             log.warning(event.text)
-        _tell(self.event_listeners, event)
+        _pass_on(self.event_listeners, event)
+
+    async def _keep_time(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._tick())
+            tasks.create_task(self._watch())
 
     async def _tick(self) -> None:
         while True:
@@ -174,10 +184,29 @@ class Hub:
             self.submit(Configure(site.without_names()))
 
 
+class ReplayHub(Hub):
+    """Its inputs bring their own times and ticks. They are not recorded, and nothing is shed."""
+
+    def now(self) -> float:
+        return self.fed_at
+
+    def feed(self, stamped: Stamped) -> None:
+        self._send(stamped)
+
+    def check_changeable(self) -> None:
+        raise Conflict("This is a replay. Nothing in it can be changed.")
+
+    def _records_to(self) -> None:
+        return None
+
+    async def _keep_time(self) -> None:
+        pass
+
+
 _Item = TypeVar("_Item")
 
 
-def _tell(listeners: list[Callable[[_Item], None]], item: _Item) -> None:
+def _pass_on(listeners: list[Callable[[_Item], None]], item: _Item) -> None:
     """One listener's fault must not keep an alarm from the others."""
     for listener in list(listeners):
         try:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from formats.messages import Message, Scan
+from domain.messages import Message, Scan
 from fusion_server.ward.clocks import LATE_S
 
 # A device may send 600 messages, 60 scans or 40 seconds of signal in a second.

@@ -9,17 +9,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm, AlarmState, WearerSays
-from formats.controls import Configure, Restore, Tick, Trouble
-from formats.events import Event
-from formats.inputs import Input, Stamped
-from formats.messages import DeviceMessage
-from formats.recording import FOLDER
-from formats.recording.writer import RecordingWriter, event_entry, file_name, input_entry
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, AlarmState, WearerSays
+from domain.controls import Configure, Restore, Tick, Trouble
+from domain.events import Event
+from domain.inputs import Input, Stamped
+from domain.messages import DeviceMessage
 from fusion_server.runner.checkpoint_file import CheckpointSaver, read_checkpoint
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.ward import Ward
+from recordings import FOLDER
+from recordings.writer import RecordingWriter, event_entry, file_name, input_entry
 
 log = logging.getLogger(__name__)
 

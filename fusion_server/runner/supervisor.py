@@ -3,18 +3,16 @@
 import asyncio
 import logging
 import math
-import os
-import sys
 from collections import Counter, deque
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
 
-from formats.controls import Configure, Tick, Trouble
-from formats.inputs import Input, Stamped, encode_input, type_name
-from formats.messages import DeviceMessage, Imu, Scan
+from domain.controls import Configure, Tick, Trouble
+from domain.inputs import Input, Stamped, encode_input, type_name
+from domain.messages import DeviceMessage, Imu, Scan
+from fusion_server.runner.children import Child, ChildStopped, running_child
 from fusion_server.runner.clock import Clock
-from fusion_server.runner.framing import LENGTH, framed
 
 log = logging.getLogger(__name__)
 
@@ -88,52 +86,28 @@ class Supervisor:
             await asyncio.sleep(0.2)
 
     async def _run_once(self) -> None:
-        process = await self._spawn()
-        assert process.stdin
-        assert process.stdout
-        self.pid = process.pid
-        writer = asyncio.create_task(self._write(process.stdin))
-        try:
-            with suppress(asyncio.IncompleteReadError):
-                await self._read(process.stdout)
-        finally:
-            self._heard_at = None
-            writer.cancel()
-            process.stdin.close()
-            try:  # it closes its recording once its input ends
-                await asyncio.wait_for(self._read_to_end(process), 5)
-            except TimeoutError:
-                process.kill()
-                await process.wait()
+        arguments = [str(self._data_dir)] if self._data_dir else []
+        # It closes its recording once its input ends.
+        async with running_child("fusion_server.runner.child", *arguments, ending="close") as child:
+            self.pid = child.pid
+            writer = asyncio.create_task(self._write(child))
+            try:
+                with suppress(ChildStopped):
+                    await self._read(child)
+            finally:
+                self._heard_at = None
+                writer.cancel()
 
-    async def _read_to_end(self, process: asyncio.subprocess.Process) -> None:
-        assert process.stdout
-        await process.stdout.read()
-        await process.wait()
-
-    async def _spawn(self) -> asyncio.subprocess.Process:
-        root = str(Path(__file__).parents[2])
-        paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-        threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-        return await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "fusion_server.runner.child"),
-            *([str(self._data_dir)] if self._data_dir else []),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            env=os.environ | threads | {"PYTHONPATH": paths},
-        )
-
-    async def _read(self, pipe: asyncio.StreamReader) -> None:
+    async def _read(self, child: Child) -> None:
         """Returns when the ward leaves inputs unanswered for so long that it must be hung."""
         while True:
             try:
                 async with asyncio.timeout(_START_S if self._heard_at is None else _HUNG_S):
-                    head = await pipe.readexactly(LENGTH.size)
+                    data = await child.receive()
             except TimeoutError:
                 if self.lag_s > _HUNG_S / 2:
                     return
                 continue
-            data = await pipe.readexactly(LENGTH.unpack(head)[0])
             if data:
                 self._on_event(data)
             elif self._unanswered:
@@ -143,7 +117,7 @@ class Supervisor:
                 self.next_answer.set()
                 self.next_answer = asyncio.Event()
 
-    async def _write(self, pipe: asyncio.StreamWriter) -> None:
+    async def _write(self, child: Child) -> None:
         opening = await self._opening()
         while not self._queue:
             self._wake.clear()
@@ -154,14 +128,13 @@ class Supervisor:
         ticks = sum(isinstance(stamped.input, Tick) for stamped in self._queue)
         while len(self._unanswered) > ticks:
             self._unanswered.popleft()
-        pipe.write(_frames(Stamped(self._queue[0].at, item) for item in (*opening, *lost)))
-        with suppress(ConnectionError):
-            while True:
-                self._wake.clear()
-                while self._queue:
-                    pipe.write(_frames(self._take() for _ in range(min(len(self._queue), 32))))
-                    await pipe.drain()
-                await self._wake.wait()
+        child.send(encode_input(Stamped(self._queue[0].at, item)) for item in (*opening, *lost))
+        while True:
+            self._wake.clear()
+            while self._queue:
+                await child.drain()
+                child.send(encode_input(self._take()) for _ in range(min(len(self._queue), 32)))
+            await self._wake.wait()
 
     def _take(self) -> Stamped:
         stamped = self._queue.popleft()
@@ -170,7 +143,3 @@ class Supervisor:
         elif not isinstance(stamped.input, DeviceMessage | Configure | Trouble):
             self._in_flight[-1].append(stamped)  # the opening restates the site and the troubles
         return stamped
-
-
-def _frames(inputs: Iterable[Stamped]) -> bytes:
-    return b"".join(framed(encode_input(stamped)) for stamped in inputs)

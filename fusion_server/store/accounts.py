@@ -6,19 +6,18 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from sqlalchemy import Column, Connection, Engine, Float, Row, Table, Text, func, select
 from sqlalchemy.exc import IntegrityError, OperationalError
 
-from formats.errors import InputError
-from formats.faults import FieldError
+from domain.errors import InputError
+from domain.faults import FieldError
+from domain.roles import Role
 from fusion_server.store.database import metadata
 from fusion_server.store.tokens import digest
-
-Role = Literal["administrator", "manager", "carer", "wall", "relative"]
 
 MIN_PASSWORD = 10
 IDLE_S = 14 * 3600  # a long shift; a wall display never runs out

@@ -17,8 +17,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.alarms import Alarm, AlarmState
-from formats.events import event_json
+from domain.alarms import Alarm, AlarmState
+from domain.events import event_json
 from fusion_server.store.database import metadata
 
 alarm_events = Table(

@@ -3,7 +3,7 @@
 import msgspec
 from sqlalchemy import Column, Engine, Table, Text, select
 
-from formats.health import PostureCalibration
+from domain.health_samples import PostureCalibration
 from fusion_server.store.database import metadata
 
 posture_calibrations = Table(

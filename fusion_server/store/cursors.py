@@ -4,7 +4,7 @@ import msgspec
 from sqlalchemy import Column, Connection, Engine, Integer, Table, Text, func, select
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.alarms import Alarm
+from domain.alarms import Alarm
 from fusion_server.store.alarms import alarm_events
 from fusion_server.store.database import metadata
 

@@ -9,7 +9,7 @@ from alembic.util import CommandError
 from sqlalchemy import URL, Engine, MetaData, create_engine, event
 from sqlalchemy.exc import DatabaseError
 
-from formats.errors import InputError
+from domain.errors import InputError
 
 DATABASE_NAME = "ward.sqlite"
 metadata = MetaData()

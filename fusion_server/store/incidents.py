@@ -1,12 +1,10 @@
 """Incidents, whose holds keep recordings from expiry and erasure, and the erasures still owed."""
 
-from typing import Any
-
 import msgspec
 from sqlalchemy import Boolean, Column, Engine, Float, Integer, Table, Text, select
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.errors import InputError
+from domain.errors import InputError
 from fusion_server.store.database import metadata
 
 _SETTLING_S = 3.0  # the ward still speaks of a person for a moment after they leave the site
@@ -53,15 +51,30 @@ def add_incident(db: Engine, incident: Incident) -> Incident | None:
     """None if its alarm has an incident already."""
     statement = insert(incidents).values(msgspec.structs.asdict(incident))
     with db.begin() as connection:
-        row = connection.execute(statement.on_conflict_do_nothing().returning(incidents)).first()
-    return None if row is None else Incident(**row._mapping)
+        row = (
+            connection.execute(statement.on_conflict_do_nothing().returning(incidents))
+            .mappings()
+            .first()
+        )
+    return None if row is None else Incident(**row)
 
 
-def change_incident(db: Engine, number: int, **changes: Any) -> Incident | None:
+def change_incident(
+    db: Engine,
+    number: int,
+    *,
+    changed_at: float,
+    held: bool | None = None,
+    title: str | None = None,
+    note: str | None = None,
+) -> Incident | None:
+    """What is None stays as it is."""
+    given = {"held": held, "title": title, "note": note, "changed_at": changed_at}
+    changes = {name: value for name, value in given.items() if value is not None}
     statement = incidents.update().where(incidents.c.id == number).values(changes)
     with db.begin() as connection:
-        row = connection.execute(statement.returning(incidents)).first()
-    return None if row is None else Incident(**row._mapping)
+        row = connection.execute(statement.returning(incidents)).mappings().first()
+    return None if row is None else Incident(**row)
 
 
 def follow_alarm(db: Engine, alarm: str, end: float, *, release: bool) -> None:
@@ -76,7 +89,7 @@ def list_incidents(db: Engine, *, held_only: bool = False) -> list[Incident]:
     query = select(incidents).order_by(incidents.c.start.desc())
     with db.connect() as connection:
         rows = connection.execute(query.where(incidents.c.held) if held_only else query)
-        return [Incident(**row._mapping) for row in rows]
+        return [Incident(**row) for row in rows.mappings()]
 
 
 def request_erasure(db: Engine, person: str, now: float) -> None:

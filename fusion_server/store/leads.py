@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import JSON, Column, Engine, Table, select
 
-from formats.arrays import Floats
-from fusion_server.store.health import timed_table
+from domain.arrays import Floats
+from fusion_server.store.health_figures import timed_table
 from physio.leads.mapping import LeadMapping
 
 mappings = timed_table("lead_mappings", Column("body", JSON, nullable=False))

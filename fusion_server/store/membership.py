@@ -3,7 +3,7 @@
 import msgspec
 from sqlalchemy import Column, Engine, Integer, Table, Text, select
 
-from formats.broker import Broker
+from domain.broker import Broker
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.database import metadata
 

@@ -6,7 +6,7 @@ import msgspec
 from sqlalchemy import Column, Engine, Table, Text, select
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.alarms import CARERS, EMERGENCY_CONTACT, Priority
+from domain.alarms import CARERS, EMERGENCY_CONTACT, Priority
 from fusion_server.store.database import metadata
 
 message_routes = Table(

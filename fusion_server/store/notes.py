@@ -1,14 +1,12 @@
 """Complaints, care markers and other notes in a resident's record."""
 
 from dataclasses import asdict, dataclass
-from typing import Literal
 
 from sqlalchemy import Column, Engine, Float, Integer, Table, Text, select
 
+from domain.health_samples import NoteKind
 from fusion_server.store.care_log import entries
 from fusion_server.store.database import metadata
-
-NoteKind = Literal["complaint", "note", "medication", "turning", "suction", "spot"]
 
 notes = Table(
     "health_notes",

@@ -19,7 +19,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.broker import AlarmNews
+from domain.broker import AlarmNews
 from fusion_server.store.database import metadata
 from fusion_server.store.message_routes import Route
 

@@ -11,7 +11,7 @@ import msgspec
 from sqlalchemy import Column, Connection, Engine, Float, MetaData, Table, Text, select
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.site import parse_site
+from domain.site import parse_site
 from fusion_server.store.database import metadata
 from fusion_server.store.sites import load_site, sites
 from fusion_server.store.tokens import registered_devices

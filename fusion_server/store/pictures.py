@@ -6,7 +6,7 @@ import time
 from sqlalchemy import Column, Engine, Float, LargeBinary, Table, Text, select
 from sqlalchemy.dialects.sqlite import insert
 
-from formats.site import Site
+from domain.site import Site
 from fusion_server.store.database import metadata
 
 floor_pictures = Table(

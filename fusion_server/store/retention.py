@@ -2,8 +2,8 @@
 
 from sqlalchemy import Engine, func, select
 
-from formats.alarms import AlarmState
-from formats.site import Site
+from domain.alarms import AlarmState
+from domain.site import Site
 from fusion_server.store.accounts import drop_idle_sessions
 from fusion_server.store.alarms import alarm_events, alarm_strips
 from fusion_server.store.audit import drop_old_entries

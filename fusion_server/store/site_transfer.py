@@ -3,14 +3,14 @@
 from msgspec.structs import replace
 from sqlalchemy import Engine
 
-from formats.errors import InputError
-from formats.files.floor_picture import floor_png
-from formats.files.site_file import read_site_file, write_site_file
-from formats.site import Site
-from formats.site_checks import site_faults
-from formats.site_edits import describe
+from domain.errors import InputError
+from domain.site import Site
+from domain.site_checks import site_faults
+from domain.site_edits import describe
 from fusion_server.store.pictures import load_picture, save_picture
 from fusion_server.store.sites import change_site, load_site
+from importers.floor_picture import floor_png
+from importers.site_file import read_site_file, write_site_file
 
 
 def export_site(db: Engine) -> bytes:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import msgspec
 from sqlalchemy import Column, Connection, Engine, Float, Integer, Table, Text, func, select
 
-from formats.site import Site, parse_site
+from domain.site import Site, parse_site
 from fusion_server.store.database import metadata
 
 sites = Table(

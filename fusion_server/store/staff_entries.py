@@ -4,8 +4,8 @@ from typing import cast
 
 from sqlalchemy import Engine, func, select, union_all
 
-from formats.alarms import Absence, SetAbsence
-from formats.staff_entries import LastTurn, RollCall, StaffEntries
+from domain.alarms import Absence, SetAbsence
+from domain.staff_entries import LastTurn, RollCall, StaffEntries
 from fusion_server.store.calibrations import load_posture_calibrations
 from fusion_server.store.care_log import (
     Entry,
@@ -20,7 +20,7 @@ from fusion_server.store.notes import notes
 def load_staff_entries(db: Engine) -> StaffEntries:
     return StaffEntries(
         absences=tuple(absence_of(person, entry) for person, entry in latest_absences(db).items()),
-        turns=_last_turns(db),
+        turns=last_turns(db),
         roll_call=_roll_call(roll_call_entries(db)),
         calibrations=tuple(load_posture_calibrations(db)),
     )
@@ -38,7 +38,7 @@ def note_return(db: Engine, person: str, t: float) -> None:
         add_entry(db, Entry(t=t, action="resume", person=person))
 
 
-def _last_turns(db: Engine) -> tuple[LastTurn, ...]:
+def last_turns(db: Engine) -> tuple[LastTurn, ...]:
     turns = union_all(
         select(care_log.c.person, care_log.c.t).where(care_log.c.action == "turned"),
         select(notes.c.person, notes.c.t).where(notes.c.kind == "turning"),

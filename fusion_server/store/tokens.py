@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sqlalchemy import JSON, Boolean, Column, Connection, Engine, Float, Table, Text, select
 from sqlalchemy.exc import IntegrityError
 
-from formats.errors import InputError
+from domain.errors import InputError
 from fusion_server.store.database import metadata
 
 tokens = Table(

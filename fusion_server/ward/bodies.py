@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from formats.messages import Imu
+from domain.messages import Imu
 from fusion_server.ward.clocks import LATE_S, Placement
 from wearables.falls import Fall, ImpactFinder, Recovery, judge
 from wearables.impacts import AFTER_S

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from formats.health import PostureCalibration
+from domain.health_samples import PostureCalibration
 from fusion_server.ward.wearers import Wearer
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from formats.messages import DeviceMessage, Scan
+from domain.messages import DeviceMessage, Scan
 
 LATE_S = 5.0
 _MAX_DRIFT = 200e-6

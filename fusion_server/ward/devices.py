@@ -5,9 +5,9 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Literal
 
-from formats.alarm_kinds import AlarmKind
-from formats.events import DeviceState
-from formats.messages import Ecg, Imu, Scan
+from domain.alarm_kinds import AlarmKind
+from domain.events import DeviceState
+from domain.messages import Ecg, Imu, Scan
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.clocks import LATE_S, DeviceClock, Placement, StreamCursor
 

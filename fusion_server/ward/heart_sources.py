@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from formats.messages import Rr
+from domain.messages import Rr
 from fusion_server.ward.clocks import LATE_S
 from physio.findings import Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor

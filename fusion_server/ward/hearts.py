@@ -7,9 +7,9 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from formats.alarm_kinds import AlarmKind
-from formats.messages import Ecg, Rr, Vitals
-from formats.site import Methods, Person
+from domain.alarm_kinds import AlarmKind
+from domain.messages import Ecg, Rr, Vitals
+from domain.site import Methods, Person
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.clocks import LATE_S, Placement

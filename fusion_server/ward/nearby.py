@@ -2,9 +2,9 @@
 
 from shapely import Point, Polygon
 
-from formats.events import LastSeen
-from formats.messages import Nearby
-from formats.site import Site
+from domain.events import LastSeen
+from domain.messages import Nearby
+from domain.site import Site
 
 _SCANNER_KNOWS_BETTER_S = 60.0
 

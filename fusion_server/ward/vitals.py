@@ -5,7 +5,7 @@ from enum import StrEnum, auto
 
 from msgspec import Struct
 
-from formats.messages import Vitals
+from domain.messages import Vitals
 
 
 class Vital(StrEnum):

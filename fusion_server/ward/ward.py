@@ -6,23 +6,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm, CareControl
-from formats.checkpoints import Checkpoint
-from formats.controls import Configure, Ended, Forget, Restore, Resume, Roaming, Tick, Trouble
-from formats.events import Devices, Event, Status
-from formats.health import HealthControl, PostureCalibration
-from formats.inputs import Input
-from formats.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Vitals
-from formats.names import TrackControl
-from formats.site import Assignment, Site
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, CareControl
+from domain.checkpoints import Checkpoint
+from domain.controls import Configure, Ended, Forget, Restore, Resume, Roaming, Tick, Trouble
+from domain.events import Devices, Event, Status
+from domain.health_samples import HealthControl, PostureCalibration
+from domain.inputs import Input
+from domain.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Vitals
+from domain.site import Assignment, Site
+from domain.track_controls import TrackControl
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.calibrations import Calibrations
 from fusion_server.ward.care.care import Care
 from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.devices import Device
-from fusion_server.ward.health import Health
+from fusion_server.ward.health_sampling import HealthSampler
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.snapshots.checkpoint import restore_snapshots, take_checkpoint
@@ -48,7 +48,7 @@ class Ward:
     former: dict[str, Wearer] = field(default_factory=dict)  # by person
     whereabouts: Whereabouts = field(default_factory=Whereabouts)
     care: Care = field(default_factory=Care)
-    health: Health = field(default_factory=Health)
+    health: HealthSampler = field(default_factory=HealthSampler)
     troubles: list[Cause] = field(default_factory=list)
     status_due: float = -math.inf
     people_at: float = -math.inf
@@ -297,7 +297,7 @@ class Ward:
             return [*self.health.observe(self.now, statuses, self.wearers, self.site)]
         except Exception:  # a fault in the trends must never stop an alarm
             log.exception("the health record failed, and starts afresh")
-            self.health = Health()
+            self.health = HealthSampler()
             return []
 
     def _restart_whereabouts(self) -> None:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
-from formats.alarm_kinds import AlarmKind
-from formats.events import LastSeen, Status
-from formats.messages import Ecg, Message, Rr, Verdict, Vitals
-from formats.site import Site
+from domain.alarm_kinds import AlarmKind
+from domain.events import LastSeen, Status
+from domain.messages import Ecg, Message, Rr, Verdict, Vitals
+from domain.site import Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import LATE_S

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from formats.events import LastSeen, People, Presence
-from formats.messages import Scan
-from formats.names import ClearTrack, TrackControl
-from formats.site import Site
+from domain.events import LastSeen, People, Presence
+from domain.messages import Scan
+from domain.site import Site
+from domain.track_controls import ClearTrack, TrackControl
 from fusion_server.ward.wearers import Wearer
 from identity.pairing import Pairing, Sighting
 from identity.series import Motion

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 
 from serial.tools import list_ports
 
-from formats.errors import InputError
+from domain.errors import InputError
 from lidar.driver.link import Link, NoReply, ScannerInfo
 
 BAUD_RATES = (115_200, 256_000, 460_800, 1_000_000)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 Bytes = NDArray[np.uint8]
 Integers = NDArray[np.int64]

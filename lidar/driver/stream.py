@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
-from formats.errors import InputError
-from formats.messages import Scan
+from domain.errors import InputError
+from domain.messages import Scan
 from lidar.driver import ports
 from lidar.driver.link import Link, Mode, NoReply, ScannerFault, ScannerInfo
 from lidar.driver.samples import Turns, decoder_for

@@ -20,7 +20,7 @@ from typing import Self
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from lidar.driver.samples import CAPSULES, STANDARD
 from simulator.rplidar.frames import Ranges, block_samples, blocks
 from simulator.rplidar.models import MODELS, Mode

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 from lidar.driver.samples import (
     CAPSULES,
     DENSE,

@@ -10,9 +10,10 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from dashboard.app import all_pages
-from formats.site import Person, Site
+from dashboard.pages import PAGES
+from domain.site import Person, Site
 from fusion_server.api.gate import guarded_routes
+from fusion_server.api.routes import ROUTERS
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
@@ -42,7 +43,11 @@ POLICY = [
     (r"(GET|WS) /(live|events|metrics|api/alarms|api/facility)", SCREENS | {"viewer"}),
     (r"\w+ /api/(alarms|care|facility)/", SCREENS),
 ]
-PAGES = [(r"/setup", ADMINISTRATOR), (r"/(replay|audit)", MANAGERS), (r"/(resid|alarms)", CARERS)]
+PAGE_POLICY = [
+    (r"/setup", ADMINISTRATOR),
+    (r"/(replay|audit)", MANAGERS),
+    (r"/(resid|alarms)", CARERS),
+]
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +83,7 @@ def admitted(ward, method, path, headers):
 
 
 def requests():
-    for route, _ in guarded_routes():
+    for route, _ in guarded_routes(ROUTERS):
         for method in getattr(route, "methods", None) or ["WS"]:
             personal = "{person}" in route.path and "/residents/" in route.path
             for person in ("ann", "bob") if personal else ("nobody",):
@@ -98,7 +103,7 @@ def test_every_route_and_socket_admits_those_that_it_should_and_nobody_else(ward
 
 def test_the_walk_covers_every_route_in_the_published_schema(ward):
     schema = ward.client.get("/api/openapi.json", headers=ward.headers("carer")).json()
-    walked = {route.path_format for route, _ in guarded_routes()}
+    walked = {route.path_format for route, _ in guarded_routes(ROUTERS)}
     assert {path for path in schema["paths"] if path.startswith("/api/")} <= walked
     assert "/api/site" in schema["paths"]
 
@@ -109,7 +114,7 @@ def test_dash_shows_each_page_only_to_those_who_may_see_it(ward, who):
     for path in ("/", "/setup", "/_dash-layout", "/_dash-dependencies", "/_reload-hash"):
         assert admitted(ward, "GET", path, headers) == (who in ACCOUNTS), path
     assert not admitted(ward, "WS", "/_dash-ws-callback", headers)
-    for path in (page.path for page in all_pages()):
+    for path in (page.path for page in PAGES):
         call = {
             "output": "..page.children...nav.children..",
             "outputs": [{"id": name, "property": "children"} for name in ("page", "nav")],
@@ -117,8 +122,8 @@ def test_dash_shows_each_page_only_to_those_who_may_see_it(ward, who):
             "changedPropIds": ["location.pathname"],
         }
         answer = ward.client.post("/_dash-update-component", json=call, headers=headers)
-        allowed = next((w for pattern, w in PAGES if re.match(pattern, path)), SCREENS)
-        assert ("data-module" in answer.text) == (who in allowed), path
+        allowed = next((w for pattern, w in PAGE_POLICY if re.match(pattern, path)), SCREENS)
+        assert ('"Module"' in answer.text) == (who in allowed), path
 
 
 def test_another_sites_page_can_do_nothing_with_a_signed_in_browser(ward):

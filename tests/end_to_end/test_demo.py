@@ -3,7 +3,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from formats.events import People, Status
+from domain.events import People, Status
 from simulator import east_wing
 from tests.support.commands import running_on
 from tests.support.wards import inputs, of, raised, run

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 from typer.testing import CliRunner
 
-from formats.errors import InputError
+from domain.errors import InputError
 from fusion_server.records.nights import last_morning, night_span
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
@@ -19,7 +19,7 @@ from simulator.patches import LEADS, lead_mv
 from tests.support.accounts import sign_in, signed_in_client
 from tests.support.commands import running, wait_until
 from wardwatch.cli import build_cli
-from wardwatch.health.demo_records import fill
+from wardwatch.demo.records import fill
 
 expect.set_options(timeout=90_000)
 

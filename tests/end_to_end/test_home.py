@@ -17,7 +17,7 @@ import aiomqtt
 import psutil
 import pytest
 
-from formats.broker import parse_broker, ward_topic
+from domain.broker import parse_broker, ward_topic
 from fusion_server.store.database import DATABASE_NAME
 from tests.support.accounts import sign_in
 from tests.support.clock import DrivenClock

@@ -12,7 +12,7 @@ import pytest
 from aiosmtpd.controller import Controller
 from playwright.sync_api import expect
 
-from formats.site import Contact, Person, Site
+from domain.site import Contact, Person, Site
 from fusion_server.store.database import DATABASE_NAME, open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token

@@ -9,11 +9,11 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from formats.recording.reader import read_events, read_inputs
-from formats.site import Assignment, Person, Resuscitation, Scanner, Site, Zone, ZoneRule
+from domain.site import Assignment, Person, Resuscitation, Scanner, Site, Zone, ZoneRule
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
+from recordings.reader import read_events, read_inputs
 from simulator.ecg import HeartScript
 from simulator.routes import Route
 from simulator.scene import Actor, Scene

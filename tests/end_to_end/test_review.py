@@ -12,15 +12,15 @@ import pytest
 from mcap.reader import make_reader
 from playwright.sync_api import expect
 
-from formats.errors import InputError
-from formats.recording.erasure import mentions
-from formats.recording.outline import is_finished
-from formats.recording.shelf import Shelf
-from formats.recording.writer import file_name
+from domain.errors import InputError
 from fusion_server.store.audit import entries
 from fusion_server.store.database import open_database
 from fusion_server.store.incidents import request_erasure
 from fusion_server.store.sites import change_site
+from recordings.archive import Archive
+from recordings.erasure import mentions
+from recordings.index import is_finished
+from recordings.writer import file_name
 from tests.support.accounts import sign_in, signed_in_client, signed_in_socket
 from tests.support.commands import running, wait_until
 from tests.support.recordings import as_from_another_version, record_room, recorded_room
@@ -58,7 +58,9 @@ def manager(server, past):
 
 def workers(server):
     children = psutil.Process(server.process.pid).children()
-    return [child for child in children if "fusion_server.review.worker" in child.cmdline()]
+    return [
+        child for child in children if "fusion_server.services.review.worker" in child.cmdline()
+    ]
 
 
 def test_at_start_a_cut_file_is_mended_an_old_one_expires_and_the_arrest_is_held(manager, past):
@@ -158,7 +160,7 @@ def test_a_carer_may_not_review_and_nonsense_is_refused(manager, server, past):
 
 def test_a_hold_blocks_erasure_until_it_is_released(tmp_path):
     room = record_room(tmp_path, round(time.time()) - 200.0)
-    db, shelf = open_database(tmp_path), Shelf(room.files)
+    db, archive = open_database(tmp_path), Archive(room.files)
     with (
         running("serve", "--data", tmp_path) as server,
         signed_in_client(server, tmp_path, "manager") as manager,
@@ -170,8 +172,8 @@ def test_a_hold_blocks_erasure_until_it_is_released(tmp_path):
             manager.patch(f"/api/review/incidents/{incident['id']}", json={"held": False})
         request_erasure(db, "ann", time.time())
         change_site(db, lambda site: site.without_person("ann"))
-        wait_until(lambda: not any(mentions(outline, "ann") for outline in shelf.outlines()), 120)
-    assert all(mentions(outline, "bob") for outline in shelf.outlines())
+        wait_until(lambda: not any(mentions(index, "ann") for index in archive.indexes()), 120)
+    assert all(mentions(index, "bob") for index in archive.indexes())
     db.dispose()
 
 

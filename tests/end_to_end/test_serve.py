@@ -6,7 +6,7 @@ import psutil
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from formats.wire import message_json
+from domain.wire import message_json
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token

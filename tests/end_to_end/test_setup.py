@@ -11,7 +11,7 @@ import pytest
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from formats.site import Scanner, Site
+from domain.site import Scanner, Site
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.accounts import PASSWORD, sign_in, signed_in_client

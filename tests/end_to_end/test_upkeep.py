@@ -11,10 +11,13 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from formats.errors import InputError
-from formats.recording.outline import read_outline
-from formats.recording.reader import read_entries
-from formats.site import Consent, Person, Resuscitation, Site
+from domain.errors import InputError
+from domain.site import Consent, Person, Resuscitation, Site
+from fusion_server.api.certificates import generated_certificate, own_certificate
+from fusion_server.runner.plugged_scanners import parse_scanners
+from fusion_server.services.upkeep.backups import back_up, restore
+from fusion_server.services.upkeep.doctor import examine
+from fusion_server.services.upkeep.service import systemd_unit
 from fusion_server.store.accounts import check_password, find_session, remove_account, set_password
 from fusion_server.store.audit import entries
 from fusion_server.store.database import open_database
@@ -22,20 +25,17 @@ from fusion_server.store.incidents import pending_erasures
 from fusion_server.store.personal import remember_erasure
 from fusion_server.store.sites import change_site, load_site
 from fusion_server.store.tokens import add_token, find_grant, revoke
+from recordings.index import read_index
+from recordings.reader import read_entries
 from simulator.rplidar import ScannerEmulator
 from tests.support.accounts import PASSWORD, session_cookie, signed_in_client
 from tests.support.commands import running, wait_until, wardwatch
 from tests.support.wards import one_room
-from wardwatch.certificates import generated_certificate, own_certificate
-from wardwatch.plugged import parse_scanners
-from wardwatch.upkeep.backups import back_up, restore
-from wardwatch.upkeep.doctor import examine
-from wardwatch.upkeep.service import systemd_unit
 
 
 def recorded(folder):
     files = sorted((folder / "recordings").glob("*.mcap"))
-    return [entry for path in files for entry in read_entries(read_outline(path))]
+    return [entry for path in files for entry in read_entries(read_index(path))]
 
 
 def test_a_resident_withdraws_consent_takes_her_data_and_is_erased(tmp_path):

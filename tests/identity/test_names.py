@@ -8,12 +8,12 @@ import pytest
 from benchmarks.pairing import routes
 from benchmarks.pairing.trials import START, Score, Trial, judge, play
 from benchmarks.pairing.walkers import simulated_walker
-from formats.controls import Configure, Restore, Tick
-from formats.events import People
-from formats.inputs import Stamped
-from formats.messages import Ecg, Scan
-from formats.names import ClearTrack, NameTrack
-from formats.site import Consent, Methods, Person, Site
+from domain.controls import Configure, Restore, Tick
+from domain.events import People
+from domain.inputs import Stamped
+from domain.messages import Ecg, Scan
+from domain.site import Consent, Methods, Person, Site
+from domain.track_controls import ClearTrack, NameTrack
 from fusion_server.ward.ward import Ward
 from identity.methods import METHODS
 from identity.short_term import match, shipped_scorers

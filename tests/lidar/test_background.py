@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from formats.messages import Scan
-from formats.site import Scanner, Zone
+from domain.messages import Scan
+from domain.site import Scanner, Zone
 from lidar.floor import Floor
 from lidar.snapshots import restore_room, restore_tracks, snapshot_room, snapshot_tracks
 from simulator.scans import Oval

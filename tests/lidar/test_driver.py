@@ -10,7 +10,7 @@ import pytest
 import serial
 from rplidar import RPLidar
 
-from formats.errors import InputError
+from domain.errors import InputError
 from lidar.driver import ports, probe, read_scans
 from simulator.rplidar import ScannerEmulator
 from simulator.rplidar.emulator import empty_room

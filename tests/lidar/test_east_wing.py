@@ -1,6 +1,6 @@
 import numpy as np
 
-from formats.messages import Scan
+from domain.messages import Scan
 from lidar.floor import Floor
 from simulator import east_wing
 

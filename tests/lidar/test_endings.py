@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from formats.site import Site, Zone
+from domain.site import Site, Zone
 from simulator.scans import Oval
 from tests.support.rooms import SCANNER, SITE, Room, Walker, box, line
 

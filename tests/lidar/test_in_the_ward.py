@@ -1,8 +1,8 @@
 """A scanner's faults, as the ward tells staff of them."""
 
-from formats.alarms import Alarm
-from formats.events import People
-from formats.inputs import Stamped
+from domain.alarms import Alarm
+from domain.events import People
+from domain.inputs import Stamped
 from tests.support.rooms import SITE, Room, Walker, box
 from tests.support.wards import START, inputs, of, run
 

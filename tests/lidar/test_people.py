@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from formats.site import Scanner, Site
+from domain.site import Scanner, Site
 from simulator.scans import Oval, walking_frame, wheelchair
 from tests.support.rooms import SCANNER, SITE, WALLS, Room, Walker, box, line
 

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from msgspec.structs import replace
 
-from formats.errors import InputError
-from formats.site import Scanner, Site, parse_site
+from domain.errors import InputError
+from domain.site import Scanner, Site, parse_site
 from lidar.alignment import align, align_all
 from lidar.clouds import write_cloud
 from lidar.coverage import planned_coverage, seen_coverage

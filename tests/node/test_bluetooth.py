@@ -9,16 +9,16 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakError
 from bumble.link import LocalLink
 
-from formats.events import Devices, Status
-from formats.inputs import Stamped
-from formats.messages import Ecg, Imu, Nearby, Rr, Vitals
-from formats.site import Site, Zone
+from domain.events import Devices, Status
+from domain.inputs import Stamped
+from domain.messages import Ecg, Imu, Nearby, Rr, Vitals
+from domain.site import Site, Zone
+from node import bluetooth
+from node.bluetooth import Radio, bluetooth_reader
+from node.finding import wearables_among
 from tests.support.bluetooth import QUICK, Heard, Room, Wearable, until
 from tests.support.wards import inputs, of, raised, run
 from tests.support.wearables import heart, through_the_ward
-from wardwatch.node import bluetooth
-from wardwatch.node.bluetooth import Radio, bluetooth_reader
-from wardwatch.node.finding import wearables_among
 
 
 def start(radio, wearable, heard, place="lounge"):

@@ -16,19 +16,19 @@ import numpy as np
 import pytest
 from websockets.sync.server import serve
 
-from formats.wire import message_json
+from domain.wire import message_json
+from fusion_server.api.certificates import generated_certificate
 from fusion_server.store.database import open_database
 from fusion_server.store.tokens import add_token
+from node.serial_port import port_advice
+from node.spool import Spool
+from node.uplink import UplinkDown
+from node.websocket import WebSocketUplink
 from simulator.ecg import HeartScript
 from simulator.rplidar import ScannerEmulator
 from tests.support.commands import COMMAND, ROOT, running, wait_until
 from tests.support.wards import ecg_stream
 from tests.support.wearables import heart, serial_packets
-from wardwatch.certificates import generated_certificate
-from wardwatch.node.serial_port import port_advice
-from wardwatch.node.spool import Spool
-from wardwatch.node.uplink import UplinkDown
-from wardwatch.node.websocket import WebSocketUplink
 
 
 @contextmanager
@@ -176,7 +176,7 @@ def test_a_port_that_may_not_be_opened_names_the_cure():
 def test_a_node_loads_neither_dash_nor_the_server():
     modules = "specs", "running", "analysis", "bluetooth", "serial_port", "ad8232"
     script = (
-        f"import sys, wardwatch.cli, {', '.join(f'wardwatch.node.{m}' for m in modules)};"
+        f"import sys, wardwatch.cli, {', '.join(f'node.{m}' for m in modules)};"
         "wardwatch.cli.build_cli();"
         "print({'dash', 'fastapi', 'sqlalchemy', 'uvicorn'} & set(sys.modules))"
     )

@@ -6,15 +6,15 @@ from contextlib import asynccontextmanager
 import numpy as np
 import pytest
 
-from formats.errors import InputError
-from formats.messages import Scan, Vitals
+from domain.errors import InputError
+from domain.messages import Scan, Vitals
+from node import outbox as outbox_module
+from node.outbox import Outbox
+from node.running import choose_uplink
+from node.specs import Devices
+from node.spool import Spool
+from node.uplink import UplinkDown
 from tests.support.bluetooth import until
-from wardwatch.node import outbox as outbox_module
-from wardwatch.node.outbox import Outbox
-from wardwatch.node.running import choose_uplink
-from wardwatch.node.specs import Devices
-from wardwatch.node.spool import Spool
-from wardwatch.node.uplink import UplinkDown
 
 
 class Wire:

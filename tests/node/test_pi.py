@@ -7,18 +7,18 @@ import pytest
 from gpiozero.pins.mock import MockFactory, MockSPIDevice
 from msgspec.structs import replace
 
-from formats.events import Status
-from formats.inputs import Stamped
-from formats.messages import Ecg, Verdict
-from formats.site import Site
-from fusion_server.api.picture import TRACE_HZ, Picture
+from domain.events import Status
+from domain.inputs import Stamped
+from domain.messages import Ecg, Verdict
+from domain.site import Site
+from fusion_server.live.display import TRACE_HZ, Display
+from node.ad8232 import sample
+from node.analysis import Analyst
+from node.specs import Devices
 from simulator.ecg import HeartScript
 from tests.support.bluetooth import Heard, until
 from tests.support.wards import START, ecg_stream, of, raised
 from tests.support.wearables import heart, through_the_ward
-from wardwatch.node.ad8232 import sample
-from wardwatch.node.analysis import Analyst
-from wardwatch.node.specs import Devices
 
 
 class Mcp3008(MockSPIDevice):
@@ -88,10 +88,10 @@ def test_a_node_that_analyses_sends_verdicts_and_a_strip_with_its_alarm():
     strip = of(Ecg, [message for _, message in arrivals])
     assert all(ecg.analysed for ecg in strip)
     assert strip[0].t < START + 30 < START + 54 < strip[-1].last_t
-    picture = Picture(Site(), [])
+    display = Display(Site(), [])
     for at, message in arrivals:
-        picture.add_input(Stamped(at, replace(message, sent=at)))
-    assert len(picture.strip("pi")[1]) > 20 * TRACE_HZ
+        display.add_input(Stamped(at, replace(message, sent=at)))
+    assert len(display.strip("pi")[1]) > 20 * TRACE_HZ
     events = through_the_ward(arrivals)
     assert of(Status, events)[30].heart_rate == pytest.approx(66, abs=3)
     (here,), (there,) = (

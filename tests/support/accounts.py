@@ -2,7 +2,7 @@
 
 import httpx
 
-from fusion_server.api.credentials import cookie_name
+from fusion_server.services.sessions import cookie_name
 from fusion_server.store.accounts import Account, add_account, list_accounts, start_session
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import load_site

@@ -19,8 +19,8 @@ from bumble.hci import Address
 from bumble.host import Host
 from bumble.transport.common import AsyncPipeSink
 
+from node.bluetooth import Radio, Timing
 from tests.support.wearables import heart_rate_packet, polar_frame
-from wardwatch.node.bluetooth import Radio, Timing
 
 QUICK = Timing(scan_s=0.15, retry_s=0.05, nearby_s=0.2, yield_s_per_db=0.05)
 PMD = "FB005C8{}-02E7-F387-1CAD-8ACD2D8DF0C8"

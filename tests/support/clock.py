@@ -126,13 +126,14 @@ class ServerClock(SharedClock):
 def main():
     from wardwatch import cli, server
 
-    clock, make_hub = ServerClock(sys.argv.pop(1), int(sys.argv.pop(1))), server.Hub
+    clock, build = ServerClock(sys.argv.pop(1), int(sys.argv.pop(1))), server.Services
 
-    def hub_on_this_clock(*arguments):
-        clock.hub = make_hub(*arguments)
-        return clock.hub
+    def build_and_watch_the_hub(*arguments):
+        services = build(*arguments)
+        clock.hub = services.hub
+        return services
 
-    server.SystemClock, server.Hub = lambda: clock, hub_on_this_clock
+    server.SystemClock, server.Services = lambda: clock, build_and_watch_the_hub
     cli.main()
 
 

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import httpx
 import psutil
 
-from formats.broker import parse_broker
-from formats.site import Person, Scanner, Site
+from domain.broker import parse_broker
+from domain.site import Person, Scanner, Site
 from fusion_server.store.database import open_database
 from fusion_server.store.membership import Membership, save_membership
 from fusion_server.store.sites import change_site

@@ -8,18 +8,18 @@ from tempfile import TemporaryDirectory
 import msgspec
 from msgspec.structs import replace
 
-from formats.alarms import Alarm, AlarmAction
-from formats.inputs import Stamped
-from formats.messages import Vitals
-from formats.recording import FOLDER
-from formats.recording.reader import read_entries
-from formats.recording.shelf import Shelf
-from formats.recording.writer import writing
-from formats.site import Zone
+from domain.alarms import Alarm, AlarmAction
+from domain.inputs import Stamped
+from domain.messages import Vitals
+from domain.site import Zone
 from fusion_server.runner.recorder import RecordedWard
 from fusion_server.store.alarms import save_alarms
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
+from recordings import FOLDER
+from recordings.archive import Archive
+from recordings.reader import read_entries
+from recordings.writer import writing
 from tests.support.wards import START, inputs, of, one_room, raised
 
 SECONDS, ARREST_S, ANSWERED_AFTER_S = 60, 38.0, 3.0
@@ -37,8 +37,8 @@ class Recorded:
         return sorted((self.folder / FOLDER).glob("*.mcap"))
 
     @property
-    def shelf(self):
-        return Shelf([self.folder / FOLDER])
+    def archive(self):
+        return Archive([self.folder / FOLDER])
 
     @property
     def arrest(self):
@@ -91,9 +91,9 @@ def recorded_room():
 def as_from_another_version(recorded, folder):
     """A copy whose snapshots are of a later version."""
     folder.mkdir(parents=True, exist_ok=True)
-    for outline in recorded.shelf.outlines():
-        with writing(folder / outline.path.name, outline.earlier) as writer:
-            for entry in read_entries(outline):
+    for index in recorded.archive.indexes():
+        with writing(folder / index.path.name, index.earlier) as writer:
+            for entry in read_entries(index):
                 if entry.kind == "restore":
                     tree = msgspec.msgpack.decode(entry.data)
                     for snapshot in tree[1]["checkpoint"]["snapshots"]:

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from formats.messages import Scan
-from formats.site import Scanner, Site
+from domain.messages import Scan
+from domain.site import Scanner, Site
 from lidar.floor import Floor
 from simulator.scans import RayCaster, legs, torso
 

@@ -3,7 +3,7 @@
 import threading
 from contextlib import ExitStack, contextmanager
 
-from formats.wire import message_json
+from domain.wire import message_json
 
 
 @contextmanager

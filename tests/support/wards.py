@@ -3,13 +3,13 @@
 import msgspec
 import numpy as np
 
-from formats.alarms import Alarm
-from formats.events import People
-from formats.files.source import Source
-from formats.files.timeline import timeline
-from formats.inputs import Stamped
-from formats.messages import Ecg
-from formats.site import Assignment, Person, Scanner, Site
+from domain.alarms import Alarm
+from domain.events import People
+from domain.inputs import Stamped
+from domain.messages import Ecg
+from domain.site import Assignment, Person, Scanner, Site
+from domain.source import Source
+from fusion_server.review.timeline import timeline
 from fusion_server.ward.ward import Ward
 from simulator.ecg import HeartScript, ecg_signal
 from simulator.routes import Route

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 from websockets.exceptions import WebSocketException
 
-from formats.messages import Ecg
-from formats.wire import message_json
+from domain.messages import Ecg
+from domain.wire import message_json
 from simulator.ecg import HeartScript, ecg_signal
 
 _RATE, _BLOCK, _LOOP_S = 250, 50, 120

@@ -5,8 +5,8 @@ import struct
 
 import numpy as np
 
-from formats.inputs import Stamped
-from formats.wire import message_json, parse_message
+from domain.inputs import Stamped
+from domain.wire import message_json, parse_message
 from simulator.ecg import HeartScript, ecg_signal
 from tests.support.wards import inputs, run
 from wearables.protocols.packets import Packet, encode

@@ -5,7 +5,7 @@ import pytest
 import wfdb
 from typer.testing import CliRunner
 
-from formats.errors import InputError
+from domain.errors import InputError
 from tests.support.hearts import ecg
 from wardwatch.cli import build_cli
 

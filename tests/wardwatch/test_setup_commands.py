@@ -6,8 +6,8 @@ from msgspec.structs import replace
 from PIL import Image
 from typer.testing import CliRunner
 
-from formats.errors import InputError
-from formats.site import FloorPicture
+from domain.errors import InputError
+from domain.site import FloorPicture
 from fusion_server.store.database import open_database
 from fusion_server.store.pictures import load_picture, save_picture
 from fusion_server.store.sites import change_site, load_site

@@ -5,8 +5,8 @@ import pytest
 from msgspec.structs import replace
 
 from benchmarks.falls.trials import sisfall
-from formats.inputs import Stamped
-from formats.messages import Imu
+from domain.inputs import Stamped
+from domain.messages import Imu
 from fusion_server.ward.ward import Ward
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route

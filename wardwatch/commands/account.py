@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.options import Data
 
 Name = Annotated[str, typer.Argument(help="The user name.")]
@@ -54,9 +54,9 @@ def add(
 
 def reset(name: Name, data: Data, stdin: Stdin = False) -> None:
     """Give an account a new password, printed on the last line, and sign it out everywhere."""
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store.accounts import set_password
     from fusion_server.store.audit import COMMAND_LINE, add_entry
-    from wardwatch.upkeep.folder import existing_ward
 
     password = _password(stdin)
     with existing_ward(data) as db:
@@ -67,8 +67,8 @@ def reset(name: Name, data: Data, stdin: Stdin = False) -> None:
 
 def list_all(data: Data) -> None:
     """List the accounts and their roles."""
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store.accounts import list_accounts
-    from wardwatch.upkeep.folder import existing_ward
 
     with existing_ward(data) as db:
         for account in list_accounts(db):

@@ -16,27 +16,13 @@ def demo(
     insecure_http: InsecureHttp = False,
 ) -> None:
     """Open a simulated ward in the browser."""
-    import asyncio
-    import heapq
-
-    from fusion_server.runner.feeds import feed_live
-    from fusion_server.runner.hub import Hub
+    from domain.mode import Mode
     from simulator import east_wing
-    from wardwatch.health.demo import add_simulated_night
+    from wardwatch.demo.feed import simulate
     from wardwatch.server import Address, serve_temporary_ward
 
     scene = east_wing.scene()
-
-    async def simulate(hub: Hub) -> None:
-        while not hub.ward.running:
-            await asyncio.sleep(0.05)
-        start = hub.now()
-        inputs = heapq.merge(
-            scene.messages(start), east_wing.wearer_pages(start), key=lambda s: s.at
-        )
-        await asyncio.gather(feed_live(hub, inputs), add_simulated_night(hub))
-
     address = Address(
         host=host, port=port, insecure_http=insecure_http, open_browser=not no_browser
     )
-    serve_temporary_ward(scene.site, "demo", address, simulate)
+    serve_temporary_ward(scene.site, Mode.DEMO, address, lambda ward: simulate(ward.hub, scene))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.options import Data
 
 
@@ -27,8 +27,8 @@ def add(
     viewer: Annotated[bool, typer.Option("--viewer", help="The token only reads events.")] = False,
 ) -> None:
     """Register a device, and print its token on the last line."""
-    from formats.site import Person, Site
-    from formats.site_checks import site_faults
+    from domain.site import Person, Site
+    from domain.site_checks import site_faults
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.database import open_database
     from fusion_server.store.sites import change_site
@@ -49,10 +49,10 @@ def add(
 
 def revoke(name: Annotated[str, typer.Argument(help="The device.")], data: Data) -> None:
     """Stop a device's token working, and take the device back from its wearer."""
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store import tokens
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.sites import change_site
-    from wardwatch.upkeep.folder import existing_ward
 
     with existing_ward(data) as db:
         if not tokens.revoke(db, name):
@@ -64,13 +64,17 @@ def revoke(name: Annotated[str, typer.Argument(help="The device.")], data: Data)
 
 def list_all(data: Data) -> None:
     """List the registered devices, and who wears each."""
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store.sites import load_site
     from fusion_server.store.tokens import list_grants
-    from wardwatch.upkeep.folder import existing_ward
 
     with existing_ward(data) as db:
         worn = {a.device: a.person for a in load_site(db)[1].assignments if a.end is None}
         for grant in list_grants(db):
             for name in sorted(grant.speaks_for or [grant.name]):
-                notes = ["viewer"] * grant.viewer + [f"through {grant.name}"] * (name != grant.name)
-                print(name, *notes, *([f"worn by {worn[name]}"] if name in worn else []), sep="\t")
+                notes = ["viewer"] if grant.viewer else []
+                if name != grant.name:
+                    notes.append(f"through {grant.name}")
+                if name in worn:
+                    notes.append(f"worn by {worn[name]}")
+                print(name, *notes, sep="\t")

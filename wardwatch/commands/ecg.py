@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from formats.errors import InputError
-from formats.files.hints import Hints
+from domain.errors import InputError
+from importers.hints import Hints
 from physio.settings import METHODS, TURBULENCE_CRITERIA, Settings
 from wardwatch.file_options import with_hints
 from wardwatch.options import Json
@@ -49,8 +49,8 @@ def ecg(
     hints: Hints,
 ) -> None:
     """Report on one ECG or RR file."""
-    from formats.files.detect import open_heart
-    from wardwatch.heart_report import examine
+    from fusion_server.records.ecg_analysis import examine
+    from importers.detect import open_heart
 
     _check_limits(low_bpm, high_bpm, st_mv, highpass_hz)
     if turbulence not in TURBULENCE_CRITERIA:
@@ -79,7 +79,7 @@ def ecg(
     record = open_heart(file, lead, hints)
     analysis = examine(record, settings, highpass_hz=highpass_hz, criterion=turbulence)
     if report:
-        from wardwatch.heart_page import page
+        from fusion_server.reports.heart import page
 
         try:
             report.write_text(page(analysis), encoding="utf-8")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.stretches import From, To, parse_span, progress_bar
 
 
@@ -40,7 +40,7 @@ def export(
     import msgspec
 
     from fusion_server.review import opening, tasks
-    from fusion_server.review.perform import perform
+    from fusion_server.services.review.perform import perform
 
     if person is None and what in (What.ECG, What.PERSON):
         raise InputError(f"exporting {what} needs --person")
@@ -51,10 +51,10 @@ def export(
     recordings = opening.recordings_among(opening.open_paths(paths))
     if not recordings:
         raise InputError(f"{paths[0]}: only recordings (.mcap) can be exported from")
-    shelf = opening.open_shelf(recordings)
-    known = opening.names_for(shelf)
-    first, last = parse_span(start, end, shelf.site(math.inf).time_zone, shelf.span())
-    who = None if person is None else opening.find_person(shelf, known, person)
+    archive = opening.open_archive(recordings)
+    known = opening.names_for(archive)
+    first, last = parse_span(start, end, archive.site(math.inf).time_zone, archive.span())
+    who = None if person is None else opening.find_person(archive, known, person)
     stretch = {"type": what.value, "start": max(first, 0), "end": min(last, 1e11)}
     task = msgspec.convert(stretch | {"person": who, "names": names, "title": title}, tasks.Task)
     data_dir = opening.data_folder_of(recordings)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.options import Data
 
 if TYPE_CHECKING:
-    from formats.broker import Broker
+    from domain.broker import Broker
 
 
 def register(cli: typer.Typer) -> None:
@@ -29,7 +29,7 @@ def join(
     """Join a home's MQTT broker. Put the password in WARDWATCH_BROKER_PASSWORD."""
     import asyncio
 
-    from formats.broker import parse_broker
+    from domain.broker import parse_broker
     from fusion_server.store.database import open_database
     from fusion_server.store.membership import Membership, save_membership
 

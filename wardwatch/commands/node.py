@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.device_options import Ad8232, Ble, Lines, Scanners, Serial
 from wardwatch.options import InsecureHttp
 
@@ -41,14 +41,14 @@ def node(
 ) -> None:
     """Read this room's scanners and wearables, and send what they say to the ward."""
     if find:
-        from wardwatch.node.finding import find_devices
+        from node.finding import find_devices
 
         for line in find_devices():
             print(line, flush=True)
         return
 
-    from wardwatch.node.running import choose_uplink, default_buffer, run_node
-    from wardwatch.node.specs import Devices
+    from node.running import choose_uplink, default_buffer, run_node
+    from node.specs import Devices
 
     devices = Devices(scanner or [], ble or [], serial or [], lines or [], ad8232 or [], place)
     if not (readers := devices.readers()):

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from formats.errors import InputError
-from formats.files.hints import Hints
-from wardwatch.commands.health import HeartPath, Inputs, Lead
+from domain.errors import InputError
+from fusion_server.reports import health_text
+from importers.hints import Hints
+from wardwatch.commands.file_reports import HeartPath, Inputs, Lead
 from wardwatch.file_options import with_hints
-from wardwatch.health import words
 from wardwatch.options import Data, Json
 
 if TYPE_CHECKING:
-    from wardwatch.health.ward_folder import Record
+    from fusion_server.services.resident_folder import Record
 
 Who = Annotated[str, typer.Argument(help="The resident's id or name.")]
 Until = Annotated[str | None, typer.Option(help="Such as 2026-03-01T07:30; now by default.")]
@@ -31,7 +31,7 @@ def register(cli: typer.Typer) -> None:
 
 
 def _open(data: Path, who: str) -> "Record":
-    from wardwatch.health.ward_folder import open_record
+    from fusion_server.services.resident_folder import open_record
 
     return open_record(data, who)
 
@@ -45,10 +45,14 @@ def trends(
     record = _open(data, who)
     end = record.moment(until)
     report = trends(record.db, record.person, end - days * 86400, end)
-    names = [*words.VITALS, "walked_m", "speed_m_s", "sdnn_ms"]
-    names += [name for name in words.PRESSURES if name in report["summary"]]
-    lines = [record.heading(report), *words.summary_lines(report["summary"], names)]
-    words.show(report, [*lines, *words.note_lines(report["notes"], record.when)], as_json=as_json)
+    names = [*health_text.VITALS, "walked_m", "speed_m_s", "sdnn_ms"]
+    names += [name for name in health_text.PRESSURES if name in report.summary]
+    lines = [
+        record.heading(report.start, report.end),
+        *health_text.summary_lines(report.summary, names),
+    ]
+    lines += [health_text.note_line(record.when(n.t), n.kind, n.text) for n in report.notes]
+    health_text.show(report, lines, as_json=as_json)
 
 
 def sleep(who: Who, data: Data, until: Until = None, as_json: Json = False) -> None:
@@ -58,7 +62,11 @@ def sleep(who: Who, data: Data, until: Until = None, as_json: Json = False) -> N
     record = _open(data, who)
     morning = last_morning(record.site, record.moment(until))
     report = night_report(record.db, record.site, record.person, morning)
-    words.show(report, [record.heading(report), *words.sleep_lines(report)], as_json=as_json)
+    health_text.show(
+        report,
+        [record.heading(report.start, report.end), *health_text.night_lines(report)],
+        as_json=as_json,
+    )
 
 
 def hrv(who: Who, data: Data, until: Until = None, as_json: Json = False) -> None:
@@ -67,7 +75,11 @@ def hrv(who: Who, data: Data, until: Until = None, as_json: Json = False) -> Non
 
     record = _open(data, who)
     report = variability(record.db, record.person, record.moment(until))
-    words.show(report, [record.heading(report), *words.figure_lines(report)], as_json=as_json)
+    health_text.show(
+        report,
+        [record.heading(report.start, report.end), *health_text.figure_lines(report)],
+        as_json=as_json,
+    )
 
 
 def spot(who: Who, data: Data, until: Until = None, as_json: Json = False) -> None:
@@ -76,9 +88,12 @@ def spot(who: Who, data: Data, until: Until = None, as_json: Json = False) -> No
 
     record = _open(data, who)
     report = spot_report(record.db, record.person, record.moment(until) - 10 * (until is None))
-    lines = [record.heading(report), *words.summary_lines(report["summary"], words.VITALS)]
-    lines += words.figure_lines({name: report["hrv"][name] for name in ("sdnn_ms", "rmssd_ms")})
-    words.show(report, lines, as_json=as_json)
+    lines = [
+        record.heading(report.start, report.end),
+        *health_text.summary_lines(report.summary, health_text.VITALS),
+    ]
+    lines += health_text.figure_lines(report.hrv, only=("sdnn_ms", "rmssd_ms"))
+    health_text.show(report, lines, as_json=as_json)
 
 
 def export(
@@ -93,8 +108,8 @@ def export(
 ) -> None:
     """Write the trends as CSV, or as a FHIR R4 bundle."""
     from fusion_server.records.export import export
+    from fusion_server.services.resident_folder import write_file
     from fusion_server.store.audit import add_entry
-    from wardwatch.health.ward_folder import write_file
 
     record = _open(data, who)
     end, kind = record.moment(until), kind or ("fhir" if out.suffix.lower() == ".json" else "csv")
@@ -132,9 +147,10 @@ def add_file(
     hints: Hints,
 ) -> None:
     """Add an ECG or RR file, with its pressures and markers, to the record."""
-    from fusion_server.store.health import load_beats, save_minutes
-    from fusion_server.store.notes import Note, NoteKind, add_note, load_notes
-    from wardwatch.health.files import read_heart_file
+    from domain.health_samples import NoteKind
+    from fusion_server.records.heart_files import read_heart_file
+    from fusion_server.store.health_figures import load_beats, save_minutes
+    from fusion_server.store.notes import Note, add_note, load_notes
 
     record = _open(data, who)
     if not record.site.person(record.person).consents_to("heart"):

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
-from formats.files.hints import Hints
+from domain.errors import InputError
+from importers.hints import Hints
 from wardwatch.file_options import with_all_hints
 from wardwatch.options import DEFAULT_HOST, DEFAULT_PORT, Host, InsecureHttp, Json, NoBrowser, Port
 from wardwatch.stretches import From, To

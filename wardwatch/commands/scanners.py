@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 
 if TYPE_CHECKING:
-    from formats.messages import Scan
-    from formats.site import Site
+    from domain.messages import Scan
+    from domain.site import Site
 
 _Paths = Annotated[list[Path], typer.Argument(help="Files that hold scans, or folders of them.")]
 _SiteFile = Annotated[Path | None, typer.Option(help="A site file that places the scanners.")]
@@ -69,10 +69,12 @@ def align(
     poses = {scanner.device: scanner for scanner in (*plan.scanners, plan.scanner(fixed))}
     for found in align_all(plan, fixed, scans):
         placed = poses[found.scanner.device] = found.scanner
+        mounted = ", upside down" if placed.mirrored else ""
+        refined = ", refined by ICP" if found.refined else ""
         typer.echo(
             f"{placed.device}: x {placed.x:.2f} m, y {placed.y:.2f} m, "
-            f"heading {math.degrees(placed.heading):.1f}°{', upside down' * placed.mirrored}; "
-            f"the views agree to {found.error_m:.2f} m{', refined by ICP' * found.refined}",
+            f"heading {math.degrees(placed.heading):.1f}°{mounted}; "
+            f"the views agree to {found.error_m:.2f} m{refined}",
             err=True,
         )
     plan = msgspec.structs.replace(plan, scanners=tuple(poses.values()))
@@ -102,13 +104,13 @@ def cloud(
 
 def _open(paths: list[Path], site: Path | None) -> tuple["Site", Iterator["Scan"]]:
     """The site that the files or the user give, and the scans in ward time."""
-    from formats.controls import Configure
-    from formats.files.detect import open_sources
-    from formats.files.timeline import placed, timeline
-    from formats.messages import Scan
-    from formats.site import read_site
+    from domain.controls import Configure
+    from domain.messages import Scan
+    from fusion_server.review.opening import open_paths
+    from fusion_server.review.timeline import placed, timeline
+    from importers.site_file import read_site
 
-    sources, given = open_sources(paths), read_site(site) if site else None
+    sources, given = open_paths(paths), read_site(site) if site else None
     plan = placed(sources, given)
     if given is None:
         for source in sources:

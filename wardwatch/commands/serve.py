@@ -1,6 +1,5 @@
 """`wardwatch serve`."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
@@ -29,7 +28,8 @@ def serve(
     ] = None,
 ) -> None:
     """Run a real ward, and record it."""
-    from wardwatch.plugged import feed_scanners, parse_scanners
+    from domain.mode import Mode
+    from fusion_server.runner.plugged_scanners import feed_scanners, parse_scanners
     from wardwatch.server import Address, serve_ward
 
     address = Address(
@@ -42,4 +42,6 @@ def serve(
         key=key,
     )
     places = parse_scanners(scanner or ())
-    serve_ward(data, "live", address, partial(feed_scanners, places=places) if places else None)
+    serve_ward(
+        data, Mode.LIVE, address, (lambda ward: feed_scanners(ward.hub, places)) if places else None
+    )

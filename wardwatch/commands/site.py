@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from formats.errors import InputError
+from domain.errors import InputError
 from wardwatch.file_options import Dates
 from wardwatch.options import Data
 
@@ -21,9 +21,9 @@ def register(cli: typer.Typer) -> None:
 
 def export(data: Data) -> None:
     """Print the site as JSON. It holds residents' profiles, and no password or token."""
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.site_transfer import export_site
-    from wardwatch.upkeep.folder import existing_ward
 
     with existing_ward(data) as db:
         sys.stdout.buffer.write(export_site(db))
@@ -61,11 +61,11 @@ def people(
     dates: Dates = None,
 ) -> None:
     """Preview a list of residents and staff, or import it."""
-    from formats.files.people_list import PeopleList, read_people
-    from formats.site import Site
+    from domain.site import Site
+    from fusion_server.services.upkeep.folder import existing_ward
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.sites import change_site
-    from wardwatch.upkeep.folder import existing_ward
+    from importers.people_list import PeopleList, read_people
 
     content, read = _read(file), list[PeopleList]()
 

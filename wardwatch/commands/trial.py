@@ -29,9 +29,10 @@ def try_devices(
     ad8232: Ad8232 = None,
 ) -> None:
     """Try a scanner and a phone or a strap, with no plan and no account. Nothing is kept."""
-    from formats.site import Site
-    from wardwatch.certificates import lan_addresses
-    from wardwatch.node.specs import Devices
+    from domain.mode import Mode
+    from domain.site import Site
+    from fusion_server.api.certificates import lan_addresses
+    from node.specs import Devices
     from wardwatch.server import Address, serve_temporary_ward
     from wardwatch.trial.devices import feed_devices, first_scanner
     from wardwatch.trial.phones import PhoneDoor
@@ -47,8 +48,8 @@ def try_devices(
         print("This machine is on no network, so no phone can join.")
     serve_temporary_ward(
         Site(name="Trial"),
-        "demo",
+        Mode.DEMO,
         Address(host=DEFAULT_HOST, port=port, open_browser=not no_browser),
-        lambda hub: feed_devices(hub, readers),
+        lambda ward: feed_devices(ward.hub, readers),
         door.run if door else None,
     )

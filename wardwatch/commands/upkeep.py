@@ -22,7 +22,7 @@ def backup(
     recordings: Annotated[bool, typer.Option("--recordings", help="Add the recordings.")] = False,
 ) -> None:
     """Save a ward as one file, even while it runs. The file holds health data and keys."""
-    from wardwatch.upkeep.backups import back_up
+    from fusion_server.services.upkeep.backups import back_up
 
     print(back_up(data, target, recordings=recordings))
 
@@ -33,7 +33,7 @@ def restore(
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite the ward there.")] = False,
 ) -> None:
     """Bring a ward back from a backup."""
-    from wardwatch.upkeep import backups
+    from fusion_server.services.upkeep import backups
 
     notices = backups.restore(source, data, replace=replace)
     print(f"Restored to {data}.", *notices, sep="\n")
@@ -41,7 +41,7 @@ def restore(
 
 def doctor(data: Data, cert: Cert = None) -> None:
     """Check a ward's folder, set-up and machine. It fails on a fault, and not on a warning."""
-    from wardwatch.upkeep.doctor import examine
+    from fusion_server.services.upkeep.doctor import examine
 
     findings = examine(data, cert)
     for grade, subject, words in findings:
@@ -56,6 +56,6 @@ def systemd(
     user: Annotated[str | None, typer.Option(help="Who runs it. You, by default.")] = None,
 ) -> None:
     """Print a systemd unit for `serve`. Any other flags are passed on to `serve`."""
-    from wardwatch.upkeep.service import systemd_unit
+    from fusion_server.services.upkeep.service import systemd_unit
 
     print(systemd_unit(data, user or getpass.getuser(), context.args), end="")

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from formats.errors import InputError
-from formats.messages import Message
+from domain.errors import InputError
+from domain.messages import Message
 from fusion_server.runner.hub import Hub
 from lidar.driver import find_ports, probe
-from wardwatch.node.readers import Emit, Reader, scanner_reader
-from wardwatch.node.serial_port import port_advice
+from node.readers import Emit, Reader, scanner_reader
+from node.serial_port import port_advice
 
 _LOOK_EVERY_S = 2.0
 

@@ -13,11 +13,12 @@ from fastapi import FastAPI
 from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from formats.errors import InputError
+from domain.errors import InputError
+from fusion_server.api.certificates import generated_certificate
+from fusion_server.api.listening import listen, web_server
 from fusion_server.runner.hub import Hub
+from fusion_server.services.build import Services
 from fusion_server.store.tokens import add_enrolment, awaiting_enrolment, list_grants
-from wardwatch.certificates import generated_certificate
-from wardwatch.listening import listen, web_server
 
 _PATHS = ("/wear", "/api/enrol", "/api/wearer", "/authority.crt")
 _FOLDERS = ("/assets/", "/api/push/", "/api/wearer/")
@@ -46,11 +47,14 @@ class PhoneDoor:
         listener = listen(host, port, flags="--phone-host or --phone-port", purpose="phones")
         return PhoneDoor(listener, host, secure)
 
-    async def run(self, app: FastAPI, hub: Hub) -> None:
+    async def run(self, app: FastAPI, services: Services) -> None:
+        hub = services.hub
         tls = generated_certificate(hub.data_dir / "tls", [self.host]) if self.secure else None
         server = web_server(_phones_only(app), tls, interface="asgi3", lifespan="off", ws="none")
         host = f"[{self.host}]" if ":" in self.host else self.host
-        app.state.lan_url = url = f"http{'s' * self.secure}://{host}:{self._port}"
+        services.devices.lan_url = url = (
+            f"{'https' if self.secure else 'http'}://{host}:{self._port}"
+        )
         inviting = asyncio.create_task(self._invite(hub, url))
         try:
             # On a signal this server stops first, and then hands the signal to the display's.

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from formats.errors import InputError
-from formats.messages import Message, Rr, Vitals
+from domain.errors import InputError
+from domain.messages import Message, Rr, Vitals
 
 HEART_RATE, TEMPERATURE, OXIMETER, OXIMETER_SPOT, BATTERY = (
     f"0000{number}-0000-1000-8000-00805f9b34fb"

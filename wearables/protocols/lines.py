@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.messages import Ecg, Imu, Message
-from formats.vectors import GRAVITY
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.messages import Ecg, Imu, Message
+from domain.vectors import GRAVITY
 from wearables.protocols.timebase import Timebase
 
 _COLUMNS = ("ecg", "ax", "ay", "az", "off", "skip")

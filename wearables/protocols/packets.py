@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.messages import Ecg, Imu, Message, Vitals
-from formats.vectors import GRAVITY
+from domain.messages import Ecg, Imu, Message, Vitals
+from domain.vectors import GRAVITY
 from wearables.protocols.timebase import Timebase
 
 SYNC = b"\xaa\x57"

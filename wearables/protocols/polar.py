@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.errors import InputError
-from formats.messages import Ecg, Imu, Message
-from formats.vectors import GRAVITY
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.messages import Ecg, Imu, Message
+from domain.vectors import GRAVITY
 from wearables.protocols.timebase import Timebase
 
 CONTROL = "fb005c81-02e7-f387-1cad-8acd2d8df0c8"

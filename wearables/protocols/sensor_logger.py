@@ -8,9 +8,9 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
-from formats.errors import InputError
-from formats.messages import Imu, Message, Vitals
-from formats.vectors import Vectors
+from domain.errors import InputError
+from domain.messages import Imu, Message, Vitals
+from domain.vectors import Vectors
 
 MAX_READINGS = 50_000
 RATE_HZ = 50.0  # phones keep no steady rate, so their readings are put on this one

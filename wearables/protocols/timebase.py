@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.arrays import Floats
+from domain.arrays import Floats
 
 BLOCK_S = 0.2
 _WINDOW_S = 5.0

@@ -1,2 +1,49 @@
-"""One module per subject. The app includes each module's `router`, and runs its
-`async def background(runtime)`, if it has one, for as long as the server runs."""
+"""One module for each subject. A route reads its request, calls one service, and answers."""
+
+from fusion_server.api.routes import (
+    accounts,
+    alarms,
+    care,
+    devices,
+    facility,
+    incidents,
+    ingest,
+    messages,
+    people,
+    phones,
+    readiness,
+    residents,
+    review,
+    sessions,
+    shifts,
+    site,
+    streams,
+    survey,
+    tracks,
+    twelve_leads,
+    wearer_answers,
+)
+
+ROUTERS = (
+    accounts.router,
+    alarms.router,
+    care.router,
+    devices.router,
+    facility.router,
+    incidents.router,
+    ingest.router,
+    messages.router,
+    people.router,
+    phones.router,
+    readiness.router,
+    residents.router,
+    review.router,
+    sessions.router,
+    shifts.router,
+    site.router,
+    streams.router,
+    survey.router,
+    tracks.router,
+    twelve_leads.router,
+    wearer_answers.router,
+)

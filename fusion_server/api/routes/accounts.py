@@ -1,27 +1,20 @@
 """Manage accounts, and read the audit log."""
 
-import asyncio
-import csv
-import io
-from datetime import datetime
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
-from formats.faults import FieldError
-from formats.spreadsheets import inert
-from fusion_server.api.access import Actor, Administrator, Permission, needs
-from fusion_server.api.audit import audit
-from fusion_server.api.runtime import CurrentRuntime, Runtime
-from fusion_server.store import accounts
-from fusion_server.store.accounts import Account, Role
-from fusion_server.store.audit import entries
+from domain.roles import Role
+from fusion_server.api.answers import as_download, as_json
+from fusion_server.api.dependencies import provided
+from fusion_server.api.guards import Administrator, Reviewer
+from fusion_server.services.accounts import Accounts
+from fusion_server.services.audit import Audit
 
 router = APIRouter(prefix="/api", tags=["accounts"])
-
-Reviewer = Annotated[Actor, needs(Permission.REVIEW)]
+Service = Annotated[Accounts, provided(lambda services: services.accounts)]
+AuditLog = Annotated[Audit, provided(lambda services: services.audit)]
 
 
 class Standing(BaseModel):
@@ -35,72 +28,46 @@ class NewAccount(Standing):
 
 
 @router.get("/accounts")
-async def list_accounts(runtime: CurrentRuntime, _: Administrator) -> list[Account]:
-    """Every account, with its role."""
-    return await asyncio.to_thread(accounts.list_accounts, runtime.hub.db)
+async def list_accounts(accounts: Service, _: Administrator) -> Response:
+    """Every account, with its `name`, `role` and `person`."""
+    return as_json(await accounts.listed())
 
 
 @router.post("/accounts", status_code=201)
-async def add_account(new: NewAccount, runtime: CurrentRuntime, actor: Administrator) -> Account:
+async def add_account(new: NewAccount, accounts: Service, actor: Administrator) -> Response:
     """Add an account."""
-    wanted = _account(runtime, new.name, new)
-    made = await asyncio.to_thread(accounts.add_account, runtime.hub.db, wanted, new.password or "")
-    await audit(runtime, actor, "account.added", f"{made.name} as {made.role}", made.person)
-    return made
+    return as_json(
+        await accounts.add(actor, new.name, new.role, new.person, new.password or ""), 201
+    )
 
 
 @router.put("/accounts/{name}", status_code=204)
 async def change_account(
-    name: str, standing: Standing, runtime: CurrentRuntime, actor: Administrator
+    name: str, standing: Standing, accounts: Service, actor: Administrator
 ) -> None:
     """Change an account's role, and its password if one is given."""
-    db, account = runtime.hub.db, _account(runtime, name, standing)
-    if standing.password:
-        accounts.check_strength(standing.password, name)
-    await asyncio.to_thread(accounts.change_account, db, account)
-    await audit(runtime, actor, "account.changed", f"{name} as {account.role}", account.person)
-    if standing.password:
-        await asyncio.to_thread(accounts.set_password, db, name, standing.password)
-        await audit(runtime, actor, "account.password", name)
+    await accounts.change(actor, name, standing.role, standing.person, standing.password)
 
 
 @router.delete("/accounts/{name}", status_code=204)
-async def remove_account(name: str, runtime: CurrentRuntime, actor: Administrator) -> None:
+async def remove_account(name: str, accounts: Service, actor: Administrator) -> None:
     """Remove an account. Its screens are signed out within seconds."""
-    await asyncio.to_thread(accounts.remove_account, runtime.hub.db, name)
-    await audit(runtime, actor, "account.removed", name)
+    await accounts.remove(actor, name)
 
 
 @router.get("/audit")
 async def read_audit(
-    runtime: CurrentRuntime,
+    audit: AuditLog,
     _: Reviewer,
     search: str = "",
     before: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> list[dict[str, Any]]:
     """The audit log, newest first. `before` is a sequence number."""
-    db = runtime.hub.db
-    return await asyncio.to_thread(entries, db, search=search, before=before, limit=limit)
+    return await audit.read(search, before, limit)
 
 
 @router.get("/audit.csv")
-async def download_audit(runtime: CurrentRuntime, actor: Reviewer, search: str = "") -> Response:
+async def download_audit(audit: AuditLog, actor: Reviewer, search: str = "") -> Response:
     """The audit log as a spreadsheet."""
-    await audit(runtime, actor, "audit.exported")
-    zone, text = ZoneInfo(runtime.hub.site.time_zone), io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["time", "account", "action", "person", "detail"])
-    for entry in await asyncio.to_thread(entries, runtime.hub.db, search=search):
-        time = datetime.fromtimestamp(entry["t"], zone).isoformat(timespec="seconds")
-        cells = (entry[key] or "" for key in ("account", "action", "subject", "detail"))
-        writer.writerow([time, *map(inert, cells)])
-    headers = {"Content-Disposition": 'attachment; filename="audit.csv"'}
-    return Response(text.getvalue().encode("utf-8-sig"), media_type="text/csv", headers=headers)
-
-
-def _account(runtime: Runtime, name: str, standing: Standing) -> Account:
-    person = standing.person if standing.role == "relative" else None
-    if person is not None and all(listed.id != person for listed in runtime.hub.site.people):
-        raise FieldError(("person", "There is no such person."))
-    return Account(name, standing.role, person)
+    return as_download(await audit.as_csv(actor, search), "audit.csv", "text/csv")

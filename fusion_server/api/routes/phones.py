@@ -1,22 +1,21 @@
 """Phones as wearables: the wearer's page, and messages that come by HTTP and not over a socket."""
 
-import asyncio
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, PlainTextResponse
 
-from formats.errors import InputError
-from formats.messages import Message
-from formats.wire import MAX_FRAME_BYTES, parse_message
-from fusion_server.api.access import Actor, needs_device, open_to_all
-from fusion_server.api.runtime import CurrentRuntime
-from wearables.protocols.sensor_logger import Phone, PushStream, phone_from
+from domain.errors import InputError
+from domain.wire import MAX_FRAME_BYTES
+from fusion_server.api.dependencies import provided
+from fusion_server.api.guards import Device, open_to_all
+from fusion_server.services.ingest import Ingest
+from wearables.protocols.sensor_logger import Phone, phone_from
 
 router = APIRouter()
+Service = Annotated[Ingest, provided(lambda services: services.ingest)]
 
 MAX_PUSH_BYTES = 4 * MAX_FRAME_BYTES
-MAX_PUSH_MESSAGES = 200
 _SHOWN_IN_THE_APP = 499  # Sensor Logger shows the text of this status, and of no other
 
 # No Dash here: the page is open to strangers, and must load at once on an old phone.
@@ -30,8 +29,6 @@ _WEAR = """<!DOCTYPE html>
 <script type="module" src="/assets/wear/page.js"></script></body>
 </html>"""
 
-Device = Annotated[Actor, needs_device()]
-
 
 @router.get("/wear", dependencies=[open_to_all()], include_in_schema=False)
 async def wearer_page() -> HTMLResponse:
@@ -39,52 +36,27 @@ async def wearer_page() -> HTMLResponse:
 
 
 @router.post("/api/push/messages", status_code=204)
-async def push_messages(request: Request, runtime: CurrentRuntime, actor: Device) -> None:
+async def push_messages(request: Request, ingest: Service, actor: Device) -> None:
     """The messages of /ingest, one a line. Either all are taken or none is."""
     lines = [line for line in (await _body(request)).splitlines() if line.strip()]
-    if len(lines) > MAX_PUSH_MESSAGES:
-        raise InputError(f"got {len(lines)} messages; the most is {MAX_PUSH_MESSAGES}")
-    messages: list[Message] = []
-    for number, line in enumerate(lines, start=1):
-        try:
-            messages.append(parse_message(line)[0])
-        except InputError as error:
-            raise InputError(f"message {number}: {error}") from None
-        _own_device(actor, messages[-1].device)
-    for message in messages:
-        await runtime.hub.receive(message)
+    await ingest.take_all_or_none(actor, lines)
 
 
 @router.post("/api/push/sensor-logger")
 async def push_sensor_logger(
     request: Request,
-    runtime: CurrentRuntime,
+    ingest: Service,
     actor: Device,
     device: str | None = None,
     phone: Phone | None = None,
 ) -> Response:
     """A batch from the Sensor Logger app."""
-    state = request.app.state
-    if not hasattr(state, "push_streams"):
-        state.push_streams = {}
     try:
-        name = _own_device(actor, device or actor.account or "")
-        stream, turn = state.push_streams.setdefault(name, (PushStream(name), asyncio.Lock()))
-        body, agent = await _body(request), request.headers.get("user-agent", "")
-        async with turn:
-            for message in await asyncio.to_thread(
-                stream.receive, body, phone or phone_from(agent)
-            ):
-                await runtime.hub.receive(message)
+        phone = phone or phone_from(request.headers.get("user-agent", ""))
+        await ingest.take_sensor_logger(actor, device, await _body(request), phone)
     except InputError as error:
         return PlainTextResponse(str(error), _SHOWN_IN_THE_APP)
     return PlainTextResponse("success")
-
-
-def _own_device(actor: Actor, name: str) -> str:
-    if name not in actor.devices:
-        raise InputError(f"this token does not speak for {name!r}")
-    return name
 
 
 async def _body(request: Request) -> bytes:

@@ -1,20 +1,18 @@
 """Signing in and out, and making the first administrator."""
 
-import asyncio
-import time
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel
 
-from formats.faults import FieldError
-from fusion_server.api.access import Actor, Permission, open_to_all, signed_in
-from fusion_server.api.audit import audit
-from fusion_server.api.credentials import Credentials, actor_of, address_of, cookie_name
-from fusion_server.api.runtime import CurrentRuntime, Runtime
-from fusion_server.store import accounts, first_run
+from fusion_server.api.answers import as_json
+from fusion_server.api.credentials import address_of
+from fusion_server.api.dependencies import provided
+from fusion_server.api.guards import Anyone, SignedIn
+from fusion_server.services.sessions import SessionInfo, Sessions
 
 router = APIRouter(prefix="/api", tags=["sign-in"])
+Service = Annotated[Sessions, provided(lambda services: services.sessions)]
 
 _COOKIE_S = 400 * 86400  # the longest that browsers allow; the server decides when a session ends
 
@@ -33,125 +31,62 @@ class NewPassword(BaseModel):
     password: str
 
 
+async def _token(request: Request, sessions: Service) -> str | None:
+    return request.cookies.get(sessions.cookie_name)
+
+
+Token = Annotated[str | None, Depends(_token)]
+
+
 @router.get("/session")
-async def who_am_i(
-    request: Request,
-    response: Response,
-    runtime: CurrentRuntime,
-    actor: Annotated[Actor, open_to_all()],
-) -> dict[str, Any]:
+async def who_am_i(request: Request, sessions: Service, token: Token, actor: Anyone) -> Response:
     """Who is signed in, and whether the ward still needs its first administrator."""
-    if actor.role and (token := _credentials(request).session_token(request)):
-        _set_cookie(request, response, runtime, token)  # so a wall display's never runs out
-    new = not actor.role and not await asyncio.to_thread(accounts.has_administrator, runtime.hub.db)
-    return _described(actor) | {"first_run": new}
+    renewed = token if actor.role else None  # so that a wall display's cookie never runs out
+    return _with_cookie(request, sessions, renewed, await sessions.describe(actor))
 
 
-@router.post("/session", dependencies=[open_to_all()])
+@router.post("/session")
 async def sign_in(
-    form: SignIn, request: Request, response: Response, runtime: CurrentRuntime
-) -> dict[str, Any]:
+    form: SignIn, request: Request, sessions: Service, token: Token, _: Anyone
+) -> Response:
     """Sign in, and get a session cookie. At a wall display, staff must sign that out first."""
-    account = await _credentials(request).sign_in(request, form.name, form.password)
-    await _spare_wall_display(request, runtime, account)
-    await audit(runtime, actor_of(account), "sign-in", f"from {address_of(request)}")
-    return await _start(request, response, runtime, account)
+    new = await sessions.sign_in(form.name, form.password, address_of(request), token)
+    return _with_cookie(request, sessions, new.token, new.info)
 
 
 @router.delete("/session", status_code=204)
-async def sign_out(
-    request: Request,
-    response: Response,
-    runtime: CurrentRuntime,
-    actor: Annotated[Actor, signed_in()],
-) -> None:
+async def sign_out(response: Response, sessions: Service, token: Token, actor: SignedIn) -> None:
     """End this browser's session. A wall display would go dark, so it needs a carer's password."""
-    if wall := await _wall_display(request, runtime):
-        if Permission.CARE not in actor.permissions:
-            raise HTTPException(403, "Only staff can sign a wall display out.")
-        await audit(runtime, actor, "sign-out", f"the wall display {wall.name}")
-    if token := _credentials(request).session_token(request):
-        await asyncio.to_thread(accounts.end_session, runtime.hub.db, token)
-    response.delete_cookie(cookie_name(runtime.hub.site.id))
+    await sessions.sign_out(actor, token)
+    response.delete_cookie(sessions.cookie_name)
 
 
 @router.post("/session/password")
 async def change_password(
-    form: NewPassword,
-    request: Request,
-    response: Response,
-    runtime: CurrentRuntime,
-    actor: Annotated[Actor, signed_in()],
-) -> dict[str, Any]:
+    form: NewPassword, request: Request, sessions: Service, token: Token, actor: SignedIn
+) -> Response:
     """Change one's own password. The account's other browsers are signed out."""
-    try:
-        account = await _credentials(request).sign_in(request, actor.account or "", form.current)
-    except HTTPException as error:
-        if error.status_code != 401:
-            raise
-        raise FieldError(("current", "This is not your present password.")) from None
-    await _spare_wall_display(request, runtime, account)
-    await asyncio.to_thread(accounts.set_password, runtime.hub.db, account.name, form.password)
-    await audit(runtime, actor, "account.password", account.name)
-    return await _start(request, response, runtime, account)
+    address = address_of(request)
+    new = await sessions.change_password(actor, form.current, form.password, address, token)
+    return _with_cookie(request, sessions, new.token, new.info)
 
 
-@router.post("/first-run", dependencies=[open_to_all()])
+@router.post("/first-run")
 async def make_first_administrator(
-    form: FirstRun, request: Request, response: Response, runtime: CurrentRuntime
-) -> dict[str, Any]:
+    form: FirstRun, request: Request, sessions: Service, _: Anyone
+) -> Response:
     """Make the first administrator, with the code that `serve` printed."""
-    hub = runtime.hub
-    if await asyncio.to_thread(accounts.has_administrator, hub.db):
-        raise HTTPException(409, "This ward already has an administrator. Sign in instead.")
-    if not first_run.is_code(hub.data_dir, form.code):
-        _credentials(request).begin_attempt(request, ":first run")
-        raise FieldError(("code", "This is not the code that `wardwatch serve` printed."))
-    wanted = accounts.Account(form.name, "administrator")
-    account = await asyncio.to_thread(
-        accounts.add_account, hub.db, wanted, form.password, first=True
-    )
-    first_run.forget_code(hub.data_dir)
-    await audit(runtime, actor_of(account), "account.added", f"{account.name}, the first")
-    return await _start(request, response, runtime, account)
+    address = address_of(request)
+    new = await sessions.make_first_administrator(form.code, form.name, form.password, address)
+    return _with_cookie(request, sessions, new.token, new.info)
 
 
-async def _wall_display(request: Request, runtime: Runtime) -> accounts.Account | None:
-    """The wall account that this browser is signed in to, whoever has lent it a password."""
-    if (token := _credentials(request).session_token(request)) is None:
-        return None
-    account = await asyncio.to_thread(accounts.find_session, runtime.hub.db, token, time.time())
-    return account if account and account.role == "wall" else None
-
-
-async def _spare_wall_display(request: Request, runtime: Runtime, new: accounts.Account) -> None:
-    """A person's session would run out, or show no alarms, or leave their rights on the wall."""
-    if new.role != "wall" and await _wall_display(request, runtime):
-        raise HTTPException(409, "This screen is a wall display. Staff must sign it out first.")
-
-
-async def _start(
-    request: Request, response: Response, runtime: Runtime, account: accounts.Account
-) -> dict[str, Any]:
-    token = await asyncio.to_thread(accounts.start_session, runtime.hub.db, account.name)
-    _set_cookie(request, response, runtime, token)
-    return _described(actor_of(account))
-
-
-def _set_cookie(request: Request, response: Response, runtime: Runtime, token: str) -> None:
-    name, secure = cookie_name(runtime.hub.site.id), request.scope["scheme"] == "https"
-    response.set_cookie(name, token, _COOKIE_S, secure=secure, httponly=True, samesite="lax")
-
-
-def _credentials(request: Request) -> Credentials:
-    credentials: Credentials = request.scope["credentials"]
-    return credentials
-
-
-def _described(actor: Actor) -> dict[str, Any]:
-    return {
-        "account": actor.account,
-        "role": actor.role,
-        "permissions": sorted(actor.permissions),
-        "person": actor.person,
-    }
+def _with_cookie(
+    request: Request, sessions: Sessions, token: str | None, info: SessionInfo
+) -> Response:
+    response, secure = as_json(info), request.scope["scheme"] == "https"
+    if token:
+        response.set_cookie(
+            sessions.cookie_name, token, _COOKIE_S, secure=secure, httponly=True, samesite="lax"
+        )
+    return response

@@ -6,34 +6,34 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from formats.errors import InputError
-from formats.messages import DeviceMessage
-from formats.recording.erasure import worn_by
-from formats.recording.reader import as_input
-from formats.recording.shelf import Shelf, Span
-from formats.wire import message_json
+from domain.errors import InputError
+from domain.messages import DeviceMessage
+from domain.wire import message_json
 from fusion_server.review.exports.ecg import ecg_strips, write_records
 from fusion_server.review.exports.tables import Tables
 from fusion_server.review.progress import Progress, part, watched
+from recordings.archive import Archive, Span
+from recordings.erasure import worn_by
+from recordings.reader import as_input
 
 
-def write_ecg(shelf: Shelf, span: Span, person: str, path: Path, progress: Progress) -> None:
+def write_ecg(archive: Archive, span: Span, person: str, path: Path, progress: Progress) -> None:
     with _zipped(path) as folder:
-        if not _ecg_records(shelf, span, person, folder, progress):
+        if not _ecg_records(archive, span, person, folder, progress):
             raise InputError(f"no ECG of {person!r} was recorded in this stretch")
 
 
 def write_person(
-    shelf: Shelf, span: Span, names: dict[str, str], person: str, path: Path, progress: Progress
+    archive: Archive, span: Span, names: dict[str, str], person: str, path: Path, progress: Progress
 ) -> None:
     """All that the recordings hold of one person, and nothing of anyone else."""
-    tables = Tables(shelf, span, names, person)
+    tables = Tables(archive, span, names, person)
     with _zipped(path) as folder:
-        _ecg_records(shelf, span, person, folder, part(progress, 0, 5))
+        _ecg_records(archive, span, person, folder, part(progress, 0, 5))
         tables.write_tracks(folder / "tracks.csv", part(progress, 1, 5))
         tables.write_status(folder / "status.csv", part(progress, 2, 5))
         tables.write_alarms(folder / "alarms.csv", part(progress, 3, 5))
-        entries = shelf.entries_with_sites(*span)
+        entries = archive.entries_with_sites(*span)
         with (folder / "messages.jsonl").open("w", encoding="utf-8") as file:
             for entry, site in watched(entries, lambda e: e[0].t, span, part(progress, 4, 5)):
                 stamped = as_input(entry) if worn_by(entry, site, person) else None
@@ -41,9 +41,11 @@ def write_person(
                     print(message_json(stamped.input, stamped.at), file=file)
 
 
-def _ecg_records(shelf: Shelf, span: Span, person: str, folder: Path, progress: Progress) -> int:
+def _ecg_records(
+    archive: Archive, span: Span, person: str, folder: Path, progress: Progress
+) -> int:
     count = 0
-    for count, strip in enumerate(ecg_strips(shelf, person, span, progress), start=1):
+    for count, strip in enumerate(ecg_strips(archive, person, span, progress), start=1):
         write_records(strip, person, count, folder)
     return count
 

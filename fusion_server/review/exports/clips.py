@@ -4,35 +4,41 @@ from collections.abc import Iterator
 from itertools import chain, takewhile
 from pathlib import Path
 
-from formats.controls import Configure, Restore
-from formats.errors import InputError
-from formats.files.timeline import timeline
-from formats.inputs import Stamped
-from formats.recording import Entry
-from formats.recording.aliases import Aliases
-from formats.recording.reader import open_recording
-from formats.recording.shelf import Shelf, Span
-from formats.recording.writer import input_entry, writing
+from domain.controls import Configure, Restore
+from domain.errors import InputError
+from domain.inputs import Stamped
 from fusion_server.review.progress import Progress, part, watched
 from fusion_server.review.rerun import Rerun
+from fusion_server.review.timeline import timeline
+from recordings import Entry
+from recordings.aliases import Aliases
+from recordings.archive import Archive, Span
+from recordings.reader import open_recording
+from recordings.writer import input_entry, writing
 
 
 def write_clip(
-    shelf: Shelf, span: Span, names: dict[str, str], path: Path, progress: Progress, *, named: bool
+    archive: Archive,
+    span: Span,
+    names: dict[str, str],
+    path: Path,
+    progress: Progress,
+    *,
+    named: bool,
 ) -> None:
     """It opens with the ward's state at its own start, and so holds no earlier signals."""
-    outlines = list(shelf.outlines(*span))
-    if not outlines:
+    indexes = list(archive.indexes(*span))
+    if not indexes:
         raise InputError("nothing was recorded in this stretch")
-    span = (max(span[0], outlines[0].start), min(span[1], outlines[-1].end))
+    span = (max(span[0], indexes[0].start), min(span[1], indexes[-1].end))
     passes = 2 if named else 3
-    opening = _opening(shelf, span[0], part(progress, 0, passes))
-    earlier = shelf.open_alarms(span[0] - 1e-6) if opening else outlines[0].earlier
-    sites = [site for outline in outlines for _, site in outline.sites]
+    opening = _opening(archive, span[0], part(progress, 0, passes))
+    earlier = archive.open_alarms(span[0] - 1e-6) if opening else indexes[0].earlier
+    sites = [site for index in indexes for _, site in index.sites]
     listed = {person.id for site in sites for person in site.people}
 
     def entries(number: int) -> Iterator[Entry]:
-        stretch = shelf.entries(*span)
+        stretch = archive.entries(*span)
         return chain(opening, watched(stretch, lambda e: e.t, span, part(progress, number, passes)))
 
     if named:
@@ -52,15 +58,15 @@ def write_clip(
             writer.write(aliased)
 
 
-def _opening(shelf: Shelf, t: float, progress: Progress) -> list[Entry]:
+def _opening(archive: Archive, t: float, progress: Progress) -> list[Entry]:
     """A checkpoint and the site as of `t`. None is needed where a file starts, with its own."""
-    outline = shelf.before(t)
-    if outline is None or outline.start >= t:
+    index = archive.before(t)
+    if index is None or index.start >= t:
         return []
-    sources = [open_recording(outline.path)]
+    sources = [open_recording(index.path)]
     run = Rerun(sources, altered=False)
     before = takewhile(lambda s: round(s.at * 1e9) / 1e9 < t, timeline(sources))
-    for stamped in watched(before, lambda s: s.at, (outline.start, t), progress):
+    for stamped in watched(before, lambda s: s.at, (index.start, t), progress):
         run.feed(stamped)
     items = (Restore(run.ward.checkpoint(), carried_on=True), Configure(run.ward.site))
     return [input_entry(Stamped(t, item)) for item in items]

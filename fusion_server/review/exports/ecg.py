@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from formats.arrays import Floats
-from formats.messages import Ecg
-from formats.recording.erasure import worn_by
-from formats.recording.reader import as_input
-from formats.recording.shelf import Shelf, Span
+from domain.arrays import Floats
+from domain.messages import Ecg
 from fusion_server.review.progress import Progress, unwatched, watched
 from fusion_server.ward.clocks import LATE_S, DeviceClock
+from recordings.archive import Archive, Span
+from recordings.erasure import worn_by
+from recordings.reader import as_input
 
 _LONGEST_S = 3600.0  # of one record, which bounds the memory
 _SETTLED_S = 30.0  # the clock's offset is as good as it gets by then
@@ -74,16 +74,16 @@ class _Run:
 
 
 def ecg_strips(
-    shelf: Shelf, person: str, span: Span, progress: Progress = unwatched
+    archive: Archive, person: str, span: Span, progress: Progress = unwatched
 ) -> Iterator[Strip]:
-    strips = (run.strip().within(span) for run in _runs(shelf, person, span, progress))
+    strips = (run.strip().within(span) for run in _runs(archive, person, span, progress))
     return (strip for strip in strips if np.isfinite(strip.mv).any())
 
 
-def _runs(shelf: Shelf, person: str, span: Span, progress: Progress) -> Iterator[_Run]:
+def _runs(archive: Archive, person: str, span: Span, progress: Progress) -> Iterator[_Run]:
     clocks: dict[str, DeviceClock] = {}
     runs: dict[tuple[object, ...], _Run] = {}
-    entries = shelf.entries_with_sites(span[0] - LATE_S, span[1] + _SETTLED_S)
+    entries = archive.entries_with_sites(span[0] - LATE_S, span[1] + _SETTLED_S)
     for entry, site in watched(entries, lambda pair: pair[0].t, span, progress):
         if entry.kind != "ecg" or not worn_by(entry, site, person):
             continue

@@ -6,11 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from formats.events import People, Status
-from formats.recording.reader import as_event
-from formats.recording.shelf import Shelf, Span
-from formats.spreadsheets import inert
+from domain.events import People, Status
+from domain.spreadsheets import inert
 from fusion_server.review.progress import Progress, watched
+from recordings.archive import Archive, Span
+from recordings.reader import as_event
 
 _TRACK = ("track", "x", "y", "seen", "wearable", "confidence")
 _STATUS = ("wearable", "heart_rate", "ischemia", "st_mv", "scd", "posture", "temperature_c", "spo2")
@@ -23,9 +23,11 @@ _Row = tuple[float, object]
 class Tables:
     """With a `person`, only their rows. A time bears its offset, so no hour can be read twice."""
 
-    def __init__(self, shelf: Shelf, span: Span, names: dict[str, str], person: str | None) -> None:
-        self._shelf, self._span, self._names, self._person = shelf, span, names, person
-        self._zone = ZoneInfo(shelf.site(span[1]).time_zone)
+    def __init__(
+        self, archive: Archive, span: Span, names: dict[str, str], person: str | None
+    ) -> None:
+        self._archive, self._span, self._names, self._person = archive, span, names, person
+        self._zone = ZoneInfo(archive.site(span[1]).time_zone)
 
     def write_tracks(self, path: Path, progress: Progress) -> None:
         frames = (e for e in self._events("people", progress) if isinstance(e, People))
@@ -36,11 +38,11 @@ class Tables:
         self._write(path, _STATUS, ((e.t, e) for e in events if isinstance(e, Status)))
 
     def write_alarms(self, path: Path, progress: Progress) -> None:
-        alarms = watched(self._shelf.alarms(*self._span), lambda a: a.t, self._span, progress)
+        alarms = watched(self._archive.alarms(*self._span), lambda a: a.t, self._span, progress)
         self._write(path, _ALARM + _ALARM_MORE, ((alarm.t, alarm) for alarm in alarms))
 
     def _events(self, kind: str, progress: Progress) -> Iterator[object]:
-        entries = watched(self._shelf.entries(*self._span), lambda e: e.t, self._span, progress)
+        entries = watched(self._archive.entries(*self._span), lambda e: e.t, self._span, progress)
         return (as_event(entry) for entry in entries if entry.kind == kind)
 
     def _write(self, path: Path, fields: Sequence[str], rows: Iterable[_Row]) -> None:

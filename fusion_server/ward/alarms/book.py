@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction, Answer, Outcome, Priority
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction, Answer, Outcome, Priority
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.causes import Cause, Key, key_of
 from fusion_server.ward.alarms.incidents import SAME_EPISODE_S, already_answered, related, topic

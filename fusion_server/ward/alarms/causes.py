@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm, Priority
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, Priority
 
 
 class Key(NamedTuple):

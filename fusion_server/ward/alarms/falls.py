@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 
 import shapely
 
-from formats.alarm_kinds import AlarmKind
-from formats.site import Point, Site
+from domain.alarm_kinds import AlarmKind
+from domain.site import Point, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 from fusion_server.ward.wearers import Wearer

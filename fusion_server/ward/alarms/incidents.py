@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 

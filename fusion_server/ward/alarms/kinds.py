@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Priority
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Priority
 
 Group = Literal["heart", "fall", "care", "zone", "technical"]
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Priority
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Priority
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from formats.events import Presence
-from formats.site import Point, Site
+from domain.events import Presence
+from domain.site import Point, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.wearers import Wearer
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from formats.alarms import Alarm
-from formats.site import Site
+from domain.alarms import Alarm
+from domain.site import Site
 
 
 def is_night(site: Site, t: float) -> bool:

@@ -1,6 +1,6 @@
 """What happens to an open alarm when nobody does anything."""
 
-from formats.alarms import EMERGENCY_CONTACT, NURSE_IN_CHARGE, Alarm
+from domain.alarms import EMERGENCY_CONTACT, NURSE_IN_CHARGE, Alarm
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.kinds import KINDS
 

@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm, AlarmState, Answer, Outcome, Priority, StaffOutcome
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, AlarmState, Answer, Outcome, Priority, StaffOutcome
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 

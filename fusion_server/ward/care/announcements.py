@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from formats.alarms import ResidentCare, WardCare
-from formats.events import Event
+from domain.alarms import ResidentCare, WardCare
+from domain.events import Event
 
 _REPEAT_S = 5.0  # so that a recording can be entered anywhere
 _NOTHING_SET = WardCare(t=0.0)

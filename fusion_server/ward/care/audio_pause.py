@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from formats.alarms import RANK, Alarm, AlarmState
+from domain.alarms import RANK, Alarm, AlarmState
 from fusion_server.ward.alarms.sounds import is_calling
 
 AUDIO_PAUSE_S = 120.0

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import (
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import (
     AccountFor,
     Alarm,
     AlarmAction,
@@ -21,9 +21,9 @@ from formats.alarms import (
     WardCare,
     WearerSays,
 )
-from formats.events import Event
-from formats.site import Site
-from formats.staff_entries import StaffEntries
+from domain.events import Event
+from domain.site import Site
+from domain.staff_entries import StaffEntries
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS

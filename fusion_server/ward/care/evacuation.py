@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm
-from formats.staff_entries import RollCall
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm
+from domain.staff_entries import RollCall
 
 _HELD_BACK = (
     AlarmKind.ZONE,

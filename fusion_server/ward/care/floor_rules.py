@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from formats.alarm_kinds import AlarmKind
-from formats.site import Site
+from domain.alarm_kinds import AlarmKind
+from domain.site import Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Alarm
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm
 from fusion_server.ward.alarms.kinds import KINDS
 
 

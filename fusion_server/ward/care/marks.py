@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from formats.alarms import Mark
+from domain.alarms import Mark
 
 _ESCORT_LASTS_S = 1800.0
 

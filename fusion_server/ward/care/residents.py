@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import TIMED_ABSENCES, Absence, Alarm, ResidentCare, SetAbsence
-from formats.site import Person, Site
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import TIMED_ABSENCES, Absence, Alarm, ResidentCare, SetAbsence
+from domain.site import Person, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.outages import battery_cause
 from fusion_server.ward.care.vital_limits import VitalLimits

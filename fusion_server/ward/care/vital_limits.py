@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from formats.alarm_kinds import AlarmKind
-from formats.site import Person
+from domain.alarm_kinds import AlarmKind
+from domain.site import Person
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.vitals import Measurement, Vital
 from fusion_server.ward.wearers import Wearer

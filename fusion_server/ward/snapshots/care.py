@@ -7,8 +7,8 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from formats.alarm_kinds import AlarmKind
-from formats.alarms import Absence, Alarm, Mark
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Absence, Alarm, Mark
 from fusion_server.ward.alarms.book import Page
 from fusion_server.ward.alarms.causes import Key, key_of
 from fusion_server.ward.care.audio_pause import AudioPause

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, ClassVar, Protocol, TypeVar
 import msgspec
 import numpy as np
 
-from formats.alarm_kinds import AlarmKind
-from formats.checkpoints import Checkpoint, Snapshot, Stage
+from domain.alarm_kinds import AlarmKind
+from domain.checkpoints import Checkpoint, Snapshot, Stage
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.devices import Device
-from fusion_server.ward.health import Chart
+from fusion_server.ward.health_sampling import Chart
 from fusion_server.ward.snapshots import care, devices, floor_rules, hearts, wearers
 from identity import snapshots as names
 from lidar import snapshots as lidar

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from formats.site import Point
+from domain.site import Point
 from fusion_server.ward.alarms.falls import Disappearance, FallWatch, FeltFall
 from fusion_server.ward.zones.beds import Bed
 from fusion_server.ward.zones.trails import Stay, Trail

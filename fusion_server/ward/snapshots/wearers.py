@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from formats.events import LastSeen
+from domain.events import LastSeen
 from fusion_server.ward.bodies import Body, FoundFall
 from fusion_server.ward.rest import Rest
 from fusion_server.ward.vitals import Measurement, Vital, VitalSigns

@@ -3,7 +3,7 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from formats.site import Person, Site, Zone, ZoneRule
+from domain.site import Person, Site, Zone, ZoneRule
 
 _USUAL_ZONES = {
     "exit": "exit",

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import shapely
 
-from formats.site import Point, Zone
+from domain.site import Point, Zone
 
 _BAND_M = 0.25  # half a body's width, and several times a track's jitter
 _REACH_M = 2.0  # the furthest from a zone that `Shapes.near` must still find it

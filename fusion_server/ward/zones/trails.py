@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from formats.site import Point
+from domain.site import Point
 from fusion_server.ward.zones.shapes import Shape, Shapes
 
 _STILL_M = 0.4

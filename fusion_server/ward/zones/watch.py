@@ -7,9 +7,9 @@ from functools import cached_property
 
 import shapely
 
-from formats.alarm_kinds import AlarmKind
-from formats.events import Presence
-from formats.site import Person, Point, Site, ZoneRule
+from domain.alarm_kinds import AlarmKind
+from domain.events import Presence
+from domain.site import Person, Point, Site, ZoneRule
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.zones.beds import Bed
 from fusion_server.ward.zones.rules import covers_person, covers_time, covers_zone

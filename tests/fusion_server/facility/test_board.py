@@ -2,11 +2,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from formats.alarms import Alarm
-from formats.broker import Count, WardState, level, topic_ward, ward_topic
-from formats.site import Site
+from domain.alarms import Alarm
+from domain.broker import Count, WardState, level, topic_ward, ward_topic
+from domain.site import Site
 from fusion_server.facility.board import Board
-from fusion_server.news import alarm_news
+from fusion_server.live.news import alarm_news
 
 QUIET = WardState(
     ward="east",

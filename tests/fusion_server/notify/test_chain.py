@@ -1,10 +1,10 @@
 import pytest
 from msgspec.structs import replace
 
-from formats.alarms import EMERGENCY_CONTACT, FAMILY, NURSE_IN_CHARGE, Alarm
-from formats.errors import InputError
-from formats.site import Person, Site
-from fusion_server.news import alarm_news
+from domain.alarms import EMERGENCY_CONTACT, FAMILY, NURSE_IN_CHARGE, Alarm
+from domain.errors import InputError
+from domain.site import Person, Site
+from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import plan
 from fusion_server.notify.senders import check_route
 from fusion_server.notify.wording import words

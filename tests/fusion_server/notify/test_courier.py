@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 from msgspec.structs import replace
 
-from formats.alarms import Alarm
-from formats.events import LastSeen, Status
-from formats.site import Person, Site, Zone
-from fusion_server.news import alarm_news
+from domain.alarms import Alarm
+from domain.events import LastSeen, Status
+from domain.site import Person, Site, Zone
+from fusion_server.live.news import alarm_news
 from fusion_server.notify import courier
 from fusion_server.notify.chain import plan
 from fusion_server.notify.senders import NotDelivered
@@ -42,7 +42,7 @@ def test_a_message_that_the_receiver_refuses_holds_up_no_other_alarm(tmp_path, m
     )
 
     async def shift():
-        task = asyncio.create_task(courier.Courier(SimpleNamespace(hub=hub, picture=None)).run())
+        task = asyncio.create_task(courier.Courier(hub, display=None).run())
         for _ in range(600):
             if len(delivered) < 2 and not task.done():
                 await asyncio.sleep(0.1)

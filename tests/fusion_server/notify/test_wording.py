@@ -1,6 +1,6 @@
-from formats.alarms import Alarm
-from formats.site import Site
-from fusion_server.news import alarm_news
+from domain.alarms import Alarm
+from domain.site import Site
+from fusion_server.live.news import alarm_news
 from fusion_server.notify.wording import words
 from fusion_server.store.message_routes import Route
 

@@ -7,26 +7,26 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from formats.controls import Configure
-from formats.errors import InputError
-from formats.health import HealthSample
-from formats.inputs import Stamped
-from formats.site import Assignment, Person, Site
+from domain.controls import Configure
+from domain.errors import InputError
+from domain.health_samples import HealthSample
+from domain.inputs import Stamped
+from domain.site import Assignment, Person, Site
 from fusion_server.records.charting import Charting
 from fusion_server.records.export import export
-from fusion_server.records.keeper import Keeper
 from fusion_server.records.nights import keep_apnea, last_morning, night_report, night_span
 from fusion_server.records.patches import Patches, on_one_clock
-from fusion_server.records.sheet import draw_sheet
+from fusion_server.records.record_keeper import RecordKeeper
 from fusion_server.records.trends import trends
 from fusion_server.records.variability import spot_report, variability
+from fusion_server.reports.twelve_lead_sheet import draw_sheet
 from fusion_server.store.database import open_database
-from fusion_server.store.health import expire_beats, save_minutes
+from fusion_server.store.health_figures import expire_beats, save_minutes
 from fusion_server.store.notes import Note, add_note
 from physio.leads.mapping import TWELVE, USUAL_INPUTS
 from simulator.night import NightScript, simulate_night
 from simulator.patches import lead_mv
-from wardwatch.health.demo_records import night_samples, patch_messages
+from wardwatch.demo.records import night_samples, patch_messages
 
 SITE = Site(time_zone="Asia/Taipei", people=(Person(id="mei", name="陳美玲"),))
 MORNING = date(2026, 3, 2)
@@ -48,26 +48,26 @@ def db(tmp_path_factory):
 def test_the_morning_report_tells_the_night_as_it_was(db):
     report = night_report(db, SITE, "mei", MORNING)
     truth = NIGHT.posture[NIGHT.sending]
-    assert report["bed_exits"] == 1
-    assert report["monitored_min"] == pytest.approx(180, abs=1)
-    for posture, minutes in report["posture_min"].items():
+    assert report.bed_exits == 1
+    assert report.monitored_min == pytest.approx(180, abs=1)
+    for posture, minutes in report.posture_min.items():
         assert minutes == pytest.approx(np.sum(truth == posture) / 60, abs=3)
     changes = (truth[1:] != truth[:-1]) & (truth[1:] != "upright") & (truth[:-1] != "upright")
-    assert report["turns"] == changes.sum() > 0
-    assert report["apnea_min"] == pytest.approx(NIGHT.apnea[NIGHT.sending].sum() / 60, abs=12)
-    assert report["summary"]["breathing"]["mean"] == pytest.approx(13.3, abs=1)
+    assert report.turns == changes.sum() > 0
+    assert report.apnea_min == pytest.approx(NIGHT.apnea[NIGHT.sending].sum() / 60, abs=12)
+    assert report.summary["breathing"].mean == pytest.approx(13.3, abs=1)
 
 
 def test_a_night_away_gives_no_numbers(db):
     report = night_report(db, SITE, "mei", date(2026, 3, 3))
     figures = ("turns", "bed_exits", "in_bed_min", "apnea_min", "longest_unturned_min")
-    assert [report[name] for name in figures] == [None] * 5
+    assert [getattr(report, name) for name in figures] == [None] * 5
 
 
 def test_apnea_is_not_read_from_a_paced_heart(db):
     site = Site(time_zone="Asia/Taipei", people=(Person(id="mei", pacemaker=True),))
     report = night_report(db, site, "mei", MORNING)
-    assert (report["apnea_min"], report["apnea_withheld"]) == (None, "pacemaker")
+    assert (report.apnea_min, report.apnea_withheld) == (None, "pacemaker")
 
 
 def test_the_night_that_the_clocks_go_forward_is_an_hour_short():
@@ -79,22 +79,22 @@ def test_the_night_that_the_clocks_go_forward_is_an_hour_short():
 
 def test_a_flat_battery_is_a_gap_by_the_minute_and_by_the_hour(db):
     fine, coarse = (trends(db, "mei", START, START + days * 86400) for days in (1, 90))
-    assert set(fine["series"]["heart_rate"][121:179]) == {None}
-    assert None not in fine["series"]["heart_rate"][:120]
-    assert coarse["series"]["heart_rate"][0] == pytest.approx(
-        np.mean(fine["series"]["heart_rate"][:60]), abs=0.01
+    assert set(fine.series["heart_rate"][121:179]) == {None}
+    assert None not in fine.series["heart_rate"][:120]
+    assert coarse.series["heart_rate"][0] == pytest.approx(
+        np.mean(fine.series["heart_rate"][:60]), abs=0.01
     )
-    assert set(coarse["series"]["heart_rate"][4:]) == {None}
-    assert coarse["summary"]["walked_m"]["total"] == pytest.approx(NIGHT.walked_m[-1], rel=0.05)
-    assert coarse["summary"]["speed_m_s"]["mean"] == pytest.approx(0.55, abs=0.1)
-    assert "st_mv" not in fine["series"]
+    assert set(coarse.series["heart_rate"][4:]) == {None}
+    assert coarse.summary["walked_m"].total == pytest.approx(NIGHT.walked_m[-1], rel=0.05)
+    assert coarse.summary["speed_m_s"].mean == pytest.approx(0.55, abs=0.1)
+    assert "st_mv" not in fine.series
 
 
 def test_a_spot_report_needs_both_of_its_minutes(db):
     whole, half = (spot_report(db, "mei", START + s) for s in (3600, 7260))
-    assert whole["hrv"]["sdnn_ms"] > 0
-    assert {"heart_rate", "spo2"} <= whole["summary"].keys()
-    assert (half["summary"], half["hrv"]["sdnn_ms"]) == ({}, None)
+    assert whole.hrv.sdnn_ms > 0
+    assert {"heart_rate", "spo2"} <= whole.summary.keys()
+    assert (half.summary, half.hrv.sdnn_ms) == ({}, None)
 
 
 def test_the_csv_keeps_a_note_as_text_and_tells_the_homes_time(db):
@@ -127,13 +127,13 @@ def test_apnea_outlasts_the_beats_that_it_came_from(tmp_path):
     before = night_report(db, SITE, "mei", MORNING)
     keep_apnea(db, SITE, "mei", MORNING)
     expire_beats(db, "mei", END)
-    assert before["apnea_min"] > 0
+    assert before.apnea_min > 0
     assert night_report(db, SITE, "mei", MORNING) == before
-    assert variability(db, "mei", START + 3600)["beats"] == 0
+    assert variability(db, "mei", START + 3600).beats == 0
 
 
 def test_someone_erased_is_not_written_back():
-    keeper = Keeper()
+    keeper = RecordKeeper()
     keeper.note_people(SITE)
     for person in ("mei", "ann"):
         keeper.add_event(HealthSample(t=START + 5, person=person, heart_rate=70))

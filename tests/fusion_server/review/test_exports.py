@@ -9,18 +9,18 @@ import pytest
 import wfdb
 from mcap.reader import make_reader
 
-from formats.alarms import Alarm
-from formats.errors import InputError
-from formats.events import Notice, People
-from formats.inputs import Stamped
-from formats.messages import Ecg
-from formats.recording.reader import read_events
-from formats.recording.shelf import Shelf
-from formats.site import Site
+from domain.alarms import Alarm
+from domain.errors import InputError
+from domain.events import Notice, People
+from domain.inputs import Stamped
+from domain.messages import Ecg
+from domain.site import Site
 from fusion_server.review import tasks
 from fusion_server.review.opening import names_for, open_paths
-from fusion_server.review.perform import perform
 from fusion_server.review.rerun import rerun
+from fusion_server.services.review.perform import perform
+from recordings.archive import Archive
+from recordings.reader import read_events
 from tests.support.commands import wardwatch
 from tests.support.recordings import NAMES, record, recorded_room
 from tests.support.wards import START, ecg_stream, gist, inputs, of, raised
@@ -55,7 +55,7 @@ def test_a_clip_from_the_middle_of_a_file_replays_to_the_live_alarms_and_has_the
     live = [e for e in recorded_room().events if STRETCH["start"] <= e.t <= STRETCH["end"]]
     assert list(read_events(clip)) == live
     assert gist(list(rerun(open_paths([clip])))) == gist(live)
-    assert names_for(Shelf([clip])) == NAMES
+    assert names_for(Archive([clip])) == NAMES
     with clip.open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
         alarms = [json.loads(m.data) for _, _, m in reader.iter_messages("/events/alarm/ann")]

@@ -3,17 +3,17 @@ from datetime import UTC, datetime
 import msgspec
 import pytest
 
-from formats.alarms import Alarm
-from formats.errors import InputError
-from formats.events import People, Status
-from formats.recording.shelf import Shelf
-from formats.site import Site
+from domain.alarms import Alarm
+from domain.errors import InputError
+from domain.events import People, Status
+from domain.site import Site
 from fusion_server.review.exports.tables import Tables
 from fusion_server.review.opening import open_paths
 from fusion_server.review.playback import Player
 from fusion_server.review.progress import unwatched
 from fusion_server.review.rerun import rerun
 from fusion_server.review.tasks import Command
+from recordings.archive import Archive
 from tests.support.recordings import (
     NAMES,
     as_from_another_version,
@@ -33,8 +33,10 @@ def turn(player, elapsed_s=0.0, **command):
 @pytest.mark.parametrize("version", ["this", "another"])
 def test_a_seek_shows_what_staff_saw_at_that_moment(version, tmp_path):
     room = recorded_room()
-    shelf = room.shelf if version == "this" else Shelf([as_from_another_version(room, tmp_path)])
-    player = Player(shelf, NAMES)
+    archive = (
+        room.archive if version == "this" else Archive([as_from_another_version(room, tmp_path)])
+    )
+    player = Player(archive, NAMES)
     for t in (START + 58, START + 12.05, START + 40.02, room.arrest.t, START + 20):
         frame, seen = turn(player, seek=t), [event for event in room.events if event.t <= t]
         assert frame["people"] == msgspec.to_builtins(of(People, seen)[-1].people)
@@ -46,7 +48,7 @@ def test_a_seek_shows_what_staff_saw_at_that_moment(version, tmp_path):
 
 
 def test_playing_runs_across_files_at_its_speed_and_stops_at_the_end():
-    player = Player(recorded_room().shelf, NAMES)
+    player = Player(recorded_room().archive, NAMES)
     turn(player, seek=START, play=True, speed=32)
     frames = [turn(player, 0.1) for _ in range(20)]
     assert frames[9]["t"] == pytest.approx(START + 32, abs=1e-3)
@@ -57,7 +59,7 @@ def test_playing_runs_across_files_at_its_speed_and_stops_at_the_end():
 
 def test_next_alarm_stops_half_a_minute_before_it_then_at_it_and_then_says_there_is_no_other():
     room = recorded_room()
-    player = Player(room.shelf, NAMES)
+    player = Player(room.archive, NAMES)
     turn(player, seek=room.arrest.t - 32)
     assert turn(player, alarm="next")["t"] == room.arrest.t - 30
     stops = [turn(player, alarm="next") for _ in range(2 * len(raised(room.events)))]
@@ -68,15 +70,15 @@ def test_next_alarm_stops_half_a_minute_before_it_then_at_it_and_then_says_there
 
 @pytest.mark.parametrize(("speed", "seconds"), [(1, 6), (32, 2)])
 def test_word_of_a_time_outside_the_recording_goes_as_it_plays_on_or_ends(speed, seconds):
-    player = Player(recorded_room().shelf, NAMES)
+    player = Player(recorded_room().archive, NAMES)
     assert turn(player, seek=START - 99, play=True, speed=speed)["replay"]["notice"] == "outside"
     frames = [player.messages([], 0.5, growing=False)[-1] for _ in range(2 * seconds)]
-    assert [frames[n]["replay"]["notice"] for n in (0, -1)] == ["outside", None]
+    assert [frames[n].replay.notice for n in (0, -1)] == ["outside", None]
 
 
 def test_a_gap_is_shown_as_a_gap_and_played_over():
     first, _, last = recorded_room().files
-    player = Player(Shelf([first, last]), NAMES)
+    player = Player(Archive([first, last]), NAMES)
     frame = turn(player, seek=START + 32)
     assert (frame["replay"]["recorded"], frame["people"], frame["statuses"]) == (False, (), {})
     assert len(frame["overview"]["coverage"]) == 2
@@ -109,14 +111,14 @@ def test_when_the_clocks_go_back_both_hours_replay_in_order_and_timers_run_true(
 
     assert delay(room, change) == delay(ordinary, change - 7 * 86_400) != []
 
-    Tables(room.shelf, room.shelf.span(), {}, None).write_status(tmp_path / "s.csv", unwatched)
+    Tables(room.archive, room.archive.span(), {}, None).write_status(tmp_path / "s.csv", unwatched)
     written = [line[11:16] + line[23:29] for line in (tmp_path / "s.csv").read_text().splitlines()]
     assert (
         written.index("01:30+01:00") < written.index("01:00+00:00") < written.index("01:30+00:00")
     )
 
     with pytest.raises(InputError, match=r"01:30:00\+01:00 or 2025-10-26T01:30:00\+00:00"):
-        parse_span("01:30", None, site.time_zone, room.shelf.span())
-    start, _ = parse_span("2025-10-26T01:30+00:00", None, site.time_zone, room.shelf.span())
-    frame = turn(Player(room.shelf, {}), seek=start + 3)
+        parse_span("01:30", None, site.time_zone, room.archive.span())
+    start, _ = parse_span("2025-10-26T01:30+00:00", None, site.time_zone, room.archive.span())
+    frame = turn(Player(room.archive, {}), seek=start + 3)
     assert (frame["t"], frame["statuses"]["ann"]["spo2"]) == (change + 1803, 97)

@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats.recording.writer import file_name
-from formats.site import Storage
+from domain.site import Storage
 from fusion_server.review.retention import expire, stored_files
+from recordings.writer import file_name
 from tests.support.wards import START
 
 NOW = START + 6000

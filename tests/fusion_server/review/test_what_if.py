@@ -1,9 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
-from formats.errors import InputError
-from formats.files.source import Source
-from formats.site import Site, ZoneRule
+from domain.errors import InputError
+from domain.site import Site, ZoneRule
+from domain.source import Source
 from fusion_server.review.changes import Settings, parse_change
 from fusion_server.review.opening import open_paths
 from fusion_server.review.whatif import what_if
@@ -35,7 +35,7 @@ def test_a_tighter_limit_gains_an_alarm_whose_delay_spans_two_files():
 def test_a_new_zone_rule_gains_an_alarm_and_the_site_files_history_is_ignored():
     rule = ZoneRule(id="keep-out", kind="restricted", zone="z1")
     room = recorded_room()
-    other = replace(Site(), zones=room.shelf.site(START).zones, rules=(rule,))
+    other = replace(Site(), zones=room.archive.site(START).zones, rules=(rule,))
     assert found(what_if(open_paths([room.folder]), Settings(site=other))) == [
         ("gained", "zone", "ann")
     ]

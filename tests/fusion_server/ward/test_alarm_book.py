@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats.alarms import AlarmAction
+from domain.alarms import AlarmAction
 from fusion_server.ward.alarms.book import AlarmBook, blocks_closing
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from formats.checkpoints import UNREADABLE, Stage
-from formats.controls import Configure, Restore, Resume, Tick
-from formats.events import People
-from formats.inputs import Stamped
+from domain.checkpoints import UNREADABLE, Stage
+from domain.controls import Configure, Restore, Resume, Tick
+from domain.events import People
+from domain.inputs import Stamped
 from fusion_server.ward.ward import Ward
 from tests.support.wards import START, gist, inputs, of, one_room, raised, run, through_storage
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from formats.alarms import Alarm
-from formats.events import People, Status
-from formats.inputs import Stamped
-from formats.messages import Scan, Vitals
-from formats.site import Site
+from domain.alarms import Alarm
+from domain.events import People, Status
+from domain.inputs import Stamped
+from domain.messages import Scan, Vitals
+from domain.site import Site
 from simulator.ecg import HeartScript
 from tests.support.wards import START, ecg_stream, inputs, of, raised, run
 

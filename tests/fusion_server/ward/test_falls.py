@@ -2,9 +2,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from formats.alarms import Alarm, SetAbsence
-from formats.controls import Tick
-from formats.site import Scanner, Site, Zone
+from domain.alarms import Alarm, SetAbsence
+from domain.controls import Tick
+from domain.site import Scanner, Site, Zone
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places

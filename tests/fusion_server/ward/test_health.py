@@ -3,14 +3,14 @@ import json
 import numpy as np
 import pytest
 
-from formats.events import LastSeen, Status
-from formats.health import HealthSample
-from formats.inputs import Stamped
-from formats.site import Limits, Person
-from formats.wire import parse_message
+from domain.events import LastSeen, Status
+from domain.health_samples import HealthSample
+from domain.inputs import Stamped
+from domain.site import Limits, Person
+from domain.wire import parse_message
 from fusion_server.records.charting import Charting
 from fusion_server.ward.care.residents import Resident
-from fusion_server.ward.health import Chart
+from fusion_server.ward.health_sampling import Chart
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.wearers import Wearer
 from tests.support.wards import START, ecg_stream, inputs, of, run

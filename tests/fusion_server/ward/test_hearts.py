@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from formats.alarms import Alarm
-from formats.events import Status
-from formats.inputs import Stamped
-from formats.messages import Rr, Verdict, Vitals
-from formats.site import Assignment, Limits, Methods, Person, Site
+from domain.alarms import Alarm
+from domain.events import Status
+from domain.inputs import Stamped
+from domain.messages import Rr, Verdict, Vitals
+from domain.site import Assignment, Limits, Methods, Person, Site
 from simulator.ecg import HeartScript
 from tests.support.wards import START, ecg_stream, inputs, of, raised, run
 

@@ -2,7 +2,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from formats.alarms import (
+from domain.alarms import (
     AccountFor,
     Alarm,
     Evacuate,
@@ -14,10 +14,10 @@ from formats.alarms import (
     WardCare,
     WearerSays,
 )
-from formats.controls import Configure, Tick, Trouble
-from formats.events import Status
-from formats.messages import Ecg, Vitals
-from formats.site import Limits, Person, Site, Zone
+from domain.controls import Configure, Tick, Trouble
+from domain.events import Status
+from domain.messages import Ecg, Vitals
+from domain.site import Limits, Person, Site, Zone
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.ward import Ward

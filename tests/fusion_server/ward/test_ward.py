@@ -1,11 +1,11 @@
 from msgspec.structs import replace
 
-from formats.checkpoints import Checkpoint
-from formats.controls import Configure, Restore, Resume
-from formats.events import Status
-from formats.inputs import Stamped
-from formats.messages import Vitals
-from formats.site import Site
+from domain.checkpoints import Checkpoint
+from domain.controls import Configure, Restore, Resume
+from domain.events import Status
+from domain.inputs import Stamped
+from domain.messages import Vitals
+from domain.site import Site
 from physio.monitor import EcgMonitor
 from simulator.ecg import HeartScript
 from tests.support.wards import START, ecg_stream, inputs, of, raised, run

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from formats.events import Presence
-from formats.site import Person, Site, Zone, ZoneRule
+from domain.events import Presence
+from domain.site import Person, Site, Zone, ZoneRule
 from fusion_server.ward.snapshots.floor_rules import restore_trail, snapshot_trail
 from fusion_server.ward.zones.watch import ZoneWatch
 from tests.support.wards import through_storage

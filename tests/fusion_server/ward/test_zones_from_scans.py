@@ -3,8 +3,8 @@
 import pytest
 from msgspec.structs import replace
 
-from formats.events import People
-from formats.site import Zone, ZoneRule
+from domain.events import People
+from domain.site import Zone, ZoneRule
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.wards import START, inputs, of, one_room, raised, run

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats.errors import InputError
-from formats.events import Status
-from formats.messages import Ecg, Rr
-from formats.wire import message_json, parse_message
+from domain.errors import InputError
+from domain.events import Status
+from domain.messages import Ecg, Rr
+from domain.wire import message_json, parse_message
 from tests.support.wards import START, of, raised
 from tests.support.wearables import heart_rate_packet, polar_frame, through_the_ward
 from wearables.protocols import gatt, polar

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats.errors import InputError
-from formats.wire import message_json, parse_message
+from domain.errors import InputError
+from domain.wire import message_json, parse_message
 from tests.support.wards import START
 from tests.support.wearables import sensor_logger_push as push
 from wearables.protocols.sensor_logger import PushStream, phone_from

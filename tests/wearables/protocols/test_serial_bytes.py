@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats.errors import InputError
-from formats.events import Status
-from formats.messages import Ecg, Imu
+from domain.errors import InputError
+from domain.events import Status
+from domain.messages import Ecg, Imu
 from tests.support.wards import START, of, raised
 from tests.support.wearables import heart, serial_packets, through_the_ward
 from wearables.protocols.lines import LineFormat, LineStream

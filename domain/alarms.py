@@ -1,0 +1,169 @@
+"""Alarms, and what staff and wearers do about them. Nothing here holds a name or a note."""
+
+from enum import StrEnum, auto
+from typing import Literal
+
+from msgspec import Struct
+
+from domain.alarm_kinds import AlarmKind
+
+Priority = Literal["low", "medium", "high"]
+RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
+
+CARERS, NURSE_IN_CHARGE, FAMILY, EMERGENCY_CONTACT = range(4)  # the levels of escalation
+
+StaffOutcome = Literal["helped", "emergency", "no_harm", "false_alarm"]
+Outcome = StaffOutcome | Literal["cleared", "superseded", "not_monitored", "wearer_ok"]
+Answer = Literal["asking", "no_answer", "ok", "help"]
+Action = Literal["acknowledge", "attend", "help", "confirm", "close"]
+Absence = Literal["washing", "charging", "declining", "out", "hospital", "moved_out", "died"]
+TIMED_ABSENCES: tuple[Absence, ...] = ("washing", "charging", "declining")
+Mark = Literal["staff", "visitor", "escorted"]
+
+
+class AlarmState(StrEnum):
+    """What a revision changed."""
+
+    RAISED = auto()
+    UPDATED = auto()
+    WORSENED = auto()
+    ENDED = auto()
+    RECURRED = auto()
+    ANSWERED = auto()
+    UNANSWERED = auto()
+    ACKNOWLEDGED = auto()
+    ATTENDED = auto()
+    CONFIRMED = auto()
+    ESCALATED = auto()
+    REMINDED = auto()
+    CLOSED = auto()
+
+    @classmethod
+    def _missing_(cls, value: object) -> "AlarmState":
+        """A state that only a newer ward knows leaves the alarm open."""
+        return cls.UPDATED
+
+
+class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
+    """One revision of an alarm. It holds the alarm's whole state, so the newest is enough."""
+
+    t: float
+    id: str
+    revision: int
+    state: AlarmState
+    kind: AlarmKind
+    priority: Priority
+    person: str | None = None
+    wearable: str | None = None
+    device: str | None = None
+    devices: tuple[str, ...] = ()  # all of them, when several fell silent together
+    track: int | None = None
+    zone: str | None = None
+    rule: str | None = None
+    x: float | None = None
+    y: float | None = None
+    assumed: bool = False  # nobody saw the person: x and y are their own room
+    late: bool = False
+    value: float | None = None  # the reading behind it, in the unit of its kind
+    seen_by_scanner: bool = False  # a scanner saw the person drop from view
+    incident: str = ""  # related alarms share this, and are answered together
+    latched: bool = False  # it stays open after its cause has stopped
+    raised_at: float
+    ended_at: float | None = None
+    calling_since: float | None = None  # None while it needs no answer, and so makes no sound
+    acknowledged_at: float | None = None
+    attended_at: float | None = None
+    needs_help: bool = False
+    escalation: int = CARERS
+    answer: Answer | None = None  # the wearer's
+    confirmed: bool = False  # staff have found it to be real
+    outcome: Outcome | None = None
+    practice: bool = False
+    state_lost: bool = False  # its detector has forgotten it, so only staff can say that it is over
+
+    @property
+    def is_open(self) -> bool:
+        return self.state != AlarmState.CLOSED
+
+
+class ResidentCare(Struct, tag="resident_care", frozen=True, kw_only=True):
+    """What staff have said of one resident. Sent at each change, and repeated while it holds."""
+
+    t: float
+    person: str
+    absence: Absence | None = None
+    since: float | None = None  # when monitoring last stopped or resumed
+    until: float | None = None
+    accounted_for: bool = False  # in the roll call
+    turn_due_at: float | None = None
+
+
+class WardCare(Struct, tag="ward_care", frozen=True, kw_only=True):
+    """What staff have set for the whole ward. Sent at each change, and repeated while it holds."""
+
+    t: float
+    audio_paused_until: float | None = None
+    evacuation_until: float | None = None
+    marks: tuple[tuple[int, Mark], ...] = ()
+
+
+class AlarmAction(Struct, tag="alarm_action", kw_only=True):
+    """It applies to the alarm's whole incident."""
+
+    alarm: str
+    action: Action
+    outcome: StaffOutcome | None = None
+
+
+class PauseAudio(Struct, tag="pause_audio"):
+    paused: bool = True
+
+
+class SetAbsence(Struct, tag="set_absence", kw_only=True):
+    person: str
+    absence: Absence | None  # None resumes monitoring
+    since: float
+    until: float | None = None
+
+
+class Evacuate(Struct, tag="evacuate"):
+    for_s: float  # 0 ends it
+
+
+class AccountFor(Struct, tag="account_for", kw_only=True):
+    person: str
+    safe: bool = True
+
+
+class StartPractice(Struct, tag="start_practice", kw_only=True):
+    person: str | None = None
+
+
+class MarkTrack(Struct, tag="mark_track", kw_only=True):
+    track: int
+    mark: Mark | None
+
+
+class Turned(Struct, tag="turned", kw_only=True):
+    person: str
+
+
+class WearerSays(Struct, tag="wearer_says", kw_only=True):
+    """`listening` means that the wearer's page is open, so that they can be asked."""
+
+    person: str
+    says: Literal["listening", "ok", "help"]
+
+
+CareEvent = Alarm | ResidentCare | WardCare
+CareControl = (
+    AlarmAction
+    | PauseAudio
+    | SetAbsence
+    | Evacuate
+    | AccountFor
+    | StartPractice
+    | MarkTrack
+    | Turned
+    | WearerSays
+)

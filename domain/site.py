@@ -1,0 +1,276 @@
+"""The site: one typed, versioned value that describes a ward and who wears what."""
+
+from typing import Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from domain.errors import InputError
+
+SITE_VERSION = 1
+
+Point = tuple[float, float]
+Segment = tuple[Point, Point]
+ZoneKind = Literal["room", "bed", "seat", "bathroom", "exit", "restricted", "ignore"]
+RuleKind = Literal["exit", "restricted", "out_of_bed", "too_long", "no_movement"]
+Monitoring = Literal["heart", "motion", "location", "room"]
+
+
+class Scanner(Struct, frozen=True, kw_only=True):
+    device: str
+    x: float = 0.0
+    y: float = 0.0
+    heading: float = 0.0  # radians from +x to the scanner's own zero angle
+    mirrored: bool = False  # mounted upside down
+    height_m: float | None = None
+
+
+class Zone(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    kind: ZoneKind
+    corners: tuple[Point, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.corners) < 3:
+            raise ValueError(f"zone {self.name!r} has {len(self.corners)} corners, and needs 3")
+
+
+class ZoneRule(Struct, frozen=True, kw_only=True):
+    """When where someone is should raise an alarm. Staff and visitors raise none."""
+
+    id: str
+    kind: RuleKind
+    zone: str | None = None  # None is every zone that suits the rule
+    who: Literal["residents", "at_risk", "listed"] = "residents"
+    people: tuple[str, ...] = ()  # those who are listed
+    unnamed: bool = False  # also someone who has no name on the display
+    hours: Literal["always", "night", "day"] | tuple[str, str] = "always"
+    minutes: float = 0.0
+    unless_escorted: bool = True
+    priority: Literal["low", "medium", "high"] = "medium"
+
+
+USUAL_RULES = (
+    ZoneRule(id="exit-at-night", kind="exit", unnamed=True, hours="night"),
+    ZoneRule(id="exit-at-risk", kind="exit", who="at_risk"),
+    ZoneRule(id="restricted", kind="restricted"),
+    ZoneRule(id="bathroom", kind="too_long", unnamed=True, minutes=15),
+    ZoneRule(id="out-of-bed", kind="out_of_bed", hours="night", minutes=45),
+)
+
+
+class FloorPicture(Struct, frozen=True, kw_only=True):
+    """A drawing under the plan. `x` and `y` are its lower left corner."""
+
+    digest: str
+    x: float = 0.0
+    y: float = 0.0
+    width_m: float
+    height_m: float
+
+
+class Limits(Struct, frozen=True, kw_only=True):
+    """One resident's alarm limits. None is the default."""
+
+    low_bpm: float | None = None
+    high_bpm: float | None = None
+    st_mv: float | None = None
+    low_spo2: float | None = None
+    fever_c: float | None = None
+    turn_every_h: float | None = None
+
+
+class Resuscitation(Struct, frozen=True, kw_only=True):
+    status: Literal["for", "not_for", "not_recorded"] = "not_recorded"
+    date: str | None = None  # ISO 8601
+    author: str | None = None
+
+
+class Contact(Struct, frozen=True, kw_only=True):
+    name: str
+    relation: str = ""
+    phone: str = ""
+    email: str = ""
+
+
+class Consent(Struct, frozen=True, kw_only=True):
+    to: Monitoring
+    given: bool
+    by: str = ""  # who gave or withdrew it: the resident, or someone who may decide for them
+    date: str | None = None
+
+
+class Person(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str = ""
+    role: Literal["resident", "staff"] = "resident"
+    born: str | None = None  # ISO 8601
+    room: str | None = None  # a zone's id, as is `bed`
+    bed: str | None = None
+    limits: Limits = Limits()
+    known_af: bool = False
+    pacemaker: bool = False
+    at_risk: bool = False  # of wandering
+    resuscitation: Resuscitation = Resuscitation()
+    consents: tuple[Consent, ...] = ()
+    contacts: tuple[Contact, ...] = ()
+    notes: str = ""
+
+    def consents_to(self, monitoring: Monitoring) -> bool:
+        """Only a recorded refusal stops monitoring: a form not yet filled in must not."""
+        return all(consent.given for consent in self.consents if consent.to == monitoring)
+
+    def without_names(self) -> "Person":
+        return replace(
+            self,
+            name="",
+            born=None,
+            resuscitation=Resuscitation(),
+            consents=tuple(Consent(to=c.to, given=c.given) for c in self.consents),
+            contacts=(),
+            notes="",
+        )
+
+
+class Methods(Struct, frozen=True, kw_only=True):
+    """Which method each stage uses, by name."""
+
+    baseline: str = "default"
+    beats: str = "default"
+    ischemia: str = "default"
+    scd: str = "default"
+    pairing: str = "default"
+
+
+class Storage(Struct, frozen=True, kw_only=True):
+    retention_days: float = 30.0
+    budget_gb: float = 100.0
+    history_days: float = 1095.0  # closed alarms, and the audit log
+
+
+class Response(Struct, frozen=True, kw_only=True):
+    emergency_number: str = "112"
+    cpr_steps: tuple[str, ...] = ()  # the home's own words, in place of the usual ones
+    night: tuple[str, str] = ("22:00", "07:00")
+    silent_low_at_night: bool = True
+
+
+class Assignment(Struct, frozen=True, kw_only=True):
+    """A device is worn by a person from `start` until `end`, in ward time. None is open-ended."""
+
+    device: str
+    person: str
+    start: float | None = None
+    end: float | None = None
+
+    def holds_at(self, t: float) -> bool:
+        return (self.start is None or self.start <= t) and (self.end is None or t < self.end)
+
+
+class Site(Struct, frozen=True, kw_only=True):
+    version: int = SITE_VERSION
+    id: str = "ward"  # keeps alarm ids apart between wards
+    name: str = "Ward"
+    time_zone: str = "UTC"
+    walls: tuple[Segment, ...] = ()
+    doors: tuple[Segment, ...] = ()
+    scanners: tuple[Scanner, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    rules: tuple[ZoneRule, ...] = USUAL_RULES
+    aeds: tuple[Point, ...] = ()
+    picture: FloorPicture | None = None
+    people: tuple[Person, ...] = ()
+    assignments: tuple[Assignment, ...] = ()
+    methods: Methods = Methods()
+    storage: Storage = Storage()
+    response: Response = Response()
+
+    def __post_init__(self) -> None:
+        try:
+            ZoneInfo(self.time_zone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(
+                f"{self.time_zone!r} is not a time zone; expected a name like Europe/London"
+            ) from None
+
+    def scanner(self, device: str) -> Scanner:
+        """A scanner that the site does not place stands at the origin, facing +x."""
+        return next((s for s in self.scanners if s.device == device), Scanner(device=device))
+
+    def person(self, person: str) -> Person:
+        """Someone whom the site does not list is a resident with the default limits."""
+        return next((p for p in self.people if p.id == person), Person(id=person))
+
+    def lists(self, person: str) -> bool:
+        return any(listed.id == person for listed in self.people)
+
+    def wearer(self, device: str, t: float) -> str:
+        """Who wears a device. An unassigned one stands for a person of the same name."""
+        for assignment in self.assignments:
+            if assignment.device == device and assignment.holds_at(t):
+                return assignment.person
+        return device
+
+    def assign(self, device: str, person: str, t: float) -> "Site":
+        """Hand a device to a person from `t` on, adding the person if they are new.
+
+        Its first wearer has it from the start, so the site also names them in older files.
+        """
+        current = [a for a in self.assignments if a.device == device and a.end is None]
+        if any(a.person == person for a in current):
+            return self
+        kept = tuple(replace(a, end=t) if a in current else a for a in self.assignments)
+        known = any(p.id == person for p in self.people)
+        start = t if any(a.device == device for a in self.assignments) else None
+        return replace(
+            self,
+            people=self.people if known else (*self.people, Person(id=person)),
+            assignments=(*kept, Assignment(device=device, person=person, start=start)),
+        )
+
+    def unassign(self, device: str, t: float) -> "Site":
+        return replace(
+            self,
+            assignments=tuple(
+                replace(a, end=t) if a.device == device and a.end is None else a
+                for a in self.assignments
+            ),
+        )
+
+    def without_person(self, person: str) -> "Site":
+        """The site as if it had never known them. Their spans stay, under the device's name."""
+        rules = (replace(r, people=tuple(p for p in r.people if p != person)) for r in self.rules)
+        return replace(
+            self,
+            people=tuple(p for p in self.people if p.id != person),
+            assignments=tuple(
+                replace(a, person=a.device) if a.person == person else a
+                for a in self.assignments
+                if a.person != person or (a.end is not None and a.device != person)
+            ),
+            rules=tuple(r for r in rules if r.who != "listed" or r.people or r.unnamed),
+        )
+
+    def without_names(self) -> "Site":
+        """What the ward and its recordings may know: ids, and nothing that names a person."""
+        return replace(self, people=tuple(person.without_names() for person in self.people))
+
+
+class _Versioned(Struct):
+    version: int = SITE_VERSION
+
+
+def parse_site(text: str | bytes, source: str) -> Site:
+    try:
+        version = msgspec.json.decode(text, type=_Versioned).version
+        if version > SITE_VERSION:
+            raise InputError(
+                f"{source}: the site has version {version}, and this Wardwatch reads up to "
+                f"{SITE_VERSION}. Upgrade Wardwatch to open it."
+            )
+        return msgspec.json.decode(text, type=Site)
+    except msgspec.DecodeError as error:
+        raise InputError(f"{source}: not a site: {error}") from None

@@ -1,0 +1,181 @@
+"""What makes a site unfit to monitor with, beyond the types of its fields."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import shapely
+
+from domain.faults import Fault
+from domain.site import Person, Point, Scanner, Site, Zone, ZoneRule
+
+EXTENT_M = 300.0  # the display sends points as 16-bit centimetres
+_LIMITS = {
+    "low_bpm": (25, 100, "a minute"),
+    "high_bpm": (60, 250, "a minute"),
+    "st_mv": (0.05, 1, "mV"),
+    "low_spo2": (70, 99, "%"),
+    "fever_c": (36.5, 42, "°C"),
+    "turn_every_h": (0.5, 12, "hours"),
+}
+_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d", re.ASCII)
+_TOO_FAR = f"Everything must lie within {EXTENT_M:g} m of the plan's origin. Check the scale."
+
+
+class SiteFault(NamedTuple):
+    part: str  # a field of the site
+    item: str | None  # the id within a part that is a list
+    field: str
+    message: str
+
+
+def site_faults(site: Site) -> list[SiteFault]:
+    found = [SiteFault(f.partition(".")[0], None, f, message) for f, message in _settings(site)]
+    lists = {
+        "zones": [(zone.id, _zone(zone)) for zone in site.zones],
+        "scanners": [(scanner.device, _scanner(scanner)) for scanner in site.scanners],
+        "people": [(person.id, _person(person, site)) for person in site.people],
+        "rules": [(rule.id, _rule(rule, site)) for rule in site.rules],
+    }
+    for part, items in lists.items():
+        for item, count in Counter(item for item, _ in items).items():
+            if count > 1:
+                found.append(SiteFault(part, item, "id", f"Two {part} have the id {item!r}."))
+            if not (0 < len(item) <= 128 and item.isprintable() and item == item.strip()):
+                message = "An id needs 1 to 128 printable characters, with no space at either end."
+                found.append(SiteFault(part, item, "id", message))
+        found += [SiteFault(part, item, *fault) for item, faults in items for fault in faults]
+    return found
+
+
+def _settings(site: Site) -> Iterator[Fault]:
+    yield from _text("name", site.name, 80, needed=True)
+    yield from _within("storage.retention_days", site.storage.retention_days, 1, 3650, "days")
+    yield from _within("storage.budget_gb", site.storage.budget_gb, 0.1, 100_000, "GB")
+    yield from _within("storage.history_days", site.storage.history_days, 366, 36_500, "days")
+    yield from _text("response.emergency_number", site.response.emergency_number, 40, needed=True)
+    yield from _hours("response.night", site.response.night)
+    for part, segments in (("walls", site.walls), ("doors", site.doors)):
+        if len(segments) > 5000 or not all(_on_plan(end) for s in segments for end in s):
+            yield part, _TOO_FAR if len(segments) <= 5000 else f"That is over 5,000 {part}."
+    if not all(map(_on_plan, site.aeds)):
+        yield "aeds", _TOO_FAR
+    if p := site.picture:
+        corners = ((p.x, p.y), (p.x + p.width_m, p.y + p.height_m))
+        if min(p.width_m, p.height_m) < 0.5 or not all(map(_on_plan, corners)):
+            yield "picture", f"At this scale the picture is {p.width_m:.3g} m wide. Check it."
+    open_ended = Counter(a.device for a in site.assignments if a.end is None)
+    for device in (device for device, count in open_ended.items() if count > 1):
+        yield "assignments", f"{device} is worn by two people at once."
+
+
+def _zone(zone: Zone) -> Iterator[Fault]:
+    yield from _text("name", zone.name, 80, needed=True)
+    if len(zone.corners) > 200:
+        yield "corners", "A zone can have up to 200 corners."
+    elif not all(map(_on_plan, zone.corners)):
+        yield "corners", _TOO_FAR
+    elif (shape := shapely.Polygon(zone.corners)).convex_hull.area < 0.04:
+        yield "corners", "This zone is too small to hold anyone. Move its corners apart."
+    elif not shape.is_valid:
+        yield "corners", "This zone's edges cross. Drag a corner until they do not."
+
+
+def _scanner(scanner: Scanner) -> Iterator[Fault]:
+    if not _on_plan((scanner.x, scanner.y)):
+        yield "x", _TOO_FAR
+    yield from _within("height_m", scanner.height_m, 0.02, 3, "m")
+
+
+def _person(person: Person, site: Site) -> Iterator[Fault]:
+    if "/" in person.id or person.id in (".", ".."):
+        yield "id", "A person's id is part of their record's address, so it cannot hold a /."
+    yield from _text("name", person.name, 120)
+    yield from _text("notes", person.notes, 4000)
+    yield from _past_date("born", person.born)
+    zones = {zone.id: zone for zone in site.zones}
+    for place, zone in (("room", person.room), ("bed", person.bed)):
+        if zone is not None and (zone not in zones or zones[zone].kind != place):
+            who = person.name or person.id
+            yield place, f"{who} would have no {place} on the plan. Choose another for them first."
+    sharer = next((p for p in site.people if p.bed == person.bed and p.id != person.id), None)
+    if person.bed and sharer:
+        yield "bed", f"This is the bed of {sharer.name or sharer.id}."
+    for name, (low, high, unit) in _LIMITS.items():
+        yield from _within(f"limits.{name}", getattr(person.limits, name), low, high, unit)
+    if (person.limits.low_bpm or 0) >= (person.limits.high_bpm or math.inf):
+        yield "limits.high_bpm", "This must be above the lowest heart rate."
+    yield from _decisions(person)
+    for number, contact in enumerate(person.contacts):
+        yield from _text(f"contacts.{number}.name", contact.name, 120, needed=True)
+        if contact.email and not re.fullmatch(r"[^@\s,;]+@[^@\s,;]+", contact.email):
+            yield f"contacts.{number}.email", "This needs one address, like ann@example.org."
+
+
+def _decisions(person: Person) -> Iterator[Fault]:
+    decision = person.resuscitation
+    yield from _past_date("resuscitation.date", decision.date)
+    if decision.status != "not_recorded" and not decision.date:
+        yield "resuscitation.date", "Say when this was decided."
+    if decision.status != "not_recorded" and not decision.author:
+        yield "resuscitation.author", "Say who decided this."
+    for consent in person.consents:
+        yield from _past_date(f"consents.{consent.to}.date", consent.date)
+        if not consent.by:
+            yield f"consents.{consent.to}.by", "Say who decided this."
+    if person.room is None and not person.consents_to("room"):
+        yield "room", "Choose their room, so that the scanners can leave it out."
+
+
+def _rule(rule: ZoneRule, site: Site) -> Iterator[Fault]:
+    zone = next((zone for zone in site.zones if zone.id == rule.zone), None)
+    if rule.zone and zone is None:
+        yield "zone", "A rule would have no zone. Change or delete the rule first."
+    elif zone and rule.kind == "out_of_bed" and zone.kind != "bed":
+        yield "zone", "An out-of-bed rule needs a zone that is a bed."
+    listed = set(rule.people) & {person.id for person in site.people}
+    if rule.who == "listed" and not (listed or rule.unnamed):
+        yield "people", "Choose at least one person."
+    at_once = rule.kind in ("exit", "restricted", "out_of_bed")
+    yield from _within("minutes", rule.minutes, 0 if at_once else 0.1, 720, "minutes")
+    if not isinstance(rule.hours, str):
+        yield from _hours("hours", rule.hours)
+
+
+def _on_plan(point: Point) -> bool:
+    return all(abs(value) <= EXTENT_M for value in point)
+
+
+def _text(field: str, text: str, most: int, *, needed: bool = False) -> Iterator[Fault]:
+    if needed and not text.strip():
+        yield field, "This is needed."
+    elif re.search(r"[\x00-\x08\x0e-\x1f\x7f]", text):
+        yield field, "This holds a control character. Type it afresh."
+    elif len(text) > most:
+        yield field, f"This has {len(text):,} characters, and may have {most:,}."
+
+
+def _within(field: str, value: float | None, low: float, high: float, unit: str) -> Iterator[Fault]:
+    if value is not None and not low <= value <= high:
+        yield field, f"This must be from {low:g} to {high:g} {unit}, not {value:g}."
+
+
+def _hours(field: str, hours: tuple[str, str]) -> Iterator[Fault]:
+    for number, clock in enumerate(hours):
+        if not _CLOCK.fullmatch(clock):
+            yield f"{field}.{number}", "This needs a time like 22:00."
+    if hours[0] == hours[1]:
+        yield f"{field}.1", "This must differ from the start."
+
+
+def _past_date(field: str, text: str | None) -> Iterator[Fault]:
+    try:
+        day = None if text is None else date.fromisoformat(text)
+    except ValueError:
+        yield field, "This needs a date like 1940-01-31."
+        return
+    if day and not date(1890, 1, 1) <= day <= date.today() + timedelta(days=1):  # in any time zone
+        yield field, f"{text} is in the future, or too long ago."

@@ -1,0 +1,123 @@
+"""Change part of a site, without undoing what someone else has changed meanwhile.
+
+An edit says what its author saw and what they want. Fields that they left alone keep the site's
+present value, so two people clash only when both changed the same field, differently.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import msgspec
+from msgspec import UNSET, Struct
+
+from domain.errors import InputError
+from domain.faults import Fault, FieldError, refuse
+from domain.site import Site
+from domain.site_checks import SiteFault, site_faults
+
+KEYS = {"zones": "id", "rules": "id", "people": "id", "scanners": "device"}
+_FIXED = ("version", "id", "assignments")
+
+
+class Edit(Struct, frozen=True, kw_only=True):
+    part: str  # a field of the site
+    id: str | None = None  # which zone, rule, person or scanner
+    was: Any = UNSET  # None if it was not there; unset to overwrite whatever is there
+    now: Any = None  # None deletes it
+
+
+class Clash(FieldError):
+    """Someone else has changed the same thing."""
+
+
+def plain(value: Any) -> Any:
+    """As it would come back from JSON."""
+    return msgspec.json.decode(msgspec.json.encode(value))
+
+
+def apply_edits(site: Site, edits: Iterable[Edit]) -> Site:
+    """All of them or none. Faults that the site had before do not stand in the way."""
+    tree, edited = plain(site), set()
+    for edit in edits:
+        _apply(tree, edit)
+        edited.add((edit.part, edit.id))
+    changed = _site(tree)
+    before = set(site_faults(site))
+    new = [fault for fault in site_faults(changed) if fault not in before]
+    own = [(f.field, f.message) for f in new if (f.part, f.item) in edited]
+    refuse(own or [("", fault.message) for fault in new[:1]])
+    return changed
+
+
+def describe(fault: SiteFault) -> str:
+    where = [fault.part, repr(fault.item), fault.field] if fault.item else [fault.field]
+    return f"{' '.join(where)}: {fault.message}"
+
+
+def changed_fields(before: Any, after: Any) -> list[str]:
+    """Names, and never values, which is all that the audit log may hold."""
+    if not (isinstance(before, dict) and isinstance(after, dict)):
+        return []
+    return [name for name in after if after[name] != before.get(name)]
+
+
+def _apply(tree: dict[str, Any], edit: Edit) -> None:
+    if edit.part not in tree or edit.part in _FIXED:
+        parts = ", ".join(part for part in tree if part not in _FIXED)
+        raise InputError(f"{edit.part!r} is not a part that can be edited. Those are: {parts}.")
+    if edit.part not in KEYS:
+        tree[edit.part] = _merged(edit, tree[edit.part], edit.part)
+        return
+    key, items = KEYS[edit.part], tree[edit.part]
+    if edit.id is None or not isinstance(edit.now, dict | None):
+        raise InputError(f"An edit of {edit.part} needs an id, and an object or null as `now`.")
+    if edit.part == "people" and edit.now is None:
+        raise InputError("A person leaves the site by being erased, so that no data is left over.")
+    index = next((i for i, item in enumerate(items) if item[key] == edit.id), len(items))
+    merged = _merged(edit, items[index] if index < len(items) else None, "")
+    items[index : index + 1] = [] if merged is None else [merged | {key: edit.id}]
+
+
+def _merged(edit: Edit, present: Any, path: str) -> Any:
+    clashes: list[Fault] = []
+    merged = _merge(present if edit.was is UNSET else edit.was, edit.now, present, path, clashes)
+    if clashes:
+        raise Clash(*clashes)
+    return merged
+
+
+def _merge(was: Any, now: Any, present: Any, path: str, clashes: list[Fault]) -> Any:
+    if all(isinstance(value, dict) for value in (was, now, present)):
+        if unknown := now.keys() - present.keys():
+            raise InputError(f"There is no field {min(unknown)!r}. Known: {', '.join(present)}.")
+        return {
+            name: _merge(was.get(name, value), now[name], value, _join(path, name), clashes)
+            if name in now
+            else value
+            for name, value in present.items()
+        }
+    if was == now:
+        return present
+    if present not in (was, now):
+        to = f" to “{present}”" if isinstance(present, str | float) and present != "" else ""
+        did = "deleted this" if present is None and not path else f"changed this{to}"
+        clashes.append((path, f"Someone else has just {did}. Save again to keep yours."))
+    return now
+
+
+def _join(path: str, name: str) -> str:
+    return f"{path}.{name}" if path else name
+
+
+def _site(tree: dict[str, Any]) -> Site:
+    try:
+        return msgspec.json.decode(msgspec.json.encode(tree), type=Site)
+    except UnicodeEncodeError:
+        raise InputError("Some text here holds half of a character. Type it again.") from None
+    except msgspec.ValidationError as error:
+        message, _, where = str(error).partition(" - at `$.")
+        path = re.sub(r"\[(\d+)\]", r".\1", where.rstrip("`")).split(".")
+        field = ".".join(path[2:] if path[0] in KEYS else path) if where else "time_zone"
+        message = "This is needed" if message.endswith("got `null`") else message
+        raise FieldError((field, f"{message}.")) from None

@@ -1,0 +1,212 @@
+"""Device messages as JSON: one per WebSocket frame, or one per line of a `.jsonl` file."""
+
+from typing import Annotated, Any, Literal
+
+import msgspec
+import numpy as np
+from msgspec import Meta, Struct
+
+from domain.alarms import Priority
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.inputs import type_name
+from domain.messages import Ecg, Imu, Message, Nearby, Pressure, Rr, Scan, Verdict, Vitals
+
+MAX_FRAME_BYTES = 1 << 20
+MAX_SCAN_POINTS = 20_000
+MAX_BLOCK_S = 600
+
+_Name = Annotated[str, Meta(min_length=1, max_length=128)]
+_Time = Annotated[float, Meta(ge=-1e10, le=1e10)]  # rules out milliseconds given as seconds
+_Angle = Annotated[float, Meta(ge=-100, le=100)]
+_Samples = list[float | None]
+_Rows = list[tuple[float | None, float | None, float | None] | None]
+
+
+class UnknownType(InputError):
+    """A well-formed message of a type that this version does not know."""
+
+
+class _Envelope(Struct, kw_only=True):
+    device: _Name
+    t: _Time
+    sent: _Time | None = None
+    received: _Time | None = None
+
+    def message(self) -> Message:
+        raise NotImplementedError
+
+    def _fields(self, **changed: Any) -> dict[str, Any]:
+        fields = msgspec.structs.asdict(self) | changed
+        del fields["received"]
+        return fields
+
+
+class _Scan(_Envelope, tag="scan", kw_only=True):
+    ranges: Annotated[_Samples, Meta(max_length=MAX_SCAN_POINTS)]
+    angles: list[_Angle] | None = None
+    angle_min: _Angle | None = None
+    angle_step: _Angle | None = None
+
+    def message(self) -> Scan:
+        ranges = np.array(self.ranges, dtype=float)
+        if self.angles is not None:
+            angles = np.array(self.angles, dtype=float)
+            if len(angles) != len(ranges):
+                raise InputError(f"the scan has {len(ranges)} ranges but {len(angles)} angles")
+        elif self.angle_min is not None and self.angle_step is not None:
+            angles = self.angle_min + self.angle_step * np.arange(len(ranges))
+        else:
+            raise InputError("a scan needs `angles`, or `angle_min` and `angle_step`")
+        if np.any(ranges < 0):
+            raise InputError(f"`ranges` holds {np.nanmin(ranges):g}; a range cannot be negative")
+        if np.any(ranges > 200) and np.median(ranges[ranges > 0]) > 200:
+            raise InputError(f"`ranges` reaches {np.nanmax(ranges):g}; expected metres")
+        ranges = np.where(ranges <= 200, ranges, 0.0)
+        return Scan(device=self.device, t=self.t, sent=self.sent, angles=angles, ranges=ranges)
+
+
+class _Imu(_Envelope, tag="imu", kw_only=True):
+    rate: Annotated[float, Meta(ge=1, le=2000)]
+    accel: _Rows
+    gyro: _Rows | None = None
+    mag: _Rows | None = None
+    oriented: bool = True
+
+    def message(self) -> Imu:
+        _check_length("accel", len(self.accel), self.rate)
+        return Imu(
+            device=self.device,
+            t=self.t,
+            sent=self.sent,
+            rate=self.rate,
+            accel=self._rows("accel", self.accel),
+            gyro=self._rows("gyro", self.gyro) if self.gyro else None,
+            mag=self._rows("mag", self.mag) if self.mag else None,
+            oriented=self.oriented,
+        )
+
+    def _rows(self, name: str, rows: _Rows) -> Floats:
+        if len(rows) != len(self.accel):
+            raise InputError(f"`{name}` has {len(rows)} rows but `accel` has {len(self.accel)}")
+        return np.array([row or (None, None, None) for row in rows], dtype=float)
+
+
+class _Ecg(_Envelope, tag="ecg", kw_only=True):
+    rate: Annotated[float, Meta(ge=50, le=2000)]
+    mv: _Samples
+    lead: _Name | int | None = None
+    contact: bool | None = None
+    highpass_hz: Annotated[float, Meta(ge=0, le=100)] | None = None
+    analysed: bool = False
+
+    def message(self) -> Ecg:
+        _check_length("mv", len(self.mv), self.rate)
+        return Ecg(
+            device=self.device,
+            t=self.t,
+            sent=self.sent,
+            rate=self.rate,
+            mv=np.array(self.mv, dtype=float),
+            lead=None if self.lead is None else str(self.lead),
+            contact=self.contact is not False,
+            highpass_hz=self.highpass_hz,
+            analysed=self.analysed,
+        )
+
+
+class _Rr(_Envelope, tag="rr", kw_only=True):
+    ms: Annotated[_Samples, Meta(max_length=2000)]
+    contact: bool | None = None
+
+    def message(self) -> Rr:
+        ms = np.array(self.ms, dtype=float)
+        contact = self.contact is not False
+        return Rr(device=self.device, t=self.t, sent=self.sent, ms=ms, contact=contact)
+
+
+class _Vitals(_Envelope, tag="vitals", kw_only=True):
+    heart_rate: Annotated[float, Meta(ge=0, le=400)] | None = None
+    temperature_c: Annotated[float, Meta(ge=-40, le=60)] | None = None
+    spo2: Annotated[float, Meta(ge=0, le=100)] | None = None
+    battery: Annotated[float, Meta(ge=0, le=100)] | None = None
+    contact: bool | None = None
+    spot: bool = False
+
+    def message(self) -> Vitals:
+        return Vitals(**self._fields(contact=self.contact is not False))
+
+
+class _Pressure(_Envelope, tag="pressure", kw_only=True):
+    rate: Annotated[float, Meta(ge=0.01, le=2000)]
+    abp_mmhg: _Samples | None = None
+    icp_mmhg: _Samples | None = None
+
+    def message(self) -> Pressure:
+        lengths = {len(values) for values in (self.abp_mmhg, self.icp_mmhg) if values}
+        if len(lengths) != 1:
+            raise InputError("pressure needs `abp_mmhg`, `icp_mmhg`, or both with the same length")
+        _check_length("pressure", lengths.pop(), self.rate)
+        abp, icp = (np.array(v, dtype=float) if v else None for v in (self.abp_mmhg, self.icp_mmhg))
+        return Pressure(**self._fields(abp_mmhg=abp, icp_mmhg=icp))
+
+
+class _Verdict(_Envelope, tag="verdict", kw_only=True):
+    heart_rate: Annotated[float, Meta(ge=0, le=400)] | None = None
+    st_mv: Annotated[float, Meta(ge=-50, le=50)] | None = None
+    ischemia: bool | None = None
+    scd: Literal["none", "warning", "danger"] | None = None
+    active: Annotated[dict[_Name, Priority], Meta(max_length=16)] = msgspec.field(
+        default_factory=dict
+    )
+
+    def message(self) -> Verdict:
+        return Verdict(**self._fields())
+
+
+class _Nearby(_Envelope, tag="nearby", kw_only=True):
+    place: _Name
+    rssi_dbm: Annotated[float, Meta(ge=-200, le=50)] | None = None
+
+    def message(self) -> Nearby:
+        return Nearby(**self._fields())
+
+
+class _Typed(Struct):
+    type: str
+
+
+_SHAPES = {
+    str(shape.__struct_config__.tag): msgspec.json.Decoder(shape)
+    for shape in (_Scan, _Imu, _Ecg, _Rr, _Vitals, _Pressure, _Verdict, _Nearby)
+}
+_typed = msgspec.json.Decoder(_Typed)
+
+
+def _check_length(name: str, samples: int, rate: float) -> None:
+    if samples == 0:
+        raise InputError(f"`{name}` holds no samples")
+    if samples / rate > MAX_BLOCK_S:
+        raise InputError(f"`{name}` spans {samples / rate:.0f} s; the most is {MAX_BLOCK_S} s")
+
+
+def parse_message(text: str | bytes) -> tuple[Message, float | None]:
+    """Return the message and its `received` time, if it has one."""
+    try:
+        kind = _typed.decode(text).type
+        if kind not in _SHAPES:
+            raise UnknownType(f"unknown type {kind[:40]!r}; expected one of {', '.join(_SHAPES)}")
+        envelope: _Envelope = _SHAPES[kind].decode(text)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise InputError(str(error)) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    return envelope.message(), envelope.received
+
+
+def message_json(message: Message, received: float | None = None) -> str:
+    """The JSON that `parse_message` reads. NaN is written as null."""
+    fields: dict[str, Any] = {"type": type_name(message), "received": received}
+    for name, value in msgspec.structs.asdict(message).items():
+        fields[name] = value.tolist() if isinstance(value, np.ndarray) else value
+    return msgspec.json.encode({k: v for k, v in fields.items() if v is not None}).decode()

@@ -1,1 +1,0 @@
-"""Readers for the files that `replay` and `ecg` take, and the timeline that merges them."""

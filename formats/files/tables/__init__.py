@@ -1,7 +1,0 @@
-"""The one table reader: CSV, text and Excel files, however they were saved."""
-
-from formats.files.tables.cells import name_key, unit_key
-from formats.files.tables.reading import MAX_BYTES, read_table
-from formats.files.tables.table import Table
-
-__all__ = ["MAX_BYTES", "Table", "name_key", "read_table", "unit_key"]

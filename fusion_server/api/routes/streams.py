@@ -1,0 +1,35 @@
+"""The display's own socket, and the ward's events for programs."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, WebSocket
+
+from fusion_server.api.dependencies import provided
+from fusion_server.api.guards import Viewer, needs
+from fusion_server.api.sockets import accepted
+from fusion_server.services.access import Permission
+from fusion_server.services.review.replays import Replays
+from fusion_server.services.streams import Streams
+
+router = APIRouter()
+Service = Annotated[Streams, provided(lambda services: services.streams)]
+Player = Annotated[
+    Replays | None, provided(lambda built: built.replays if built.is_replay else None)
+]
+
+
+@router.websocket("/live")
+async def live(socket: WebSocket, streams: Service, player: Player, actor: Viewer) -> None:
+    """Its messages are private to the pages that Wardwatch serves."""
+    async with accepted(socket) as screen:
+        if player:  # the banner and the clock follow it
+            await player.watch(screen, actor)
+        else:
+            await streams.send_frames(screen)
+
+
+@router.websocket("/events", dependencies=[needs(Permission.EVENTS)])
+async def events(socket: WebSocket, streams: Service) -> None:
+    """A reader that falls far behind is closed, and gets every open alarm when it comes back."""
+    async with accepted(socket) as reader:
+        await streams.send_events(reader)

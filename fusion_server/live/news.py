@@ -1,0 +1,47 @@
+"""An alarm in words, for someone who is not looking at its ward's display."""
+
+from collections.abc import Callable
+
+import shapely
+
+from domain.alarms import Alarm
+from domain.broker import AlarmNews
+from domain.events import Status
+from domain.site import Site
+from fusion_server.ward.alarms.kinds import KINDS
+
+
+def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None) -> AlarmNews:
+    """`status` is the person's latest, which knows where they have gone since the alarm."""
+    kind = KINDS[alarm.kind]
+    return AlarmNews(
+        ward=ward,
+        alarm=alarm,
+        who=concerned(alarm, lambda person: site.person(person).name or person),
+        headline=kind.headline,
+        finding=kind.finding,
+        place=_place(alarm, site, status),
+    )
+
+
+def concerned(alarm: Alarm, name: Callable[[str], str | None]) -> str | None:
+    """The person, device or devices that an alarm is about."""
+    if alarm.devices:
+        return f"{len(alarm.devices)} devices together"
+    return name(alarm.person) if alarm.person else alarm.device
+
+
+def _place(alarm: Alarm, site: Site, status: Status | None) -> str | None:
+    if status and status.heard_in:
+        return status.heard_in
+    x, y = (None, None) if alarm.assumed else (alarm.x, alarm.y)
+    if status and (seen := status.last_seen) and seen.t >= alarm.raised_at:
+        x, y = seen.x, seen.y
+    if x is not None and y is not None:
+        for kind in ("bathroom", "room"):
+            for zone in site.zones:
+                if zone.kind == kind and shapely.intersects_xy(shapely.Polygon(zone.corners), x, y):
+                    return zone.name
+        return None
+    room = site.person(alarm.person).room if alarm.person else None
+    return next((f"{zone.name} (assumed)" for zone in site.zones if zone.id == room), None)

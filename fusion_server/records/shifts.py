@@ -1,0 +1,160 @@
+"""Look back over a span of time: its incidents, and what the next shift needs to know."""
+
+from collections import defaultdict
+from statistics import median
+
+from msgspec import Struct
+from msgspec.structs import asdict
+from sqlalchemy import Engine
+
+from domain.alarms import RANK, Alarm, AlarmState, Outcome, Priority
+from domain.site import Site
+from fusion_server.store.alarms import alarm_revisions
+from fusion_server.store.care_log import Entry, entries, entries_of
+from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds
+from fusion_server.ward.alarms.kinds import KINDS
+
+_STAFF_OUTCOMES = ("helped", "emergency", "no_harm", "false_alarm")
+
+
+class Incident(Struct, kw_only=True):
+    id: str
+    person: str | None
+    priority: Priority
+    raised_at: float
+    closed_at: float | None
+    answered_s: float | None  # until the first "I'm going" or "I'm here"
+    attended_s: float | None
+    escalation: int
+    outcome: Outcome | None
+    technical: bool
+    practice: bool
+    alarms: list[Alarm]  # the newest revision of each, gravest first
+    log: list[Entry]
+
+
+class AlarmFigures(Struct, frozen=True, kw_only=True):
+    low: int
+    medium: int
+    high: int
+    technical: int
+    median_answered_s: float | None
+    median_attended_s: float | None
+    longest_attended_s: float | None
+    judged: int
+    false: int
+
+
+class ResidentShift(AlarmFigures, frozen=True, kw_only=True):
+    person: str
+    heart_unmonitored_s: float
+    motion_unmonitored_s: float
+
+
+class Handover(Struct, frozen=True, kw_only=True):
+    start: float
+    end: float
+    watched_from: float
+    ward: AlarmFigures
+    residents: list[ResidentShift]
+    serious: list[Incident]
+    notes: list[Entry]
+
+
+def incidents(db: Engine, start: float, end: float, person: str | None = None) -> list[Incident]:
+    """Newest first."""
+    revisions: dict[str, list[Alarm]] = defaultdict(list)
+    for alarm in alarm_revisions(db, start, end, person):
+        revisions[alarm.incident or alarm.id].append(alarm)
+    logs: dict[str | None, list[Entry]] = defaultdict(list)
+    names = list(revisions)
+    for first in range(0, len(names), 5000):  # SQLite limits the values in one query
+        for entry in entries_of(db, names[first : first + 5000]):
+            logs[entry.incident].append(entry)
+    found = (_incident(name, history, logs[name]) for name, history in revisions.items())
+    return sorted(found, key=lambda incident: -incident.raised_at)
+
+
+def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
+    order = list(KINDS)
+    alarms = sorted(
+        {alarm.id: alarm for alarm in history}.values(),
+        key=lambda a: (-RANK[a.priority], order.index(a.kind)),
+    )
+    lead = alarms[0]
+    # A low alarm may have been open for hours. The wait that matters is the gravest one's.
+    gravest = [a for a in history if a.priority == lead.priority]
+    called_at = gravest[0].t
+
+    def first(*states: AlarmState) -> float | None:
+        return next((a.t - called_at for a in gravest if a.state in states), None)
+
+    outcomes = [a.outcome for a in history if a.outcome and a.outcome != "superseded"]
+    judged = [outcome for outcome in outcomes if outcome in _STAFF_OUTCOMES]
+    still_open = any(alarm.is_open for alarm in alarms)
+    return Incident(
+        id=name,
+        person=lead.person,
+        priority=lead.priority,
+        raised_at=gravest[0].raised_at,
+        closed_at=None if still_open else history[-1].t,
+        answered_s=first(AlarmState.ACKNOWLEDGED, AlarmState.ATTENDED),
+        attended_s=first(AlarmState.ATTENDED),
+        escalation=max(alarm.escalation for alarm in history),
+        outcome=(judged or outcomes)[-1] if judged or (outcomes and not still_open) else None,
+        technical=KINDS[lead.kind].group == "technical",
+        practice=lead.practice,
+        alarms=alarms,
+        log=log,
+    )
+
+
+def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
+    """Practice alarms count for nothing here."""
+    real = [i for i in incidents(db, start, end) if not i.practice and start <= i.raised_at <= end]
+    watched = monitored_seconds(db, start, end)
+    watched_from = min(max(start, first_monitored(db) or start), end)
+    staff = {person.id for person in site.people if person.role == "staff"}
+    people = {p.id for p in site.people} | {p for p, _ in watched} | {i.person or "" for i in real}
+
+    def unmonitored_s(person: str, signal: Signal) -> float:
+        return max(end - watched_from - watched.get((person, signal), 0.0), 0.0)
+
+    rows = [
+        ResidentShift(
+            person=person,
+            heart_unmonitored_s=unmonitored_s(person, "heart"),
+            motion_unmonitored_s=unmonitored_s(person, "motion"),
+            **asdict(_figures([incident for incident in real if incident.person == person])),
+        )
+        for person in sorted(people - staff - {""})
+    ]
+    notes = [e for e in entries(db, start, end) if e.note or e.action.startswith("absence:")]
+    return Handover(
+        start=start,
+        end=end,
+        watched_from=watched_from,
+        ward=_figures(real),
+        residents=rows,
+        serious=[incident for incident in real if incident.priority == "high"],
+        notes=notes,
+    )
+
+
+def _figures(found: list[Incident]) -> AlarmFigures:
+    care = [incident for incident in found if not incident.technical]
+    answered = [i.answered_s for i in care if i.answered_s is not None]
+    attended = [i.attended_s for i in care if i.attended_s is not None]
+    judged = [i.outcome for i in care if i.outcome in _STAFF_OUTCOMES]
+    priorities = [incident.priority for incident in care]
+    return AlarmFigures(
+        low=priorities.count("low"),
+        medium=priorities.count("medium"),
+        high=priorities.count("high"),
+        technical=len(found) - len(care),
+        median_answered_s=median(answered) if answered else None,
+        median_attended_s=median(attended) if attended else None,
+        longest_attended_s=max(attended, default=None),
+        judged=len(judged),
+        false=judged.count("false_alarm"),
+    )

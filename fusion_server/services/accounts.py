@@ -1,0 +1,52 @@
+"""Add, change and remove accounts."""
+
+import asyncio
+
+from domain.faults import FieldError
+from domain.roles import Role
+from fusion_server.runner.hub import Hub
+from fusion_server.services.access import Actor
+from fusion_server.services.audit import Audit
+from fusion_server.store import accounts
+from fusion_server.store.accounts import Account
+
+
+class Accounts:
+    def __init__(self, hub: Hub, audit: Audit) -> None:
+        self._hub, self._db, self._audit = hub, hub.db, audit
+
+    async def listed(self) -> list[Account]:
+        return await asyncio.to_thread(accounts.list_accounts, self._db)
+
+    async def add(
+        self, actor: Actor, name: str, role: Role, person: str | None, password: str
+    ) -> Account:
+        account = self._checked(name, role, person)
+        made = await asyncio.to_thread(accounts.add_account, self._db, account, password)
+        await self._audit.note(actor, "account.added", f"{made.name} as {made.role}", made.person)
+        return made
+
+    async def change(
+        self, actor: Actor, name: str, role: Role, person: str | None, password: str | None
+    ) -> None:
+        account = self._checked(name, role, person)
+        if password:
+            accounts.check_strength(password, name)
+        await asyncio.to_thread(accounts.change_account, self._db, account)
+        await self._audit.note(
+            actor, "account.changed", f"{name} as {account.role}", account.person
+        )
+        if password:
+            await asyncio.to_thread(accounts.set_password, self._db, name, password)
+            await self._audit.note(actor, "account.password", name)
+
+    async def remove(self, actor: Actor, name: str) -> None:
+        await asyncio.to_thread(accounts.remove_account, self._db, name)
+        await self._audit.note(actor, "account.removed", name)
+
+    def _checked(self, name: str, role: Role, person: str | None) -> Account:
+        """Only a relative's account belongs to a person, who must be on the site."""
+        person = person if role == "relative" else None
+        if person is not None and not self._hub.site.lists(person):
+            raise FieldError(("person", "There is no such person."))
+        return Account(name, role, person)

@@ -1,0 +1,129 @@
+"""Build every service, and start every background job. What a mode changes is decided here."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from functools import partial
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from domain.mode import Mode
+from fusion_server.facility.link import BrokerLink
+from fusion_server.live.display import Display
+from fusion_server.notify.courier import Courier
+from fusion_server.records.record_keeper import RecordKeeper
+from fusion_server.runner.clock import Clock
+from fusion_server.runner.hub import Hub, ReplayHub
+from fusion_server.services.accounts import Accounts
+from fusion_server.services.alarm_strips import StripKeeper
+from fusion_server.services.alarms import Alarms
+from fusion_server.services.audit import Audit
+from fusion_server.services.daily_care import DailyCare
+from fusion_server.services.devices import Devices
+from fusion_server.services.facility import Facility
+from fusion_server.services.health_records import HealthRecords
+from fusion_server.services.ingest import Ingest
+from fusion_server.services.messages import Messages
+from fusion_server.services.people import People
+from fusion_server.services.readiness import Readiness
+from fusion_server.services.review.custodian import RecordingCustodian
+from fusion_server.services.review.incidents import Incidents
+from fusion_server.services.review.jobs import ReviewJobs
+from fusion_server.services.review.recordings import Reviewed
+from fusion_server.services.review.replays import Replays
+from fusion_server.services.sessions import Sessions
+from fusion_server.services.shifts import Shifts
+from fusion_server.services.site_editing import SiteEditing
+from fusion_server.services.streams import Streams
+from fusion_server.services.survey import Survey
+from fusion_server.services.tracks import Tracks
+from fusion_server.services.twelve_leads import TwelveLeads
+from fusion_server.services.wearer_page import WearerPage
+from recordings import FOLDER
+
+log = logging.getLogger(__name__)
+
+Job = Callable[[], Awaitable[None]]
+
+
+class Services:
+    def __init__(self, db: Engine, data_dir: Path, mode: Mode, clock: Clock) -> None:
+        real, simulated = mode is Mode.LIVE, mode is Mode.DEMO
+        self.is_replay = mode is Mode.REPLAY
+
+        self.hub = hub = (ReplayHub if self.is_replay else Hub)(db, data_dir, clock)
+        self.display = display = Display(hub.site, hub.alarms.open())
+        keeper, strips = RecordKeeper(tidies=real), StripKeeper(db, display)
+        hub.input_listeners += [display.add_input, keeper.add_input]
+        hub.event_listeners += [display.add_event, keeper.add_event, strips.add_event]
+
+        self.audit = audit = Audit(hub)
+        self.sessions = Sessions(hub, audit, trusts_this_machine=not real)
+        self.accounts = Accounts(hub, audit)
+        self.site = SiteEditing(hub, audit)
+        self.survey = Survey(hub)
+        self.devices = Devices(hub, display, audit)
+        self.ingest = Ingest(hub)
+        self.readiness = Readiness(hub, display)
+
+        self.alarms = alarms = Alarms(hub, display)
+        self.care = DailyCare(hub, display)
+        self.tracks = Tracks(hub, display, audit)
+        self.wearer_page = WearerPage(hub)
+        self.streams = Streams(hub, display, self.care, mode)
+        self.shifts = Shifts(hub, display)
+        self.records = HealthRecords(hub, display, audit, keeper, simulated=simulated)
+        self.twelve_leads = TwelveLeads(hub, audit, keeper.patches, simulated=simulated)
+
+        self.reviewed = Reviewed(paths=[data_dir / FOLDER], data_dir=data_dir)
+        self.replays = Replays(hub, audit, self.reviewed)
+        self.review_jobs = ReviewJobs(hub, audit, self.reviewed)
+        self.incidents = Incidents(hub, audit, self.reviewed)
+        self.people = People(hub, display, audit, self.devices, self.review_jobs)
+
+        courier = Courier(hub, display) if real else None
+        link = BrokerLink(hub, display, lambda act: alarms.act(act.alarm, act.action, act.by))
+        self.messages = Messages(hub, audit, courier)
+        self.facility = Facility(hub, link)
+
+        self.jobs: list[Job] = [
+            hub.run,
+            strips.run,
+            partial(keeper.run, hub),
+            self.review_jobs.expire_results,
+        ]
+        if not self.is_replay:
+            self.jobs += [
+                RecordingCustodian(hub, self.review_jobs).run,
+                self.shifts.count_monitored_time,
+                self.people.finish_erasures,
+                self.people.expire_records,
+            ]
+        if courier:
+            self.jobs += [
+                courier.run,
+                link.run,
+                self.streams.watch_for_silence,
+                self.devices.forget_revoked,
+            ]
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        tasks = [asyncio.create_task(_keep_running(job)) for job in self.jobs]
+        try:
+            yield
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+
+
+async def _keep_running(job: Job) -> None:
+    while True:
+        try:
+            return await job()
+        except Exception:
+            log.exception("a background job failed, and is being restarted")
+            await asyncio.sleep(1)

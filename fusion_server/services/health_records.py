@@ -1,0 +1,159 @@
+"""A resident's health record. Reports are made off the event loop."""
+
+import asyncio
+import math
+from datetime import date
+
+import msgspec
+
+from domain.alarms import Turned
+from domain.errors import Conflict, InputError, NotAllowed, NotFound
+from domain.health_samples import CalibratePosture, NoteKind, Posture
+from fusion_server.live.display import Display
+from fusion_server.records.export import Format, export
+from fusion_server.records.nights import last_morning, night_report
+from fusion_server.records.record_keeper import RecordKeeper
+from fusion_server.records.report_types import NightReport, SpotReport, Trends, Variability
+from fusion_server.records.trends import trends
+from fusion_server.records.variability import spot_report, variability
+from fusion_server.runner.hub import Hub
+from fusion_server.services.access import Actor, Permission
+from fusion_server.services.audit import Audit
+from fusion_server.store.health_figures import recorded_people, recorded_span
+from fusion_server.store.notes import Note, add_note, load_notes
+from fusion_server.store.staff_entries import last_turns
+
+_LIVE_S = 15.0
+_SUMMING_S = 10.0  # the minute that has just ended is still being summed
+
+
+class LiveReadings(msgspec.Struct, frozen=True, kw_only=True):
+    heart_rate: float | None
+    temperature_c: float | None
+    spo2: float | None
+    posture: str | None
+    in_bed: bool | None
+    calibrated: tuple[str, ...]
+
+
+class ResidentOverview(msgspec.Struct, kw_only=True):
+    id: str
+    name: str
+    born: str | None
+    room: str | None
+    now: float
+    time_zone: str
+    simulated: bool
+    live: LiveReadings | None
+    turned_at: float | None
+    turn_every_h: float | None
+    turn_due_at: float | None
+    recorded: tuple[int, int] | msgspec.UnsetType | None = msgspec.UNSET  # not in a list
+
+
+class HealthRecords:
+    def __init__(
+        self, hub: Hub, display: Display, audit: Audit, keeper: RecordKeeper, *, simulated: bool
+    ) -> None:
+        self._hub, self._db, self._display = hub, hub.db, display
+        self._audit, self._keeper, self._simulated = audit, keeper, simulated
+
+    async def check_known(self, person: str) -> None:
+        present = self._hub.site.lists(person) or person in self._keeper.latest
+        if not present and not await asyncio.to_thread(recorded_span, self._db, person):
+            raise NotFound("There is no such resident.")
+
+    async def residents(self) -> list[ResidentOverview]:
+        site, turns = self._hub.site, await self._turned_by_staff()
+        others = [*await asyncio.to_thread(recorded_people, self._db), *self._keeper.latest]
+        people = dict.fromkeys([*(person.id for person in site.people), *others])
+        return [
+            self._overview(p, turns.get(p)) for p in people if site.person(p).role == "resident"
+        ]
+
+    async def resident(self, actor: Actor, person: str, *, opened: bool) -> ResidentOverview:
+        if opened:
+            await self._audit.note(actor, "record.viewed", person=person)
+        overview = self._overview(person, (await self._turned_by_staff()).get(person))
+        overview.recorded = await asyncio.to_thread(recorded_span, self._db, person)
+        return overview
+
+    async def trends(self, person: str, start: float, end: float) -> Trends:
+        return await asyncio.to_thread(trends, self._db, person, start, end)
+
+    async def night(self, person: str, morning: date | None) -> NightReport:
+        if morning and not 1970 <= morning.year <= 2200:
+            raise InputError(f"the morning is {morning}; expected a year from 1970 to 2200")
+        morning = morning or last_morning(self._hub.site, self._hub.now())
+        return await asyncio.to_thread(night_report, self._db, self._hub.site, person, morning)
+
+    async def variability(self, person: str, end: float | None) -> Variability:
+        end, unsaved = self._hub.now() if end is None else end, self._keeper.charting.beats(person)
+        return await asyncio.to_thread(variability, self._db, person, end, unsaved)
+
+    async def spot(self, person: str, t: float | None) -> SpotReport:
+        t = self._hub.now() - _SUMMING_S if t is None else t
+        return await asyncio.to_thread(spot_report, self._db, person, t)
+
+    async def export(
+        self, actor: Actor, person: str, start: float, end: float, kind: Format
+    ) -> bytes:
+        body = await asyncio.to_thread(
+            export, self._db, self._hub.site, person, (start, end), kind, simulated=self._simulated
+        )
+        await self._audit.note(
+            actor, "record.exported", f"{kind}, {start:.0f} to {end:.0f}", person
+        )
+        return body
+
+    async def notes(self, person: str) -> list[Note]:
+        return await asyncio.to_thread(load_notes, self._db, person, 0, math.inf)
+
+    async def write_note(
+        self, actor: Actor, person: str, kind: NoteKind, text: str, t: float | None
+    ) -> Note:
+        now = self._hub.now()
+        if kind != "complaint" and Permission.CARE not in actor.permissions:
+            raise NotAllowed("Only staff may record care.")
+        if kind in ("complaint", "note") and not text.strip():
+            raise InputError("Write what happened.")
+        if t is not None and t > now + 60:
+            raise InputError("That time has not come yet.")
+        note = Note(t=now if t is None else t, kind=kind, text=text.strip(), author=actor.account)
+        await asyncio.to_thread(add_note, self._db, person, note)
+        if kind == "turning" and t is None:
+            self._hub.submit(Turned(person=person))
+        return note
+
+    async def calibrate_posture(self, actor: Actor, person: str, posture: Posture | None) -> None:
+        status = self._display.statuses.get(person)
+        if status is None or status.walking is None:
+            raise Conflict("Their motion sensor is not sending.")
+        if status.walking and posture not in (None, "upright"):
+            raise Conflict("They are moving. Try again when they lie still.")
+        self._hub.submit(CalibratePosture(person=person, posture=posture))
+        await self._audit.note(actor, "posture.calibrated", posture or "forgotten", person)
+
+    async def _turned_by_staff(self) -> dict[str, float]:
+        return {turn.person: turn.t for turn in await asyncio.to_thread(last_turns, self._db)}
+
+    def _overview(self, person: str, turned_by_staff: float | None) -> ResidentOverview:
+        site, now = self._hub.site, self._hub.now()
+        profile, sample = site.person(person), self._keeper.latest.get(person)
+        care, live = self._display.care.get(person), None
+        if sample and now - sample.t <= _LIVE_S:
+            live = msgspec.convert(sample, LiveReadings, from_attributes=True)
+        turns = [sample.turned_at if sample else None, turned_by_staff]
+        return ResidentOverview(
+            id=person,
+            name=profile.name or person,
+            born=profile.born,
+            room=next((zone.name for zone in site.zones if zone.id == profile.room), None),
+            now=now,
+            time_zone=site.time_zone,
+            simulated=self._simulated,
+            live=live,
+            turned_at=max(filter(None, turns), default=None),
+            turn_every_h=profile.limits.turn_every_h,
+            turn_due_at=care.turn_due_at if care and now - care.t <= _LIVE_S else None,
+        )

@@ -1,0 +1,56 @@
+"""Take what devices send, each only under the names that its token speaks for."""
+
+import asyncio
+from collections.abc import Sequence
+
+from domain.errors import InputError
+from domain.messages import Message
+from domain.wire import parse_message
+from fusion_server.runner.hub import Hub
+from fusion_server.services.access import Actor
+from wearables.protocols.sensor_logger import Phone, PushStream
+
+MAX_PUSH_MESSAGES = 200
+
+
+class Ingest:
+    def __init__(self, hub: Hub) -> None:
+        self._hub = hub
+        self._push_streams: dict[str, tuple[PushStream, asyncio.Lock]] = {}
+
+    async def expect_device(self) -> None:
+        """It may have been assigned a moment ago, by a command."""
+        await self._hub.refresh_site()
+
+    async def take(self, actor: Actor, text: str) -> None:
+        message, _ = parse_message(text)
+        _check_speaks_for(actor, message.device)
+        await self._hub.receive(message)
+
+    async def take_all_or_none(self, actor: Actor, lines: Sequence[bytes]) -> None:
+        if len(lines) > MAX_PUSH_MESSAGES:
+            raise InputError(f"got {len(lines)} messages; the most is {MAX_PUSH_MESSAGES}")
+        messages: list[Message] = []
+        for number, line in enumerate(lines, start=1):
+            try:
+                messages.append(parse_message(line)[0])
+            except InputError as error:
+                raise InputError(f"message {number}: {error}") from None
+            _check_speaks_for(actor, messages[-1].device)
+        for message in messages:
+            await self._hub.receive(message)
+
+    async def take_sensor_logger(
+        self, actor: Actor, device: str | None, body: bytes, phone: Phone | None
+    ) -> None:
+        name = device or actor.account or ""
+        _check_speaks_for(actor, name)
+        stream, turn = self._push_streams.setdefault(name, (PushStream(name), asyncio.Lock()))
+        async with turn:
+            for message in await asyncio.to_thread(stream.receive, body, phone):
+                await self._hub.receive(message)
+
+
+def _check_speaks_for(actor: Actor, device: str) -> None:
+    if device not in actor.devices:
+        raise InputError(f"this token does not speak for {device!r}")

@@ -1,0 +1,1 @@
+"""Looking back while the ward runs. All that reads a recording does so in a `worker` process."""

@@ -1,0 +1,60 @@
+"""The wearer's own page: being asked, "I'm all right" and "Help"."""
+
+from typing import Literal
+
+import msgspec
+
+from domain.alarms import WearerSays
+from domain.errors import Conflict, NotAllowed, Unavailable
+from fusion_server.runner.hub import Hub
+from fusion_server.services.access import Actor
+from fusion_server.ward.alarms.timers import ANSWER_WITHIN_S
+
+_LISTENING_EVERY_S = 20.0
+
+
+class Prompt(msgspec.Struct, frozen=True, kw_only=True):
+    name: str | None
+    asking: bool
+    seconds_left: int | None
+    help: Literal["called", "coming"] | None
+
+
+class WearerPage:
+    def __init__(self, hub: Hub) -> None:
+        self._hub = hub
+        self._listening_at: dict[str, float] = {}
+
+    def wearer(self, actor: Actor, device: str | None) -> str:
+        if device is not None and device not in actor.devices:
+            raise NotAllowed("This token does not speak for that device.")
+        site, now = self._hub.site, self._hub.now()
+        people = {site.wearer(name, now) for name in ([device] if device else actor.devices)}
+        if len(people) != 1:
+            raise Conflict("This token speaks for several people. Add ?device=NAME.")
+        return people.pop()
+
+    def prompt(self, person: str) -> Prompt:
+        """Asking for it also tells the ward that the page is open."""
+        hub, now = self._hub, self._hub.now()
+        if now - self._listening_at.get(person, 0.0) >= _LISTENING_EVERY_S:
+            self._listening_at[person] = now
+            hub.submit(WearerSays(person=person, says="listening"))
+        own = [
+            alarm for alarm in hub.alarms.open() if alarm.person == person and not alarm.practice
+        ]
+        asked = [a for a in own if a.answer in ("asking", "no_answer") and a.attended_at is None]
+        waits = [a.raised_at + ANSWER_WITHIN_S - now for a in asked if a.answer == "asking"]
+        urgent = [alarm for alarm in own if alarm.priority == "high"]
+        coming = any(alarm.acknowledged_at is not None for alarm in urgent)
+        return Prompt(
+            name=hub.site.person(person).name or None,
+            asking=bool(asked),
+            seconds_left=max(round(max(waits)), 0) if waits else None,
+            help=("coming" if coming else "called") if urgent else None,
+        )
+
+    def say(self, person: str, says: Literal["ok", "help"]) -> None:
+        if not self._hub.ward.running:
+            raise Unavailable("Wardwatch is not running. Use the call bell.")
+        self._hub.submit(WearerSays(person=person, says=says))

@@ -1,0 +1,48 @@
+"""What a user can say about a file that does not say it itself."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from domain.errors import InputError
+
+_CHOICES = {
+    "time_unit": ("s", "ms", "us", "ns"),
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "phone": ("android", "ios"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """Each field but `zone` is the command-line flag of the same name."""
+
+    rate: float | None = None
+    unit: str | None = None
+    gain: float | None = None  # converter counts per mV
+    column: str | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    phone: str | None = None
+    zone: str = "UTC"  # of a time that names none
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag} is {value!r}; expected one of {', '.join(choices)}")
+        for name in ("rate", "gain"):
+            if (value := getattr(self, name)) is not None and not 0 < value < 1e9:
+                raise InputError(f"--{name} is {value:g}; expected a number above 0")
+
+    def ahead_s(self, clock_s: float) -> float:
+        """How far a local clock is ahead of UTC when it shows this many seconds since 1970."""
+        if not 0 < clock_s < 1e10:
+            return 0.0
+        shown = datetime.fromtimestamp(clock_s, UTC).replace(tzinfo=ZoneInfo(self.zone))
+        return clock_s - shown.timestamp()
+
+
+NO_HINTS = Hints()

@@ -1,0 +1,135 @@
+"""Open a table as whichever signal it holds."""
+
+import logging
+import re
+from contextlib import suppress
+from dataclasses import replace
+from heapq import merge
+from pathlib import Path
+
+import numpy as np
+
+from domain.errors import InputError
+from domain.source import Source
+from importers.heart import EcgRecord, RrRecord, choose_lead
+from importers.hints import Hints
+from importers.signals import columns
+from importers.signals.ecg import RATE_NOTE, read_ecg
+from importers.signals.intervals import read_intervals
+from importers.signals.motion import read_motion
+from importers.signals.shape import like_intervals
+from importers.signals.timing import row_times, time_column
+from importers.signals.vitals import open_vitals
+from importers.tables import Table, read_table
+from importers.text import plain_name
+
+log = logging.getLogger(__name__)
+
+# Polar Sensor Logger names a file by sensor, serial number, day, time and stream.
+_POLAR_FILE = re.compile(r"(Polar_\w+?_[0-9A-F]{8})_\d{8}_\d{6}_[A-Z]+")
+
+
+def read_signals(path: Path, hints: Hints, *, start_only: bool = False) -> Table:
+    table = read_table(path, expect=columns.HEADINGS, hints=hints, start_only=start_only)
+    if len(table) == 1 and not table.header and table.width > 4:  # a list on one line
+        table = replace(table, cells=table.cells.T, lines=table.lines.repeat(table.width))
+    return table
+
+
+def device_name(path: Path) -> str:
+    stem = plain_name(path).stem
+    return polar[1] if (polar := _POLAR_FILE.fullmatch(stem)) else stem
+
+
+def is_signal_table(path: Path, hints: Hints) -> bool:
+    """For a file that was not asked for by name: whether it plainly holds a signal."""
+    try:
+        table = read_signals(path, replace(hints, column=None), start_only=True)
+        if hints.column is not None and table.find(hints.column) is not None:
+            return True
+        if columns.named_kind(table):
+            return bool(columns.value_columns(table))
+        if table.width != 1 or len(table) < 10 or not table.holds_numbers(0):
+            return False
+        kind = columns.stated_kind(table, 0)
+        return bool(hints.rate) or kind == "rr" or (not kind and like_intervals(table.numbers(0)))
+    except InputError:
+        return False
+
+
+def open_signals(table: Table, name: str) -> Source:
+    _check_rows(table)
+    match columns.named_kind(table):
+        case "motion":
+            return read_motion(table, name).open()
+        case "vitals":
+            return open_vitals(table, name)
+    heart = read_heart(table, name, "0").open()
+    if table.hints.column is None and columns.axes(table, "accel"):
+        return _merged(heart, read_motion(table, name).open())
+    return heart
+
+
+def read_heart(table: Table, name: str, lead: str) -> EcgRecord | RrRecord:
+    _check_rows(table)
+    kind = columns.named_kind(table)
+    if kind in ("motion", "vitals"):
+        what = "motion" if kind == "motion" else "rates, and no beats"
+        raise InputError(
+            f"{table.name}: it holds {what}; expected an ECG or RR intervals. `replay` takes it."
+        )
+    if table.hints.column is not None:
+        column = columns.chosen_column(table, table.hints.column)
+    elif kind == "rr" and (intervals := columns.rr_column(table)) is not None:
+        column = intervals
+    else:
+        column = _lead_column(table, lead)
+    kind = "ecg" if kind == "ecg" else columns.stated_kind(table, column)
+    if kind == "rr":
+        return read_intervals(table, column, name)
+    if kind is None and _passes_for_intervals(table, column):
+        log.warning(
+            "%s does not say what it holds, and is read as RR intervals by its shape. "
+            "--unit ms or --unit s confirms that; if it is an ECG, give --rate.",
+            table.name,
+        )
+        return read_intervals(table, column, name)
+    return read_ecg(table, column, name)
+
+
+def _passes_for_intervals(table: Table, column: int) -> bool:
+    """Rows that come many to the second are samples, whatever their shape."""
+    if table.note(RATE_NOTE):
+        return False
+    if (time := time_column(table)) is not None and time != column and len(table) > 100:
+        with suppress(InputError):  # then the times do not tell
+            if np.ptp(row_times(table, time, (0.0005, 5.0))) < 0.1 * len(table):
+                return False
+    return like_intervals(table.numbers(column))
+
+
+def _lead_column(table: Table, lead: str) -> int:
+    leads = columns.ecg_columns(table)
+    if not lead.isdecimal() and (named := table.find(lead, f"lead {lead}")) is not None:
+        return named
+    if not leads:
+        leads = columns.value_columns(table)
+        if not leads:
+            raise InputError(f"{table.name}: it has no column of samples; {table.choices()}")
+        if len(leads) > 1 and lead == "0":
+            split = "" if table.header else " If its commas are decimal, give --decimal comma."
+            raise InputError(
+                f"{table.name}: cannot tell which column is the ECG or the RR intervals; "
+                f"{table.choices()}. Give --column.{split}"
+            )
+    names = [table.header[column] if table.header else str(column) for column in leads]
+    return leads[choose_lead(table.name, names, lead)]
+
+
+def _check_rows(table: Table) -> None:
+    if not len(table):
+        raise InputError(f"{table.name}: it holds no rows of data")
+
+
+def _merged(first: Source, second: Source) -> Source:
+    return Source(lambda: merge(first.read(), second.read(), key=lambda s: s.at), first.clock)

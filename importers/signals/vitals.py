@@ -1,0 +1,54 @@
+"""Heart rate, SpO2 and temperature in a table, as Polar's apps export them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from domain.arrays import Floats
+from domain.errors import InputError
+from domain.inputs import Stamped
+from domain.messages import Vitals
+from domain.source import Source
+from importers.signals.columns import VITALS
+from importers.signals.timing import row_times, time_column, unix_start
+from importers.tables import Table
+
+_HIGHEST = {"heart_rate": 400, "spo2": 100, "temperature_c": 60}
+_NO_READING = {"heart_rate": (-1, 511, 65535), "spo2": (-1, 127, 255), "temperature_c": (-1,)}
+
+
+def open_vitals(table: Table, name: str) -> Source:
+    if (time := time_column(table)) is not None:
+        times = row_times(table, time, (0.1, 90.0))
+    elif table.hints.rate:
+        times = np.arange(len(table)) / table.hints.rate
+    else:
+        raise InputError(f"{table.name}: it has no time column; give --rate in rows a second")
+    start = unix_start(times)
+    times = times if start else times - times[0]
+    readings = {}
+    for vital, names in VITALS.items():
+        if (column := table.find(*names)) is not None:
+            readings[vital] = _values(table, column, vital)
+
+    def read() -> Iterator[Stamped]:
+        for row, t in enumerate(times.tolist()):
+            vitals = Vitals(device=name, t=t)
+            for vital, values in readings.items():
+                if values[row] > 0:
+                    setattr(vitals, vital, float(values[row]))
+            yield Stamped(t, vitals)
+
+    return Source(read, "own" if start else "none")
+
+
+def _values(table: Table, column: int, vital: str) -> Floats:
+    values = table.numbers(column)
+    values[np.isin(values, (0, *_NO_READING[vital]))] = np.nan  # as oximeters mark it
+    if vital == "temperature_c" and table.unit(column) == "°F":
+        values = np.round((values - 32) / 1.8, 2)
+    if vital == "spo2" and not np.any(values > 1):  # a share, as Apple Health gives it
+        values = np.round(values * 100, 2)
+    if len(bad := np.flatnonzero((values < 0) | (values > _HIGHEST[vital]))):
+        raise table.error(bad[0], column, f"a {vital} from 0 to {_HIGHEST[vital]}")
+    return values

@@ -1,0 +1,50 @@
+"""A whole site as one JSON file that a person can read, with its floor picture at the end."""
+
+import base64
+import re
+from pathlib import Path
+
+import msgspec
+
+from domain.errors import InputError
+from domain.site import Site, parse_site
+from domain.site_checks import site_faults
+from domain.site_edits import describe, plain
+from importers.text import open_text
+
+_PAIR = re.compile(r"\[\n\s+(-?[\d.e+-]+),\n\s+(-?[\d.e+-]+)\n\s+\]")
+_SEGMENT = re.compile(r"\[\n\s+(\[[^][\n]+\]),\n\s+(\[[^][\n]+\])\n\s+\]")
+
+
+class _Extras(msgspec.Struct):
+    picture_png: bytes | None = None
+
+
+def write_site_file(site: Site, png: bytes | None) -> bytes:
+    tree = plain(site) | ({"picture_png": base64.b64encode(png).decode()} if png else {})
+    text = msgspec.json.format(msgspec.json.encode(tree), indent=2).decode()
+    return (_SEGMENT.sub(r"[\1, \2]", _PAIR.sub(r"[\1, \2]", text)) + "\n").encode()
+
+
+def read_site_file(data: bytes, name: str) -> tuple[Site, bytes | None]:
+    """Unlike a site for a replay, one that a ward will run on must have no fault."""
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        site = parse_site(text, name)
+        png = msgspec.json.decode(text, type=_Extras).picture_png
+        keys = msgspec.json.decode(text, type=dict[str, msgspec.Raw]).keys()
+    except UnicodeDecodeError:
+        raise InputError(f"{name}: not a site file, which is JSON text saved as UTF-8") from None
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"{name}: not a site: {error}") from None
+    if not keys & {"zones", "people", "scanners", "walls"}:
+        raise InputError(f"{name}: not a site: it has no zones, people, scanners or walls")
+    if faults := site_faults(site):
+        raise InputError(f"{name}: " + " ".join(map(describe, faults[:5])))
+    return site, png
+
+
+def read_site(path: Path) -> Site:
+    """For a replay, which can run on a site that has faults."""
+    with open_text(path) as file:
+        return parse_site(file.read(), str(path))

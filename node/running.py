@@ -1,0 +1,99 @@
+"""Put a node together, and run it until it is told to stop."""
+
+import asyncio
+import hashlib
+import signal
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from ipaddress import ip_address
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import typer
+
+from domain.errors import InputError
+from domain.messages import Message
+from node.outbox import Outbox
+from node.readers import Emit, Narrator, Reader
+from node.spool import Spool
+from node.uplink import Uplink
+from node.websocket import WebSocketUplink
+
+
+def choose_uplink(
+    url: str, *, token: str | None, ward: str | None, ca: Path | None, insecure: bool
+) -> Uplink:
+    try:
+        parts = urlsplit(url)
+        valid = parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or parts.scheme not in ("http", "https", "ws", "wss", "mqtt", "mqtts"):
+        raise InputError("--server needs an address like https://ward.local:8050")
+    if not (parts.scheme in ("https", "wss", "mqtts") or insecure or _is_here(parts.hostname)):
+        raise InputError(
+            f"{parts.scheme}:// to {parts.hostname} would show health data and the token to the "
+            "network. Add --insecure-http to allow that."
+        )
+    if parts.scheme.startswith("mqtt"):
+        from node.mqtt import MqttUplink
+
+        return MqttUplink(url, ward, ca)
+    token = (token or "").strip()
+    if not (token and token.isascii() and token.isprintable()):
+        raise InputError(
+            "give the node's token with --token or WARDWATCH_TOKEN. On the server, "
+            "`wardwatch device add NODE --for DEVICE` prints it on its last line."
+        )
+    return WebSocketUplink(url, token, ca)
+
+
+def _is_here(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def default_buffer(url: str, devices: Iterable[str]) -> Path:
+    """The same command finds its backlog again, and two nodes on one machine keep apart."""
+    parts = urlsplit(url)
+    identity = "\n".join([f"{parts.hostname}:{parts.port}", *sorted(devices)])
+    digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
+    return Path(typer.get_app_dir("wardwatch", roaming=False)) / f"node-{digest}.db"
+
+
+def run_node(
+    readers: Iterable[Reader], uplink: Uplink, buffer: Path, buffer_bytes: int, *, analyse: bool
+) -> None:
+    async def run(spool: Spool) -> None:
+        outbox = Outbox(spool, uplink, Narrator("server"))
+        emit = _analysing(outbox.put) if analyse else outbox.put
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(outbox.run())
+            for reader in readers:
+                tasks.create_task(reader(emit))
+            _cancel_on_sigterm()
+
+    spool = Spool(buffer, buffer_bytes, Narrator("buffer"))
+    with closing(spool), suppress(KeyboardInterrupt, asyncio.CancelledError):
+        asyncio.run(run(spool))
+
+
+def _cancel_on_sigterm() -> None:
+    """So that straps and scanners are told to stop, as they are on Ctrl+C."""
+    if task := asyncio.current_task():
+        with suppress(NotImplementedError):  # Windows
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+
+
+def _analysing(emit: Emit) -> Emit:
+    from node.analysis import Analyst
+
+    analyst = Analyst()
+
+    def analyse(message: Message) -> None:
+        for each in analyst.digest(message):
+            emit(each)
+
+    return analyse

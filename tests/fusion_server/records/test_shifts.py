@@ -1,0 +1,48 @@
+from domain.alarms import AlarmAction
+from domain.site import Person, Site
+from fusion_server.records.shifts import handover, incidents
+from fusion_server.store.alarms import save_alarms
+from fusion_server.store.care_log import Entry, add_entry, latest_absences
+from fusion_server.store.database import open_database
+from fusion_server.store.monitoring import Span, save_spans
+from fusion_server.ward.alarms.book import AlarmBook
+from fusion_server.ward.alarms.causes import Cause
+
+AF, FALL = Cause(kind="af", person="ann"), Cause(kind="fall", person="ann")
+
+
+def test_the_handover_times_a_fall_from_the_fall_and_counts_a_stopped_server_as_unmonitored(
+    tmp_path,
+):
+    db, book = open_database(tmp_path), AlarmBook()
+    revisions = book.reconcile([AF], 1000) + book.report(Cause(kind="practice"), 1500)
+    revisions += book.reconcile([AF, FALL], 2000)
+    fall = next(alarm for alarm in revisions if alarm.kind == "fall")
+    for t, action in ((2012, "acknowledge"), (2070, "attend"), (2300, "close")):
+        revisions += book.act(AlarmAction(alarm=fall.id, action=action, outcome="false_alarm"), t)
+    save_alarms(db, revisions)
+    add_entry(db, Entry(t=2300, action="close", incident=fall.incident, note="Sat on the floor"))
+    for end in (900, 3000):  # the second grows the first
+        save_spans(db, [Span("ann", "heart", 0, end)])
+    save_spans(db, [Span("ann", "heart", 3600, 9000)])
+
+    shift = handover(db, Site(people=(Person(id="ann"), Person(id="bob"))), 500, 4500)
+
+    ann, bob = shift.residents
+    assert (ann.high, ann.low, ann.false, ann.judged) == (1, 0, 1, 1)
+    assert (ann.median_answered_s, ann.median_attended_s) == (12, 70)
+    assert (ann.heart_unmonitored_s, bob.heart_unmonitored_s) == (600, 4000)
+    assert shift.ward.high == 1, "the practice does not count"
+    (incident,) = incidents(db, 500, 4500, "ann")
+    assert [alarm.kind for alarm in incident.alarms] == ["fall", "af"]
+    assert incident.log[0].note == "Sat on the floor"
+
+
+def test_only_the_last_word_on_an_absence_holds(tmp_path):
+    db = open_database(tmp_path)
+    for t, (person, action) in enumerate(
+        [("ann", "absence:out"), ("bob", "absence:died"), ("ann", "resume"), ("bob", "turned")]
+    ):
+        add_entry(db, Entry(t=t, person=person, action=action))
+    latest = {person: entry.action for person, entry in latest_absences(db).items()}
+    assert latest == {"ann": "resume", "bob": "absence:died"}

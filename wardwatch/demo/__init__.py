@@ -1,0 +1,1 @@
+"""`wardwatch demo`: the simulator, wired to a temporary ward."""

@@ -1,0 +1,28 @@
+"""Feed the demo's ward from the simulator, and give its residents a night to look back on."""
+
+import asyncio
+import heapq
+
+from fusion_server.runner.children import running_child
+from fusion_server.runner.feeds import feed_live
+from fusion_server.runner.hub import Hub
+from simulator import east_wing
+from simulator.scene import Scene
+
+_RECORDS_AFTER_S = 4.0
+
+
+async def simulate(hub: Hub, scene: Scene) -> None:
+    while not hub.ward.running:
+        await asyncio.sleep(0.05)
+    start = hub.now()
+    inputs = heapq.merge(scene.messages(start), east_wing.wearer_pages(start), key=lambda s: s.at)
+    await asyncio.gather(feed_live(hub, inputs), _add_simulated_night(hub))
+
+
+async def _add_simulated_night(hub: Hub) -> None:
+    """Later, and in another process, so that the display does not wait."""
+    await asyncio.sleep(_RECORDS_AFTER_S)
+    arguments = str(hub.data_dir), str(hub.now())
+    async with running_child("wardwatch.demo.records", *arguments, ending="kill") as child:
+        await child.exited.wait()
