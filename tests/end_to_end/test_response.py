@@ -45,7 +45,10 @@ SITE = Site(
 
 def evening():
     ann = Route((1, 1)).until(240)
-    bob = Route((1, 2)).walk((3, 2), (2, 4), (1, 2), (3, 3)).collapse().until(240)
+    bob = (
+        Route((1, 2)).walk((3, 2), (2, 4), (1, 2)).wait(1).walk((3, 1.5), (2.5, 4), (1, 3), (3, 3))
+    )
+    bob.collapse().until(240)
     stranger = Route((5, 1.5)).wait(2).walk((6.5, 2), (5, 4), (6, 5), (7.6, 5), (6, 3)).until(240)
     actors = (
         Actor(
@@ -106,6 +109,8 @@ def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser
         patiently(steps).to_contain_text("AED: Lounge")
         patiently(steps.get_by_role("img", name="ECG at the alarm")).to_be_visible()
         assert steps.inner_text().index("Dr Shah") < steps.inner_text().index("Call 112")
+        # A new emergency would end the pause.
+        patiently(wall.locator("main")).to_contain_text("Fell and dropped from view")
         press(wall, "Pause sound")
         patiently(phone.get_by_text("Sound paused for")).to_be_visible()
         press(steps, "Metronome, 110 a minute")

@@ -35,8 +35,7 @@ def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_
     with running_on(clock, "serve", "--data", tmp_path) as server, ExitStack() as stack:
         sockets = {n: stack.enter_context(server.socket("/ingest", t)) for n, t in tokens.items()}
         events = stack.enter_context(server.socket("/events", viewer))
-        for at, message in scene.messages(clock.wall(), 27):
-            clock.wait(at - clock.wall())
+        for message in clock.paced(lambda start: scene.messages(start, 27)):
             sockets[message.device].send(message_json(message))
         live = received(events, is_vf)
 
@@ -55,8 +54,9 @@ def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_
     names = [event for event in live if event["type"] == "people"][-1]["people"]
     assert {(p["person"], p["wearable"]) for p in names} == {("ann", "ann-tag"), ("bob", "bob-tag")}
     again = replayed(tmp_path / "recordings")
-    first = again.index(live[1])
-    assert again[first : first + len(live) - 1] == live[1:]
+    # Two scans in one step of the clock can give equal events, so these are aligned from the end.
+    stop = again.index(live[-1]) + 1
+    assert again[stop - len(live) + 1 : stop] == live[1:]
 
 
 def test_bad_messages_are_refused_with_a_reason_and_other_devices_carry_on(tmp_path):

@@ -25,7 +25,7 @@ _POLL_S = 0.01
 class SharedClock:
     def __init__(self, path, mode="r+"):
         self.path = path
-        self._shared = np.memmap(path, float, mode, shape=16)
+        self._shared = np.memmap(path, float, mode, shape=64)
 
     def monotonic(self):
         return float(self._shared[_ELAPSED])
@@ -60,6 +60,18 @@ class DrivenClock(SharedClock):
         slot = next(self._slots)
         try:
             yield sys.executable, "-m", __name__, str(self.path), str(slot)
+        finally:
+            self._shared[slot] = _ABSENT
+
+    def paced(self, timed_items):
+        """Yield each item of `timed_items(start)` at its time. The clock waits for their sender."""
+        slot = next(self._slots)
+        try:
+            self._shared[slot] = self.monotonic()
+            for at, item in timed_items(self.wall()):
+                self._shared[slot] = at - self._shared[_EPOCH]
+                self.wait(at - self.wall())
+                yield item
         finally:
             self._shared[slot] = _ABSENT
 

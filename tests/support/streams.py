@@ -1,7 +1,7 @@
 """Send a scene's messages to a running server, on the test's clock, from a thread."""
 
 import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 from domain.wire import message_json
 
@@ -14,8 +14,7 @@ def streaming(server, scene, tokens, clock):
     def send():
         sockets = {}
         with ExitStack() as stack:
-            for at, message in scene.messages(clock.wall()):
-                clock.wait(at - clock.wall())
+            for message in stack.enter_context(closing(clock.paced(scene.messages))):
                 if stop.is_set():
                     return
                 if (device := message.device) in tokens:
