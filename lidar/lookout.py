@@ -74,7 +74,8 @@ class Lookout:
 
     def learn(self, sweep: Sweep, occupied: Mask, dt: float) -> None:
         if not self._is_covered():
-            self.background.learn(sweep, occupied, dt)
+            self.background.learn(sweep, occupied | self.condition.blind, dt)
+            self.background.absent_s[self.condition.blind] = 0  # or it would be taken as open space
 
     def occupied(self, sweep: Sweep, people: Sequence[complex]) -> Mask:
         """The bins whose return is on one of these people."""
@@ -94,7 +95,7 @@ class Lookout:
         middle = bin_of(angle)
         if range_m > self.walls_m[middle] or not self.background.in_view[middle]:
             return Sight.OUT
-        if self._is_covered():
+        if self._is_covered() or self.condition.blind[middle]:
             return Sight.SHADOW
         if range_m < 0.3:
             return Sight.MERGED

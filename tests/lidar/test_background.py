@@ -1,5 +1,7 @@
 """What is taken into the background, and what never is."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -82,6 +84,24 @@ def test_a_covered_scanner_is_reported_and_forgets_nothing():
     room.until(40, sitter, panels=lambda t: box(3.8, 0.2, 4.2, 0.6)).until(42, sitter)
     assert room.floor.faults() == {}
     assert [(track.id, track.seen) for track in room.now] == [(1, True)]
+
+
+@pytest.mark.parametrize(
+    ("degrees", "range_m", "reported"), [(180, 0.0, True), (110, 0.2, True), (40, 0.0, False)]
+)
+def test_a_scanner_that_is_blind_in_a_wide_sector_is_reported_for_as_long_as_it_lasts(
+    degrees, range_m, reported
+):
+    room = Room(replace(SITE, scanners=(replace(SCANNER, y=3.0),))).until(4)
+    scan = room.scans[-1]
+    dead = (scan.angles + 0.5) % math.tau < math.radians(degrees)
+    half_blind = replace(scan, ranges=np.where(dead, range_m, scan.ranges))
+    faults = []
+    for t in np.arange(4.25, 70, 0.25):
+        room.floor.add_scan(half_blind if t < 68 else scan, t)
+        faults.append(bool(room.floor.faults()))
+    assert faults[40:250] == [reported] * 210
+    assert not faults[-1]
 
 
 @pytest.mark.parametrize("change", [{"heading": 1.12}, {"heading": 1.8}, {"x": 4.4}], ids=str)
