@@ -26,7 +26,7 @@ from wearables.protocols import gatt, polar
 log = logging.getLogger(__name__)
 
 _FAULTS = (BleakError, OSError, EOFError)  # TimeoutError is an OSError
-_STREAMING = (gatt.HEART_RATE, gatt.OXIMETER)
+_STREAMING = {gatt.HEART_RATE: "its heart rate", gatt.OXIMETER: "its oxygen level"}
 _MEASURING = (*_STREAMING, gatt.TEMPERATURE, gatt.OXIMETER_SPOT)
 _LOUD_DBM = -55  # about what a strap in the same room gives
 
@@ -140,7 +140,7 @@ class _Link:
         self._device, self._emit, self._say, self._timing = device, emit, say, timing
         self._place, self._rssi_dbm = place, rssi_dbm
         self._standard, self._polar = gatt.StandardServices(device), polar.PolarStreams(device)
-        self._heard_at: dict[str, float] = {}  # of each characteristic that should keep talking
+        self._heard_at: dict[str, float] = {}  # of each stream that should keep talking
         self._spot = False  # it has nothing that streams
         self._answers: asyncio.Queue[bytes] = asyncio.Queue()
 
@@ -155,7 +155,7 @@ class _Link:
                 for uuid in (uuid for uuid in _MEASURING if uuid in offered):
                     await client.start_notify(uuid, partial(self._notified, uuid))
                 streams = await self._start_polar(client) if polar.DATA in offered else []
-            talking = [uuid for uuid in _STREAMING if uuid in offered] + [polar.DATA] * len(streams)
+            talking = [name for uuid, name in _STREAMING.items() if uuid in offered] + streams
             self._heard_at = dict.fromkeys(talking, time.monotonic())
             self._say(f"connected at {self._rssi_dbm} dBm" + "".join(f", {s}" for s in streams))
             await self._watch(client, has_battery=gatt.BATTERY in offered)
@@ -169,8 +169,8 @@ class _Link:
         timing, nearby_due, battery_due = self._timing, 0.0, 0.0
         while not self.lost.is_set():
             now = time.monotonic()
-            if now - min(self._heard_at.values(), default=now) > timing.silent_s:
-                raise InputError("it is connected, but has stopped sending")
+            if silent := [name for name, t in self._heard_at.items() if now - t > timing.silent_s]:
+                raise InputError(f"it is connected, but has stopped sending {' and '.join(silent)}")
             if self._place and now >= nearby_due:
                 nearby_due = now + timing.nearby_s
                 self._emit(
@@ -217,8 +217,9 @@ class _Link:
         return error
 
     def _notified(self, uuid: str, _: object, data: bytearray) -> None:
-        if uuid in self._heard_at:
-            self._heard_at[uuid] = time.monotonic()
+        stream = polar.stream_name(bytes(data)) if uuid == polar.DATA else _STREAMING.get(uuid)
+        if stream in self._heard_at:
+            self._heard_at[stream] = time.monotonic()
         try:
             if uuid == polar.DATA:
                 contact = self._standard.contact

@@ -136,11 +136,31 @@ def test_a_strap_that_stays_connected_and_silent_is_connected_afresh(capsys):
     assert "connected, but has stopped sending" in capsys.readouterr().out
 
 
+def test_a_strap_whose_ecg_stops_while_all_else_goes_on_is_connected_afresh(capsys):
+    h10 = Wearable("h10")
+
+    async def shift():
+        link = LocalLink()
+        await h10.switch_on(link)
+        task = start(await Room().radio(link, replace(QUICK, silent_s=1.0)), h10, Heard())
+        for number in range(1, 600):
+            if sum(request.startswith("0200") for request in h10.requests) == 2:
+                break
+            await h10.beat()
+            await h10.stream(2, number / 2, [(0, 1000, 0)] * 25)
+            await asyncio.sleep(0.05)
+        await stop(task)
+
+    asyncio.run(shift())
+    assert sum(request.startswith("0200") for request in h10.requests) == 2
+    assert "ECG; trying again" in capsys.readouterr().out.replace(" and acceleration", "")
+
+
 @pytest.mark.parametrize(("streams", "alarms"), [(False, []), (True, ["link_lost"])])
 def test_a_thermometer_may_switch_itself_off_and_an_oximeter_may_not(monkeypatch, streams, alarms):
     heard = Heard()
     if not streams:
-        monkeypatch.setattr(bluetooth, "_STREAMING", ())
+        monkeypatch.setattr(bluetooth, "_STREAMING", {})
 
     async def shift():
         link = LocalLink()

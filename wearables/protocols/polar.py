@@ -44,6 +44,10 @@ def answer_error(request: bytes, answer: bytes) -> int | None:
     return 0 if answer[3] == _ALREADY_RUNNING else answer[3]
 
 
+def stream_name(frame: bytes) -> str | None:
+    return STREAM_NAMES.get(frame[0]) if frame else None
+
+
 def parse_frame(data: bytes) -> Frame:
     if len(data) <= _HEAD.size:
         raise InputError(f"a Polar frame of {len(data)} bytes holds no sample")
