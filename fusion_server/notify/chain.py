@@ -4,6 +4,8 @@ from sqlalchemy import Engine
 
 from domain.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
 from domain.broker import AlarmNews
+from domain.site import Site
+from fusion_server.notify.mail import recipients
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import cancel, enqueue, routes_told
@@ -14,6 +16,7 @@ _SOUNDS_AGAIN = (
     AlarmState.WORSENED,
     AlarmState.REMINDED,
     AlarmState.ESCALATED,
+    AlarmState.UNDONE,
 )
 
 
@@ -38,7 +41,9 @@ def should_send(route: Route, alarm: Alarm, *, told: bool) -> bool:
     return not told or (route.level <= NURSE_IN_CHARGE and alarm.state in _SOUNDS_AGAIN)
 
 
-def plan(db: Engine, routes: list[Route], unread: list[tuple[int, AlarmNews]], now: float) -> None:
+def plan(
+    db: Engine, routes: list[Route], unread: list[tuple[int, AlarmNews]], site: Site, now: float
+) -> None:
     """Fill the outbox and move the reader on in one transaction, so that a crash loses nothing."""
     with db.begin() as connection:
         for sequence, news in unread:
@@ -49,5 +54,6 @@ def plan(db: Engine, routes: list[Route], unread: list[tuple[int, AlarmNews]], n
                 if for_people and (send or not alarm.is_open):  # what still waits is out of date
                     cancel(connection, alarm.id, route.id, now)
                 if send:
-                    enqueue(connection, route, news, now)
+                    for recipient in recipients(route, alarm, site) or [""]:
+                        enqueue(connection, route, news, recipient, now)
             mark_read(connection, OUTBOX_READER, sequence)

@@ -35,12 +35,16 @@ _TURN_S = 2.0  # then the outbox is read again, in case something graver has com
 class _Lane:
     task: asyncio.Task[None] | None = None
     due: float = 0.0
-    failures: int = 0
+    failures: int = 0  # in a row
     sent: set[int] = field(default_factory=set)  # but perhaps not yet marked so in the database
-    failed_at: dict[str, float] = field(default_factory=dict)  # by alarm
+    failed_at: dict[tuple[str, str], float] = field(default_factory=dict)  # by alarm and recipient
 
     def is_free(self) -> bool:
         return (self.task is None or self.task.done()) and time.monotonic() >= self.due
+
+
+def _turn(delivery: Delivery) -> tuple[str, str]:
+    return delivery.alarm, delivery.recipient
 
 
 class Courier:
@@ -52,7 +56,8 @@ class Courier:
         self._threads = ThreadPoolExecutor(16, "courier")  # a slow service must not starve the rest
 
     def is_failing(self, route_id: str) -> bool:
-        return route_id in self._lanes and self._lanes[route_id].failures > 0
+        lane = self._lanes.get(route_id)
+        return lane is not None and (lane.failures > 0 or bool(lane.failed_at))
 
     def note_success(self, route_id: str) -> None:
         if lane := self._lanes.get(route_id):
@@ -71,7 +76,7 @@ class Courier:
                 if unread := await asyncio.to_thread(unread_alarms, db, OUTBOX_READER):
                     routes = await asyncio.to_thread(load_routes, db)
                     news = [(sequence, self._news(alarm)) for sequence, alarm in unread]
-                    await asyncio.to_thread(plan, db, routes, news, self._hub.now())
+                    await asyncio.to_thread(plan, db, routes, news, self._hub.site, self._hub.now())
                     self._planned |= {alarm.id for _, alarm in unread}
             await asyncio.sleep(0.25)
 
@@ -83,6 +88,8 @@ class Courier:
             for route in self._routes:
                 lane = self._lanes.setdefault(route.id, _Lane())
                 mine = [delivery for delivery in waiting if delivery.route == route.id]
+                still_due = set(map(_turn, mine))
+                lane.failed_at = {k: t for k, t in lane.failed_at.items() if k in still_due}
                 if lane.is_free() and route.kind == "heartbeat" and self._hub.ward.running:
                     lane.task = tasks.create_task(self._beat(route, lane))
                 elif lane.is_free() and mine:
@@ -117,19 +124,19 @@ class Courier:
         waiting = sorted(waiting, key=lambda d: d.alarm not in high)
         # A list that was read before these were marked must not send them again.
         lane.sent &= {d.id for d in waiting}
-        lane.failed_at = {d.alarm: lane.failed_at.get(d.alarm, 0.0) for d in waiting}
-        if lane.failures:  # alarms take turns, since the receiver may refuse only one of them
-            probe = min(waiting, key=lambda d: lane.failed_at[d.alarm])
-            waiting.sort(key=lambda d: d is not probe)
+        # What has failed goes last, since the receiver may refuse only one alarm or one address.
+        waiting.sort(key=lambda d: lane.failed_at.get(_turn(d), 0.0))
         until = time.monotonic() + _TURN_S
         for delivery in waiting:
             state: State = "delivered"
             error = None
             if is_new := delivery.id not in lane.sent:
-                state, error = await self._attempt(route, delivery.news)
+                state, error = await self._attempt(route, delivery.news, delivery.recipient)
                 self._count(lane, failed=state == "queued")
             if failed := state == "queued":
-                lane.failed_at[delivery.alarm] = time.monotonic()
+                lane.failed_at[_turn(delivery)] = time.monotonic()
+            else:
+                lane.failed_at.pop(_turn(delivery), None)
             if failed and self._hub.now() - delivery.queued_at > _GIVE_UP_S:
                 state = "failed"
             if state == "delivered":
@@ -139,10 +146,12 @@ class Courier:
             if failed or (is_new and time.monotonic() > until):
                 return
 
-    async def _attempt(self, route: Route, news: AlarmNews) -> tuple[State, str | None]:
+    async def _attempt(
+        self, route: Route, news: AlarmNews, recipient: str = ""
+    ) -> tuple[State, str | None]:
         loop = asyncio.get_running_loop()
         try:
-            await loop.run_in_executor(self._threads, send, route, news, self._hub.site)
+            await loop.run_in_executor(self._threads, send, route, news, self._hub.site, recipient)
         except NobodyToTell as error:
             return "failed", str(error)
         except NotDelivered as error:

@@ -3,7 +3,7 @@
 import hashlib
 import hmac
 import time
-from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+from typing import Any
 
 import msgspec
 
@@ -11,6 +11,13 @@ from domain.alarms import FAMILY
 from domain.broker import AlarmNews
 from domain.errors import InputError, NotDelivered
 from domain.site import Site
+from fusion_server.notify.mail import (
+    goes_to_contacts,
+    named_recipients,
+    on_the_envelope,
+    recipients,
+    server_url,
+)
 from fusion_server.notify.wording import words
 from fusion_server.store.message_routes import Route
 
@@ -25,8 +32,7 @@ def check_route(route: Route) -> None:
     if route.kind == "apprise":
         import apprise
 
-        url = _addressed(route.url, ["a@example.org"]) if goes_to_contacts(route) else route.url
-        if apprise.Apprise.instantiate(url) is None:
+        if apprise.Apprise.instantiate(route.url) is None:
             raise InputError("Apprise cannot use this address. One example is ntfy://host/topic.")
         if route.level == FAMILY and not goes_to_contacts(route):
             raise InputError(
@@ -44,24 +50,19 @@ def check_route(route: Route) -> None:
         raise InputError("This needs an address that starts with http:// or https://.")
 
 
-def goes_to_contacts(route: Route) -> bool:
-    return route.level == FAMILY and route.url.lower().startswith("mailto")
-
-
-def send(route: Route, news: AlarmNews, site: Site) -> None:
+def send(route: Route, news: AlarmNews, site: Site, recipient: str = "") -> None:
+    """With no `recipient`, a mail goes to all whom its route reaches."""
     title, body = words(route, news, site)
     if route.kind == "webhook":
         detail = (
             {"person": news.alarm.person} if route.level == FAMILY else msgspec.to_builtins(news)
         )
         _post(route, {"type": "alarm", "title": title, "body": body, **detail})
-    elif goes_to_contacts(route):
-        emails = [c.email for c in site.person(news.alarm.person or "").contacts if c.email]
-        if not emails:
-            raise NobodyToTell("The resident has no contact with an email address.")
-        _apprise(_addressed(route.url, emails), title, body)
-    else:
-        _apprise(route.url, title, body, urgent=news.alarm.priority == "high")
+        return
+    to = [recipient] if recipient else recipients(route, news.alarm, site)
+    if goes_to_contacts(route) and not to:
+        raise NobodyToTell("The resident has no contact with an email address.")
+    _apprise(route, to, title, body, urgent=news.alarm.priority == "high")
 
 
 def send_test(route: Route, site: Site) -> None:
@@ -72,7 +73,7 @@ def send_test(route: Route, site: Site) -> None:
     elif route.kind == "webhook":
         _post(route, {"type": "test", "title": title, "body": body})
     else:
-        _apprise(route.url, title, body)
+        _apprise(route, named_recipients(route), title, body)
 
 
 def send_heartbeat(route: Route) -> None:
@@ -109,22 +110,16 @@ def _request(
         raise NotDelivered("The receiver cannot be reached.") from None
 
 
-def _apprise(url: str, title: str, body: str, *, urgent: bool = False) -> None:
+def _apprise(route: Route, to: list[str], title: str, body: str, *, urgent: bool = False) -> None:
     import apprise
 
-    service = apprise.Apprise.instantiate(url)
+    service: Any = apprise.Apprise.instantiate(server_url(route) if to else route.url)
     if service is None:
         raise NotDelivered("Apprise cannot use this address.")
+    if to:
+        service.targets = [(False, on_the_envelope(address)) for address in to]
     service.socket_connect_timeout = service.socket_read_timeout = _TIMEOUT_S
     kind = apprise.NotifyType.FAILURE if urgent else apprise.NotifyType.WARNING
     sender = apprise.Apprise(service)
     if not sender.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT):
         raise NotDelivered("The service cannot be reached, or refused the message.")
-
-
-def _addressed(url: str, emails: list[str]) -> str:
-    """The mail server's address with these recipients in place of any that it names."""
-    parts = urlsplit(url)
-    query = [(k, v) for k, v in parse_qsl(parts.query) if k.lower() not in ("to", "cc", "bcc")]
-    query.append(("to", ",".join(emails)))
-    return parts._replace(path="", query=urlencode(query, quote_via=quote)).geturl()

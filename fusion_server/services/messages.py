@@ -29,6 +29,7 @@ class ShownRoute(Route, frozen=True, kw_only=True):
 
 class SentMessage(msgspec.Struct, frozen=True, kw_only=True):
     route: str
+    recipient: str
     who: str | None
     headline: str
     t: float
@@ -59,6 +60,7 @@ class Messages:
         sent = [
             SentMessage(
                 route=delivery.route_name,
+                recipient=delivery.recipient,
                 who=delivery.news.who,
                 headline=delivery.news.headline,
                 t=delivery.queued_at,

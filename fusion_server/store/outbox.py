@@ -40,7 +40,8 @@ outbox = Table(
     Column("settled_at", Float),
     Column("attempts", Integer, nullable=False),
     Column("error", Text),
-    UniqueConstraint("route", "alarm", "revision"),
+    Column("recipient", Text, nullable=False),
+    UniqueConstraint("route", "alarm", "revision", "recipient"),
 )
 
 
@@ -58,13 +59,16 @@ class Delivery:
     settled_at: float | None
     attempts: int
     error: str | None
+    recipient: str  # of a mail; empty for all whom the route reaches
 
     @property
     def news(self) -> AlarmNews:
         return msgspec.json.decode(self.body, type=AlarmNews)
 
 
-def enqueue(connection: Connection, route: Route, news: AlarmNews, now: float) -> None:
+def enqueue(
+    connection: Connection, route: Route, news: AlarmNews, recipient: str, now: float
+) -> None:
     row = insert(outbox).values(
         route=route.id,
         route_name=route.name,
@@ -75,6 +79,7 @@ def enqueue(connection: Connection, route: Route, news: AlarmNews, now: float) -
         state="queued",
         queued_at=now,
         attempts=0,
+        recipient=recipient,
     )
     connection.execute(row.on_conflict_do_nothing())
 

@@ -1,15 +1,10 @@
-import email
 import hashlib
 import hmac
 import json
 import sqlite3
-import threading
 from contextlib import closing
-from email import policy
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from aiosmtpd.controller import Controller
 from playwright.sync_api import expect
 
 from domain.site import Contact, Person, Site
@@ -17,49 +12,21 @@ from fusion_server.store.database import DATABASE_NAME, open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
 from tests.support.accounts import sign_in, signed_in_client
-from tests.support.broker import free_port
 from tests.support.commands import running, wait_until
+from tests.support.receivers import mail_server, web_server
 from tests.support.wearable import Wearable
 
 
 @pytest.fixture
 def mail():
-    class Inbox(list):
-        async def handle_DATA(self, server, session, envelope):
-            message = email.message_from_bytes(envelope.content, policy=policy.default)
-            self.append((envelope.rcpt_tos, message))
-            return "250 OK"
-
-    inbox = Inbox()
-    server = Controller(inbox, hostname="127.0.0.1", port=free_port(), ready_timeout=60)
-    server.start()
-    inbox.url = f"mailto://127.0.0.1:{server.port}?from=ward@example.org"
-    yield inbox
-    server.stop()
+    with mail_server() as inbox:
+        yield inbox
 
 
 @pytest.fixture
 def receiver():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            status = 500 if self.path in server.broken else 200
-            if status == 200:
-                server.calls.append((self.path, self.headers, body))
-            self.send_response(status)
-            self.end_headers()
-
-        do_GET = do_POST
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.calls, server.broken, server.address = [], set(), f"127.0.0.1:{server.server_port}"
-        server.got = lambda path: [call for call in server.calls if call[0] == path]
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with web_server() as server:
         yield server
-        server.shutdown()
 
 
 def test_an_arrest_reaches_a_phone_a_mail_server_and_a_webhook_that_was_down(

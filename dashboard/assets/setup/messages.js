@@ -99,7 +99,7 @@ function sentTable(sent, ward) {
   const options = { dateStyle: "medium", timeStyle: "medium", timeZone: ward.site?.time_zone };
   const rows = sent.map((message) => [
     new Date(message.t * 1000).toLocaleString("en-GB", options),
-    message.route,
+    [message.route, message.recipient].filter(Boolean).join(" · "),
     [message.who, message.headline].filter(Boolean).join(" · "),
     [STATES[message.state], message.error].filter(Boolean).join(". "),
   ]);

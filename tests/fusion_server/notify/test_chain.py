@@ -38,7 +38,7 @@ def waiting_after(tmp_path):
         nonlocal revision
         revision += 1
         alarm = replace(VF, revision=revision, **changes)
-        plan(db, routes, [(revision, alarm_news(alarm, SITE, "east"))], 0)
+        plan(db, routes, [(revision, alarm_news(alarm, SITE, "east"))], SITE, 0)
         return sorted(delivery.route for delivery in queued(db))
 
     return revise

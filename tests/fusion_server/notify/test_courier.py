@@ -23,10 +23,10 @@ def test_a_message_that_the_receiver_refuses_holds_up_no_other_alarm(tmp_path, m
     db, route = open_database(tmp_path), Route(id="r", name="r", url="json://localhost")
     alarms = [replace(VF, id=name) for name in ("refused", "second", "third")]
     news = [(n, alarm_news(alarm, Site(), "east")) for n, alarm in enumerate(alarms)]
-    plan(db, [route], news, time.time())
+    plan(db, [route], news, Site(), time.time())
     delivered = []
 
-    def send(_route, news, _site):
+    def send(_route, news, _site, _recipient):
         if news.alarm.id == "refused":
             raise NotDelivered("The receiver answered 400.")
         delivered.append(news.alarm.id)
