@@ -13,11 +13,13 @@ RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 CARERS, NURSE_IN_CHARGE, FAMILY, EMERGENCY_CONTACT = range(4)  # the levels of escalation
 
 StaffOutcome = Literal["helped", "emergency", "no_harm", "false_alarm"]
-Outcome = StaffOutcome | Literal["cleared", "superseded", "not_monitored", "wearer_ok"]
+Departure = Literal["moved_out", "died"]
+Outcome = StaffOutcome | Departure | Literal["cleared", "superseded", "not_monitored", "wearer_ok"]
 Answer = Literal["asking", "no_answer", "ok", "help"]
-Action = Literal["acknowledge", "attend", "help", "confirm", "close"]
+Action = Literal["acknowledge", "attend", "help", "confirm", "close", "undo"]
 Absence = Literal["washing", "charging", "declining", "out", "hospital", "moved_out", "died"]
 TIMED_ABSENCES: tuple[Absence, ...] = ("washing", "charging", "declining")
+STRAP_OFF_ABSENCES: tuple[Absence, ...] = ("washing", "charging")  # emergencies still alarm
 Mark = Literal["staff", "visitor", "escorted"]
 
 
@@ -33,6 +35,7 @@ class AlarmState(StrEnum):
     UNANSWERED = auto()
     ACKNOWLEDGED = auto()
     ATTENDED = auto()
+    UNDONE = auto()
     CONFIRMED = auto()
     ESCALATED = auto()
     REMINDED = auto()
@@ -64,6 +67,7 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     y: float | None = None
     assumed: bool = False  # nobody saw the person: x and y are their own room
     late: bool = False
+    detail: str | None = None  # of a fault, its cause in plain words
     value: float | None = None  # the reading behind it, in the unit of its kind
     seen_by_scanner: bool = False  # a scanner saw the person drop from view
     incident: str = ""  # related alarms share this, and are answered together
@@ -80,6 +84,8 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     outcome: Outcome | None = None
     practice: bool = False
     state_lost: bool = False  # its detector has forgotten it, so only staff can say that it is over
+    followed: bool = False  # it is over, and a later episode has an alarm of its own
+    news_revision: int = 1  # the last at which it was raised, got worse or came back
 
     @property
     def is_open(self) -> bool:
@@ -108,11 +114,16 @@ class WardCare(Struct, tag="ward_care", frozen=True, kw_only=True):
 
 
 class AlarmAction(Struct, tag="alarm_action", kw_only=True):
-    """It applies to the alarm's whole incident."""
+    """It also applies to those of the alarm's incident that staff had before them.
+
+    `shown` has the revision of each alarm that their screen showed. Without it, an answer goes to
+    the whole incident, and closing takes along only lesser alarms that are not high.
+    """
 
     alarm: str
     action: Action
     outcome: StaffOutcome | None = None
+    shown: dict[str, int] | None = None
 
 
 class PauseAudio(Struct, tag="pause_audio"):

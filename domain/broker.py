@@ -14,6 +14,7 @@ from domain.errors import InputError
 from domain.files import open_binary
 
 PASSWORD_VARIABLE = "WARDWATCH_BROKER_PASSWORD"
+DEVICE_TOPICS = "wardwatch/devices/"
 
 
 class Broker(Struct, frozen=True, kw_only=True):
@@ -80,8 +81,8 @@ def ward_topic(ward: str | None, leaf: Literal["state", "alarms", "actions"]) ->
     return f"wardwatch/wards/{'+' if ward is None else level(ward)}/{leaf}"
 
 
-def device_topic(heard_in: str | None, device: str) -> str:
-    return f"wardwatch/devices/{'+' if heard_in is None else level(heard_in)}/{level(device)}"
+def device_topic(heard_in: str, device: str) -> str:
+    return f"{DEVICE_TOPICS}{level(heard_in)}/{level(device)}"
 
 
 def topic_ward(topic: str) -> str:
@@ -117,8 +118,12 @@ class WardState(Struct, frozen=True, kw_only=True):
     devices: tuple[str, ...]  # the wearables that are assigned to this ward's people
 
 
+RemoteAnswer = Literal["acknowledge", "undo"]
+
+
 class RemoteAction(Struct, frozen=True, kw_only=True):
     alarm: str
     revision: int  # the one that staff were looking at
-    action: Literal["acknowledge"]
+    action: RemoteAnswer
     by: str | None = None
+    until: float | None = None  # on the ward's clock; after this, its sender says that it failed

@@ -59,6 +59,13 @@ class Roaming(Struct, tag="roaming"):
     ward: str | None
 
 
+class Refused(Struct, tag="refused"):
+    """A device's messages are arriving, but cannot be read."""
+
+    device: str
+    reason: str
+
+
 class Trouble(Struct, tag="trouble"):
     """The edge reports a fault of its own, such as a full disk, or that it has passed."""
 
@@ -75,6 +82,7 @@ Control = (
     | Ended
     | Forget
     | Roaming
+    | Refused
     | Trouble
     | CareControl
     | HealthControl

@@ -53,6 +53,10 @@ class Imu(DeviceMessage, tag="imu", kw_only=True):
     oriented: bool = True  # False if gravity was not measured, and was put in along some axis
 
     @property
+    def samples(self) -> Floats:
+        return self.accel
+
+    @property
     def last_t(self) -> float:
         return self.t + (len(self.accel) - 1) / self.rate
 
@@ -66,6 +70,10 @@ class Ecg(DeviceMessage, tag="ecg", kw_only=True):
     contact: bool = True
     highpass_hz: float | None = None  # the device's own filter; above 0.05 Hz it may distort ST
     analysed: bool = False  # a strip beside a node's own verdict: drawn, but not judged again
+
+    @property
+    def samples(self) -> Floats:
+        return self.mv
 
     @property
     def last_t(self) -> float:

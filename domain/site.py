@@ -16,6 +16,7 @@ Segment = tuple[Point, Point]
 ZoneKind = Literal["room", "bed", "seat", "bathroom", "exit", "restricted", "ignore"]
 RuleKind = Literal["exit", "restricted", "out_of_bed", "too_long", "no_movement"]
 Monitoring = Literal["heart", "motion", "location", "room"]
+Watched = Literal["heart", "motion", "place"]
 
 
 class Scanner(Struct, frozen=True, kw_only=True):
@@ -114,6 +115,7 @@ class Person(Struct, frozen=True, kw_only=True):
     known_af: bool = False
     pacemaker: bool = False
     at_risk: bool = False  # of wandering
+    watched: tuple[Watched, ...] | None = None  # None is whatever their wearables send
     resuscitation: Resuscitation = Resuscitation()
     consents: tuple[Consent, ...] = ()
     contacts: tuple[Contact, ...] = ()

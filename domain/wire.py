@@ -15,9 +15,9 @@ from domain.messages import Ecg, Imu, Message, Nearby, Pressure, Rr, Scan, Verdi
 MAX_FRAME_BYTES = 1 << 20
 MAX_SCAN_POINTS = 20_000
 MAX_BLOCK_S = 600
+_LATEST_S = 1e10
 
 _Name = Annotated[str, Meta(min_length=1, max_length=128)]
-_Time = Annotated[float, Meta(ge=-1e10, le=1e10)]  # rules out milliseconds given as seconds
 _Angle = Annotated[float, Meta(ge=-100, le=100)]
 _Samples = list[float | None]
 _Rows = list[tuple[float | None, float | None, float | None] | None]
@@ -29,9 +29,9 @@ class UnknownType(InputError):
 
 class _Envelope(Struct, kw_only=True):
     device: _Name
-    t: _Time
-    sent: _Time | None = None
-    received: _Time | None = None
+    t: float
+    sent: float | None = None
+    received: float | None = None
 
     def message(self) -> Message:
         raise NotImplementedError
@@ -176,6 +176,10 @@ class _Typed(Struct):
     type: str
 
 
+class _Named(Struct):
+    device: _Name
+
+
 _SHAPES = {
     str(shape.__struct_config__.tag): msgspec.json.Decoder(shape)
     for shape in (_Scan, _Imu, _Ecg, _Rr, _Vitals, _Pressure, _Verdict, _Nearby)
@@ -190,6 +194,11 @@ def _check_length(name: str, samples: int, rate: float) -> None:
         raise InputError(f"`{name}` spans {samples / rate:.0f} s; the most is {MAX_BLOCK_S} s")
 
 
+def _check_seconds(name: str, value: float | None) -> None:
+    if value is not None and abs(value) > _LATEST_S:
+        raise InputError(f"`{name}` is too large: it must be in seconds, not milliseconds or less")
+
+
 def parse_message(text: str | bytes) -> tuple[Message, float | None]:
     """Return the message and its `received` time, if it has one."""
     try:
@@ -201,7 +210,17 @@ def parse_message(text: str | bytes) -> tuple[Message, float | None]:
         raise InputError(str(error)) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
+    for name in ("t", "sent", "received"):
+        _check_seconds(name, getattr(envelope, name))
     return envelope.message(), envelope.received
+
+
+def sender_of(text: str | bytes) -> str | None:
+    """The device that a message names, even if the rest of it cannot be read."""
+    try:
+        return msgspec.json.decode(text, type=_Named).device
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return None
 
 
 def message_json(message: Message, received: float | None = None) -> str:

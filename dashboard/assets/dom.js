@@ -1,4 +1,5 @@
 // Building pages. Text only ever enters as text nodes, so a name cannot become markup.
+import { isHeld, settle } from "./steady.js";
 
 /** el("button.primary", { onclick }, "Save") */
 export function el(selector, attributes = {}, ...children) {
@@ -48,16 +49,19 @@ export function set(target, name, value) {
 
 /** Keeps `parent`'s children in step with `keys`. `views` maps each key to `{ element }`. */
 export function arrange(parent, views, keys, create) {
+  const before = [...parent.children];
+  const placeBefore = (key) => (views.has(key) ? before.indexOf(views.get(key).element) : before.length);
   for (const [key, view] of views) {
     if (!keys.includes(key)) {
       view.element.remove();
       views.delete(key);
     }
   }
-  keys.forEach((key, place) => {
+  (isHeld(parent) ? [...keys].sort((a, b) => placeBefore(a) - placeBefore(b)) : keys).forEach((key, place) => {
     if (!views.has(key)) views.set(key, create(key));
     const { element } = views.get(key);
     if (parent.children[place] !== element) parent.insertBefore(element, parent.children[place] ?? null);
+    if (before[place] && before[place] !== element) settle(element);
   });
 }
 

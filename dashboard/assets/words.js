@@ -20,6 +20,8 @@ export const OUTCOMES = {
   cleared: t("Cleared by itself"),
   not_monitored: t("Monitoring was paused"),
   wearer_ok: t("Said they were all right"),
+  moved_out: t("Moved out"),
+  died: t("Died"),
 };
 export const TRACK_MARKS = { staff: t("Staff"), visitor: t("Visitor"), escorted: t("Escorted") };
 export const LEVELS = [t("carers"), t("nurse in charge"), t("family"), t("emergency contact")];
@@ -83,7 +85,13 @@ export function plainFinding(ward, alarm) {
   const kind = ward.kinds[alarm.kind];
   const words = RULES[alarm.rule]?.[1] ?? t(kind?.finding ?? alarm.kind);
   if (alarm.devices?.length) return t("silent together: check the network and its power");
+  if (alarm.detail) return `${words}${t(": ")}${detail(alarm.detail)}`;
   return alarm.value == null ? words : `${words} ${Math.round(alarm.value * 10) / 10} ${kind?.unit ?? ""}`.trim();
+}
+
+function detail(text) {
+  const [known, ...rest] = text.split(": ");
+  return [t(known), ...rest].join(t(": "));
 }
 
 export function finding(ward, alarm) {

@@ -10,14 +10,21 @@ import msgspec
 from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarm_kinds import AlarmKind
-from domain.broker import AlarmNews, RemoteAction, WardState, level, topic_ward, ward_topic
+from domain.broker import (
+    DEVICE_TOPICS,
+    AlarmNews,
+    RemoteAction,
+    WardState,
+    topic_ward,
+    ward_topic,
+)
 from domain.errors import Refusal
 from fusion_server.facility.board import Board
 from fusion_server.facility.reporter import Reporter
 from fusion_server.facility.roaming import DeviceExchange
+from fusion_server.facility.session import SubscriptionRefused, client_of, end_session, subscribe
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
-from fusion_server.store.cursors import revision_time
 from fusion_server.store.membership import Membership, load_membership
 
 log = logging.getLogger(__name__)
@@ -47,9 +54,7 @@ class BrokerLink:
                 with suppress(SQLAlchemyError):
                     membership = await asyncio.to_thread(load_membership, self._hub.db)
                     if membership != self.membership:
-                        if session:
-                            session.cancel()
-                            await asyncio.wait([session])
+                        await _end(session)
                         self.membership, self.board = membership, Board()
                         self._up_at = self._hub.clock.monotonic()
                         session = (
@@ -58,8 +63,7 @@ class BrokerLink:
                 self._report(self._hub.clock.monotonic())
                 await self._hub.clock.sleep(0.5)
         finally:
-            if session:
-                session.cancel()
+            await _end(session)
 
     def _report(self, now: float) -> None:
         if self.client or not self.membership:
@@ -74,6 +78,11 @@ class BrokerLink:
         while True:
             try:
                 await self._session(membership)
+            except* SubscriptionRefused as errors:
+                if reason != (reason := str(errors.exceptions[0])):
+                    log.warning("the broker cannot be used: %s", reason)
+                with suppress(aiomqtt.MqttError):  # the session's old subscriptions may fill it
+                    await end_session(membership, self._hub.site.id)
             except* aiomqtt.MqttError as errors:
                 if reason != (reason := str(errors.exceptions[0])):
                     log.warning("the broker cannot be reached: %s", reason)
@@ -88,34 +97,30 @@ class BrokerLink:
     async def _session(self, membership: Membership) -> None:
         ward = membership.ward
         async with (
-            aiomqtt.Client(
-                **membership.broker.client_options(),
-                identifier=f"wardwatch-{level(ward or 'facility')}-{level(self._hub.site.id)}",
-                clean_session=ward is None,  # the broker keeps a ward's data while it is away
-                max_queued_incoming_messages=50_000,
-            ) as client,
+            client_of(membership, self._hub.site.id) as client,
             asyncio.TaskGroup() as tasks,
         ):
             client.pending_calls_threshold = 1000
-            await client.subscribe(ward_topic(None, "state"))
-            await client.subscribe(ward_topic(None, "alarms"))
-            self.board.expect_all(self._hub.clock.monotonic())
-            self.client, exchange = client, None
+            await subscribe(client, ward_topic(None, "state"))
+            await subscribe(client, ward_topic(None, "alarms"))
+            exchange = None
             if ward is not None:
-                await client.subscribe(ward_topic(ward, "actions"), qos=1)
+                await subscribe(client, ward_topic(ward, "actions"), qos=1)
                 reporter = Reporter(self._hub, self._display, ward)
                 exchange = self._exchange = DeviceExchange(self._hub, self.board, ward, tasks)
+                await exchange.subscribe(client)
                 self._hub.hand_over = exchange.hand_over
                 tasks.create_task(reporter.publish_states(client))
                 tasks.create_task(reporter.publish_alarms(client))
-                tasks.create_task(exchange.subscribe(client))
                 tasks.create_task(exchange.publish(client))
+            self.board.expect_all(self._hub.clock.monotonic())
+            self.client = client
             async for message in client.messages:
                 topic, payload = message.topic.value, bytes(message.payload)
-                if not topic.startswith("wardwatch/devices/"):
+                if not topic.startswith(DEVICE_TOPICS):
                     self._take(topic, payload, retained=message.retain)
                 elif exchange:
-                    exchange.take(topic, payload)
+                    exchange.take(topic, payload, message.qos)
 
     def _take(self, topic: str, payload: bytes, *, retained: bool) -> None:
         try:
@@ -132,20 +137,16 @@ class BrokerLink:
             log.warning("a message on %s cannot be read; dropped", topic)
 
     def _act(self, action: RemoteAction) -> None:
-        task = asyncio.create_task(self._acknowledge(action))
+        task = asyncio.create_task(self._try(action))
         self._acting.add(task)
         task.add_done_callback(self._acting.discard)
 
-    async def _acknowledge(self, action: RemoteAction) -> None:
-        """A repeat, or one that the broker kept, must not silence an alarm that has sounded again
-        since. Whoever asked sees for themselves if nothing changes."""
-        alarm = self._hub.alarms.latest.get(action.alarm)
-        if alarm is None or alarm.calling_since is None:
-            return
+    async def _try(self, action: RemoteAction) -> None:
         with suppress(Refusal, SQLAlchemyError):
-            if alarm.revision != action.revision:
-                db = self._hub.db
-                seen_t = await asyncio.to_thread(revision_time, db, alarm.id, action.revision)
-                if seen_t is None or seen_t < alarm.calling_since:
-                    return
             await self._carry_out(action)
+
+
+async def _end(session: asyncio.Task[None] | None) -> None:
+    while session and not session.done():  # aiomqtt can swallow a cancellation
+        session.cancel()
+        await asyncio.wait([session], timeout=_RETRY_S)

@@ -10,6 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from domain.alarms import RANK, Alarm
 from domain.broker import AlarmNews, Count, WardState, ward_topic
 from domain.events import Event
+from fusion_server.facility.session import is_cancelled
 from fusion_server.live.display import Display
 from fusion_server.live.news import alarm_news
 from fusion_server.runner.hub import Hub
@@ -32,7 +33,7 @@ class Reporter:
 
         self._hub.event_listeners.append(listen)
         try:
-            while True:
+            while not is_cancelled():
                 changed.clear()
                 state = msgspec.json.encode(self._state())
                 await client.publish(ward_topic(self._ward, "state"), state, retain=True)
@@ -43,7 +44,7 @@ class Reporter:
 
     async def publish_alarms(self, client: aiomqtt.Client) -> None:
         """Every stored revision, in order, and again until the broker has confirmed it."""
-        while True:
+        while not is_cancelled():
             with suppress(SQLAlchemyError):  # the ward raises its own alarm for that
                 unread = await asyncio.to_thread(unread_alarms, self._hub.db, BROKER_READER)
                 for _, alarm in unread:

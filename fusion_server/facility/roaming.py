@@ -9,19 +9,23 @@ from contextlib import suppress
 import aiomqtt
 from sqlalchemy.exc import SQLAlchemyError
 
-from domain.broker import device_topic, level, topic_ward
+from domain.broker import DEVICE_TOPICS, device_topic, level, topic_ward
 from domain.controls import Ended, Roaming
 from domain.errors import InputError
 from domain.messages import Message, Scan
 from domain.wire import MAX_FRAME_BYTES, message_json, parse_message
+from fusion_server.facility.backlog import Backlog, Route
 from fusion_server.facility.board import Board
+from fusion_server.facility.session import is_cancelled, subscribe
 from fusion_server.runner.hub import Hub
-from fusion_server.runner.pacer import is_backlog
+from fusion_server.runner.pacer import Pacer, is_backlog
 from fusion_server.store.tokens import registered_devices
 
 log = logging.getLogger(__name__)
 
 _WAITING_PER_DEVICE = 5000
+_KEPT_WAITS_AT_LAG_S = 0.3
+_LASTING, _PRESENT = DEVICE_TOPICS + "+/+", DEVICE_TOPICS + "#"  # two patterns for the same topics
 
 
 class DeviceExchange:
@@ -29,9 +33,11 @@ class DeviceExchange:
 
     def __init__(self, hub: Hub, board: Board, ward: str, tasks: asyncio.TaskGroup) -> None:
         self._hub, self._board, self._ward, self._tasks = hub, board, ward, tasks
-        self._incoming: dict[str, asyncio.Queue[tuple[Message, str]]] = {}
+        self._incoming: dict[tuple[str, Route], asyncio.Queue[tuple[Message, str]]] = {}
         self._outgoing: asyncio.Queue[Message] = asyncio.Queue(2000)
-        self._subscribed: set[str] = set()
+        self._backlog = Backlog()
+        self._registered: set[str] = set()
+        self._wanted: dict[str, str] = {}  # by the last level of their topics
         self._heard_in: dict[str, str] = {}
         self._guests: set[str] = set()
         self._warned_at = -math.inf
@@ -45,28 +51,36 @@ class DeviceExchange:
         self._outgoing.put_nowait(message)
         return True
 
-    def take(self, topic: str, payload: bytes) -> None:
+    def take(self, topic: str, payload: bytes, qos: int) -> None:
+        """Only from the devices that this ward has registered or assigned."""
+        heard_in, device = topic_ward(topic), self._wanted.get(topic.split("/", 3)[-1])
+        if device is None:
+            return
+        if not self._is_assigned(device) and (heard_in != self._ward or self._is_guest(device)):
+            return
+        route = self._backlog.route_of(payload, qos, self._hub.clock.monotonic())
+        if route is None or (message := self._read(device, payload)) is None:
+            return
+        if (device, route) not in self._incoming:
+            queue = self._incoming[device, route] = asyncio.Queue(_WAITING_PER_DEVICE)
+            self._tasks.create_task(self._pace(queue, route))
+        with suppress(asyncio.QueueFull):  # the broker cannot be told to hold back one device
+            self._incoming[device, route].put_nowait((message, heard_in))
+
+    def _read(self, device: str, payload: bytes) -> Message | None:
         try:
             if len(payload) > MAX_FRAME_BYTES:
-                raise InputError("too long")
+                raise InputError(f"a message is longer than {MAX_FRAME_BYTES} bytes")
             message, _ = parse_message(payload)
-            if topic.split("/")[3] != level(message.device):
-                raise InputError("another device")
-        except InputError:
+            if message.device != device:
+                raise InputError("a message on its topic names another device")
+        except InputError as error:
+            self._hub.note_refusal(device, str(error))
             if self._hub.clock.monotonic() - self._warned_at > 60:
                 self._warned_at = self._hub.clock.monotonic()
-                log.warning("a message on %s is not a message of that device; dropped", topic)
-            return
-        heard_in = topic_ward(topic)
-        if not self._is_assigned(message.device) and (
-            heard_in != self._ward or self._is_guest(message.device)
-        ):
-            return
-        if message.device not in self._incoming:
-            queue = self._incoming[message.device] = asyncio.Queue(_WAITING_PER_DEVICE)
-            self._tasks.create_task(self._pace(queue))
-        with suppress(asyncio.QueueFull):  # the broker cannot be told to hold back one device
-            self._incoming[message.device].put_nowait((message, heard_in))
+                log.warning("a message from %s on the broker cannot be read; dropped", device)
+            return None
+        return message
 
     def close(self) -> None:
         """The link has broken. Whatever still waits is this ward's to watch."""
@@ -76,17 +90,20 @@ class DeviceExchange:
         while not self._outgoing.empty():
             self._hub.submit(self._outgoing.get_nowait())
 
-    async def _pace(self, queue: asyncio.Queue[tuple[Message, str]]) -> None:
+    async def _pace(self, queue: asyncio.Queue[tuple[Message, str]], route: Route) -> None:
+        """A backlog has a share of its own, so it neither holds up the present nor is a flood."""
+        pacer = self._hub.pacer if route == "live" else Pacer()
         while True:
             message, heard_in = await queue.get()
-            self._note_place(message, heard_in)
+            if route == "live":
+                self._note_place(message, heard_in)
             self._hub.submit(message)
-            await self._hub.clock.sleep(
-                self._hub.pacer.charge(message, self._hub.clock.monotonic())
-            )
+            await self._hub.clock.sleep(pacer.charge(message, self._hub.clock.monotonic()))
+            while route == "kept" and self._hub.ward.lag_s > _KEPT_WAITS_AT_LAG_S:
+                await self._hub.clock.sleep(_KEPT_WAITS_AT_LAG_S)
 
     async def publish(self, client: aiomqtt.Client) -> None:
-        while True:
+        while not is_cancelled():
             batch = [await self._outgoing.get()]
             batch += [self._outgoing.get_nowait() for _ in range(min(self._outgoing.qsize(), 9))]
             await asyncio.gather(
@@ -97,17 +114,27 @@ class DeviceExchange:
             )
 
     async def subscribe(self, client: aiomqtt.Client) -> None:
-        """Only to the devices that this ward has registered or assigned."""
+        """To every device at once, since NATS grants a client only 63 lasting subscriptions."""
+        await self._learn_wanted()
+        await subscribe(client, _PRESENT)
+        await subscribe(client, _LASTING, qos=1)
+        self._tasks.create_task(self._follow_wanted())
+        self._tasks.create_task(self._leave_the_present(client))
+
+    async def _leave_the_present(self, client: aiomqtt.Client) -> None:
+        await self._backlog.caught_up.wait()
+        await client.unsubscribe(_PRESENT)
+
+    async def _follow_wanted(self) -> None:
         while True:
-            with suppress(SQLAlchemyError):
-                wanted = await asyncio.to_thread(registered_devices, self._hub.db)
-                wanted |= {a.device for a in self._hub.site.assignments if a.end is None}
-                for device in sorted(wanted - self._subscribed):
-                    await client.subscribe(device_topic(None, device), qos=1)
-                for device in sorted(self._subscribed - wanted):
-                    await client.unsubscribe(device_topic(None, device))
-                self._subscribed = wanted
             await asyncio.sleep(2)
+            await self._learn_wanted()
+
+    async def _learn_wanted(self) -> None:
+        with suppress(SQLAlchemyError):
+            self._registered = await asyncio.to_thread(registered_devices, self._hub.db)
+        assigned = {a.device for a in self._hub.site.assignments if a.end is None}
+        self._wanted = {level(device): device for device in self._registered | assigned}
 
     def _is_guest(self, device: str) -> bool:
         """Whether another ward is running and answers for this device. Its silence here is then

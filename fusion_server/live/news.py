@@ -19,9 +19,14 @@ def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None
         alarm=alarm,
         who=concerned(alarm, lambda person: site.person(person).name or person),
         headline=kind.headline,
-        finding=kind.finding,
+        finding=finding(alarm),
         place=_place(alarm, site, status),
     )
+
+
+def finding(alarm: Alarm) -> str:
+    words = KINDS[alarm.kind].finding
+    return f"{words}: {alarm.detail}" if alarm.detail else words
 
 
 def concerned(alarm: Alarm, name: Callable[[str], str | None]) -> str | None:

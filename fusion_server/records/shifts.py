@@ -9,6 +9,7 @@ from sqlalchemy import Engine
 
 from domain.alarms import RANK, Alarm, AlarmState, Outcome, Priority
 from domain.site import Site
+from fusion_server.records.slips import undone_absences
 from fusion_server.store.alarms import alarm_revisions
 from fusion_server.store.care_log import Entry, entries, entries_of
 from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds
@@ -27,6 +28,7 @@ class Incident(Struct, kw_only=True):
     attended_s: float | None
     escalation: int
     outcome: Outcome | None
+    undone: bool = False  # the death or move that closed it was a slip
     technical: bool
     practice: bool
     alarms: list[Alarm]  # the newest revision of each, gravest first
@@ -51,6 +53,10 @@ class ResidentShift(AlarmFigures, frozen=True, kw_only=True):
     motion_unmonitored_s: float
 
 
+class Note(Entry, frozen=True, kw_only=True):
+    undone: bool
+
+
 class Handover(Struct, frozen=True, kw_only=True):
     start: float
     end: float
@@ -58,7 +64,7 @@ class Handover(Struct, frozen=True, kw_only=True):
     ward: AlarmFigures
     residents: list[ResidentShift]
     serious: list[Incident]
-    notes: list[Entry]
+    notes: list[Note]
 
 
 def incidents(db: Engine, start: float, end: float, person: str | None = None) -> list[Incident]:
@@ -71,8 +77,21 @@ def incidents(db: Engine, start: float, end: float, person: str | None = None) -
     for first in range(0, len(names), 5000):  # SQLite limits the values in one query
         for entry in entries_of(db, names[first : first + 5000]):
             logs[entry.incident].append(entry)
-    found = (_incident(name, history, logs[name]) for name, history in revisions.items())
+    found = [_incident(name, history, logs[name]) for name, history in revisions.items()]
+    _mark_undone(db, [incident for incident in found if incident.outcome in ("died", "moved_out")])
     return sorted(found, key=lambda incident: -incident.raised_at)
+
+
+def _mark_undone(db: Engine, departed: list[Incident]) -> None:
+    if not departed:
+        return
+    slips = undone_absences(db, min(incident.raised_at for incident in departed))
+    for incident in departed:
+        incident.undone = any(
+            (slip.person, slip.action) == (incident.person, f"absence:{incident.outcome}")
+            and incident.raised_at <= slip.t <= (incident.closed_at or slip.t)
+            for slip in slips
+        )
 
 
 def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
@@ -129,7 +148,12 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
         )
         for person in sorted(people - staff - {""})
     ]
-    notes = [e for e in entries(db, start, end) if e.note or e.action.startswith("absence:")]
+    slips = undone_absences(db, start)
+    notes = [
+        Note(**asdict(entry), undone=entry in slips)
+        for entry in entries(db, start, end)
+        if entry.note or entry.action.startswith("absence:")
+    ]
     return Handover(
         start=start,
         end=end,

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -13,9 +13,9 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import Alarm
+from domain.alarms import Alarm, AlarmAction
 from domain.consent import permitted
-from domain.controls import TICK_S, Configure, Resume, Tick, Trouble
+from domain.controls import TICK_S, Configure, Refused, Resume, Tick, Trouble
 from domain.errors import Conflict
 from domain.events import Event, Notice
 from domain.inputs import Input, Stamped
@@ -26,6 +26,7 @@ from fusion_server.runner.alarm_log import AlarmLog
 from fusion_server.runner.clock import Clock
 from fusion_server.runner.entry_writer import EntryWriter
 from fusion_server.runner.pacer import Pacer
+from fusion_server.runner.stoppage import Stoppage, is_stoppage
 from fusion_server.runner.supervisor import Supervisor
 from fusion_server.store.runs import next_run, save_run
 from fusion_server.store.sites import change_site, load_site, site_revision
@@ -35,6 +36,8 @@ log = logging.getLogger(__name__)
 
 _FAULT_SHOWN_S = 10.0
 _CLOCK_OFF_S = 60.0
+_REFUSAL_EVERY_S = 10.0
+_LONGEST_REASON = 200
 _events = msgspec.json.Decoder(Event)
 
 
@@ -47,18 +50,20 @@ class Hub:
         self.alarms = AlarmLog(db, partial(self._note_storing, AlarmLog))
         self._entries = EntryWriter(db, partial(self._note_storing, EntryWriter))
         self._not_storing: set[type] = set()
-        self.ward = Supervisor(self._records_to(), clock, self._opening, self._publish)
+        self.ward = Supervisor(self._records_to(), clock, self._opening, self._hear_ward)
         self.event_listeners: list[Callable[[Event], None]] = [self._entries.add_event]
         self.input_listeners: list[Callable[[Stamped], None]] = []
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
         self.hand_over: Callable[[Message], bool] | None = None
         self.pacer = Pacer()
         self._troubles: set[tuple[AlarmKind, str | None]] = set()
+        self._refusal_due: dict[str, float] = {}
         self._restarted_until = 0.0
         self._marker = data_dir / "running"  # still there at a start if the last run was cut off
         self._run = next_run(db)
         self._epoch = self.clock.wall() - self.clock.monotonic()
         self.fed_at = 0.0
+        self._stoppage = Stoppage(self.ward, self.site.id, self.alarms.open(), self.now())
 
     def now(self) -> float:
         """Ward time: UTC at start plus monotonic time, so that no clock change moves it."""
@@ -67,12 +72,27 @@ class Hub:
     def submit(self, item: Input) -> None:
         self.feed(Stamped(self.now(), item))
 
+    async def act(self, action: AlarmAction) -> None:
+        """Waits for the ward's next answer first, so that a caller who gives up on a stopped ward
+        leaves nothing queued for when it is back."""
+        if self._stoppage.holds(action.alarm):
+            self._publish(self._stoppage.act(action, self.now()))
+        else:
+            await self.ward.next_answer.wait()
+            self.submit(action)
+
     async def receive(self, message: Message) -> None:
         """Take a device's message. One that sends too much waits here, and delays nobody else."""
         wait_s = self.pacer.charge(message, self.clock.monotonic())
         if not (self.hand_over and self.hand_over(message)):
             self.submit(message)
         await self.clock.sleep(wait_s)
+
+    def note_refusal(self, device: str, reason: str) -> None:
+        """So that the alarm for the data that is missing can say why it is."""
+        if self.now() >= self._refusal_due.get(device, 0.0):
+            self._refusal_due[device] = self.now() + _REFUSAL_EVERY_S
+            self.submit(Refused(device, reason[:_LONGEST_REASON]))
 
     def report(self, kind: AlarmKind, active: bool, device: str | None = None) -> None:
         """State whether a fault outside the ward holds. It is an alarm for as long as it does."""
@@ -128,9 +148,10 @@ class Hub:
         entries = StaffEntries()
         with suppress(SQLAlchemyError):  # the checkpoint has a copy
             entries = await asyncio.to_thread(load_staff_entries, self.db)
+        alarms = tuple(alarm for alarm in self.alarms.latest.values() if not is_stoppage(alarm))
         return [
             Configure(self.site.without_names()),
-            Resume(run, tuple(self.alarms.latest.values()), entries),
+            Resume(run, alarms, entries),
             *(Trouble(kind, True, device) for kind, device in sorted(self._troubles, key=str)),
         ]
 
@@ -141,23 +162,32 @@ class Hub:
             self._not_storing.discard(writer)
         self.report(AlarmKind.NOT_STORING, bool(self._not_storing))
 
-    def _publish(self, data: bytes) -> None:
-        event = _events.decode(data)
-        if isinstance(event, Alarm) and not self.alarms.add(event):
-            return
-        if isinstance(event, Notice):
-            log.warning(event.text)
-        _pass_on(self.event_listeners, event)
+    def _hear_ward(self, data: bytes) -> None:
+        self._publish([_events.decode(data)])
+
+    def _publish(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if isinstance(event, Alarm) and not self.alarms.add(event):
+                continue
+            if isinstance(event, Notice):
+                log.warning(event.text)
+            _pass_on(self.event_listeners, event)
 
     async def _keep_time(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._tick())
             tasks.create_task(self._watch())
+            tasks.create_task(self._watch_ward())
 
     async def _tick(self) -> None:
         while True:
             self.submit(Tick())
             await self.clock.sleep(TICK_S - self.clock.monotonic() % TICK_S + 0.001)
+
+    async def _watch_ward(self) -> None:
+        while True:
+            await self.clock.sleep(0.5)
+            self._publish(self._stoppage.check(self.now()))
 
     async def _watch(self) -> None:
         """Report the edge's own faults, and notice a site that another command has changed."""

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmState, WearerSays
-from domain.controls import Configure, Restore, Tick, Trouble
+from domain.controls import Configure, Refused, Restore, Tick, Trouble
 from domain.events import Event
 from domain.inputs import Input, Stamped
 from domain.messages import DeviceMessage
@@ -162,7 +162,7 @@ class RecordedWard:
 def _is_sent_once(item: Input) -> bool:
     """True for an input that nobody will send again, so it must be saved at once."""
     repeated = isinstance(item, WearerSays) and item.says == "listening"
-    return not (repeated or isinstance(item, DeviceMessage | Trouble))
+    return not (repeated or isinstance(item, DeviceMessage | Refused | Trouble))
 
 
 def _is_new_finding(event: Event) -> bool:

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 # How far the ward may fall behind before a type is shed. Heart data goes only if the queue fills.
 _SHED_AFTER_S: dict[type, float] = {Scan: 0.7, Imu: 3.0}
 _QUEUE_LIMIT = 20_000
-_START_S = 60.0
+START_S = 60.0
 _HUNG_S = 15.0
 
 
@@ -44,6 +44,7 @@ class Supervisor:
         self.next_answer = asyncio.Event()  # set and replaced once a tick's events are all in
         self.pid: int | None = None
         self.restarts = 0
+        self.answers = 0
         self.sent: Counter[str] = Counter()
         self.shed: Counter[str] = Counter()
 
@@ -102,7 +103,7 @@ class Supervisor:
         """Returns when the ward leaves inputs unanswered for so long that it must be hung."""
         while True:
             try:
-                async with asyncio.timeout(_START_S if self._heard_at is None else _HUNG_S):
+                async with asyncio.timeout(START_S if self._heard_at is None else _HUNG_S):
                     data = await child.receive()
             except TimeoutError:
                 if self.lag_s > _HUNG_S / 2:
@@ -114,6 +115,7 @@ class Supervisor:
                 self._unanswered.popleft()
                 self._in_flight.popleft()
                 self._heard_at = self._clock.monotonic()
+                self.answers += 1
                 self.next_answer.set()
                 self.next_answer = asyncio.Event()
 

@@ -2,7 +2,10 @@
 
 import asyncio
 
-from domain.alarms import Action, Alarm, AlarmAction, StaffOutcome
+from msgspec.structs import replace
+
+from domain.alarms import Action, Alarm, AlarmAction
+from domain.broker import RemoteAction
 from domain.errors import Conflict, NotFound, Unavailable
 from fusion_server.live.display import Display
 from fusion_server.live.guidance import Guidance, guidance
@@ -11,10 +14,14 @@ from fusion_server.services.access import Actor, Permission
 from fusion_server.services.care_log import NOT_SAVED, log_care
 from fusion_server.store.alarms import Strip, load_strip
 from fusion_server.store.care_log import Entry
-from fusion_server.ward.alarms.book import blocks_closing
+from fusion_server.store.cursors import revision_time
+from fusion_server.ward.alarms.actions import blocks_closing, was_seen
 from fusion_server.ward.alarms.kinds import KINDS
 
-_SAVED_WITHIN_S = 10.0
+_WAIT_S = 10.0
+_CHANGED = "This alarm has got worse or come back since you saw it. Look at it again."
+_WARD_STOPPED = "The monitor has stopped, so this was not done. Tell the others in person."
+_UNSURE = "The monitor has stopped. See whether this was done once it is back."
 
 
 class Alarms:
@@ -25,37 +32,64 @@ class Alarms:
         return self._hub.alarms.open()
 
     async def act(
-        self,
-        alarm_id: str,
-        action: Action,
-        author: str | None,
-        *,
-        outcome: StaffOutcome | None = None,
-        note: str = "",
+        self, action: AlarmAction, author: str | None, *, note: str = "", within_s: float = _WAIT_S
     ) -> Alarm:
-        """The ward acts at once. The answer waits until the revision and its author are stored."""
+        """The ward acts at once. The answer waits until the revision and its author are stored.
+
+        An action that the ward has not taken `within_s` never takes effect.
+        """
         hub = self._hub
         hub.check_changeable()
-        alarm = self._open_alarm(alarm_id)
-        if action == "close" and blocks_closing(alarm):
-            raise Conflict(_why_not_closed(alarm))
+        alarm = self._open_alarm(action.alarm)
+        _check_possible(action, alarm)
         entry = Entry(
             t=hub.now(),
-            action=action,
+            action=action.action,
             person=alarm.person,
             incident=alarm.incident,
             author=author,
             note=note,
         )
-        hub.submit(AlarmAction(alarm=alarm_id, action=action, outcome=outcome))
         try:
-            async with asyncio.timeout(_SAVED_WITHIN_S):
-                while alarm.is_open and (alarm.t < entry.t or not _shows(alarm, action)):
-                    alarm = await hub.alarms.stored(alarm_id, alarm.revision + 1)
+            async with asyncio.timeout(within_s):
+                await hub.act(action)
         except TimeoutError:
-            raise Unavailable(NOT_SAVED) from None
+            raise Unavailable(_WARD_STOPPED) from None
+        try:
+            async with asyncio.timeout(_WAIT_S):
+                while not _is_done(action, alarm, entry.t):
+                    alarm = await hub.alarms.stored(alarm.id, alarm.revision + 1)
+                    if not _is_done(action, alarm, entry.t) and _has_news(action, alarm):
+                        raise Conflict(_CHANGED)
+        except TimeoutError:
+            raise self._give_up(action, entry.t) from None
         await log_care(hub.db, entry)
         return alarm
+
+    async def act_for_another_ward(self, remote: RemoteAction) -> None:
+        """A repeat, or one that the broker kept, must not silence an alarm that has sounded again
+        since. Whoever asked sees for themselves if nothing changes."""
+        hub, alarm = self._hub, self._open_alarm(remote.alarm)
+        if remote.action == "acknowledge" and alarm.calling_since is None:
+            return
+        if alarm.revision != remote.revision:
+            seen_t = await asyncio.to_thread(revision_time, hub.db, alarm.id, remote.revision)
+            if seen_t is None or seen_t < (alarm.calling_since or alarm.acknowledged_at or 0.0):
+                return
+        left_s = _WAIT_S if remote.until is None else min(remote.until - hub.now(), _WAIT_S)
+        if left_s > 0:
+            action = AlarmAction(alarm=alarm.id, action=remote.action)
+            await self.act(action, remote.by, within_s=left_s)
+
+    def _give_up(self, action: AlarmAction, asked_at: float) -> Unavailable:
+        """A ward that stopped just then still has the answer in its pipe, so it is taken back."""
+        alarm = self._hub.alarms.latest[action.alarm]
+        if _is_done(action, alarm, asked_at):
+            return Unavailable(NOT_SAVED)
+        if action.action in ("acknowledge", "attend") and alarm.calling_since is not None:
+            self._hub.submit(replace(action, action="undo"))
+            return Unavailable(_WARD_STOPPED)
+        return Unavailable(_UNSURE)
 
     async def nearest_help(self, alarm_id: str) -> Guidance:
         alarm, people = self._open_alarm(alarm_id), self._display.presences()
@@ -77,20 +111,39 @@ class Alarms:
         return alarm
 
 
-def _shows(alarm: Alarm, action: Action) -> bool:
+def _check_possible(action: AlarmAction, alarm: Alarm) -> None:
+    if _has_news(action, alarm):
+        raise Conflict(_CHANGED)
+    if action.action == "close" and blocks_closing(alarm):
+        raise Conflict(_why_not_closed(alarm))
+    if action.action == "undo" and alarm.calling_since is not None:
+        raise Conflict("This alarm is calling already.")
+
+
+def _has_news(action: AlarmAction, alarm: Alarm) -> bool:
+    """Calling for help, and confirming, silence nothing."""
+    if action.shown is None or action.action in ("help", "confirm"):
+        return False
+    return not was_seen(alarm, action.shown)
+
+
+def _is_done(action: AlarmAction, alarm: Alarm, asked_at: float) -> bool:
     """A timer may revise the alarm just before the action does."""
+    return not alarm.is_open or (alarm.t >= asked_at and _shows(alarm, action.action))
+
+
+def _shows(alarm: Alarm, action: Action) -> bool:
     return {
         "acknowledge": alarm.acknowledged_at is not None,
         "attend": alarm.attended_at is not None,
         "help": alarm.needs_help,
         "confirm": alarm.confirmed,
         "close": not alarm.is_open,
+        "undo": alarm.calling_since is not None,
     }[action]
 
 
 def _why_not_closed(alarm: Alarm) -> str:
     if KINDS[alarm.kind].group == "technical":
         return "This alarm clears itself once the fault is mended."
-    return (
-        "The heart alarm is still going on. If it is false, check the sensor or pause monitoring."
-    )
+    return "The heart alarm is still going on. If it is false, check the sensor or take it off."

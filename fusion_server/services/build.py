@@ -64,12 +64,12 @@ class Services:
         self.accounts = Accounts(hub, audit)
         self.site = SiteEditing(hub, audit)
         self.survey = Survey(hub)
-        self.devices = Devices(hub, display, audit)
+        self.care = DailyCare(hub, display)
+        self.devices = Devices(hub, display, audit, self.care)
         self.ingest = Ingest(hub)
         self.readiness = Readiness(hub, display)
 
         self.alarms = alarms = Alarms(hub, display)
-        self.care = DailyCare(hub, display)
         self.tracks = Tracks(hub, display, audit)
         self.wearer_page = WearerPage(hub)
         self.streams = Streams(hub, display, self.care, mode)
@@ -84,7 +84,7 @@ class Services:
         self.people = People(hub, display, audit, self.devices, self.review_jobs)
 
         courier = Courier(hub, display) if real else None
-        link = BrokerLink(hub, display, lambda act: alarms.act(act.alarm, act.action, act.by))
+        link = BrokerLink(hub, display, alarms.act_for_another_ward)
         self.messages = Messages(hub, audit, courier)
         self.facility = Facility(hub, link)
 

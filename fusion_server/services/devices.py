@@ -16,7 +16,9 @@ from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import RECHECK_S, Actor
 from fusion_server.services.audit import Audit
+from fusion_server.services.daily_care import DailyCare
 from fusion_server.store import tokens
+from fusion_server.store.care_log import departure
 
 _WATCH_S = 2.0
 _SOCKETS_CLOSE_S = 5.0
@@ -50,7 +52,8 @@ class Enrolment(Link, frozen=True, kw_only=True):
 
 
 class Devices:
-    def __init__(self, hub: Hub, display: Display, audit: Audit) -> None:
+    def __init__(self, hub: Hub, display: Display, audit: Audit, care: DailyCare) -> None:
+        self._care = care
         self._hub, self._db, self._display, self._audit = hub, hub.db, display, audit
         self.lan_url: str | None = None  # where phones can reach this server, once it listens
 
@@ -91,10 +94,16 @@ class Devices:
         await self._audit.note(actor, "device.added", " ".join([device, *also_for]))
         return DeviceToken(device, token)
 
-    async def assign(self, actor: Actor, device: str, person: str | None) -> None:
-        """None takes the device back."""
+    async def assign(
+        self, actor: Actor, device: str, person: str | None, *, resume: bool = False
+    ) -> None:
+        """None takes the device back. Someone who has left gets it only with `resume`."""
         hub = self._hub
         _check_name(device)
+        left = person and await asyncio.to_thread(departure, self._db, person)
+        if left and not resume:
+            question = f"They are recorded as having {left}, so it would raise no alarm."
+            raise FieldError(("resume", f"{question} Are they back?"))
 
         def change(site: Site) -> Site:
             if person is None:
@@ -108,6 +117,8 @@ class Devices:
         await hub.change_site(change)
         if person is None:
             hub.submit(Forget(device))  # in a drawer, its silence is no fault
+        elif left:
+            await self._care.resume_monitoring(actor, person)
         action = "device.assigned" if person else "device.returned"
         await self._audit.note(actor, action, device, person)
 
@@ -126,15 +137,18 @@ class Devices:
         for device in devices:
             self._forget(device)
 
+    def wearer(self, device: str) -> str | None:
+        now = self._hub.now()
+        worn = (a for a in self._hub.site.assignments if a.device == device and a.holds_at(now))
+        return next((assignment.person for assignment in worn), None)
+
     async def start_enrolment(
-        self, actor: Actor, device: str, person: str | None, *, asked_at_url: str, is_local: bool
+        self, actor: Actor, device: str, *, asked_at_url: str, is_local: bool
     ) -> Enrolment:
         """`is_local` says that `asked_at_url` leads here only from this machine."""
         _check_name(device)
-        if person is not None:
-            await self.assign(actor, device, person)
         code = await asyncio.to_thread(tokens.add_enrolment, self._db, device, time.time())
-        await self._audit.note(actor, "device.enrolling", device, person)
+        await self._audit.note(actor, "device.enrolling", device, self.wearer(device))
         server = self.lan_url if is_local and self.lan_url else asked_at_url
         link, secure = _link(f"{server}/wear#code={code}"), server.startswith("https")
         return Enrolment(

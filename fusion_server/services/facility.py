@@ -1,12 +1,13 @@
 """Every ward of the home, for the facility page."""
 
+from contextlib import suppress
 from typing import Literal
 
 import aiomqtt
 import msgspec
 from msgspec.structs import asdict
 
-from domain.broker import AlarmNews, RemoteAction, WardState, ward_topic
+from domain.broker import AlarmNews, RemoteAction, RemoteAnswer, WardState, ward_topic
 from domain.errors import NotFound, Unavailable
 from fusion_server.facility.board import KnownWard
 from fusion_server.facility.link import BrokerLink
@@ -15,6 +16,8 @@ from fusion_server.services.access import Actor
 from fusion_server.store.membership import load_membership
 
 _NO_BROKER = "The broker cannot be reached. Go to the ward, or telephone it."
+_TAKEN_WITHIN_S = 7.0  # of the last state that the ward sent, so no two clocks need agree
+_CONFIRMED_WITHIN_S = 10.0
 
 LinkHealth = Literal["ok", "silent", "unknown"]  # unknown while there is no word either way
 
@@ -52,21 +55,35 @@ class Facility:
             joined=bool(link.membership), connected=bool(link.client), wards=tiles
         )
 
-    async def acknowledge(self, actor: Actor, alarm_id: str) -> AlarmNews | None:
-        """It is confirmed once the alarm's own ward says so."""
+    async def answer(
+        self, actor: Actor, alarm_id: str, action: RemoteAnswer, revision: int | None
+    ) -> AlarmNews | None:
+        """It is confirmed once the alarm's own ward says so. By the time that it is reported as
+        failed, that ward no longer takes it. `revision` is the one that the screen showed."""
         ward = next((w for w in self._link.board.wards.values() if alarm_id in w.alarms), None)
         if ward is None or not ward.alarms[alarm_id].alarm.is_open:
             raise NotFound("This alarm is not open.")
-        revision = ward.alarms[alarm_id].alarm.revision
-        action = RemoteAction(
-            alarm=alarm_id, revision=revision, action="acknowledge", by=actor.account
+        clock = self._hub.clock
+        if self._link.client is None:
+            raise Unavailable(_NO_BROKER)
+        remote = RemoteAction(
+            alarm=alarm_id,
+            revision=revision or ward.alarms[alarm_id].alarm.revision,
+            action=action,
+            by=actor.account,
+            until=ward.state.t + _TAKEN_WITHIN_S,
         )
-        await self._publish(ward_topic(ward.state.ward, "actions"), msgspec.json.encode(action))
-        for _ in range(100):
+        give_up_at = clock.monotonic() + _CONFIRMED_WITHIN_S
+        topic, payload = ward_topic(ward.state.ward, "actions"), msgspec.json.encode(remote)
+        with suppress(Unavailable):  # it may have gone out all the same
+            await self._publish(topic, payload)
+        while clock.monotonic() < give_up_at:
             news = ward.alarms.get(alarm_id)
-            if news is None or news.alarm.calling_since is None or not news.alarm.is_open:
+            if news is None or not news.alarm.is_open:
                 return news
-            await self._hub.clock.sleep(0.1)
+            if (news.alarm.calling_since is None) == (action == "acknowledge"):
+                return news
+            await clock.sleep(0.1)
         raise Unavailable(f"{ward.state.name} has not answered. Go there, or telephone it.")
 
     async def forget(self, ward: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from domain.errors import InputError
 from domain.messages import Message
-from domain.wire import parse_message
+from domain.wire import parse_message, sender_of
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from wearables.protocols.sensor_logger import Phone, PushStream
@@ -23,9 +23,7 @@ class Ingest:
         await self._hub.refresh_site()
 
     async def take(self, actor: Actor, text: str) -> None:
-        message, _ = parse_message(text)
-        _check_speaks_for(actor, message.device)
-        await self._hub.receive(message)
+        await self._hub.receive(self._read(actor, text))
 
     async def take_all_or_none(self, actor: Actor, lines: Sequence[bytes]) -> None:
         if len(lines) > MAX_PUSH_MESSAGES:
@@ -33,10 +31,9 @@ class Ingest:
         messages: list[Message] = []
         for number, line in enumerate(lines, start=1):
             try:
-                messages.append(parse_message(line)[0])
+                messages.append(self._read(actor, line))
             except InputError as error:
                 raise InputError(f"message {number}: {error}") from None
-            _check_speaks_for(actor, messages[-1].device)
         for message in messages:
             await self._hub.receive(message)
 
@@ -47,8 +44,24 @@ class Ingest:
         _check_speaks_for(actor, name)
         stream, turn = self._push_streams.setdefault(name, (PushStream(name), asyncio.Lock()))
         async with turn:
-            for message in await asyncio.to_thread(stream.receive, body, phone):
+            try:
+                messages = await asyncio.to_thread(stream.receive, body, phone)
+            except InputError as error:
+                self._hub.note_refusal(name, str(error))
+                raise
+            for message in messages:
                 await self._hub.receive(message)
+
+    def _read(self, actor: Actor, text: str | bytes) -> Message:
+        try:
+            message, _ = parse_message(text)
+            _check_speaks_for(actor, message.device)
+        except InputError as error:
+            named = sender_of(text)
+            for device in [named] if named in actor.devices else actor.devices:
+                self._hub.note_refusal(device, str(error))
+            raise
+        return message
 
 
 def _check_speaks_for(actor: Actor, device: str) -> None:

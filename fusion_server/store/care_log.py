@@ -67,3 +67,10 @@ def _read(db: Engine, wanted: ColumnElement[bool]) -> list[Entry]:
     with db.connect() as connection:
         rows = connection.execute(select(*columns).where(wanted).order_by(care_log.c.id))
         return [Entry(**row) for row in rows.mappings()]
+
+
+def departure(db: Engine, person: str) -> str | None:
+    """The words "moved out" or "died", if that is the last that staff said of them."""
+    last = latest_absences(db).get(person)
+    words = {"absence:moved_out": "moved out", "absence:died": "died"}
+    return words.get(last.action) if last else None

@@ -11,6 +11,7 @@ from wearables.motion import FRAME_S, MotionFrame, MotionMeter
 from wearables.posture import PostureWatch
 
 _OVERTAKEN_S = 3.0
+_USUAL_LOSS, _PATCHY_S = 0.05, 4.0
 _ONE_FALL_S = 10.0  # impacts this close together are one fall, whichever sensors felt them
 
 
@@ -34,6 +35,7 @@ class Body:
     falls: list[FoundFall] = field(default_factory=list)
     fell_at: float = -math.inf
     recovery: Recovery | None = None
+    lost_s: float = 0.0  # lately, beyond the share that an ordinary link loses
 
     def add_imu(self, imu: Imu, place: Placement, offset_s: float, now: float) -> list[MotionFrame]:
         """Every sensor can report a fall. Movement comes from one, until it falls silent."""
@@ -56,6 +58,8 @@ class Body:
         if place.gap_s:
             self.meter.skip(place.gap_s)
         self.data_at = imu.last_t + offset_s
+        excess_s = min(place.gap_s, 1.0) - _USUAL_LOSS * len(accel) / imu.rate
+        self.lost_s = min(max(self.lost_s + excess_s, 0.0), _PATCHY_S + 2)
         frames = self.meter.feed(t, accel, gyro)
         for frame in frames:
             self.watch.add(frame, oriented=imu.oriented)
@@ -66,6 +70,11 @@ class Body:
 
     def is_live(self, now: float) -> bool:
         return now - self.data_at <= LATE_S
+
+    @property
+    def is_patchy(self) -> bool:
+        """So much is lost that the moment of a fall could be too."""
+        return self.lost_s > _PATCHY_S
 
     def take_falls(self) -> list[FoundFall]:
         """The falls found since the last call. Each is known about 5 s after its impact."""

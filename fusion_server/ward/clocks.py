@@ -13,6 +13,7 @@ _SLIP_S = 0.5
 _SLIP_RATE = 0.05  # a lag that grows faster than this is a link that cannot keep up
 _STEADY_S = 5.0
 _HOLES_KEPT = 64
+_BURST_PAUSE_S = 0.5
 
 
 @dataclass
@@ -29,6 +30,8 @@ class DeviceClock:
     jumps: int = 0
     steady_since: float = 0.0
     former_s: float | None = None  # a steady offset that the last message alone has overturned
+    gained_s: float = 0.0  # on ward time, lately
+    catching_up_until: float = -math.inf
 
     def observe(self, message: DeviceMessage, now: float) -> float:
         """Learn from an arrival, and return what to add to the device's times."""
@@ -37,6 +40,7 @@ class DeviceClock:
         if self.offset_s is None:
             self.offset_s, self.latest_t, self.steady_since = seen_s, left_t, now
         lag_s, former_s, self.former_s = seen_s - self.offset_s, self.former_s, None
+        self._note_gain(-lag_s, message.last_t - message.t, now)
         if former_s is not None and abs(seen_s - former_s) < _SLIP_S:  # it was one wild timestamp
             self.jumps += 1
             self.offset_s, self.latest_t = min(seen_s, former_s), left_t
@@ -52,6 +56,14 @@ class DeviceClock:
             self.offset_s = min(seen_s, self.offset_s + slipped_s + drifted_s)
         self.heard_at, self.latest_t = now, max(self.latest_t, left_t)
         return self.offset_s
+
+    def _note_gain(self, ahead_s: float, length_s: float, now: float) -> None:
+        """Messages that carry on from each other faster than life are a backlog with no `sent`."""
+        self.gained_s = max(self.gained_s - (now - self.heard_at) / 2, 0.0)
+        if 0 < ahead_s < length_s + _JUMP_S:
+            self.gained_s = min(self.gained_s + ahead_s, 2 * _JUMP_S)
+            if self.gained_s > _JUMP_S:
+                self.catching_up_until = now + _BURST_PAUSE_S
 
     def _was_set_back(self, lag_s: float, left_t: float, now: float) -> bool:
         """A backlog catches up. A lag that stays the same is the clock's own."""

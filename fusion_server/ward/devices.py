@@ -3,16 +3,24 @@
 import math
 import zlib
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from domain.alarm_kinds import AlarmKind
 from domain.events import DeviceState
-from domain.messages import Ecg, Imu, Scan
+from domain.messages import Ecg, Imu, Message, Nearby, Scan, Vitals
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.arrivals.motion_check import MotionCheck
+from fusion_server.ward.arrivals.stream import Ready, Stream, stream_name
 from fusion_server.ward.clocks import LATE_S, DeviceClock, Placement, StreamCursor
 
 _LOST_AFTER_S = {"scanner": 3.0, "wearable": 30.0}
+SCAN_STALE_S = 1.0
 _FAULT_SHOWN_S = 30.0
+_CLASH_SHOWN_S = 10.0
+_REFUSAL_LASTS_S = 90.0
+_SET_UP_WRONGLY_S = 150.0
+_MOST_STREAMS = 32  # twelve leads, and every other kind of message
 
 
 @dataclass
@@ -23,22 +31,66 @@ class Device:
     heard_at: float | None = None
     live_at: float = -math.inf  # the last arrival that was not late
     ended: bool = False
+    ended_at: float = -math.inf  # what it sent before this is not expected of it again
+    measures: bool = False  # it has sent more than its battery level
     spot: bool = False  # it switches itself off between readings
     failed_at: float = -math.inf
+    refused_at: float = -math.inf
+    refused_for: str = ""
+    clashed_at: float = -math.inf  # known only from an open alarm
     battery: float | None = None
     clock: DeviceClock = field(default_factory=DeviceClock)
+    streams: dict[str, Stream] = field(default_factory=dict)
+    motion: MotionCheck = field(default_factory=MotionCheck)
     cursors: dict[str, StreamCursor] = field(default_factory=dict)
     last_scan: tuple[int, float, int] = (0, -math.inf, 0)  # the clock's jumps, time and checksum
 
-    def place(self, block: Ecg | Imu) -> Placement | None:
-        """None if every sample is a repeat."""
-        stream, samples = (
-            (f"ecg {block.lead}", block.mv) if isinstance(block, Ecg) else ("imu", block.accel)
-        )
-        cursor = self.cursors.setdefault(stream, StreamCursor())
-        return cursor.place(block.t, len(samples), block.rate, self.clock)
+    def receive(self, message: Message, now: float) -> list[Ready]:
+        """What is ready to be judged, now that this has arrived."""
+        self.kind = "scanner" if isinstance(message, Scan) else "wearable"
+        self.heard_at, self.ended = now, False
+        self.spot = isinstance(message, Vitals) and message.spot and not self.cursors
+        self.measures = self.measures or _is_measurement(message)
+        if isinstance(message, Scan):
+            offset_s = self.clock.observe(message, now)
+            if now - (message.t + offset_s) > SCAN_STALE_S:
+                return []
+            self.live_at = now
+            return [Ready(message, offset_s, late=False)] if self._takes(message) else []
+        if (name := stream_name(message)) not in self.streams:
+            if len(self.streams) >= _MOST_STREAMS:
+                del self.streams[next(iter(self.streams))]
+            self.streams[name] = Stream()
+        stream = self.streams[name]
+        if not stream.add(message, self.clock, now).is_late(now):
+            self.live_at = now
+        return stream.take(self.clock, now)
 
-    def takes(self, scan: Scan) -> bool:
+    def take_waiting(self, now: float, *, everything: bool = False) -> list[Ready]:
+        return [
+            ready
+            for stream in self.streams.values()
+            if stream.sorter.is_holding
+            for ready in stream.take(self.clock, now, everything=everything)
+        ]
+
+    def place(self, block: Ecg | Imu, *, second_sender: bool = False) -> Placement | None:
+        """None if every sample is a repeat."""
+        stream = f"second {stream_name(block)}" if second_sender else stream_name(block)
+        cursor = self.cursors.setdefault(stream, StreamCursor())
+        return cursor.place(block.t, len(block.samples), block.rate, self.clock)
+
+    def has_two_senders(self, now: float) -> bool:
+        heard = [self.clashed_at, *(stream.second.heard_at for stream in self.streams.values())]
+        return now - max(heard) < _CLASH_SHOWN_S
+
+    def refusal(self, now: float) -> str | None:
+        """Why its messages are being refused, if they are."""
+        if now - self.refused_at > _REFUSAL_LASTS_S:
+            return None
+        return f"its messages are refused: {self.refused_for}"
+
+    def _takes(self, scan: Scan) -> bool:
         """False for a repeat, and for a scan that a newer one has overtaken."""
         mark = (self.clock.jumps, scan.t, zlib.crc32(scan.ranges.tobytes()))
         if mark == self.last_scan or mark[:2] < self.last_scan[:2]:
@@ -65,10 +117,29 @@ class Device:
         self.expected_since = since - _LOST_AFTER_S[self.kind]
 
     def causes(self, now: float, wearer: str | None) -> list[Cause]:
-        kinds = []
+        cause = partial(Cause, device=self.name, person=wearer, wearable=wearer and self.name)
+        causes = []
         if self.is_lost(now):
-            kinds.append(AlarmKind.SCANNER_LOST if self.kind == "scanner" else AlarmKind.LINK_LOST)
+            kind = AlarmKind.SCANNER_LOST if self.kind == "scanner" else AlarmKind.LINK_LOST
+            detail = self._why_lost(now)
+            # A link may mend itself, but a device that is set up wrongly will not.
+            urgent = detail and now - max(self.live_at, self.expected_since) >= _SET_UP_WRONGLY_S
+            causes.append(cause(kind=kind, detail=detail, priority="medium" if urgent else None))
         if now - self.failed_at < _FAULT_SHOWN_S:
-            kinds.append(AlarmKind.DEVICE_FAULT)
-        wearable = self.name if wearer else None
-        return [Cause(kind=k, device=self.name, person=wearer, wearable=wearable) for k in kinds]
+            causes.append(cause(kind=AlarmKind.DEVICE_FAULT))
+        if self.has_two_senders(now):
+            causes.append(cause(kind=AlarmKind.NAME_CLASH))
+        return causes
+
+    def _why_lost(self, now: float) -> str | None:
+        if refusal := self.refusal(now):
+            return refusal
+        if self.heard_at is None:
+            return "it has not connected"
+        return None
+
+
+def _is_measurement(message: Message) -> bool:
+    if isinstance(message, Vitals):
+        return bool(message.heart_rate or message.spo2 or message.temperature_c)
+    return not (isinstance(message, Nearby) or (isinstance(message, Ecg) and message.analysed))

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from domain.messages import Rr
+from domain.alarm_kinds import AlarmKind
+from domain.messages import Ecg, Rr
 from fusion_server.ward.clocks import LATE_S
 from physio.findings import Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
@@ -16,6 +17,9 @@ _NONE = np.empty(0)
 _VERDICT_LASTS_S = 12.0  # they come every 5 s
 _RR_GAP_S = 2.0
 _MOST_PER_PACKET_S = 2.0
+_FROZEN_S = 900.0  # of intervals that are all exactly the same
+_LARGEST_MV = 15.0  # from top to bottom
+_OVERSIZED_S, _WRONG_UNIT_S = 5.0, 15.0  # a knock on the electrodes is over sooner
 
 
 @dataclass(kw_only=True)
@@ -52,6 +56,31 @@ class Verdicts(Source):
 class Waveform(Source):
     monitor: EcgMonitor
     lead: str | None = None
+    oversized_s: float = 0.0  # rises while no heart could give the samples, and falls while not
+    has_been_plausible: bool = False
+
+    @property
+    def is_unbelievable(self) -> bool:
+        return self.oversized_s >= _OVERSIZED_S
+
+    def note_size(self, ecg: Ecg) -> None:
+        length_s = len(ecg.mv) / ecg.rate
+        oversized = np.fmax.reduce(ecg.mv) - np.fmin.reduce(ecg.mv) > _LARGEST_MV
+        if oversized and not self.has_been_plausible:
+            self.oversized_s = max(self.oversized_s, _OVERSIZED_S)
+        self.has_been_plausible |= not oversized
+        change_s = length_s if oversized else -length_s
+        self.oversized_s = min(max(self.oversized_s + change_s, 0.0), 2 * _WRONG_UNIT_S)
+
+    def judgement(self) -> tuple[Reading, dict[str, Priority]]:
+        active = {episode.kind: episode.priority for episode in self.monitor.active}
+        if not self.is_unbelievable:
+            return self.monitor.reading(), active
+        if self.monitor.quality.off:  # an open input swings from rail to rail
+            return Reading(), {kind: active[kind] for kind in active.keys() & {"lead_off"}}
+        if self.oversized_s >= _WRONG_UNIT_S:
+            return Reading(), {AlarmKind.WRONG_UNIT: "medium"}
+        return Reading(), {}
 
 
 @dataclass(kw_only=True)
@@ -61,7 +90,17 @@ class Strap(Source):
     beat_at: float = -math.inf  # and in ward time
     batch_s: float = 0.0  # how long the last message took to fill
     silent_s: float = 0.0
+    last_ms: float = 0.0
+    unchanged_s: float = 0.0
     holes: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=32))
+
+    @property
+    def is_unbelievable(self) -> bool:
+        return self.unchanged_s >= _FROZEN_S and not self.monitor.settings.pacemaker
+
+    def judgement(self) -> tuple[Reading, dict[str, Priority]]:
+        active = {episode.kind: episode.priority for episode in self.monitor.active}
+        return Reading() if self.is_unbelievable else self.monitor.reading(), active
 
     def take_missed(self, rr: Rr, offset_s: float) -> list[Rr]:
         """The parts of a message that fill holes behind the live intervals, each part once."""
@@ -113,6 +152,9 @@ class Strap(Source):
             return self.wait(now, contact=True)
         self.next_t, self.beat_at = rr.last_t, rr.last_t + offset_s
         self.batch_s, self.silent_s = rr.last_t - t, 0.0
+        unchanged = bool((rr.ms == self.last_ms).all())
+        self.unchanged_s = self.unchanged_s + self.batch_s if unchanged else 0.0
+        self.last_ms = float(rr.ms[-1])
         self.hear(self.beat_at, now)
         return self.monitor.feed(rr_s, contact=rr.contact)
 

@@ -59,8 +59,18 @@ class Heart:
     def note_body(self, posture: str | None, *, walking: bool) -> None:
         self.posture, self.walking, self.body_at = posture, walking, self.asked_at
 
-    def add_ecg(self, ecg: Ecg, place: Placement, offset_s: float, now: float) -> None:
-        source = self._waveform(ecg, place.backlog, now)
+    def add_ecg(
+        self,
+        ecg: Ecg,
+        place: Placement,
+        offset_s: float,
+        now: float,
+        *,
+        second_sender: bool = False,
+    ) -> None:
+        """Of two senders under one name, either may be this person's, so both are judged."""
+        stream = "second sender" if second_sender else "backlog" if place.backlog else "ecg"
+        source = self._waveform(ecg, stream, now)
         if source is None:
             return
         monitor, gap_s = source.monitor, place.gap_s
@@ -71,12 +81,13 @@ class Heart:
         source.late |= place.backlog  # however recent, it lies behind the live samples
         monitor.posture, monitor.moving = self._body(source)
         monitor.highpass_hz = ecg.highpass_hz
+        source.note_size(ecg)
         findings = monitor.skip(gap_s) if gap_s > 0 else Findings()
         more = monitor.feed(ecg.mv[place.first : place.stop], contact=ecg.contact)
         self._note(source, Findings(findings.beats + more.beats, findings.episodes + more.episodes))
 
-    def add_rr(self, rr: Rr, offset_s: float, now: float) -> None:
-        strap = self._strap(rr.device, "rr")
+    def add_rr(self, rr: Rr, offset_s: float, now: float, *, second_sender: bool = False) -> None:
+        strap = self._strap(rr.device, "second sender's rr" if second_sender else "rr")
         for missed in strap.take_missed(rr, offset_s):
             self._add_rr_backlog(missed, offset_s, now)
         strap.monitor.moving = self._body(strap)[1]
@@ -116,6 +127,9 @@ class Heart:
         """Whether the device sends beats, and not only a rate."""
         return any(source.device == device for source in self.sources.values())
 
+    def is_frozen(self) -> bool:
+        return any(isinstance(s, Strap) and s.is_unbelievable for s in self.sources.values())
+
     def drop(self, device: str) -> None:
         self.sources = {key: s for key, s in self.sources.items() if s.device != device}
 
@@ -141,14 +155,26 @@ class Heart:
                 causes += self._causes(source, source.active)
                 if source.device in working and not source.is_readable(now):
                     causes = [cause for cause in causes if cause.device != source.device]
+        return causes + self._stopped_waveforms(now)
+
+    def _stopped_waveforms(self, now: float) -> list[Cause]:
+        """A strap that goes on giving beats, which show less than its ECG did."""
+        causes = []
+        for (device, stream), strap in self.sources.items():
+            if stream != "rr" or (device, "ecg") not in self.sources:
+                continue
+            waveforms = (s for s in self.sources.values() if isinstance(s, Waveform))
+            stopped = all(now - s.heard_at >= _FINDINGS_LAST_S for s in waveforms)
+            if stopped and strap.is_readable(now):
+                kind = AlarmKind.ECG_STOPPED
+                causes.append(Cause(kind=kind, person=self.person, wearable=device, device=device))
         return causes
 
-    def _waveform(self, ecg: Ecg, backlog: bool, now: float) -> Waveform | None:
+    def _waveform(self, ecg: Ecg, stream: str, now: float) -> Waveform | None:
         """One lead of each device is watched, and a second while the first cannot be read."""
         main = self.sources.get((ecg.device, "ecg"))
-        stream = "backlog" if backlog else "ecg"
         if isinstance(main, Waveform) and main.lead != ecg.lead and now - main.heard_at < LATE_S:
-            if backlog or not main.monitor.quality.unreadable:
+            if stream != "ecg" or not main.monitor.quality.unreadable:
                 return None
             stream = "spare"
         source = self.sources.get((ecg.device, stream))
@@ -194,8 +220,8 @@ class Heart:
 
     def _note(self, source: Waveform | Strap, findings: Findings) -> None:
         monitor, now = source.monitor, source.heard_at
-        source.state(monitor.reading(), {e.kind: e.priority for e in monitor.active})
-        if not (findings.beats or findings.episodes):
+        source.state(*source.judgement())
+        if not (findings.beats or findings.episodes) or source.is_unbelievable:
             return
         trusted = self._trusted(now)
         if any(source is s for s in trusted):
@@ -224,6 +250,7 @@ class Heart:
                     device=source.device if KINDS[kind].group == "technical" else None,
                     late=late,
                     data_at=source.data_at if late else None,
+                    could_be_removal=isinstance(source, Strap) and kind == AlarmKind.ASYSTOLE,
                 )
             )
         return causes

@@ -15,12 +15,15 @@ class Vital(StrEnum):
 
 
 _LASTS_S = {Vital.HEART_RATE: 5.0, Vital.SPO2: 30.0, Vital.TEMPERATURE_C: 120.0}
+_FROZEN_S = 300.0
+_LONGEST_STEP_S = 30.0  # so that spot readings that agree are not taken as frozen
 
 
 class Measurement(Struct, frozen=True, kw_only=True):
     value: float
     measured_at: float
     device: str
+    unchanged_s: float = 0.0
 
 
 @dataclass
@@ -34,7 +37,22 @@ class VitalSigns:
             (Vital.TEMPERATURE_C, vitals.temperature_c),
         ):
             if value:  # devices send 0 for no reading
-                self.latest[vital] = Measurement(value=value, measured_at=t, device=vitals.device)
+                self.latest[vital] = Measurement(
+                    value=value,
+                    measured_at=t,
+                    device=vitals.device,
+                    unchanged_s=self._unchanged_s(vital, value, t),
+                )
+
+    def _unchanged_s(self, vital: Vital, value: float, t: float) -> float:
+        before = self.latest.get(vital)
+        if before is None or before.value != value:
+            return 0.0
+        return before.unchanged_s + min(max(t - before.measured_at, 0.0), _LONGEST_STEP_S)
+
+    def is_rate_frozen(self, now: float) -> bool:
+        rate = self.current(Vital.HEART_RATE, now)
+        return rate is not None and rate.unchanged_s >= _FROZEN_S
 
     def current(self, vital: Vital, now: float) -> Measurement | None:
         """None once it is too old to show as live."""

@@ -9,7 +9,17 @@ from functools import cached_property
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, CareControl
 from domain.checkpoints import Checkpoint
-from domain.controls import Configure, Ended, Forget, Restore, Resume, Roaming, Tick, Trouble
+from domain.controls import (
+    Configure,
+    Ended,
+    Forget,
+    Refused,
+    Restore,
+    Resume,
+    Roaming,
+    Tick,
+    Trouble,
+)
 from domain.events import Devices, Event, Status
 from domain.health_samples import HealthControl, PostureCalibration
 from domain.inputs import Input
@@ -17,11 +27,11 @@ from domain.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan,
 from domain.site import Assignment, Site
 from domain.track_controls import TrackControl
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.arrivals.stream import Ready
 from fusion_server.ward.calibrations import Calibrations
 from fusion_server.ward.care.care import Care
 from fusion_server.ward.care.losses import StateLoss
-from fusion_server.ward.clocks import LATE_S
-from fusion_server.ward.devices import Device
+from fusion_server.ward.devices import SCAN_STALE_S, Device
 from fusion_server.ward.health_sampling import HealthSampler
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.nearby import rough_place
@@ -32,7 +42,6 @@ from fusion_server.ward.whereabouts import Whereabouts
 log = logging.getLogger(__name__)
 
 _STATUS_EVERY_S = 1.0
-_SCAN_STALE_S = 1.0
 _BACKLOG_PAUSE_S = 30.0
 _PLACES_LAST_S = 120.0  # after a longer stop, anyone may be anywhere
 _TRACKS_PER_RUN = 1_000_000  # each start takes a fresh block, so no track number is used twice
@@ -79,7 +88,10 @@ class Ward:
                     item, before if self.restored_from is None else self.restored_from
                 )
             case Ended() if item.device in self.devices:
-                self.devices[item.device].ended = True
+                self._end(self.devices[item.device])
+            case Refused() if item.device in self.devices:
+                device = self.devices[item.device]
+                device.refused_at, device.refused_for = self.now, item.reason
             case Forget():
                 self._forget(item.device)
             case Roaming():
@@ -124,18 +136,19 @@ class Ward:
         for device in self.devices.values():
             if not device.is_lost(stopped_at):  # it needs time to connect again
                 device.expected_since = self.now
+        for alarm in resume.alarms:
+            lasting = alarm.is_open and alarm.ended_at is None
+            if lasting and alarm.kind == AlarmKind.NAME_CLASH and alarm.device in self.devices:
+                self.devices[alarm.device].clashed_at = self.now
         if self.restored_from == -math.inf and resume.run > 0:
             self._start_with_nothing(resume.alarms)
         self._recall(resume.entries.calibrations, stopped_at)
         return self.care.resume(resume.alarms, resume.entries, self.now)
 
     def _start_with_nothing(self, stored: Iterable[Alarm]) -> None:
-        """The ward has run before. A wearable that never comes back must still be missed."""
+        """The ward has run before, and what was silent then is silent until it is heard."""
         if (everything := StateLoss(AlarmKind.STATE_LOST)) not in self.care.losses:
             self.care.losses.append(everything)
-        for name in self._assignments:
-            if self._holder(name, self.now):
-                self.devices.setdefault(name, Device(name, "wearable", self.now))
         for alarm in stored:
             silent = alarm.kind in (AlarmKind.LINK_LOST, AlarmKind.SCANNER_LOST)
             if silent and alarm.is_open and alarm.ended_at is None:
@@ -172,51 +185,69 @@ class Ward:
             wearer.configure(site)
         for scanner in site.scanners:
             self.devices.setdefault(scanner.device, Device(scanner.device, "scanner", self.now))
+        self._expect_assigned()
         self.status_due = self.now
 
     def _receive(self, message: Message) -> list[Event]:
         device = self.devices.get(message.device)
         if device is None:
             device = self.devices[message.device] = Device(message.device, "wearable", self.now)
-        device.kind = "scanner" if isinstance(message, Scan) else "wearable"
-        offset_s = device.clock.observe(message, self.now)
-        age_s = self.now - (message.last_t + offset_s)
-        device.heard_at, device.ended = self.now, False
-        device.spot = isinstance(message, Vitals) and message.spot and not device.cursors
-        if age_s <= (_SCAN_STALE_S if isinstance(message, Scan) else LATE_S):
-            device.live_at = self.now
+        return self._judge(device, device.receive(message, self.now))
+
+    def _judge(self, device: Device, messages: Iterable[Ready]) -> list[Event]:
+        events = []
         try:
-            if not isinstance(message, Scan):
-                self._add_worn(device, message, offset_s, late=age_s > LATE_S)
-            elif age_s <= _SCAN_STALE_S and device.takes(message):
-                return self._add_scan(message, offset_s)
+            for ready in messages:
+                if isinstance(scan := ready.message, Scan):
+                    events += self._add_scan(scan, ready.offset_s)
+                else:
+                    self._add_worn(device, ready)
         except Exception:
             self._fail(device)
-        return []
+        return events
 
     def _add_scan(self, scan: Scan, offset_s: float) -> list[Event]:
         self.whereabouts.add_scan(scan, scan.t + offset_s)
         return [] if self._scanners() > 1 else [self._people()]
 
-    def _add_worn(self, device: Device, message: Message, offset_s: float, *, late: bool) -> None:
+    def _add_worn(self, device: Device, ready: Ready) -> None:
+        message, offset_s, late, second_sender = ready
         wearer, now, t = self._wearer_of(device.name), self.now, message.t + offset_s
         if late and (person := self._holder(device.name, t)) and person != wearer.id:
             if self.site.person(person).consents_to("heart"):
                 former = self.former.get(person) or self._new_wearer(person)
                 self.former[person] = former
-                former.add_heart_data(device, message, offset_s, now)
+                former.add_heart_data(device, ready, now)
             return
-        wearer.add_heart_data(device, message, offset_s, now)
+        wearer.add_heart_data(device, ready, now)
         match message:
-            case Imu() if place := device.place(message):
-                frames = wearer.body.add_imu(message, place, offset_s, now)
-                self.whereabouts.add_motion(wearer.id, frames)
+            case Imu() if not second_sender and device.motion.passes(message):
+                if place := device.place(message):
+                    frames = wearer.body.add_imu(message, place, offset_s, now)
+                    self.whereabouts.add_motion(wearer.id, frames)
             case Nearby():
                 wearer.last_seen = rough_place(self.site, message, t, wearer.last_seen)
             case Pressure() if not late:
                 self.health.add_pressure(wearer.id, message.abp_mmhg, message.icp_mmhg, now)
             case Vitals() if not late and message.battery is not None:
                 device.battery = message.battery
+
+    def _end(self, device: Device) -> None:
+        self._judge(device, device.take_waiting(self.now, everything=True))
+        device.ended, device.ended_at = True, self.now + 1  # a block's last sample may lie ahead
+
+    def _expect_assigned(self) -> None:
+        """A resident's wearable is missed from when it is assigned, though it was never heard."""
+        residents = {person.id for person in self.site.people if person.role == "resident"}
+        assigned = [n for n in self._assignments if self._holder(n, self.now) in residents]
+        for name in assigned:
+            if name not in self.devices:
+                self.devices[name] = Device(name, "wearable", self.now)
+        unheard = {
+            n for n, d in self.devices.items() if d.kind == "wearable" and d.heard_at is None
+        }
+        for name in sorted(unheard.difference(assigned)):
+            self._forget(name)
 
     def _fail(self, device: Device) -> None:
         """A fault in one device's stage starts that stage afresh, and the rest runs on."""
@@ -272,11 +303,15 @@ class Ward:
     def _tick(self) -> list[Event]:
         now, self.restored_from = self.now, None
         events: list[Event] = []
+        if now >= self.status_due:
+            self._expect_assigned()
+        for device in self.devices.values():
+            self._judge(device, device.take_waiting(now))
         try:
             self.whereabouts.advance(now, self.wearers)
         except Exception:  # heart alarms must outlive any fault in tracking or pairing
             self._restart_whereabouts()
-        idle = now - self.people_at > _SCAN_STALE_S  # held tracks must end without scans too
+        idle = now - self.people_at > SCAN_STALE_S  # held tracks must end without scans too
         if self._scanners() > 1 or (
             idle and any(d.kind == "scanner" for d in self.devices.values())
         ):
@@ -315,6 +350,8 @@ class Ward:
         for name, device in self.devices.items():
             worn = device.kind == "wearable"
             causes += device.causes(now, self._wearer_of(name).id if worn else None)
+            if device.has_two_senders(now):
+                self._wearer_of(name).mistrusted_until = now + _STATUS_EVERY_S
         for name, kind in self.whereabouts.floor.faults().items():
             causes.append(Cause(kind=kind, device=name))
         for wearer in (*self.wearers.values(), *self.former.values()):

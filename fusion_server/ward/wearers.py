@@ -1,17 +1,19 @@
 """Everything that the ward knows about one person who wears something."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.events import LastSeen, Status
-from domain.messages import Ecg, Message, Rr, Verdict, Vitals
+from domain.messages import Ecg, Rr, Verdict, Vitals
 from domain.site import Site
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.arrivals.stream import Ready
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.devices import Device
 from fusion_server.ward.hearts import Heart
-from fusion_server.ward.vitals import Vital, VitalSigns
+from fusion_server.ward.vitals import Measurement, Vital, VitalSigns
 from physio.findings import Reading
 
 _LOOSE_LASTS_S = 30.0  # until the link alarm takes over
@@ -27,6 +29,7 @@ class Wearer:
     loose: dict[str, float] = field(default_factory=dict)  # when a device last had no contact
     last_seen: LastSeen | None = None
     heard_in: str | None = None
+    mistrusted_until: float = -math.inf  # while their readings may be someone else's
 
     def configure(self, site: Site) -> None:
         profile = site.person(self.id)
@@ -36,13 +39,14 @@ class Wearer:
             self.body = Body()
         self.heart.configure(profile, site.methods)
 
-    def add_heart_data(self, device: Device, message: Message, offset_s: float, now: float) -> None:
+    def add_heart_data(self, device: Device, ready: Ready, now: float) -> None:
+        message, offset_s, _, second = ready
         t = message.t + offset_s
         match message:
-            case Ecg(analysed=False) if place := device.place(message):
-                self.heart.add_ecg(message, place, offset_s, now)
+            case Ecg(analysed=False) if place := device.place(message, second_sender=second):
+                self.heart.add_ecg(message, place, offset_s, now, second_sender=second)
             case Rr():
-                self.heart.add_rr(message, offset_s, now)
+                self.heart.add_rr(message, offset_s, now, second_sender=second)
             case Verdict():
                 self._add_verdict(message, t, now)
             case Vitals() if now - t <= LATE_S:
@@ -87,12 +91,37 @@ class Wearer:
             return causes
         return [replace(cause, x=seen.x, y=seen.y) for cause in causes]
 
+    def bare_rate(self, now: float) -> Measurement | None:
+        """From a watch with no beats. A strap's own number is noise whenever its beats are."""
+        rate = self.vitals.current(Vital.HEART_RATE, now)
+        if rate is None or self.heart.hears(rate.device):
+            return None
+        return rate if self.heart.reading(now)[0].scd is None else None
+
+    def is_heart_judged(self, now: float) -> bool:
+        if self.heart.reading(now)[0].scd is not None:
+            return True
+        return self.bare_rate(now) is not None and not self._is_rate_frozen(now)
+
+    def heart_fault(self, now: float) -> str | None:
+        if self._is_rate_frozen(now) or self.heart.is_frozen():
+            return "the heart rate is stuck on one value"
+        if any(now - source.heard_at < LATE_S for source in self.heart.sources.values()):
+            return "the signal arrives, but cannot be judged"
+        return None
+
+    def _is_rate_frozen(self, now: float) -> bool:
+        """A paced heart can truly keep one rate."""
+        return not self.heart.settings.pacemaker and self.vitals.is_rate_frozen(now)
+
     def status(self, now: float) -> Status:
         reading, device = self.heart.reading(now)
         heart_rate = reading.heart_rate
-        if heart_rate is None and reading.scd is None:
+        if heart_rate is None and reading.scd is None and not self._is_rate_frozen(now):
             heart_rate = self.vitals.value(Vital.HEART_RATE, now)
         moves = self.body.is_live(now)
+        if now < self.mistrusted_until:
+            reading, heart_rate, moves = Reading(scd=reading.scd), None, False
         return Status(
             t=now,
             person=self.id,

@@ -32,7 +32,7 @@ def test_null_is_a_missing_sample_and_unknown_fields_are_ignored():
         (ECG | {"rate": 0}, "rate"),
         (ECG | {"mv": ["1"]}, "mv"),
         (ECG | {"mv": []}, "no samples"),
-        (ECG | {"t": 1767000000000}, r"\$\.t"),
+        (ECG | {"t": 1767000000000}, "`t` is too large"),
         (ECG | {"type": "eeg"}, "unknown type 'eeg'"),
         (SCAN | {"angles": [0]}, "2 ranges but 1 angles"),
         (SCAN | {"angle_step": None}, "angle_step"),

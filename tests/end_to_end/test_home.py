@@ -36,6 +36,8 @@ def home(tmp_path_factory):
         lacking("these faults are staged with Linux's signals and limits")
     folder = tmp_path_factory.mktemp("home")
     with DrivenClock(folder, patient=not REAL_TIME) as clock, Home(folder, clock) as home:
+        home.start_broker()
+        nurse_call(home, set())
         home.start()
         wait_until(lambda: {home.facility.sees(w)["link"] for w in ("east", "west")} == {"ok"})
         home.enter_context(home.wearable("ann", home.east))
@@ -109,6 +111,8 @@ def test_staff_answer_another_ward_s_alarm_from_the_facility_page(home, page):
         alarm.get_by_role("button", name="I'm going").click(timeout=PATIENCE_MS)
         patiently(alarm).to_contain_text("someone is going")
         assert home.east.alarms("vf", person="eve")[0]["acknowledged_at"] is not None
+        alarm.get_by_role("button", name="Undo").click(timeout=PATIENCE_MS)
+        wait_until(lambda: home.east.alarms("vf", person="eve")[0]["calling_since"])
 
 
 def test_a_resident_who_walks_into_another_ward_stays_monitored_by_their_own(home):
@@ -152,15 +156,10 @@ def test_the_node_is_killed(home, east):
     wait_until(lambda: not east.alarms("scanner_lost"))
 
 
-def test_the_broker_is_killed_and_a_subscriber_that_was_away_gets_every_revision_since(home, east):
-    """Not the earliest ones: a busy nats-server 2.9 can lose the first few of a backlog."""
-    nurse_call(home, set())
-    for _ in range(3):  # the first few of its backlog
-        east.api.post(f"/api/alarms/{home.arrest['id']}/attend").raise_for_status()
+def test_the_broker_is_killed_and_a_subscriber_that_was_away_gets_every_revision(home, east):
     members = (east, home.west, home.facility)
     with shows(home, "the broker killed", lambda: all(m.alarms("broker_lost") for m in members)):
         home.broker.kill()
-    died_at = east.alarms("broker_lost")[0]["t"]
     with arrest_of(home, "bob") as arrest:
         home.broker.start()
         wait_until(lambda: seen_by_facility(home, "bob"))
@@ -168,20 +167,30 @@ def test_the_broker_is_killed_and_a_subscriber_that_was_away_gets_every_revision
 
     with closing(sqlite3.connect(east.folder / DATABASE_NAME)) as db:
         real = "NOT json_extract(body, '$.practice')"
-        since = f"SELECT alarm, revision FROM alarm_events WHERE {real} AND t >= ?"
-        stored = set(db.execute(since, [died_at]))
-    assert arrest["id"] in dict(stored)
+        stored = set(db.execute(f"SELECT alarm, revision FROM alarm_events WHERE {real}"))
+    assert {(home.arrest["id"], 1), (arrest["id"], 1)} <= stored
     nurse_call(home, stored)
 
 
-def test_a_ward_s_link_is_cut(home, east):
+def test_a_ward_s_link_is_cut_and_an_answer_that_failed_meanwhile_never_takes_effect(home, east):
     def alarms():
         return home.facility.alarms("ward_silent"), east.alarms("broker_lost")
 
-    with shows(home, "a link cut", lambda: all(alarms())):
-        home.cable.cut = True
+    def answer(action):
+        return home.facility.api.post(f"/api/facility/{action}/{home.arrest['id']}")
+
+    east.api.post(f"/api/alarms/{home.arrest['id']}/undo").raise_for_status()
+    wait_until(lambda: seen_by_facility(home, "ann")[0]["alarm"]["calling_since"])
+    with ThreadPoolExecutor() as thread:
+        with shows(home, "a link cut", lambda: all(alarms())):
+            home.cable.cut = True
+            going = thread.submit(answer, "acknowledge")
+        assert going.result().status_code == 503
     home.cable.cut = False
     wait_until(lambda: not any(alarms()))
+    home.clock.wait(7)  # the broker sends again what it had sent down the cut link
+    assert east.alarms("vf", person="ann")[0]["calling_since"] is not None
+    east.api.post(f"/api/alarms/{home.arrest['id']}/attend").raise_for_status()
 
 
 def test_the_disk_is_full(home, east):

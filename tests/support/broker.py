@@ -37,6 +37,8 @@ class Broker:
             jetstream {{ store_dir: "{folder}" }}
             mqtt {{
               listen: "127.0.0.1:{self.port}"
+              ack_wait: "5s"
+              consumer_inactive_threshold: "24h"
               authorization {{ user: ward, password: "{self.password}" }}
               tls {{ cert_file: "{folder}/key", key_file: "{folder}/key", timeout: 10 }}
             }}

@@ -99,6 +99,15 @@ class DrivenClock(SharedClock):
         finally:
             self.speed = usual
 
+    @contextmanager
+    def waiting_for_nobody(self):
+        """For a ward that has been stopped on purpose."""
+        usual, self._patient = self._patient, False
+        try:
+            yield
+        finally:
+            self._patient = usual
+
     def _drive(self):
         due = time.monotonic()
         while not self._stopped.wait(max(due - time.monotonic(), 0.001)):

@@ -69,10 +69,12 @@ class Home(ExitStack):
         self.cable = Cable(self.broker.port)  # between the east ward and the broker
         self._folder = folder
 
-    def start(self):
+    def start_broker(self):
         self.broker.start()
         self.callback(lambda: self.broker.kill())
         self.callback(self.cable.close)
+
+    def start(self):
         people = tuple(Person(id=person, name=name) for person, name in RESIDENTS.items())
         east = Site(id="e", name="East wing", people=people, scanners=(Scanner(device="hall"),))
         for person in RESIDENTS:

@@ -30,6 +30,7 @@ def add(
     from domain.site import Person, Site
     from domain.site_checks import site_faults
     from fusion_server.store.audit import COMMAND_LINE, add_entry
+    from fusion_server.store.care_log import departure
     from fusion_server.store.database import open_database
     from fusion_server.store.sites import change_site
     from fusion_server.store.tokens import add_token
@@ -39,6 +40,11 @@ def add(
     if person and (faults := site_faults(Site(people=(Person(id=person),)))):
         raise InputError(f"--person {person!r}: {faults[0].message}")
     db = open_database(data)
+    if person and (left := departure(db, person)):
+        raise InputError(
+            f"--person {person!r} is recorded as having {left}, so the device would raise no "
+            "alarm. If they are back, assign it in Set-up, which resumes their monitoring."
+        )
     token = add_token(db, name, also_for or (), viewer=viewer)
     if person:
         change_site(db, lambda site: site.assign(name, person, time.time()))

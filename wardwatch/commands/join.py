@@ -1,15 +1,13 @@
 """`wardwatch join` and `wardwatch leave`."""
 
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from domain.errors import InputError
 from wardwatch.options import Data
-
-if TYPE_CHECKING:
-    from domain.broker import Broker
 
 
 def register(cli: typer.Typer) -> None:
@@ -30,31 +28,28 @@ def join(
     import asyncio
 
     from domain.broker import parse_broker
+    from fusion_server.facility.joining import change_membership, try_broker
     from fusion_server.store.database import open_database
-    from fusion_server.store.membership import Membership, save_membership
+    from fusion_server.store.membership import Membership
 
     if bool(ward) == facility:
         raise InputError("give either --ward NAME or --facility")
     broker = parse_broker(url, ca)
-    asyncio.run(_try(broker))
-    save_membership(open_database(data), Membership(broker, ward or None))
+    asyncio.run(try_broker(broker))
+    if notice := asyncio.run(
+        change_membership(open_database(data), Membership(broker, ward or None))
+    ):
+        print(notice, file=sys.stderr)
     print(f"Joined {broker.host} as {ward or 'the facility page'}. `serve` shows it at /facility.")
 
 
 def leave(data: Data) -> None:
     """Leave the broker. The ward runs on by itself."""
+    import asyncio
+
+    from fusion_server.facility.joining import change_membership
     from fusion_server.store.database import open_database
-    from fusion_server.store.membership import save_membership
 
-    save_membership(open_database(data), None)
+    if notice := asyncio.run(change_membership(open_database(data), None)):
+        print(notice, file=sys.stderr)
     print("Left the broker. The facility page calls this ward silent until it is removed there.")
-
-
-async def _try(broker: "Broker") -> None:
-    import aiomqtt
-
-    try:
-        async with aiomqtt.Client(**broker.client_options()):
-            pass
-    except aiomqtt.MqttError as error:
-        raise InputError(f"cannot join {broker.host} port {broker.port}: {error}") from None

@@ -4,18 +4,23 @@ import { problemLine } from "../dialog.js";
 import { el, set, setText } from "../dom.js";
 import { t } from "../language.js";
 import { screen } from "../screen.js";
+import { settle } from "../steady.js";
 import { isTechnical } from "../words.js";
-import { openClosing } from "./closing.js";
+import { openClosing, shownOf } from "./closing.js";
 import { openResponse } from "./response.js";
+
+const UNDO_FOR_S = 60;
 
 /** `steps: false` leaves out the button that opens the response sheet. */
 export function alarmButtons(ward, { steps = true } = {}) {
   let incident = null;
+  let offered = null;
   const { problem, attempt } = problemLine();
-  const act = (action) => attempt(() => api("POST", `/alarms/${incident.lead.id}/${action}`));
+  const act = (action) => attempt(() => api("POST", `/alarms/${incident.lead.id}/${action}`, { shown: shownOf(incident) }));
   const turn = attempt(() => api("POST", `/care/residents/${encodeURIComponent(incident.lead.person)}/turned`));
   const buttons = {
     steps: el("button", { onclick: () => openResponse(ward, incident.id) }),
+    undo: el("button", { onclick: act("undo") }, t("Undo")),
     help: el("button", { onclick: act("help") }, t("I need help")),
     turned: el("button", { onclick: turn }, t("Turned")),
     seen: el("button.primary", { onclick: act("acknowledge") }, t("Seen")),
@@ -28,7 +33,11 @@ export function alarmButtons(ward, { steps = true } = {}) {
   function update(current) {
     if (current?.stage !== incident?.stage) setText(problem, "");
     incident = current;
-    const wanted = incident && ward.isLive ? [steps && "steps", ...nextSteps(ward, incident)] : [];
+    const canAct = ward.isLive || (ward.link === "stopped" && incident?.lead.kind === "monitoring_stopped");
+    const wanted = incident && canAct ? [steps && "steps", mayUndo(ward, incident) && "undo", ...nextSteps(ward, incident)] : [];
+    const offer = [wanted, incident?.alarms.map(({ id, news_revision }) => [id, news_revision])].join();
+    if (offered !== null && offered !== offer) settle(element);
+    offered = offer;
     const hadFocus = element.contains(document.activeElement) && document.activeElement;
     for (const [name, button] of Object.entries(buttons)) set(button, "hidden", !wanted.includes(name));
     if (hadFocus?.hidden) buttons[wanted.at(-1)]?.focus();
@@ -40,6 +49,11 @@ export function alarmButtons(ward, { steps = true } = {}) {
 
 export function isArrest(ward, { alarms }) {
   return alarms.some(({ kind, priority }) => priority === "high" && ward.kinds[kind]?.arrest);
+}
+
+function mayUndo(ward, { lead, calling }) {
+  if (calling || lead.acknowledged_at === null) return false;
+  return (lead.latched && lead.attended_at === null) || ward.t - lead.acknowledged_at < UNDO_FOR_S;
 }
 
 function nextSteps(ward, { lead, stage, calling }) {

@@ -1,28 +1,39 @@
 // Closing an incident: what happened, a note, and who says so.
 import { api, session } from "../api.js";
 import { openDialog, problemLine, whileOpen } from "../dialog.js";
-import { el } from "../dom.js";
+import { el, set } from "../dom.js";
 import { t } from "../language.js";
-import { OUTCOMES, headline, joined, subject } from "../words.js";
+import { OUTCOMES, alarmLine, headline, joined, subject } from "../words.js";
 
 const CHOICES = ["helped", "emergency", "no_harm", "false_alarm"];
 
-export async function openClosing(ward, { id, lead }) {
+export const shownOf = ({ alarms }) => Object.fromEntries(alarms.map(({ id, revision }) => [id, revision]));
+
+export async function openClosing(ward, incident) {
+  const [{ id, lead, alarms }, shown] = [incident, shownOf(incident)];
   const { account } = await session().catch(() => ({}));
   const { problem, attempt } = problemLine();
   const choice = (value) => el("label.choice", {}, el("input", { type: "radio", name: "outcome", value, required: true }), OUTCOMES[value]);
-  const current = () => ward.incidents.find((incident) => incident.id === id);
-  const close = attempt(({ target }) => api("POST", `/alarms/${current().lead.id}/close`, Object.fromEntries(new FormData(target))));
+  const stillOpen = () => ward.alarms.find((alarm) => alarm.id in shown);
+  const isNew = (alarm) => alarm.incident === id && !(shown[alarm.id] >= alarm.news_revision);
+  const news = el("p.problem", { role: "alert", hidden: true }, t("Something new has happened. It is not closed with this."));
+  const close = attempt(async ({ target }) => {
+    const named = ward.alarms.find((alarm) => alarm.id in shown && !isNew(alarm)) ?? lead;
+    await api("POST", `/alarms/${named.id}/close`, { ...Object.fromEntries(new FormData(target)), shown });
+    dialog.close();
+  });
   const form = el(
     "form",
     { onsubmit: close },
+    el("ul", {}, alarms.map((alarm) => el("li", {}, alarmLine(ward, alarm)))),
     el("fieldset", {}, el("legend", {}, t("What happened?")), CHOICES.map(choice)),
     el("label", {}, t("Note"), el("textarea", { name: "note", rows: 3, maxlength: 2000 })),
     !account && el("label", {}, t("Your name"), el("input", { name: "name", required: true, maxlength: 100 })),
     !lead.practice && el("p.hint", {}, t("The first two confirm the alarm, so family may be told.")),
-    problem,
     el("button.primary", {}, t("Close the alarm")),
+    news,
+    problem,
   );
   const dialog = openDialog(joined(subject(ward, lead), headline(ward, lead)), form);
-  whileOpen(dialog, ward, () => current() || dialog.close());
+  whileOpen(dialog, ward, () => (stillOpen() ? set(news, "hidden", !ward.alarms.some(isNew)) : dialog.close()));
 }

@@ -5,6 +5,7 @@ import { el, set, setText } from "../dom.js";
 import { t } from "../language.js";
 import { navigate } from "../navigate.js";
 import { screen } from "../screen.js";
+import { settle } from "../steady.js";
 import * as words from "../words.js";
 import { incidentList } from "./incidents.js";
 import { resuscitationNotice } from "./response.js";
@@ -71,8 +72,9 @@ function monitoringChoices(ward, person, attempt, done) {
   const lengths = [15, 30, 60, 120, 240, 480].map((minutes) => el("option", { value: minutes }, words.roughly(minutes * 60)));
   const length = el("select", { "aria-label": t("For how long") }, el("option", { value: "" }, t("For the usual time")), lengths);
   const stop = (reason, timed) => {
-    const send = () => api("PUT", `${path}/absence`, { reason, minutes: (timed && Number(length.value)) || null }).then(done);
-    return el("button", { onclick: attempt(send) }, words.capital(words.ABSENCES[reason]));
+    const send = () => api("PUT", `${path}/absence`, { reason, minutes: (timed && Number(length.value)) || null });
+    const onclick = timed ? attempt(() => send().then(done)) : () => confirmEnding(ward, person, reason, send);
+    return el("button", { onclick }, words.capital(words.ABSENCES[reason]));
   };
   const resume = el("button.primary", { onclick: attempt(() => api("DELETE", `${path}/absence`).then(done)) }, t("Resume monitoring"));
   const turned = el("button", { onclick: attempt(() => api("POST", `${path}/turned`)) }, t("Turned"));
@@ -92,6 +94,25 @@ function monitoringChoices(ward, person, attempt, done) {
   }
 
   return { element, update };
+}
+
+function confirmEnding(ward, person, reason, send) {
+  const { problem, attempt } = problemLine();
+  const name = ward.name(person);
+  const alarms = ward.alarmsOf(person).map((alarm) => el("li", {}, words.alarmLine(ward, alarm)));
+  const dialog = openDialog(
+    reason === "died" ? t("Has {name} died?", { name }) : t("Has {name} moved out?", { name }),
+    el("p", {}, t("Their monitoring ends, and all their alarms close.")),
+    alarms.length > 0 && el("ul", {}, alarms),
+    el(
+      ".choices",
+      {},
+      el("button", { onclick: () => openPanel(ward, { person }) }, t("No, go back")),
+      el("button.primary", { onclick: attempt(() => send().then(() => dialog.close())) }, t("Yes, end monitoring")),
+    ),
+    problem,
+  );
+  settle(dialog);
 }
 
 function trackChoices(ward, presence, attempt) {

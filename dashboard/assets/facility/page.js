@@ -1,10 +1,11 @@
 // The whole home: every open alarm, most urgent first, above a tile for each ward.
 import { api, session } from "../api.js";
-import { el, setText } from "../dom.js";
+import { arrange, el, setText } from "../dom.js";
 import { t } from "../language.js";
 import { onPulse } from "../pulse.js";
 import { confirmSheet } from "../setup/forms.js";
 import { sound } from "../sound.js";
+import { settle } from "../steady.js";
 import { RANK } from "../ward.js";
 import { MARKS, capital, duration } from "../words.js";
 
@@ -58,34 +59,28 @@ function showAlarms(list, rows, wards) {
   const open = wards
     .flatMap((ward) => ward.alarms.map((news) => ({ ...news, ward })))
     .sort((a, b) => RANK[b.alarm.priority] - RANK[a.alarm.priority] || a.alarm.raised_at - b.alarm.raised_at);
-  for (const [id, row] of rows) {
-    if (!open.some(({ alarm }) => alarm.id === id)) {
-      row.element.remove();
-      rows.delete(id);
-    }
-  }
-  open.forEach((news, place) => {
-    if (!rows.has(news.alarm.id)) rows.set(news.alarm.id, newRow(news.alarm.id));
-    const row = rows.get(news.alarm.id);
-    if (list.children[place] !== row.element) list.insertBefore(row.element, list.children[place]);
-    writeRow(row, news);
-  });
+  arrange(list, rows, open.map(({ alarm }) => alarm.id), newRow);
+  for (const news of open) writeRow(rows.get(news.alarm.id), news);
 }
 
 function newRow(id) {
   const row = { mark: el("span.mark"), title: el("strong"), detail: el("span"), problem: el("output") };
-  async function acknowledge() {
+  const answer = (action) => async () => {
     row.problem.value = t("Telling the ward…");
-    row.problem.value = await api("POST", `/facility/acknowledge/${id}`).then(() => "", (e) => e.message);
-  }
-  row.button = el("button.primary", { onclick: acknowledge }, t("I'm going"));
-  row.element = el("article", {}, row.mark, el("div", {}, row.title, row.detail, row.problem), row.button);
+    row.problem.value = await api("POST", `/facility/${action}/${id}?revision=${row.revision}`).then(() => "", (e) => e.message);
+  };
+  row.button = el("button.primary", { onclick: answer("acknowledge") }, t("I'm going"));
+  row.undo = el("button", { onclick: answer("undo"), hidden: true }, t("Undo"));
+  row.element = el("article", {}, row.mark, el("div", {}, row.title, row.detail, row.problem), row.undo, row.button);
   return row;
 }
 
 function writeRow(row, { alarm, ward, who, headline, finding, place }) {
   row.element.dataset.tone = alarm.priority;
+  if (row.button.hidden !== (alarm.calling_since === null)) settle(row.element);
   row.button.hidden = alarm.calling_since === null;
+  row.undo.hidden = alarm.acknowledged_at === null || alarm.attended_at !== null;
+  row.revision = alarm.revision;
   setText(row.mark, MARKS[alarm.priority]);
   const subject = alarm.devices?.length ? t("{n} devices", { n: alarm.devices.length }) : who;
   setText(row.title, [ward.name, subject, t(headline)].filter(Boolean).join(" · "));

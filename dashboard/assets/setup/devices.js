@@ -63,9 +63,18 @@ function wearerField(store, person) {
   return field("Worn by", select("person", person, options), options.length === 1 && "Add people first, under People.");
 }
 
+function askingIfGone(dialog) {
+  return (error) => {
+    if (error.fields?.resume && !dialog().querySelector("[name=resume]")) {
+      dialog().querySelector(".actions").before(field("They are back: resume their monitoring", checkbox("resume", false)));
+    }
+    throw error;
+  };
+}
+
 function assign(store, { device, person }, refresh) {
-  const submit = (typed) => api("POST", "/devices/assign", { device, ...typed }).then(refresh);
-  formSheet(`Assign ${device}`, { action: "Assign", submit }, wearerField(store, person));
+  const submit = (typed) => api("POST", "/devices/assign", { device, ...typed }).then(refresh, askingIfGone(() => dialog));
+  const dialog = formSheet(`Assign ${device}`, { action: "Assign", submit }, wearerField(store, person));
 }
 
 function revoke({ device, person }, refresh) {
@@ -78,9 +87,9 @@ function enrol(store, { device, person }) {
   async function submit(typed) {
     const taken = !device && (await api("GET", "/devices")).some((known) => known.device === typed.device);
     if (taken) throw new Error(`There is already a ${typed.device}. Choose another name, or use its own QR code button.`);
-    showCode(typed.device, await api("POST", "/devices/enrolment", typed));
+    showCode(typed.device, await api("POST", "/devices/enrolment", typed).catch(askingIfGone(() => dialog)));
   }
-  formSheet(
+  const dialog = formSheet(
     "Enrol a wearable",
     { action: "Show the QR code", submit },
     field("Device name", input("device", device, { required: true, readonly: Boolean(device) }), "Such as phone-3. Recordings keep it, so use no person's name."),

@@ -24,19 +24,21 @@ export const mount = sitePage((root, store) => {
     list,
     nextStep("messages to phones", "/setup/messages"),
   );
+  const listed = new Map();
   store.watch((site) => {
     undo.disabled = !store.canUndo;
+    for (const rule of site.rules) listed.set(rule.id, rule);
+    const gone = (rule) => !site.rules.some(({ id }) => id === rule.id);
+    const actions = (rule) => {
+      if (gone(rule)) return [button("Restore", () => attempt(list, () => store.change("rules", rule.id, rule)), "small"), el("button.small", { disabled: true }, "Deleted")];
+      return [button("Change", () => edit(store, rule.id), "small"), button("Delete", () => attempt(list, () => store.change("rules", rule.id, null)), "small")];
+    };
     const row = (rule) => [
-      [sentence(rule, site), lacking(rule, site)].filter(Boolean).map((words, i) => el(i ? "div.hint" : "div", {}, words)),
+      [sentence(rule, site), lacking(rule, site)].filter(Boolean).map((words, i) => el(i ? "div.hint" : "div", {}, gone(rule) ? el("del", {}, words) : words)),
       rule.priority,
-      el(
-        ".actions",
-        {},
-        button("Change", () => edit(store, rule.id), "small"),
-        button("Delete", () => attempt(list, () => store.change("rules", rule.id, null)), "small"),
-      ),
+      el(".actions", {}, actions(rule)),
     ];
-    list.replaceChildren(table(["Rule", "Priority", ""], site.rules.map(row), "With no rules, zones raise no alarms. Add a rule."));
+    list.replaceChildren(table(["Rule", "Priority", ""], [...listed.values()].map(row), "With no rules, zones raise no alarms. Add a rule."));
   });
 });
 

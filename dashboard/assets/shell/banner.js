@@ -5,6 +5,7 @@ import { openIncidents } from "../care/incidents.js";
 import { arrange, el, set, setText, watchSize } from "../dom.js";
 import { t } from "../language.js";
 import { screen } from "../screen.js";
+import { isHeld } from "../steady.js";
 import * as words from "../words.js";
 import { keepWatch } from "./watch.js";
 
@@ -28,13 +29,16 @@ export function mount(root, ward) {
     shown = now;
     const grave = ward.incidents.filter(({ lead }) => lead.priority === "high");
     const top = grave.length ? ward.incidents.filter((i, n) => n === 0 || grave.includes(i)) : ward.incidents.slice(0, 1);
-    const incidents = (ward.link === "ok" ? top : grave).slice(0, MOST_ROWS);
-    const keys = [...(ward.link !== "ok" || !incidents.length ? ["state"] : []), ...incidents.map(({ id }) => id)];
+    const first = (ward.link === "ok" ? top : grave).slice(0, MOST_ROWS);
+    const held = isHeld(banner) ? ward.incidents.filter(({ id }) => rows.has(id)) : [];
+    const incidents = [...new Set([...held, ...first.filter((i) => !held.length || grave.includes(i))])];
+    const said = ward.link === "stopped" && incidents.some(({ lead }) => lead.kind === "monitoring_stopped");
+    const keys = [...((ward.link !== "ok" && !said) || !incidents.length ? ["state"] : []), ...incidents.map(({ id }) => id)];
     arrange(banner, rows, keys, () => newRow(ward));
     set(banner.dataset, "rows", String(keys.length));
     if (rows.has("state")) writeState(rows.get("state"), ward);
     for (const incident of incidents) {
-      const more = incident === incidents.at(-1) ? ward.incidents.length - incidents.length : 0;
+      const more = rows.get(incident.id).element === banner.lastChild ? ward.incidents.length - incidents.length : 0;
       writeIncident(rows.get(incident.id), ward, incident, more);
     }
     set(banner.dataset, "priority", banner.firstChild.dataset.priority);

@@ -58,7 +58,8 @@ function sheet(ward, shift) {
   ];
 }
 
-function noteLine({ action, author, note }) {
+function noteLine({ action, author, note, undone }) {
   const why = words.ABSENCES[action.split(":")[1]];
+  if (undone) return words.joined(t("Undone: “{why}” was a slip", { why }), note, author);
   return words.joined(why && t("Not monitored: {why}", { why }), note, author);
 }

@@ -36,7 +36,7 @@ export function mount(root, ward) {
 
 export const INCIDENT_HEADINGS = [t("When"), t("Who"), t("What"), t("Answered in"), t("There in"), t("Outcome")];
 
-export function incidentCells(ward, { alarms, priority, raised_at, closed_at, answered_s, attended_s, outcome, practice, log }) {
+export function incidentCells(ward, { alarms, priority, raised_at, closed_at, answered_s, attended_s, outcome, undone, practice, log }) {
   const what = [...new Set(alarms.map((alarm) => words.plainFinding(ward, alarm)))].join(t(", "));
   const closing = log.findLast(({ action }) => action === "close");
   const ending = closed_at === null ? t("Still open") : (words.OUTCOMES[outcome] ?? t("Closed"));
@@ -45,7 +45,7 @@ export function incidentCells(ward, { alarms, priority, raised_at, closed_at, an
     words.subject(ward, alarms[0]) ?? t("The whole ward"),
     el("span", { "data-tone": practice ? null : priority }, `${words.MARKS[priority]} ${practice ? t("Practice alarm") : words.capital(what)}`),
     ...[answered_s, attended_s].map((seconds) => (seconds === null ? "–" : words.duration(seconds))),
-    words.joined(ending, closing?.author, closing?.note),
+    words.joined(undone ? t("Undone: “{why}” was a slip", { why: words.ABSENCES[outcome] }) : ending, closing?.author, closing?.note),
   ];
 }
 

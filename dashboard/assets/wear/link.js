@@ -4,16 +4,27 @@
 import { unixTime } from "./motion.js";
 
 const KEY = "wardwatch-wearable";
+const CALL_KEY = "wardwatch-unsent-call";
 const TIMEOUT_MS = 5000;
 const MOST_WAITING = 1200; // ten minutes
 const IN_ORDER = 40; // a longer backlog is sent behind the live data
 const BACKLOG_BATCH = 16;
 
-function remembered() {
+function remembered(key = KEY) {
   try {
-    return JSON.parse(localStorage.getItem(KEY));
+    return JSON.parse(localStorage.getItem(key));
   } catch {
     return null;
+  }
+}
+
+export const unsentCall = () => remembered(CALL_KEY);
+
+export function keepUnsentCall(call) {
+  try {
+    localStorage.setItem(CALL_KEY, JSON.stringify(call));
+  } catch {
+    // In a private tab the call lasts as long as the page.
   }
 }
 

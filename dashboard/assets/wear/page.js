@@ -1,6 +1,6 @@
 // The wearer's page: it streams this phone's motion, and says plainly when it does not.
 
-import { Link } from "./link.js";
+import { Link, keepUnsentCall, unsentCall } from "./link.js";
 import { IS_APPLE, Motion, askForMotion, unixTime } from "./motion.js";
 import { createView } from "./view.js";
 import { language, say } from "./words.js";
@@ -23,7 +23,7 @@ let hiddenAt = null;
 let gap = null;
 let wakeLock = null;
 let wearer = {};
-let unsent = null; // {word, since}: an answer that the ward has not confirmed yet
+let unsent = unsentCall(); // {word, since}: an answer that the ward has not confirmed yet
 let sound = null;
 
 function state(now) {
@@ -80,6 +80,7 @@ async function start() {
 
 async function answer(word) {
   unsent = { word, since: unixTime() };
+  keepUnsentCall(word === "help" ? unsent : null);
   show();
   await talk();
 }
@@ -91,7 +92,7 @@ async function talk() {
     said.underWay = true;
     const { ok } = await link.call("POST", `/api/wearer/${said.word}`);
     said.underWay = false;
-    if (unsent === said && (ok || said.word !== "help")) unsent = null;
+    if (unsent === said && (ok || said.word !== "help")) keepUnsentCall((unsent = null));
   }
   const { ok, answer: heard } = await link.call("GET", "/api/wearer");
   if (ok && heard) wearer = heard;
@@ -140,6 +141,7 @@ addEventListener("click", () => {
   show();
 });
 addEventListener("hashchange", enrol);
+addEventListener("beforeunload", (event) => unsent?.word === "help" && event.preventDefault());
 setInterval(show, 500);
 setInterval(sendBattery, 60_000);
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from domain.alarms import StaffOutcome
+from domain.alarms import Action, AlarmAction, StaffOutcome
 from fusion_server.api.answers import as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Carer, Responder, Viewer
@@ -15,12 +15,24 @@ router = APIRouter(prefix="/api/alarms", tags=["alarms"])
 Service = Annotated[Alarms, provided(lambda services: services.alarms)]
 
 
-class Closing(BaseModel):
+class Answering(BaseModel):
+    shown: dict[str, int] | None = Field(
+        default=None,
+        max_length=200,
+        description="The revision of each alarm that the screen showed. No other is touched.",
+    )
+
+
+class Closing(Answering):
     outcome: StaffOutcome | None = None
     note: str = Field(default="", max_length=2000)
     name: str = Field(
         default="", max_length=100, description="Who closed it, where nobody signs in"
     )
+
+
+def _action(alarm_id: str, action: Action, body: Answering | None = None) -> AlarmAction:
+    return AlarmAction(alarm=alarm_id, action=action, shown=body.shown if body else None)
 
 
 @router.get("")
@@ -29,23 +41,34 @@ async def open_alarms(alarms: Service, _: Viewer) -> Response:
 
 
 @router.post("/{alarm_id}/acknowledge", summary="I'm going")
-async def acknowledge(alarm_id: str, alarms: Service, actor: Responder) -> Response:
-    return as_json(await alarms.act(alarm_id, "acknowledge", actor.account))
+async def acknowledge(
+    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+) -> Response:
+    return as_json(await alarms.act(_action(alarm_id, "acknowledge", body), actor.account))
 
 
 @router.post("/{alarm_id}/attend", summary="I'm here")
-async def attend(alarm_id: str, alarms: Service, actor: Responder) -> Response:
-    return as_json(await alarms.act(alarm_id, "attend", actor.account))
+async def attend(
+    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+) -> Response:
+    return as_json(await alarms.act(_action(alarm_id, "attend", body), actor.account))
+
+
+@router.post("/{alarm_id}/undo", summary="That answer was a slip, and the alarm must call again")
+async def undo(
+    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+) -> Response:
+    return as_json(await alarms.act(_action(alarm_id, "undo", body), actor.account))
 
 
 @router.post("/{alarm_id}/help", summary="I need help")
 async def call_for_help(alarm_id: str, alarms: Service, actor: Responder) -> Response:
-    return as_json(await alarms.act(alarm_id, "help", actor.account))
+    return as_json(await alarms.act(_action(alarm_id, "help"), actor.account))
 
 
 @router.post("/{alarm_id}/confirm", summary="It is real, and family may be told")
 async def confirm(alarm_id: str, alarms: Service, actor: Carer) -> Response:
-    return as_json(await alarms.act(alarm_id, "confirm", actor.account))
+    return as_json(await alarms.act(_action(alarm_id, "confirm"), actor.account))
 
 
 @router.post("/{alarm_id}/close")
@@ -54,7 +77,10 @@ async def close(
 ) -> Response:
     closing = closing or Closing()
     author, note = actor.account or closing.name.strip() or None, closing.note.strip()
-    return as_json(await alarms.act(alarm_id, "close", author, outcome=closing.outcome, note=note))
+    action = AlarmAction(
+        alarm=alarm_id, action="close", outcome=closing.outcome, shown=closing.shown
+    )
+    return as_json(await alarms.act(action, author, note=note))
 
 
 @router.get("/{alarm_id}/guidance")

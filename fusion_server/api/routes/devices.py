@@ -28,6 +28,7 @@ class NewToken(Named):
 
 class Wearing(Named):
     person: str | None = Field(None, description="Null takes the device back.")
+    resume: bool = Field(False, description="They moved out, and are back.")
 
 
 class Code(BaseModel):
@@ -49,7 +50,7 @@ async def add_device(new: NewToken, devices: Service, actor: Administrator) -> R
 @router.post("/api/devices/assign", status_code=204)
 async def assign(wearing: Wearing, devices: Service, actor: Administrator) -> None:
     """Hand a wearable to a person from now on. It takes no history along."""
-    await devices.assign(actor, wearing.device, wearing.person)
+    await devices.assign(actor, wearing.device, wearing.person, resume=wearing.resume)
 
 
 @router.post("/api/devices/revoke", status_code=204)
@@ -62,11 +63,15 @@ async def revoke(named: Named, devices: Service, actor: Administrator) -> None:
 async def start_enrolment(
     wearing: Wearing, request: Request, devices: Service, actor: Administrator
 ) -> Response:
-    """A link and its QR code, which give one phone the device's token within 15 minutes."""
+    """A link and its QR code, which give one phone the device's token within 15 minutes.
+
+    With `person` left out, the device keeps its wearer.
+    """
+    if "person" in wearing.model_fields_set and (wearing.person or devices.wearer(wearing.device)):
+        await devices.assign(actor, wearing.device, wearing.person, resume=wearing.resume)
     enrolment = await devices.start_enrolment(
         actor,
         wearing.device,
-        wearing.person,
         asked_at_url=str(request.base_url).rstrip("/"),
         is_local=is_loopback(request.url.hostname or ""),
     )

@@ -20,9 +20,18 @@ async def wards(facility: Service, _: Viewer) -> Response:
 
 
 @router.post("/acknowledge/{alarm_id}")
-async def acknowledge(alarm_id: str, facility: Service, actor: Responder) -> Response:
-    """It is confirmed once the alarm's own ward says so."""
-    return as_json(await facility.acknowledge(actor, alarm_id))
+async def acknowledge(
+    alarm_id: str, facility: Service, actor: Responder, revision: int | None = None
+) -> Response:
+    """It is confirmed once the alarm's own ward says so. `revision` is the one that was shown."""
+    return as_json(await facility.answer(actor, alarm_id, "acknowledge", revision))
+
+
+@router.post("/undo/{alarm_id}")
+async def undo(
+    alarm_id: str, facility: Service, actor: Responder, revision: int | None = None
+) -> Response:
+    return as_json(await facility.answer(actor, alarm_id, "undo", revision))
 
 
 @router.delete("/wards/{name:path}")

@@ -6,8 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from domain.alarms import Alarm
-from fusion_server.live.news import concerned
-from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.live.news import concerned, finding
 
 _BUTTONS = {  # staff's answers and outcomes, in the words of the buttons that they pressed
     "acknowledge": "I'm going",
@@ -15,6 +14,7 @@ _BUTTONS = {  # staff's answers and outcomes, in the words of the buttons that t
     "help": "I need help",
     "confirm": "confirmed it",
     "close": "closed it",
+    "undo": "took their answer back",
     "helped": "needed help, and was helped",
     "emergency": "emergency services called",
     "no_harm": "real, but no help needed",
@@ -46,7 +46,7 @@ class Wording:
 
     @staticmethod
     def finding(alarm: Alarm) -> str:
-        return KINDS[alarm.kind].finding
+        return finding(alarm)
 
     @staticmethod
     def plain(code: str | None) -> str:

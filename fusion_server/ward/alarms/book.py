@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction, Answer, Outcome, Priority
+from domain.alarms import RANK, Alarm, AlarmAction, Answer, Outcome, Priority
 from fusion_server.ward.alarms import transitions
+from fusion_server.ward.alarms.actions import revisions_for
 from fusion_server.ward.alarms.causes import Cause, Key, key_of
 from fusion_server.ward.alarms.incidents import SAME_EPISODE_S, already_answered, related, topic
 from fusion_server.ward.alarms.kinds import KINDS
@@ -15,14 +16,6 @@ from fusion_server.ward.alarms.timers import revision_due
 
 _FINDS_AGAIN_S = 30.0  # after a restart, devices reconnect and detectors fill their windows
 _MOVED_M = 2.0
-
-
-def blocks_closing(alarm: Alarm) -> bool:
-    """A fault clears itself, and a dangerous rhythm that goes on may not be put away."""
-    group = KINDS[alarm.kind].group
-    grave = group == "heart" and alarm.priority == "high"
-    lasts = alarm.ended_at is None and not alarm.state_lost
-    return lasts and (grave or group == "technical")
 
 
 @dataclass
@@ -66,24 +59,13 @@ class AlarmBook:
 
     def act(self, action: AlarmAction, now: float) -> list[Alarm]:
         named = next((a for a in self.alarms() if a.id == action.alarm), None)
-        if named is None or (action.action == "close" and blocks_closing(named)):
+        if named is None:
             return []
         incident = [a for a in self._page(named.person).open.values() if related(a, named)]
-        match action.action:
-            case "close":
-                closable = [alarm for alarm in incident if not blocks_closing(alarm)]
-                for alarm in closable:
-                    self._shelve(alarm, now)
-                revisions = [transitions.closed_by_staff(a, action.outcome, now) for a in closable]
-            case "help":
-                level = min(max(alarm.escalation for alarm in incident) + 1, EMERGENCY_CONTACT)
-                revisions = [transitions.escalated_for_help(named, level, now)]
-            case "confirm":
-                revisions = [transitions.confirmed(named, now)]
-            case "attend":
-                revisions = [transitions.attended(alarm, now) for alarm in incident]
-            case "acknowledge":
-                revisions = [transitions.acknowledged(alarm, now) for alarm in incident]
+        revisions = revisions_for(action, named, incident, now)
+        for revision in revisions:
+            if not revision.is_open:
+                self._shelve(revision, now)
         return [self._store(revision) for revision in revisions]
 
     def report(self, cause: Cause, now: float) -> list[Alarm]:
@@ -190,17 +172,22 @@ class AlarmBook:
             return [self._store(_recurrence(alarm, now))]
         moved = _has_moved(alarm, cause)
         newly_seen = cause.seen_by_scanner and not alarm.seen_by_scanner
-        if moved or newly_seen or cause.devices != alarm.devices or alarm.state_lost:
+        reworded = (cause.devices, cause.detail) != (alarm.devices, alarm.detail)
+        if moved or newly_seen or reworded or alarm.state_lost:
             return [self._store(transitions.updated(alarm, cause, now, moved=moved))]
         return []
 
     def _supersede(
         self, old: Alarm, cause: Cause, now: float, answer: Answer | None
     ) -> list[Alarm]:
-        if old.priority == "high" and self._priority(cause, now) != "high":
+        if old.priority != "high":
+            earlier = self._store(transitions.closed(old, "superseded", now))
+        elif self._priority(cause, now) == "high":
+            del self._page(old.person).open[key_of(old)]
+            earlier = self._store(transitions.followed(old, now))
+        else:
             return [self._store(transitions.recurred(old, now))]
-        closed = self._store(transitions.closed(old, "superseded", now))
-        return [closed, self._store(transitions.in_place_of(self._new(cause, now, answer), old))]
+        return [earlier, self._store(transitions.in_place_of(self._new(cause, now, answer), old))]
 
     def _priority(self, cause: Cause, now: float) -> Priority:
         rules = KINDS[cause.kind]
@@ -211,8 +198,9 @@ class AlarmBook:
 
     def _new(self, cause: Cause, now: float, answer: Answer | None = None) -> Alarm:
         # The id depends on nothing random, so that a replay gives the same one.
-        kind, *rest = key_of(cause)
-        seed = repr((self.ward_id, cause.person, (str(kind), *rest), now)).encode()
+        key = key_of(cause)
+        subject = (str(key.kind), key.device, key.track, key.rule, key.late)
+        seed = repr((self.ward_id, cause.person, subject, now)).encode()
         alarm_id = hashlib.sha256(seed).hexdigest()[:24]
         others = self._page(cause.person).open.values()
         incident = next((a.incident for a in others if topic(a) == topic(cause)), alarm_id)

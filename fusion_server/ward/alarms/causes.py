@@ -15,6 +15,7 @@ class Key(NamedTuple):
     track: int | None
     rule: str | None
     late: bool
+    episode: str | None = None  # the id of an alarm that a later episode has followed
 
     def live(self) -> "Key":
         return self._replace(late=False)
@@ -38,12 +39,16 @@ class Cause:
     y: float | None = None
     assumed: bool = False
     late: bool = False
+    detail: str | None = None
     value: float | None = None
     seen_by_scanner: bool = False
     data_at: float | None = None  # when a late finding about the heart held; not in the alarm
+    could_be_removal: bool = False  # taking the strap off looks just the same; not in the alarm
 
 
 def key_of(item: Cause | Alarm) -> Key:
     """A clinical alarm is its person's, whichever device saw it."""
     device = None if item.devices else item.device
-    return Key(item.kind, device, None if item.person else item.track, item.rule, item.late)
+    track = None if item.person else item.track
+    episode = item.id if isinstance(item, Alarm) and item.followed else None
+    return Key(item.kind, device, track, item.rule, item.late, episode)

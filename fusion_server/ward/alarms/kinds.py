@@ -70,6 +70,14 @@ def _fault(
     )
 
 
+def _unwatched(headline: str, finding: str) -> KindRules:
+    """The delay gives a fault that knows the reason time to show, and a signal time to settle."""
+    advice = "See how they are, and check the sensor. If this stays, tell the administrator."
+    return KindRules(
+        headline, finding, "low", "technical", advice, rises_after_s=120, delay_s=20, lingers_s=60
+    )
+
+
 def _state_lost(finding: str, advice: str) -> KindRules:
     """It has no duration, so it waits until staff have read it."""
     return KindRules(
@@ -144,6 +152,9 @@ KINDS: dict[AlarmKind, KindRules] = {
     AlarmKind.PRACTICE: KindRules(
         "Practice alarm", "nobody is in danger", "high", "care", _CPR, arrest=True
     ),
+    AlarmKind.MONITORING_STOPPED: _fault(
+        "Monitoring has stopped", "the monitor's program has failed", "high", _ROUNDS
+    ),
     AlarmKind.LEAD_OFF: _fault(
         _NO_HEART, "electrode off", "low", _STRAP, lingers_s=20, rises_after_s=_LASTING_S
     ),
@@ -160,6 +171,26 @@ KINDS: dict[AlarmKind, KindRules] = {
         "Check that the wearable is on, charged and in range.",
         rises_after_s=_LASTING_S,
     ),
+    AlarmKind.HEART_UNWATCHED: _unwatched(_NO_HEART, "no heart signal"),
+    AlarmKind.MOTION_UNWATCHED: _unwatched("Falls not monitored", "no movement signal"),
+    AlarmKind.PLACE_UNWATCHED: _unwatched(_NO_ROOM, "their room is not seen"),
+    AlarmKind.ECG_STOPPED: _fault(
+        "Heart only partly monitored",
+        "ECG stopped, and only the beats are judged",
+        "low",
+        "Take the sensor off its strap, and clip it on again.",
+        lingers_s=60,
+    ),
+    AlarmKind.WRONG_UNIT: _fault(
+        _NO_HEART, "ECG far too large, probably microvolts sent as mV", "medium", _ROUNDS
+    ),
+    AlarmKind.NAME_CLASH: _fault(
+        "Readings may be someone else's",
+        "two devices send under one name",
+        "medium",
+        _ROUNDS,
+        lingers_s=60,
+    ),
     AlarmKind.BATTERY: _fault(
         "Battery low", "battery low", "low", "Charge the wearable.", unit="%"
     ),
@@ -172,9 +203,9 @@ KINDS: dict[AlarmKind, KindRules] = {
     ),
     AlarmKind.SCANNER_BLOCKED: _fault(
         _NO_ROOM,
-        "scanner blocked",
+        "scanner blocked or partly blind",
         "low",
-        "Move what is in front of the scanner.",
+        "Move what is in front of the scanner. If nothing is, tell the administrator.",
         rises_after_s=_LASTING_S,
     ),
     AlarmKind.SCANNER_MOVED: _fault(

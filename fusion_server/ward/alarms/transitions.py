@@ -36,6 +36,7 @@ def raised(
         y=cause.y,
         assumed=cause.assumed,
         late=cause.late,
+        detail=cause.detail,
         value=cause.value,
         seen_by_scanner=cause.seen_by_scanner,
         incident=incident,
@@ -84,7 +85,7 @@ def recurred(alarm: Alarm, now: float) -> Alarm:
 
 
 def recurred_and_calls(alarm: Alarm, now: float) -> Alarm:
-    return _calling(recurred(alarm, now))
+    return _as_news(_calling(recurred(alarm, now)))
 
 
 def recurred_after_quiet(alarm: Alarm, now: float) -> Alarm:
@@ -93,7 +94,7 @@ def recurred_after_quiet(alarm: Alarm, now: float) -> Alarm:
 
 
 def reported_again(alarm: Alarm, now: float) -> Alarm:
-    return _calling(_next(alarm, AlarmState.RECURRED, now))
+    return _as_news(_calling(_next(alarm, AlarmState.RECURRED, now)))
 
 
 def became_live(alarm: Alarm, now: float) -> Alarm:
@@ -103,7 +104,7 @@ def became_live(alarm: Alarm, now: float) -> Alarm:
 
 def worsened(alarm: Alarm, priority: Priority, now: float) -> Alarm:
     latched = alarm.latched or priority == "high"
-    revision = _calling(_next(alarm, AlarmState.WORSENED, now))
+    revision = _as_news(_calling(_next(alarm, AlarmState.WORSENED, now)))
     return replace(revision, priority=priority, latched=latched, ended_at=None)
 
 
@@ -118,8 +119,14 @@ def updated(alarm: Alarm, cause: Cause, now: float, *, moved: bool) -> Alarm:
         x=place.x,
         y=place.y,
         assumed=place.assumed,
+        detail=cause.detail,
         state_lost=False,
     )
+
+
+def followed(alarm: Alarm, now: float) -> Alarm:
+    """It makes way for a new episode's alarm, and still waits for staff to close it."""
+    return replace(_next(alarm, AlarmState.UPDATED, now), followed=True)
 
 
 def lost_its_state(alarm: Alarm, now: float) -> Alarm:
@@ -145,13 +152,18 @@ def attended(alarm: Alarm, now: float) -> Alarm:
     )
 
 
+def undone(alarm: Alarm, now: float) -> Alarm:
+    """The answer was a slip, so it calls again."""
+    return _calling(_next(alarm, AlarmState.UNDONE, now))
+
+
 def confirmed(alarm: Alarm, now: float) -> Alarm:
     return replace(_next(alarm, AlarmState.CONFIRMED, now), confirmed=True)
 
 
 def escalated_for_help(alarm: Alarm, level: int, now: float) -> Alarm:
     """Whoever is there stays there, and every other screen calls for a second person."""
-    revision = _calling(escalated(alarm, level, now))
+    revision = _as_news(_calling(escalated(alarm, level, now)))
     return replace(revision, priority="high", latched=True, needs_help=True)
 
 
@@ -189,6 +201,10 @@ def closed(alarm: Alarm, outcome: Outcome | None, now: float) -> Alarm:
 
 def _next(alarm: Alarm, state: AlarmState, now: float) -> Alarm:
     return replace(alarm, t=now, state=state, revision=alarm.revision + 1)
+
+
+def _as_news(revision: Alarm) -> Alarm:
+    return replace(revision, news_revision=revision.revision)
 
 
 def _calling(revision: Alarm) -> Alarm:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import (
+    STRAP_OFF_ABSENCES,
     AccountFor,
     Alarm,
     AlarmAction,
@@ -32,6 +33,7 @@ from fusion_server.ward.care.announcements import Announcements
 from fusion_server.ward.care.audio_pause import AudioPause
 from fusion_server.ward.care.evacuation import Evacuation
 from fusion_server.ward.care.floor_rules import FloorRules
+from fusion_server.ward.care.gaps import room_scanners
 from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.care.residents import Residents
 from fusion_server.ward.devices import Device
@@ -60,6 +62,7 @@ class Care:
         self.erased |= {p.id for p in self.site.people} - {p.id for p in site.people}
         self.site, self.book.ward_id = site, site.id
         self.floor.configure(site)
+        self.residents.room_scanners = room_scanners(site)
 
     def resume(self, stored: Iterable[Alarm], entries: StaffEntries, now: float) -> list[Event]:
         """Returns every open alarm and stored absence as it stands, in case the database lags."""
@@ -72,7 +75,7 @@ class Care:
         for turn in entries.turns:
             if turn.t > (self.residents.of(turn.person).since or -math.inf):
                 self.residents.note_turn(turn.person, turn.t)
-        self.residents.keep_overdue(self.book.alarms(), self.site)
+        self.residents.recall(self.book.alarms(), self.site)
         if entries.roll_call:
             self.evacuation.adopt(entries.roll_call)
         return events
@@ -101,12 +104,13 @@ class Care:
         changes = self._forget_erased(now)
         self.evacuation.expire(now)
         shown = {*self.announcements.residents, *self.evacuation.accounted_for}
-        self.residents.check(now, self.site, wearers, devices, shown)
+        faulty = whereabouts.floor.faults()
+        self.residents.check(now, self.site, wearers, devices, faulty, shown)
         causes = [*causes, *self.floor.causes(now, wearers, whereabouts, devices)]
         if self.floor.failed_at == now:
             self.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
         changes += self._report_losses(now)
-        causes += self.residents.causes()
+        causes = self.residents.with_gaps([*causes, *self.residents.causes()])
         causes = [self.floor.placed(cause) for cause in causes if self._is_wanted(cause)]
         causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
         changes += self.book.reconcile(causes, now, self.residents.listening(now))
@@ -144,12 +148,18 @@ class Care:
         return []
 
     def _set_absence(self, control: SetAbsence, now: float) -> list[Alarm]:
-        resident = self.residents.of(control.person)
-        if control.absence or resident.absence in ("out", "hospital"):
-            self.floor.falls.down.pop(control.person, None)  # or it is raised on their return
+        person, absence = control.person, control.absence
+        resident = self.residents.of(person)
+        stops_falls = absence is not None and absence not in STRAP_OFF_ABSENCES
+        if stops_falls or resident.absence in ("out", "hospital"):
+            self.floor.falls.down.pop(person, None)  # or it is raised on their return
         resident.set_absence(control, now)
+        if absence == "died" or absence == "moved_out":
+            return self.book.withdraw(lambda alarm: alarm.person == person, absence, now)
         return self.book.withdraw(
-            lambda alarm: self.residents.is_excused(alarm.kind, alarm.person), "not_monitored", now
+            lambda a: a.person == person and a.priority != "high" and resident.excuses(a),
+            "not_monitored",
+            now,
         )
 
     def _adopt_absence(self, stored: SetAbsence, now: float) -> list[Event]:
@@ -210,7 +220,7 @@ class Care:
 
     def _is_wanted(self, cause: Cause) -> bool:
         held_back = self.evacuation.holds_back(cause.kind)
-        return not (held_back or self.residents.is_excused(cause.kind, cause.person))
+        return not (held_back or self.residents.is_excused(cause))
 
     def _with_announcements(self, changes: list[Alarm], now: float) -> list[Event]:
         self.audio_pause.follow(changes, now)

@@ -51,6 +51,6 @@ class Evacuation:
         return self.until is not None and kind in _HELD_BACK
 
     def closes(self, alarm: Alarm, now: float) -> bool:
-        """A call for a second carer, or an exit from before the bell, would never come back."""
-        stays = alarm.needs_help or (alarm.latched and now - alarm.raised_at > _FIRE_BELL_S)
-        return self.holds_back(alarm.kind) and not stays
+        """An exit from before the bell would never come back, and a high alarm waits for staff."""
+        from_before = alarm.latched and now - alarm.raised_at > _FIRE_BELL_S
+        return self.holds_back(alarm.kind) and not (from_before or alarm.priority == "high")

@@ -5,11 +5,21 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import TIMED_ABSENCES, Absence, Alarm, ResidentCare, SetAbsence
+from domain.alarms import (
+    STRAP_OFF_ABSENCES,
+    TIMED_ABSENCES,
+    Absence,
+    Alarm,
+    ResidentCare,
+    SetAbsence,
+)
 from domain.site import Person, Site
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.outages import battery_cause
+from fusion_server.ward.care.gaps import Sensors
 from fusion_server.ward.care.vital_limits import VitalLimits
+from fusion_server.ward.care.watch import Watch
 from fusion_server.ward.devices import Device
 from fusion_server.ward.rest import Rest
 from fusion_server.ward.wearers import Wearer
@@ -32,6 +42,7 @@ class Resident:
     turn_due_at: float | None = None
     rest: Rest = field(default_factory=Rest)
     limits: VitalLimits = field(default_factory=VitalLimits)
+    watch: Watch = field(default_factory=Watch)
     causes: list[Cause] = field(default_factory=list)  # as of the last check
 
     def set_absence(self, control: SetAbsence, now: float) -> None:
@@ -48,6 +59,14 @@ class Resident:
         self.causes = self.limits.causes(profile, wearer, now)
         if self.turn_due_at and now >= self.turn_due_at:
             self.causes.insert(0, Cause(kind=AlarmKind.TURN_DUE, person=self.id))
+
+    def excuses(self, finding: Cause | Alarm) -> bool:
+        """Whether their absence keeps this from staff. They can call while they live here."""
+        if self.absence is None:
+            return False
+        if finding.kind == AlarmKind.HELP:
+            return self.absence in ("moved_out", "died")
+        return not (self.absence in STRAP_OFF_ABSENCES and _is_emergency(finding))
 
     def state(self, *, accounted_for: bool) -> ResidentCare:
         return ResidentCare(
@@ -84,10 +103,19 @@ class Resident:
         return self.turned_at + every_h * 3600
 
 
+def _is_emergency(finding: Cause | Alarm) -> bool:
+    rules = KINDS[finding.kind]
+    if isinstance(finding, Cause) and finding.could_be_removal:
+        return False
+    dangerous_rhythm = rules.group == "heart" and (finding.priority or rules.priority) == "high"
+    return dangerous_rhythm or rules.group == "fall"
+
+
 @dataclass
 class Residents:
     by_id: dict[str, Resident] = field(default_factory=dict)
     low_batteries: set[str] = field(default_factory=set)
+    room_scanners: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by person
     check_due: float = -math.inf
 
     def of(self, person: str) -> Resident:
@@ -101,6 +129,7 @@ class Residents:
         site: Site,
         wearers: Mapping[str, Wearer],
         devices: Mapping[str, Device],
+        faulty_scanners: Collection[str],
         shown: Collection[str],
     ) -> None:
         """Those in `shown` are kept until screens have heard that nothing is set for them."""
@@ -111,7 +140,18 @@ class Residents:
         was_low, self.low_batteries = self.low_batteries, set()
         for person in sorted({*wearers, *profiles, *self.by_id}):
             resident, wearer = self.of(person), wearers.get(person)
-            resident.check(profiles.get(person) or Person(id=person), wearer, now)
+            profile = profiles.get(person) or Person(id=person)
+            resident.check(profile, wearer, now)
+            sensors = Sensors(
+                wearer=wearer,
+                worn=[devices[name] for name in wearer.devices if name in devices]
+                if wearer
+                else [],
+                scanners=[devices[n] for n in self.room_scanners.get(person, ()) if n in devices],
+                faulty_scanners=faulty_scanners,
+                listed=person in profiles,
+            )
+            resident.watch.observe(profile, sensors, now, excused=resident.absence is not None)
             for name in wearer.devices if wearer else ():
                 low = name in was_low
                 if name in devices and (
@@ -126,22 +166,28 @@ class Residents:
     def causes(self) -> Iterator[Cause]:
         return (cause for resident in self.by_id.values() for cause in resident.causes)
 
+    def with_gaps(self, causes: list[Cause]) -> list[Cause]:
+        for resident in self.by_id.values():
+            causes = resident.watch.accounted_for(resident.id, causes)
+        return causes
+
     def note_turn(self, person: str, t: float) -> None:
         resident = self.of(person)
         resident.turned_at = max(t, resident.turned_at or t)
         self.check_due = -math.inf
 
-    def keep_overdue(self, alarms: Iterable[Alarm], site: Site) -> None:
-        """A turn that was overdue when its timer was lost is overdue still."""
+    def recall(self, alarms: Iterable[Alarm], site: Site) -> None:
+        """A turn that was overdue, or a heart that was unwatched, when the timers were lost."""
         for alarm in alarms:
-            if alarm.kind == AlarmKind.TURN_DUE and alarm.person and alarm.ended_at is None:
+            if not alarm.person or alarm.ended_at is not None:
+                continue
+            self.of(alarm.person).watch.recall(alarm)
+            if alarm.kind == AlarmKind.TURN_DUE:
                 every_h = site.person(alarm.person).limits.turn_every_h or 0
                 self.note_turn(alarm.person, alarm.raised_at - every_h * 3600)
 
-    def is_excused(self, kind: AlarmKind, person: str | None) -> bool:
-        """Someone who is away raises no alarm, but can call for help while they live here."""
-        absence = self.by_id[person].absence if person in self.by_id else None
-        return absence is not None and (kind != AlarmKind.HELP or absence in ("moved_out", "died"))
+    def is_excused(self, cause: Cause) -> bool:
+        return cause.person in self.by_id and self.by_id[cause.person].excuses(cause)
 
     def away(self) -> set[str]:
         return {person for person, resident in self.by_id.items() if resident.absence}

@@ -46,10 +46,8 @@ class VitalLimits:
 
     def _rate_causes(self, profile: Person, wearer: Wearer, now: float) -> list[Cause]:
         """For a watch that sends a rate, and no beats that could be analysed."""
-        status, rate = wearer.status(now), wearer.vitals.latest.get(Vital.HEART_RATE)
-        # A strap's own number is noise whenever its beats are.
-        bare = rate is not None and not (status.heart_monitored or wearer.heart.hears(rate.device))
-        bpm = status.heart_rate if bare else None
+        rate = wearer.bare_rate(now)  # even if frozen: a blocked heart's rate hardly varies
+        bpm = round(rate.value) if rate else None
         usual, own = Settings(), profile.limits
         limits = Settings(
             low_bpm=own.low_bpm or usual.low_bpm, high_bpm=own.high_bpm or usual.high_bpm

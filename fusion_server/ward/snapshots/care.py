@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Absence, Alarm, Mark
+from domain.site import Watched
 from fusion_server.ward.alarms.book import Page
 from fusion_server.ward.alarms.causes import Key, key_of
 from fusion_server.ward.care.audio_pause import AudioPause
@@ -17,6 +18,7 @@ from fusion_server.ward.care.evacuation import Evacuation
 from fusion_server.ward.care.marks import TrackMarks
 from fusion_server.ward.care.residents import Resident
 from fusion_server.ward.care.vital_limits import VitalLimits
+from fusion_server.ward.care.watch import Watch
 from fusion_server.ward.snapshots.wearers import RestSnapshot, restore_rest, snapshot_rest
 
 
@@ -54,6 +56,8 @@ class ResidentSnapshot(Struct, frozen=True, kw_only=True):
     broken_limits: list[AlarmKind]
     rate_kind: AlarmKind | None
     rate_since: float
+    unwatched_s: dict[Watched, int] = {}
+    owed: list[Watched] = []
 
 
 class MarkedTrack(Struct, frozen=True, kw_only=True):
@@ -99,6 +103,8 @@ def snapshot_resident(care: Care, resident: Resident) -> ResidentSnapshot:
         broken_limits=sorted(resident.limits.broken),
         rate_kind=resident.limits.rate_kind,
         rate_since=resident.limits.rate_since,
+        unwatched_s=resident.watch.unwatched_s,
+        owed=sorted(resident.watch.owed),
     )
 
 
@@ -116,6 +122,7 @@ def restore_resident(care: Care, person: str, saved: ResidentSnapshot) -> None:
         turn_due_at=saved.turn_due_at,
         rest=restore_rest(saved.rest),
         limits=VitalLimits(set(saved.broken_limits), saved.rate_kind, saved.rate_since),
+        watch=Watch(saved.unwatched_s, set(saved.owed)),
     )
     if saved.accounted_for:
         care.evacuation.accounted_for.add(person)

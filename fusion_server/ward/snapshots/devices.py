@@ -1,9 +1,11 @@
 """A device's clock and link, and how far each of its streams has got."""
 
+import math
 from typing import ClassVar, Literal
 
 from msgspec import Struct
 
+from fusion_server.ward.arrivals.motion_check import MotionCheck
 from fusion_server.ward.clocks import DeviceClock, StreamCursor
 from fusion_server.ward.devices import Device
 
@@ -30,6 +32,11 @@ class DeviceSnapshot(Struct, frozen=True, kw_only=True):
     latest_t: float
     steady_since: float
     streams: dict[str, StreamSnapshot]
+    ended_at: float = -math.inf
+    measures: bool = True
+    motion_unchanged_s: float = 0.0
+    motion_last: tuple[float, ...] = ()
+    motion_fault: str | None = None
 
 
 def snapshot_device(device: Device) -> DeviceSnapshot:
@@ -40,6 +47,11 @@ def snapshot_device(device: Device) -> DeviceSnapshot:
         heard_at=device.heard_at,
         live_at=device.live_at,
         ended=device.ended,
+        ended_at=device.ended_at,
+        measures=device.measures,
+        motion_unchanged_s=device.motion.unchanged_s,
+        motion_last=device.motion.last,
+        motion_fault=device.motion.fault,
         spot=device.spot,
         battery=device.battery,
         offset_s=clock.offset_s,
@@ -60,6 +72,9 @@ def restore_device(name: str, saved: DeviceSnapshot) -> Device:
         heard_at=saved.heard_at,
         live_at=saved.live_at,
         ended=saved.ended,
+        ended_at=saved.ended_at,
+        measures=saved.measures,
+        motion=MotionCheck(saved.motion_fault, saved.motion_last, saved.motion_unchanged_s),
         spot=saved.spot,
         battery=saved.battery,
         clock=DeviceClock(

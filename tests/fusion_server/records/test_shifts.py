@@ -46,3 +46,23 @@ def test_only_the_last_word_on_an_absence_holds(tmp_path):
         add_entry(db, Entry(t=t, person=person, action=action))
     latest = {person: entry.action for person, entry in latest_absences(db).items()}
     assert latest == {"ann": "resume", "bob": "absence:died"}
+
+
+def test_a_death_that_was_tapped_by_mistake_is_shown_as_undone(tmp_path):
+    db, book = open_database(tmp_path), AlarmBook()
+    save_alarms(db, book.reconcile([FALL], 1000) + book.withdraw(bool, "died", 1100))
+    for t, person, action in [
+        (1000, "bob", "absence:washing"),
+        (1100, "ann", "absence:died"),
+        (1200, "cy", "absence:died"),
+        (1900, "bob", "resume"),
+        (5000, "ann", "resume"),
+    ]:
+        add_entry(db, Entry(t=t, person=person, action=action))
+    shift = handover(db, Site(), 500, 4500)
+    assert {note.person: note.undone for note in shift.notes} == {
+        "ann": True,
+        "bob": False,
+        "cy": False,
+    }
+    assert [(incident.outcome, incident.undone) for incident in shift.serious] == [("died", True)]

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain.alarms import AlarmAction
-from fusion_server.ward.alarms.book import AlarmBook, blocks_closing
+from fusion_server.ward.alarms.actions import blocks_closing
+from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.snapshots.care import restore_alarms, snapshot_alarms
@@ -105,12 +106,27 @@ def test_a_dangerous_run_within_one_tick_is_high_though_a_lesser_one_had_just_en
     assert [(a.priority, a.calling_since) for a in book.alarms()] == [("high", 60)]
 
 
+def close_all(book, named, now, outcome=None):
+    shown = {alarm.id: alarm.revision for alarm in book.alarms()}
+    return book.act(AlarmAction(alarm=named.id, action="close", outcome=outcome, shown=shown), now)
+
+
+@pytest.mark.parametrize("says_shown", [True, False])
+def test_a_fall_while_a_zone_alarm_is_being_closed_stays_open(says_shown):
+    book, wandering = AlarmBook(), Cause(kind="zone", rule="exit", person="ann")
+    (zone,) = book.reconcile([wandering], 0)
+    book.reconcile([wandering, FALL], 5)
+    shown = {zone.id: zone.revision} if says_shown else None
+    book.act(AlarmAction(alarm=zone.id, action="close", shown=shown), 9)
+    assert [(alarm.kind, alarm.calling_since) for alarm in book.alarms()] == [("fall", 5)]
+
+
 def test_fibrillation_that_goes_on_cannot_be_closed():
     book = AlarmBook()
     vf, fall = book.reconcile([VF, FALL], 0)
     assert do(book, vf, "close", 1, "false_alarm") == []
     book.reconcile([FALL], 2)
-    closed = do(book, vf, "close", 3, "emergency")
+    closed = close_all(book, vf, 3, "emergency")
     assert [(a.id, a.outcome, a.confirmed) for a in closed] == [
         (alarm.id, "emergency", True) for alarm in (vf, fall)
     ]
@@ -132,7 +148,7 @@ def test_a_second_episode_does_not_restart_the_wait_for_an_answer():
     (first,) = book.reconcile([VF], 0)
     wait(book, [], 1, 100)
     old, new = book.reconcile([VF], 100)
-    assert (old.outcome, new.incident, new.calling_since) == ("superseded", first.incident, 0)
+    assert (old.is_open, new.incident, new.calling_since) == (True, first.incident, 0)
 
 
 def test_a_flickering_electrode_is_one_alarm_that_rises_and_then_clears_itself():
@@ -220,4 +236,4 @@ def test_an_alarm_whose_detector_lost_its_state_waits_for_staff_even_if_it_is_fo
     assert [blocks_closing(alarm) for alarm in book.alarms()] == [False, True]
     wait(book, [], 401, 800)
     assert [alarm.ended_at for alarm in book.alarms()] == [401, 401]
-    assert states(do(book, book.alarms()[0], "close", 800)) == ["closed", "closed"]
+    assert states(close_all(book, book.alarms()[0], 800)) == ["closed", "closed"]

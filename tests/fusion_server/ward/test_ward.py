@@ -78,6 +78,6 @@ def test_a_wearable_that_does_not_come_back_after_its_checkpoint_was_lost_is_mis
 
 
 def test_a_thermometer_may_switch_itself_off_but_not_one_that_also_streams():
-    spots = [Stamped(START + 2, Vitals(device=d, t=START + 2, spot=True)) for d in ("ear", "patch")]
-    events = run(inputs(ecg_stream("patch", 1), spots, ecg_stream("other", 34)))
+    spots = [Stamped(START + 9, Vitals(device=d, t=START + 9, spot=True)) for d in ("ear", "patch")]
+    events = run(inputs(ecg_stream("patch", 8), spots, ecg_stream("other", 41)))
     assert kinds(events) == [("link_lost", "patch")]

@@ -19,6 +19,7 @@ const LIMITS = {
   fever_c: "Fever, °C",
   turn_every_h: "Turn every, hours",
 };
+const WATCHED = { heart: "Heart", motion: "Movement and falls", place: "Their room" };
 const FRESH = { role: "resident", limits: {}, resuscitation: {}, consents: [], contacts: [] };
 
 export function flags(person) {
@@ -32,11 +33,13 @@ export function editPerson(store, id) {
   const places = (kind) => [["", "None"], ...store.site.zones.filter((zone) => zone.kind === kind).map((zone) => [zone.id, zoneLabel(zone, store.site)])];
   const { status, date, author } = person.resuscitation;
 
-  function submit({ consents, contacts = {}, resuscitation, ...typed }) {
+  function submit({ consents, contacts = {}, resuscitation, watch, ...typed }) {
+    const watched = Object.keys(WATCHED).filter((what) => watch[what]);
     const decided = Object.entries(consents).filter(([, consent]) => consent.given !== null);
     const now = {
       id,
       ...typed,
+      watched: watched.length ? watched : null,
       resuscitation: { ...resuscitation, author: resuscitation.author || null },
       consents: decided.map(([to, { given, by, date }]) => ({ to, given: given === "yes", by, date })),
       contacts: Object.values(contacts).filter((contact) => Object.values(contact).some(Boolean)),
@@ -64,6 +67,11 @@ export function editPerson(store, id) {
       field("Decided on", input("resuscitation.date", date, { type: "date" })),
     ),
     group("Consent", Object.keys(MONITORING).map((to) => consentRow(to, person.consents.find((each) => each.to === to)))),
+    group(
+      "Must be watched",
+      Object.entries(WATCHED).map(([what, label]) => field(label, checkbox(`watch.${what}`, person.watched?.includes(what)))),
+      el("small.hint.aside", {}, "It is an alarm when one of these is not. With none ticked, that goes for all that their wearables have sent."),
+    ),
     group("Alarm limits", Object.entries(LIMITS).map(([key, label]) => field(label, number(`limits.${key}`, person.limits[key], { placeholder: "usual" })))),
     contactsGroup(person.contacts),
     field("Notes", textarea("notes", person.notes)),
