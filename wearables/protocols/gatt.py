@@ -16,6 +16,7 @@ HEART_RATE, TEMPERATURE, OXIMETER, OXIMETER_SPOT, BATTERY = (
 
 _RR_STEPS_PER_S = 1024
 _TIME_BYTES = 7
+_LONGEST_VALUE = 512
 _NOT_A_MEASUREMENT = 0b1110_1110_0000_0000  # stored, demonstration, test; unavailable to invalid
 _OFF_THE_FINGER = 1 << 11 | 1 << 13 | 1 << 15
 _LOST_AFTER_S = 1.7  # straps notify once a second
@@ -35,6 +36,8 @@ def _unpack(layout: str, data: bytes, at: int, what: str) -> tuple[Any, ...]:
 
 
 def parse_heart_rate(data: bytes) -> HeartRate:
+    if len(data) > _LONGEST_VALUE:
+        raise InputError(f"a heart rate of {len(data)} bytes; Bluetooth allows {_LONGEST_VALUE}")
     (flags,) = _unpack("B", data, 0, "heart-rate")
     layout = "<x" + "BH"[flags & 1] + ("2x" if flags & 8 else "")
     (bpm,) = _unpack(layout, data, 0, "heart-rate")
