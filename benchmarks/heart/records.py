@@ -58,7 +58,7 @@ class Record:
 
     @property
     def person(self):
-        length = {"ltstdb-50hz": 5, "nstdb": 3}.get(self.database)
+        length = {"ltstdb-50hz": 5, "nstdb": 3, "ctu_straps": 2}.get(self.database)
         name = self.name.rsplit("_", 1)[0] if self.database == "cpsc2021" else self.name[:length]
         return _SAME_PERSON.get(name, name)
 
