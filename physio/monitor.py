@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from physio.episodes import Condition, Episodes
-from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
+from physio.findings import Beat, Episode, Findings, Floats, Motion, Reading, Scd
 from physio.ischemia import StWatch
 from physio.published.ischemia import ClassifierWatch
 from physio.rhythm.rates import Rates
@@ -37,6 +37,8 @@ class EcgMonitor:
     settings: Settings = field(default_factory=Settings)
     posture: str | None = None
     moving: bool = False
+    motion: Motion | None = None
+    contact: bool | None = None  # None from a device that cannot tell
     highpass_hz: float | None = None  # the device's own filter, if it says
     elapsed_s: float = 0.0
     now_s: float = 0.0
@@ -62,6 +64,11 @@ class EcgMonitor:
     def active(self) -> list[Episode]:
         return list(self.episodes.active.values())
 
+    @property
+    def could_be_off(self) -> bool:
+        """Whether the asystole that is raised may as well be a strap that was taken off."""
+        return self.standstill.raised and self.contact is None
+
     def configure(self, settings: Settings) -> None:
         before, self.settings = self.settings, settings
         if (before.beats, before.baseline) != (settings.beats, settings.baseline):
@@ -72,13 +79,14 @@ class EcgMonitor:
             default = settings.ischemia == "default"
             self.st = StWatch() if default else ClassifierWatch(settings.ischemia)
 
-    def feed(self, mv: Floats, *, contact: bool = True) -> Findings:
+    def feed(self, mv: Floats, *, contact: bool | None = None) -> Findings:
         """Take the next samples. NaN is a missing sample."""
         findings = Findings()
         if self.lead is None:
             self.lead = Lead.starting(self.fs_hz, self.elapsed_s, self.settings)
         self.elapsed_s += len(mv) / self.fs_hz
-        if not contact:
+        self.contact = contact
+        if contact is False:
             mv = np.full(len(mv), np.nan)
         kept = round(RECENT_S * self.fs_hz)
         self.recent_mv = np.concatenate([self.recent_mv, mv[-kept:]])[-kept:]
@@ -146,7 +154,7 @@ class EcgMonitor:
             )
         elif hop.beats and hop.beats[0].t_s < self.quality.dead_until_s + 0.1:
             hop = hop._replace(beats=[b for b in hop.beats if not self.quality.spoils(b)])
-        self.fibrillation.add(hop, moving=self.moving)
+        self.fibrillation.add(hop, moving=self.moving or self.motion == "walking")
         self.runs.add_waves(hop, self.usual.slope_mv, self.settings)
         self.standstill.add(hop, self.usual.slope_mv, self.elapsed_s)
         if hop.fibrillation > 0.3 or self.runs.waves:

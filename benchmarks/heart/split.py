@@ -23,7 +23,7 @@ _TUNING = {
     *("cu05", "cu15", "cu21", "cu29"),
     *("423", "424"),
     *("S003", "S010"),
-    *("01", "03", "05"),  # ctu_straps, whose licence keeps it out of every network
+    *("01", "05"),  # ctu_straps, whose licence keeps it out of every network
 }
 _WITHOUT_PERSON_IDS = ("challenge2015", "cinc2017")
 
