@@ -7,6 +7,7 @@ from physio.episodes import Condition, Lingering
 from physio.findings import BeatKind, Scd
 from physio.published.scd import PublishedScd
 from physio.rhythm.atrial import AtrialWatch
+from physio.rhythm.movement import Movement
 from physio.rhythm.rates import PAUSE_S, Rates
 from physio.settings import Settings
 
@@ -19,10 +20,17 @@ class RhythmWatch:
     atria: AtrialWatch = field(default_factory=AtrialWatch)
     published: PublishedScd | None = None
     after_ventricular: bool = False
+    movement: Movement = field(default_factory=Movement)
 
     @property
     def ends_s(self) -> dict[str, float]:
         return {"af": self.atria.until_s}
+
+    def forget_findings(self) -> None:
+        """After a gap or an arrest, only new beats may show a finding. What is usual is kept."""
+        self.rates.interrupt()
+        self.rates.fast_since_s, self.published = None, None
+        self.rates.shown = {kind: Lingering() for kind in self.rates.shown}
 
     def add(
         self, t_s: float, rr_s: float | None, settings: Settings, *, sure: bool, ventricular: bool

@@ -7,14 +7,8 @@ from msgspec import Struct
 from fusion_server.ward.heart_sources import Source, Strap, Verdicts, Waveform
 from fusion_server.ward.hearts import Heart
 from physio.findings import Priority, Reading, Scd
-from physio.snapshots import (
-    EcgSnapshot,
-    RrSnapshot,
-    restore_ecg,
-    restore_rr,
-    snapshot_ecg,
-    snapshot_rr,
-)
+from physio.rhythm.snapshots import RrSnapshot, restore_rr, snapshot_rr
+from physio.snapshots import EcgSnapshot, restore_ecg, snapshot_ecg
 
 _LIVE_STREAMS = ("ecg", "spare", "rr", "verdict")
 

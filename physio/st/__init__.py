@@ -1,0 +1,1 @@
+"""The ST level of one lead."""
