@@ -10,11 +10,14 @@ from msgspec.structs import replace
 from domain.errors import InputError
 
 SITE_VERSION = 1
+LOW_SCANNER_M = 0.3
 
 Point = tuple[float, float]
 Segment = tuple[Point, Point]
 ZoneKind = Literal["room", "bed", "seat", "bathroom", "exit", "restricted", "ignore"]
-RuleKind = Literal["exit", "restricted", "out_of_bed", "too_long", "no_movement"]
+RuleKind = Literal[
+    "exit", "restricted", "other_bedroom", "bed_exit", "out_of_bed", "too_long", "no_movement"
+]
 Monitoring = Literal["heart", "motion", "location", "room"]
 Watched = Literal["heart", "motion", "place"]
 
@@ -26,6 +29,11 @@ class Scanner(Struct, frozen=True, kw_only=True):
     heading: float = 0.0  # radians from +x to the scanner's own zero angle
     mirrored: bool = False  # mounted upside down
     height_m: float | None = None
+
+    @property
+    def is_low(self) -> bool:
+        """Whether its plane cuts through someone who lies on the floor."""
+        return self.height_m is not None and self.height_m <= LOW_SCANNER_M
 
 
 class Zone(Struct, frozen=True, kw_only=True):
@@ -45,7 +53,7 @@ class ZoneRule(Struct, frozen=True, kw_only=True):
     id: str
     kind: RuleKind
     zone: str | None = None  # None is every zone that suits the rule
-    who: Literal["residents", "at_risk", "listed"] = "residents"
+    who: Literal["residents", "at_risk", "fall_risk", "listed"] = "residents"
     people: tuple[str, ...] = ()  # those who are listed
     unnamed: bool = False  # also someone who has no name on the display
     hours: Literal["always", "night", "day"] | tuple[str, str] = "always"
@@ -61,6 +69,8 @@ USUAL_RULES = (
     ZoneRule(id="bathroom", kind="too_long", unnamed=True, minutes=15),
     ZoneRule(id="out-of-bed", kind="out_of_bed", hours="night", minutes=45),
 )
+# Marking someone as at risk of falling is enough: this holds for them until a rule replaces it.
+FALL_RISK_RULE = ZoneRule(id="fall-risk", kind="bed_exit", who="fall_risk", priority="high")
 
 
 class FloorPicture(Struct, frozen=True, kw_only=True):
@@ -82,6 +92,7 @@ class Limits(Struct, frozen=True, kw_only=True):
     low_spo2: float | None = None
     fever_c: float | None = None
     turn_every_h: float | None = None
+    bathroom_minutes: float | None = None
 
 
 class Resuscitation(Struct, frozen=True, kw_only=True):
@@ -109,12 +120,14 @@ class Person(Struct, frozen=True, kw_only=True):
     name: str = ""
     role: Literal["resident", "staff"] = "resident"
     born: str | None = None  # ISO 8601
-    room: str | None = None  # a zone's id, as is `bed`
+    room: str | None = None  # a zone's id, as are `bed` and `seat`
     bed: str | None = None
+    seat: str | None = None  # their usual chair
     limits: Limits = Limits()
     known_af: bool = False
     pacemaker: bool = False
     at_risk: bool = False  # of wandering
+    fall_risk: bool = False
     watched: tuple[Watched, ...] | None = None  # None is whatever their wearables send
     resuscitation: Resuscitation = Resuscitation()
     consents: tuple[Consent, ...] = ()

@@ -20,6 +20,7 @@ _LIMITS = {
     "low_spo2": (70, 99, "%"),
     "fever_c": (36.5, 42, "°C"),
     "turn_every_h": (0.5, 12, "hours"),
+    "bathroom_minutes": (2, 120, "minutes"),
 }
 _CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d", re.ASCII)
 _TOO_FAR = f"Everything must lie within {EXTENT_M:g} m of the plan's origin. Check the scale."
@@ -97,7 +98,7 @@ def _person(person: Person, site: Site) -> Iterator[Fault]:
     yield from _text("notes", person.notes, 4000)
     yield from _past_date("born", person.born)
     zones = {zone.id: zone for zone in site.zones}
-    for place, zone in (("room", person.room), ("bed", person.bed)):
+    for place, zone in (("room", person.room), ("bed", person.bed), ("seat", person.seat)):
         if zone is not None and (zone not in zones or zones[zone].kind != place):
             who = person.name or person.id
             yield place, f"{who} would have no {place} on the plan. Choose another for them first."
@@ -134,12 +135,14 @@ def _rule(rule: ZoneRule, site: Site) -> Iterator[Fault]:
     zone = next((zone for zone in site.zones if zone.id == rule.zone), None)
     if rule.zone and zone is None:
         yield "zone", "A rule would have no zone. Change or delete the rule first."
-    elif zone and rule.kind == "out_of_bed" and zone.kind != "bed":
+    elif zone and rule.kind in ("out_of_bed", "bed_exit") and zone.kind != "bed":
         yield "zone", "An out-of-bed rule needs a zone that is a bed."
+    elif zone and rule.kind == "other_bedroom" and zone.kind != "room":
+        yield "zone", "A bedroom rule needs a zone that is a room."
     listed = set(rule.people) & {person.id for person in site.people}
     if rule.who == "listed" and not (listed or rule.unnamed):
         yield "people", "Choose at least one person."
-    at_once = rule.kind in ("exit", "restricted", "out_of_bed")
+    at_once = rule.kind not in ("too_long", "no_movement")
     yield from _within("minutes", rule.minutes, 0 if at_once else 0.1, 720, "minutes")
     if not isinstance(rule.hours, str):
         yield from _hours("hours", rule.hours)
