@@ -10,8 +10,6 @@ Floats = NDArray[np.float64]
 Priority = Literal["low", "medium", "high"]
 Scd = Literal["none", "warning", "danger"]
 BeatKind = Literal["normal", "premature", "ventricular", "doubtful"]
-# What the wearer's body is doing. `restless` is shaking without steps, as in washing or tremor.
-Motion = Literal["still", "restless", "walking", "collapsed"]
 
 
 @dataclass(frozen=True, kw_only=True)

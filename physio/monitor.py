@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from physio.episodes import Condition, Episodes
-from physio.findings import Beat, Episode, Findings, Floats, Motion, Reading, Scd
+from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
 from physio.ischemia import StWatch
 from physio.published.ischemia import ClassifierWatch
-from physio.rhythm.rates import Rates
+from physio.rhythm.movement import Movement
 from physio.rhythm.strap import RrMonitor
 from physio.rhythm.watch import ARRESTS, RhythmWatch
 from physio.settings import Settings
@@ -37,7 +37,7 @@ class EcgMonitor:
     settings: Settings = field(default_factory=Settings)
     posture: str | None = None
     moving: bool = False
-    motion: Motion | None = None
+    movement: Movement = field(default_factory=Movement)
     contact: bool | None = None  # None from a device that cannot tell
     highpass_hz: float | None = None  # the device's own filter, if it says
     elapsed_s: float = 0.0
@@ -144,7 +144,7 @@ class EcgMonitor:
         self.fibrillation.evidence = self.standstill.quiet_s = 0.0
 
     def _step(self, hop: Hop, findings: Findings) -> None:
-        self.now_s = hop.now_s
+        self.now_s, self.rhythm.movement = hop.now_s, self.movement
         self.quality.add(hop)
         if hop.missing_s > _HIDES_A_BEAT_S or self.quality.dead:
             self.holes.append((hop.now_s - HOP_S - 0.15, hop.now_s))
@@ -154,13 +154,14 @@ class EcgMonitor:
             )
         elif hop.beats and hop.beats[0].t_s < self.quality.dead_until_s + 0.1:
             hop = hop._replace(beats=[b for b in hop.beats if not self.quality.spoils(b)])
-        self.fibrillation.add(hop, moving=self.moving or self.motion == "walking")
+        self.fibrillation.add(hop, moving=self.moving or self.movement.walking)
         self.runs.add_waves(hop, self.usual.slope_mv, self.settings)
         self.standstill.add(hop, self.usual.slope_mv, self.elapsed_s)
         if hop.fibrillation > 0.3 or self.runs.waves:
             self.hidden_s = hop.seen_s
         if hop.fibrillation > 0.8 and self.fibrillation.raised:
-            self.last_beat_s, self.rhythm.rates = None, Rates()
+            self.last_beat_s = None
+            self.rhythm.forget_findings()
         else:
             findings.beats += [self._add_beat(beat, hop) for beat in hop.beats]
         if hop.noise > 0.5 and hop.slope_mv > 0.5 * (self.usual.slope_mv or 0):

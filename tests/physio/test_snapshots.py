@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from physio.episodes import latest
 from physio.monitor import EcgMonitor, RrMonitor
+from physio.rhythm.snapshots import restore_rr, snapshot_rr
 from physio.settings import Settings
-from physio.snapshots import restore_ecg, restore_rr, snapshot_ecg, snapshot_rr
+from physio.snapshots import restore_ecg, snapshot_ecg
 from tests.support.hearts import ecg, watch
 from tests.support.wards import through_storage
 
