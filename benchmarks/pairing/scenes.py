@@ -15,14 +15,25 @@ _STUDY_ROUTES = (*routes.DESIGNED, "random, two people", "random, three people")
 _STUDY_MIXES = ((2, 2), (3, 3), (2, 1), (3, 1), (3, 2), (2, 3))  # people and phones
 
 
-def real(subject, seed, *, people, wearers=None, elsewhere=0, sway_m=0.0, gyro=True, **faults):
+def real(
+    subject,
+    seed,
+    *,
+    people,
+    wearers=None,
+    elsewhere=0,
+    sway_m=0.0,
+    gyro=True,
+    seconds=SECONDS,
+    **faults,
+):
     rng = np.random.default_rng([seed, people])
     side_m = 8.0 if people <= 3 else 12.0
-    walkers = real_walkers(subject, people + elsewhere, SECONDS, rng)
+    walkers = real_walkers(subject, people + elsewhere, seconds, rng)
     walkers = _cast(walkers, people, wearers or people, side_m, rng)
     walkers = [w if w.xy is None or not sway_m else w.swaying(sway_m, rng) for w in walkers]
     walkers = [w if gyro else replace(w, gyro=None) for w in walkers]
-    return Trial(walkers, (side_m, side_m), SECONDS, seed, **faults)
+    return Trial(walkers, (side_m, side_m), seconds, seed, **faults)
 
 
 def study(seed):
