@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from domain.alarms import CareEvent
 from domain.health_samples import HealthSample, PostureCalibration
+from domain.track_controls import Presumption
 
 
 class Presence(Struct, frozen=True, kw_only=True):
@@ -18,6 +19,7 @@ class Presence(Struct, frozen=True, kw_only=True):
     wearable: str | None = None
     confidence: float | None = None
     unsure: bool = False  # the track may have been swapped with a neighbour's
+    presumed: Presumption | None = None  # None if their own wearable or staff vouch for the name
 
 
 class People(Struct, tag="people", frozen=True, kw_only=True):

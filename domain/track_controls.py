@@ -1,6 +1,12 @@
-"""What staff say about a track."""
+"""What staff say about a track, and why a name may stand on one without their word."""
+
+from typing import Literal
 
 from msgspec import Struct
+
+# Their own bed, seat or room; where they last went out of view; the node that hears their strap;
+# or everyone else being accounted for.
+Presumption = Literal["bed", "seat", "room", "door", "node", "others"]
 
 
 class NameTrack(Struct, tag="name_track", kw_only=True):
