@@ -11,8 +11,8 @@ from domain.arrays import Floats
 from domain.site import Scanner, Segment
 from lidar.geometry import bearings, from_scanner, ranges_to
 
-_RANGE_M = 12.0
-_DROPOUTS = 0.03
+RANGE_M = 12.0
+DROPOUTS = 0.03
 _STRIDE_M = 1.2  # two steps
 
 
@@ -53,6 +53,10 @@ def _parts(
     return [Oval(centre + at * cmath.rect(1, heading), heading, *size) for at, *size in parts]
 
 
+def range_noise_m(ranges_m: Floats) -> Floats:
+    return 0.004 + 0.002 * ranges_m
+
+
 class RayCaster:
     def __init__(
         self, scanner: Scanner, walls: Sequence[Segment], rng: np.random.Generator, beams: int = 800
@@ -73,17 +77,24 @@ class RayCaster:
     ) -> Floats:
         """`panels` are flat things that may move, such as doors. A `mirror` hangs on a wall."""
         ovals = list(ovals)
-        ranges_m = self._walls_m.copy()
-        if panels:
-            ranges_m = np.minimum(ranges_m, ranges_to(panels, self.scanner, self.angles))
-        self._add(ovals, ranges_m)
+        ranges_m = self.exact(ovals, panels)
         if mirror:
             glass_m = ranges_to([mirror], self.scanner, self.angles)
             ranges_m = np.where(glass_m < ranges_m + 0.01, self._beyond(mirror, ovals), ranges_m)
-        lost = (ranges_m > _RANGE_M) | (self._rng.random(len(ranges_m)) < _DROPOUTS)
+        lost = (ranges_m > RANGE_M) | (self._rng.random(len(ranges_m)) < DROPOUTS)
         ranges_m = np.where(lost, 0.0, ranges_m)
-        noise = self._rng.normal(size=len(ranges_m)) * (0.004 + 0.002 * ranges_m)
+        noise = self._rng.normal(size=len(ranges_m)) * range_noise_m(ranges_m)
         return np.where(lost, 0.0, np.abs(ranges_m + noise))
+
+    def exact(
+        self, ovals: list[Oval], panels: Sequence[Segment] = (), behind: Floats | None = None
+    ) -> Floats:
+        """Ranges with no noise, in front of the walls or of the ranges `behind`."""
+        ranges_m = (self._walls_m if behind is None else behind).copy()
+        if panels:
+            ranges_m = np.minimum(ranges_m, ranges_to(panels, self.scanner, self.angles))
+        self._add(ovals, ranges_m)
+        return ranges_m
 
     def _beyond(self, mirror: Segment, ovals: list[Oval]) -> Floats:
         """The ranges into the room's own image."""

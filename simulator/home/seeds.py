@@ -1,0 +1,12 @@
+"""Which homes may be tuned on, and which are kept for the published figures.
+
+A seed fixes the layout, the residents and all that they do.
+"""
+
+from typing import Literal
+
+Split = Literal["tuning", "test"]
+
+TUNING_SEEDS = range(1000)
+TEST_SEEDS = range(9000, 9100)
+SEEDS: dict[Split, range] = {"tuning": TUNING_SEEDS, "test": TEST_SEEDS}
