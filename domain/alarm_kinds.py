@@ -2,6 +2,9 @@
 
 from enum import StrEnum, auto
 
+# The `detail` of an asystole that a strap being taken off would give just as well.
+MAY_BE_THE_STRAP = "or the strap has come off"
+
 
 class AlarmKind(StrEnum):
     VF = auto()

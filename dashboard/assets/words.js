@@ -76,6 +76,7 @@ export function subject(ward, alarm) {
 
 export function headline(ward, alarm) {
   if (isPrivate(ward, alarm)) return alarm.priority === "high" ? t("Needs a carer now") : t("Needs a carer");
+  if (alarm.detail === "or the strap has come off") return t("No heartbeat, or strap off");
   return RULES[alarm.rule]?.[0] ?? t(ward.kinds[alarm.kind]?.headline ?? alarm.kind);
 }
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import shapely
 
+from domain.alarm_kinds import MAY_BE_THE_STRAP
 from domain.alarms import Alarm
 from domain.broker import AlarmNews
 from domain.events import Status
@@ -13,15 +14,20 @@ from fusion_server.ward.alarms.kinds import KINDS
 
 def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None) -> AlarmNews:
     """`status` is the person's latest, which knows where they have gone since the alarm."""
-    kind = KINDS[alarm.kind]
     return AlarmNews(
         ward=ward,
         alarm=alarm,
         who=concerned(alarm, lambda person: site.person(person).name or person),
-        headline=kind.headline,
+        headline=headline(alarm),
         finding=finding(alarm),
         place=_place(alarm, site, status),
     )
+
+
+def headline(alarm: Alarm) -> str:
+    if alarm.detail == MAY_BE_THE_STRAP:
+        return "No heartbeat, or strap off"
+    return KINDS[alarm.kind].headline
 
 
 def finding(alarm: Alarm) -> str:

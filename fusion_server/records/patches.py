@@ -50,7 +50,11 @@ class Patches:
         return {
             standard_name(lead): (
                 patch.clock,
-                [ecg for at, ecg in blocks if ecg.contact and site.wearer(device, at) == person],
+                [
+                    ecg
+                    for at, ecg in blocks
+                    if ecg.contact is not False and site.wearer(device, at) == person
+                ],
             )
             for device, patch in self._patches.items()
             if site.wearer(device, now) == person

@@ -62,7 +62,7 @@ class _Run:
         if self.size < _SETTLED_S * ecg.rate:
             self.offset_s = offset_s
         index = self.index(ecg)
-        self.blocks.append((index, ecg.mv if ecg.contact else ecg.mv * np.nan))
+        self.blocks.append((index, ecg.mv * np.nan if ecg.contact is False else ecg.mv))
         if index + len(ecg.mv) > self.size:
             self.size, self.next_t = index + len(ecg.mv), ecg.t + len(ecg.mv) / ecg.rate
 
