@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from physio.episodes import Condition, Lingering
-from physio.findings import BeatKind, Motion, Scd
+from physio.findings import BeatKind, Scd
 from physio.published.scd import PublishedScd
 from physio.rhythm.atrial import AtrialWatch
+from physio.rhythm.movement import Movement
 from physio.rhythm.rates import PAUSE_S, Rates
 from physio.settings import Settings
 
@@ -19,7 +20,7 @@ class RhythmWatch:
     atria: AtrialWatch = field(default_factory=AtrialWatch)
     published: PublishedScd | None = None
     after_ventricular: bool = False
-    motion: Motion | None = None
+    movement: Movement = field(default_factory=Movement)
 
     @property
     def ends_s(self) -> dict[str, float]:
