@@ -6,7 +6,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, CareControl
 from domain.checkpoints import Checkpoint
 from domain.health_samples import HealthControl
-from domain.site import Site
+from domain.site import Site, Watched
 from domain.staff_entries import StaffEntries
 from domain.track_controls import TrackControl
 
@@ -32,12 +32,21 @@ class Restore(Struct, tag="restore"):
     carried_on: bool = False
 
 
+class LastWatched(Struct, frozen=True, kw_only=True):
+    """When this of a person was last being judged, before the ward stopped."""
+
+    person: str
+    watched: Watched
+    t: float
+
+
 class Resume(Struct, tag="resume"):
     """The ward has just started. The database knows these things better than a checkpoint."""
 
     run: int
     alarms: tuple[Alarm, ...] = ()
     entries: StaffEntries = StaffEntries()
+    watched: tuple[LastWatched, ...] = ()
 
 
 class Ended(Struct, tag="ended"):

@@ -39,8 +39,17 @@ class _Lane:
     sent: set[int] = field(default_factory=set)  # but perhaps not yet marked so in the database
     failed_at: dict[tuple[str, str], float] = field(default_factory=dict)  # by alarm and recipient
 
-    def is_free(self) -> bool:
-        return (self.task is None or self.task.done()) and time.monotonic() >= self.due
+    def keep_only(self, waiting: list[Delivery]) -> None:
+        """A list that was read before a sent one was marked still holds it, so it is kept."""
+        turns = set(map(_turn, waiting))
+        self.sent &= {delivery.id for delivery in waiting}
+        self.failed_at = {turn: t for turn, t in self.failed_at.items() if turn in turns}
+
+    def is_busy(self) -> bool:
+        return self.task is not None and not self.task.done()
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self.due
 
 
 def _turn(delivery: Delivery) -> tuple[str, str]:
@@ -61,7 +70,7 @@ class Courier:
 
     def note_success(self, route_id: str) -> None:
         if lane := self._lanes.get(route_id):
-            lane.failures, lane.due = 0, 0.0
+            lane.failures, lane.due, lane.failed_at = 0, 0.0, {}
 
     async def run(self) -> None:
         self._planned = {alarm.id for alarm in self._hub.alarms.open()}
@@ -88,11 +97,14 @@ class Courier:
             for route in self._routes:
                 lane = self._lanes.setdefault(route.id, _Lane())
                 mine = [delivery for delivery in waiting if delivery.route == route.id]
-                still_due = set(map(_turn, mine))
-                lane.failed_at = {k: t for k, t in lane.failed_at.items() if k in still_due}
-                if lane.is_free() and route.kind == "heartbeat" and self._hub.ward.running:
+                if lane.is_busy():
+                    continue
+                lane.keep_only(mine)
+                if not lane.is_due():  # only what has failed waits, never a new alarm
+                    mine = [delivery for delivery in mine if _turn(delivery) not in lane.failed_at]
+                elif route.kind == "heartbeat" and self._hub.ward.running:
                     lane.task = tasks.create_task(self._beat(route, lane))
-                elif lane.is_free() and mine:
+                if mine:
                     lane.task = tasks.create_task(self._deliver(route, lane, mine))
             self._page_unplanned(tasks)
             failing = [route.name for route in self._routes if self.is_failing(route.id)]
@@ -122,8 +134,6 @@ class Courier:
         """The most urgent go first. Each alarm's revisions keep their order."""
         high = {d.alarm for d in waiting if d.news.alarm.priority == "high"}
         waiting = sorted(waiting, key=lambda d: d.alarm not in high)
-        # A list that was read before these were marked must not send them again.
-        lane.sent &= {d.id for d in waiting}
         # What has failed goes last, since the receiver may refuse only one alarm or one address.
         waiting.sort(key=lambda d: lane.failed_at.get(_turn(d), 0.0))
         until = time.monotonic() + _TURN_S

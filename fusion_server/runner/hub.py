@@ -15,7 +15,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction
 from domain.consent import permitted
-from domain.controls import TICK_S, Configure, Refused, Resume, Tick, Trouble
+from domain.controls import TICK_S, Configure, LastWatched, Refused, Resume, Tick, Trouble
 from domain.errors import Conflict
 from domain.events import Event, Notice
 from domain.inputs import Input, Stamped
@@ -28,6 +28,7 @@ from fusion_server.runner.entry_writer import EntryWriter
 from fusion_server.runner.pacer import Pacer
 from fusion_server.runner.stoppage import Stoppage, is_stoppage
 from fusion_server.runner.supervisor import Supervisor
+from fusion_server.store.monitoring import last_watched
 from fusion_server.store.runs import next_run, save_run
 from fusion_server.store.sites import change_site, load_site, site_revision
 from fusion_server.store.staff_entries import load_staff_entries
@@ -145,13 +146,14 @@ class Hub:
             self._marker.touch()
         with suppress(SQLAlchemyError, TimeoutError):  # the ward starts, whatever the database does
             await asyncio.wait_for(asyncio.to_thread(save_run, self.db, run, self.now()), 1)
-        entries = StaffEntries()
+        entries, watched = StaffEntries(), tuple[LastWatched, ...]()
         with suppress(SQLAlchemyError):  # the checkpoint has a copy
             entries = await asyncio.to_thread(load_staff_entries, self.db)
+            watched = await asyncio.to_thread(last_watched, self.db)
         alarms = tuple(alarm for alarm in self.alarms.latest.values() if not is_stoppage(alarm))
         return [
             Configure(self.site.without_names()),
-            Resume(run, alarms, entries),
+            Resume(run, alarms, entries, watched),
             *(Trouble(kind, True, device) for kind, device in sorted(self._troubles, key=str)),
         ]
 

@@ -72,13 +72,20 @@ class Alarms:
         hub, alarm = self._hub, self._open_alarm(remote.alarm)
         if remote.action == "acknowledge" and alarm.calling_since is None:
             return
+        seen_t: float | None = alarm.t
         if alarm.revision != remote.revision:
             seen_t = await asyncio.to_thread(revision_time, hub.db, alarm.id, remote.revision)
-            if seen_t is None or seen_t < (alarm.calling_since or alarm.acknowledged_at or 0.0):
-                return
+        if seen_t is None:
+            return
+        shown = {
+            other.id: other.revision
+            for other in hub.alarms.open()
+            if other.incident == alarm.incident
+            and (other.calling_since or other.acknowledged_at or 0.0) <= seen_t
+        }
         left_s = _WAIT_S if remote.until is None else min(remote.until - hub.now(), _WAIT_S)
-        if left_s > 0:
-            action = AlarmAction(alarm=alarm.id, action=remote.action)
+        if alarm.id in shown and left_s > 0:
+            action = AlarmAction(alarm=alarm.id, action=remote.action, shown=shown)
             await self.act(action, remote.by, within_s=left_s)
 
     def _give_up(self, action: AlarmAction, asked_at: float) -> Unavailable:

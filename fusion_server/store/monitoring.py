@@ -6,9 +6,11 @@ from typing import Literal, NamedTuple
 from sqlalchemy import Column, Engine, Float, Table, Text, func, select
 from sqlalchemy.dialects.sqlite import insert
 
+from domain.controls import LastWatched
 from fusion_server.store.database import metadata
 
 Signal = Literal["heart", "motion"]
+_LATELY_S = 600.0
 
 monitored_spans = Table(
     "monitored_spans",
@@ -44,6 +46,17 @@ def monitored_seconds(db: Engine, start: float, end: float) -> dict[tuple[str, S
     with db.connect() as connection:
         rows = connection.execute(query.group_by(span.person, span.signal))
         return {(person, signal): seconds for person, signal, seconds in rows}
+
+
+def last_watched(db: Engine) -> tuple[LastWatched, ...]:
+    """Whatever was being judged in the last minutes in which anything was."""
+    span = monitored_spans.c
+    latest = select(func.max(span.end)).scalar_subquery()
+    query = select(span.person, span.signal, func.max(span.end))
+    query = query.where(span.end > latest - _LATELY_S).group_by(span.person, span.signal)
+    with db.connect() as connection:
+        rows = connection.execute(query)
+        return tuple(LastWatched(person=p, watched=signal, t=t) for p, signal, t in rows)
 
 
 def first_monitored(db: Engine) -> float | None:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from domain.alarm_kinds import AlarmKind
 from domain.events import DeviceState
-from domain.messages import Ecg, Imu, Message, Nearby, Scan, Vitals
+from domain.messages import Ecg, Imu, Message, Nearby, Rr, Scan, Verdict, Vitals
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.arrivals.motion_check import MotionCheck
 from fusion_server.ward.arrivals.stream import Ready, Stream, stream_name
@@ -32,6 +32,7 @@ class Device:
     live_at: float = -math.inf  # the last arrival that was not late
     ended: bool = False
     ended_at: float = -math.inf  # what it sent before this is not expected of it again
+    heart_at: float = -math.inf  # when it last sent anything of a heart
     measures: bool = False  # it has sent more than its battery level
     spot: bool = False  # it switches itself off between readings
     failed_at: float = -math.inf
@@ -51,6 +52,8 @@ class Device:
         self.heard_at, self.ended = now, False
         self.spot = isinstance(message, Vitals) and message.spot and not self.cursors
         self.measures = self.measures or _is_measurement(message)
+        if _tells_of_a_heart(message):
+            self.heart_at = now
         if isinstance(message, Scan):
             offset_s = self.clock.observe(message, now)
             if now - (message.t + offset_s) > SCAN_STALE_S:
@@ -81,7 +84,7 @@ class Device:
         return cursor.place(block.t, len(block.samples), block.rate, self.clock)
 
     def has_two_senders(self, now: float) -> bool:
-        heard = [self.clashed_at, *(stream.second.heard_at for stream in self.streams.values())]
+        heard = [self.clashed_at, *(stream.clashed_at for stream in self.streams.values())]
         return now - max(heard) < _CLASH_SHOWN_S
 
     def refusal(self, now: float) -> str | None:
@@ -137,6 +140,12 @@ class Device:
         if self.heard_at is None:
             return "it has not connected"
         return None
+
+
+def _tells_of_a_heart(message: Message) -> bool:
+    if isinstance(message, Vitals):
+        return bool(message.heart_rate) and not message.spot
+    return isinstance(message, Rr | Verdict) or (isinstance(message, Ecg) and not message.analysed)
 
 
 def _is_measurement(message: Message) -> bool:

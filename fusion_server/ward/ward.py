@@ -143,6 +143,7 @@ class Ward:
         if self.restored_from == -math.inf and resume.run > 0:
             self._start_with_nothing(resume.alarms)
         self._recall(resume.entries.calibrations, stopped_at)
+        self.care.residents.expect_again(resume.watched, self.site)
         return self.care.resume(resume.alarms, resume.entries, self.now)
 
     def _start_with_nothing(self, stored: Iterable[Alarm]) -> None:

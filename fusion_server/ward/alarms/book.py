@@ -16,6 +16,7 @@ from fusion_server.ward.alarms.timers import revision_due
 
 _FINDS_AGAIN_S = 30.0  # after a restart, devices reconnect and detectors fill their windows
 _MOVED_M = 2.0
+_MOST_EPISODES = 4  # open at once, of one kind; the last then stands for all that follow
 
 
 @dataclass
@@ -52,7 +53,7 @@ class AlarmBook:
             for cause in lasting.values():
                 changes += self._sustain(cause, now, ask=person in askable)
             for alarm in list(page.open.values()):
-                if revision := revision_due(alarm, now):
+                if not _is_spoken_for(alarm, page) and (revision := revision_due(alarm, now)):
                     changes.append(self._store(revision))
         self.pages = {p: e for p, e in self.pages.items() if e.open or e.noticed or e.shelved}
         return changes
@@ -180,13 +181,14 @@ class AlarmBook:
     def _supersede(
         self, old: Alarm, cause: Cause, now: float, answer: Answer | None
     ) -> list[Alarm]:
+        page = self._page(old.person)
         if old.priority != "high":
             earlier = self._store(transitions.closed(old, "superseded", now))
-        elif self._priority(cause, now) == "high":
-            del self._page(old.person).open[key_of(old)]
+        elif sum(a.kind == old.kind for a in page.open.values()) < _MOST_EPISODES:
+            del page.open[key_of(old)]
             earlier = self._store(transitions.followed(old, now))
         else:
-            return [self._store(transitions.recurred(old, now))]
+            return [self._store(_yet_again(old, now))]
         return [earlier, self._store(transitions.in_place_of(self._new(cause, now, answer), old))]
 
     def _priority(self, cause: Cause, now: float) -> Priority:
@@ -220,6 +222,18 @@ class AlarmBook:
         else:
             del page.open[key_of(revision)]
         return revision
+
+
+def _is_spoken_for(alarm: Alarm, page: Page) -> bool:
+    """A later episode's high alarm does the reminding and escalating for both."""
+    later = page.open.get(key_of(alarm)._replace(episode=None)) if alarm.followed else None
+    return later is not None and later.priority == "high"
+
+
+def _yet_again(alarm: Alarm, now: float) -> Alarm:
+    if alarm.calling_since is None:
+        return transitions.recurred_and_calls(alarm, now)
+    return transitions.recurred(alarm, now)
 
 
 def _recurrence(alarm: Alarm, now: float) -> Alarm:

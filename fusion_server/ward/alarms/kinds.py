@@ -71,11 +71,8 @@ def _fault(
 
 
 def _unwatched(headline: str, finding: str) -> KindRules:
-    """The delay gives a fault that knows the reason time to show, and a signal time to settle."""
     advice = "See how they are, and check the sensor. If this stays, tell the administrator."
-    return KindRules(
-        headline, finding, "low", "technical", advice, rises_after_s=120, delay_s=20, lingers_s=60
-    )
+    return _fault(headline, finding, "low", advice, rises_after_s=120, lingers_s=60)
 
 
 def _state_lost(finding: str, advice: str) -> KindRules:
@@ -179,6 +176,7 @@ KINDS: dict[AlarmKind, KindRules] = {
         "ECG stopped, and only the beats are judged",
         "low",
         "Take the sensor off its strap, and clip it on again.",
+        rises_after_s=120,
         lingers_s=60,
     ),
     AlarmKind.WRONG_UNIT: _fault(

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from domain.messages import Ecg, Imu, Message, Rr
+from msgspec.structs import replace
+
+from domain.messages import Ecg, Imu, Message, Rr, Vitals
+from fusion_server.ward.arrivals.second_rate import SecondRate
 from fusion_server.ward.arrivals.second_sender import SecondSender
 from fusion_server.ward.arrivals.sorter import Arrival, Sorter
 from fusion_server.ward.arrivals.whole_seconds import WholeSeconds
@@ -26,6 +29,11 @@ class Stream:
     stamps: WholeSeconds = field(default_factory=WholeSeconds)
     sorter: Sorter = field(default_factory=Sorter)
     second: SecondSender = field(default_factory=SecondSender)
+    second_rate: SecondRate = field(default_factory=SecondRate)
+
+    @property
+    def clashed_at(self) -> float:
+        return max(self.second.heard_at, self.second_rate.heard_at)
 
     def add(self, message: Message, clock: DeviceClock, now: float) -> Arrival:
         if isinstance(message, Ecg | Imu):
@@ -38,6 +46,8 @@ class Stream:
         ready = []
         for arrival in self.sorter.take(clock, now, everything=everything):
             message, late = arrival.message, arrival.is_late(now)
+            if isinstance(message, Vitals) and not late:
+                message = self._without_the_milder_rate(message, now)
             if isinstance(message, Ecg | Imu | Rr) and self.second.is_from_second(
                 message, clock.jumps, arrival.at, late=late
             ):
@@ -46,3 +56,8 @@ class Stream:
             else:
                 ready.append(Ready(message, arrival.offset_s, late))
         return ready
+
+    def _without_the_milder_rate(self, vitals: Vitals, now: float) -> Vitals:
+        if vitals.heart_rate and self.second_rate.is_the_milder_of_two(vitals.heart_rate, now):
+            return replace(vitals, heart_rate=None)
+        return vitals

@@ -8,7 +8,6 @@ from shapely.geometry.base import BaseGeometry
 
 from domain.site import Person, Site, Watched
 from fusion_server.ward.devices import Device
-from fusion_server.ward.vitals import Vital
 from fusion_server.ward.wearers import Wearer
 from lidar.coverage import planned_coverage
 
@@ -79,17 +78,7 @@ def find_gaps(
 
 
 def _heart_givers(sensors: Sensors) -> list[Device]:
-    if (wearer := sensors.wearer) is None:
-        return []
-    heard = [(source.device, source.heard_at) for source in wearer.heart.sources.values()]
-    if rate := wearer.vitals.latest.get(Vital.HEART_RATE):
-        heard.append((rate.device, rate.measured_at))
-    return [
-        device
-        for device in sensors.worn
-        if not device.spot
-        and any(name == device.name and at > device.ended_at for name, at in heard)
-    ]
+    return [device for device in sensors.worn if device.heart_at > device.ended_at]
 
 
 def _motion_givers(sensors: Sensors) -> list[Device]:

@@ -13,6 +13,7 @@ from domain.alarms import (
     ResidentCare,
     SetAbsence,
 )
+from domain.controls import LastWatched
 from domain.site import Person, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
@@ -185,6 +186,15 @@ class Residents:
             if alarm.kind == AlarmKind.TURN_DUE:
                 every_h = site.person(alarm.person).limits.turn_every_h or 0
                 self.note_turn(alarm.person, alarm.raised_at - every_h * 3600)
+
+    def expect_again(self, lately: Iterable[LastWatched], site: Site) -> None:
+        """A lost checkpoint must not excuse a stream that does not come back. What they wear may
+        have been changed since, and then it is their wearables that tell what to expect."""
+        for last in lately:
+            theirs = [a for a in site.assignments if a.person == last.person]
+            changes = [t for a in theirs for t in (a.start, a.end) if t is not None]
+            if all(t < last.t for t in changes):
+                self.of(last.person).watch.owed.add(last.watched)
 
     def is_excused(self, cause: Cause) -> bool:
         return cause.person in self.by_id and self.by_id[cause.person].excuses(cause)

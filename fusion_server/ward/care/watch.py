@@ -24,48 +24,70 @@ _REASONS: dict[Watched, tuple[AlarmKind, ...]] = {
     "motion": _OF_ANY_WEARABLE,
     "place": (AlarmKind.SCANNER_LOST, AlarmKind.SCANNER_BLOCKED, AlarmKind.SCANNER_MOVED),
 }
-# With the kinds' own delay, this is just longer than it takes for a silent link to be lost.
-_NOTICED_AFTER_S = 11
-_RAISED_AFTER_S = 30
+_RAISED_AFTER_S = 31  # just longer than it takes for a silent link to be lost
+_FORGIVEN_PER_S = 0.25  # a signal that comes only in snatches still adds up to an alarm
+_MENDED_AFTER_S = 15
+
+
+@dataclass
+class Lapse:
+    """How long something has gone unjudged, while the ward has been running."""
+
+    lasted_s: float = 0.0
+    unexplained_s: float = 0.0  # since a fault last named the reason
+    judged_s: int = 0  # in a row
+
+    def count(self, *, judged: bool) -> None:
+        change_s = -_FORGIVEN_PER_S if judged else 1.0
+        self.lasted_s = max(self.lasted_s + change_s, 0.0)
+        self.unexplained_s = max(self.unexplained_s + change_s, 0.0)
+        self.judged_s = self.judged_s + 1 if judged else 0
 
 
 @dataclass
 class Watch:
-    unwatched_s: dict[Watched, int] = field(default_factory=dict)  # while the ward has been running
-    owed: set[Watched] = field(default_factory=set)  # known only from an open alarm
+    lapses: dict[Watched, Lapse] = field(default_factory=dict)
+    owed: set[Watched] = field(default_factory=set)  # expected from before a restart
     gaps: list[Gap] = field(default_factory=list)
 
     def observe(self, profile: Person, sensors: Sensors, now: float, *, excused: bool) -> None:
         """Call it once a second."""
+        if excused:
+            self.lapses.clear()
         if not sensors.worn:
             self.owed.clear()
         self.gaps = [] if excused else list(find_gaps(profile, sensors, self.owed, now))
-        self.unwatched_s = {g.watched: self.unwatched_s.get(g.watched, 0) + 1 for g in self.gaps}
-        self.owed &= self.unwatched_s.keys()
+        missing = [gap.watched for gap in self.gaps]
+        for watched in dict.fromkeys([*self.lapses, *missing]):
+            self.lapses.setdefault(watched, Lapse()).count(judged=watched not in missing)
+        self.lapses = {w: v for w, v in self.lapses.items() if v.judged_s < _MENDED_AFTER_S}
+        self.owed.intersection_update(missing)
 
     def recall(self, alarm: Alarm) -> None:
         for watched, kind in _UNWATCHED.items():
-            if alarm.kind == kind and watched not in self.unwatched_s:
+            if alarm.kind == kind:
                 self.owed.add(watched)
-                self.unwatched_s[watched] = _RAISED_AFTER_S
+                lapse = self.lapses.setdefault(watched, Lapse(_RAISED_AFTER_S))
+                lapse.unexplained_s = _RAISED_AFTER_S
 
     def accounted_for(self, person: str, causes: list[Cause]) -> list[Cause]:
-        """The causes, with one for each gap that none of them explains.
+        """The causes, with one for each lasting gap that none of them explains.
 
         The time counts from the gap's start, so faults that take turns still come to sound.
         """
         for gap in self.gaps:
-            lasted_s = self.unwatched_s[gap.watched]
-            if lasted_s < _NOTICED_AFTER_S:
-                continue
-            if not any(_explains(cause, gap) for cause in causes):
+            lapse = self.lapses[gap.watched]
+            if any(_explains(cause, gap) for cause in causes):
+                lapse.unexplained_s = 0.0
+            elif lapse.unexplained_s >= _RAISED_AFTER_S:
                 causes = [*causes, _own_cause(person, gap)]
-            causes = [
-                replace(cause, priority="medium")
-                if _is_overdue(cause, lasted_s) and _concerns(cause, person, gap)
-                else cause
-                for cause in causes
-            ]
+            if lapse.lasted_s >= _RAISED_AFTER_S:
+                causes = [
+                    replace(cause, priority="medium")
+                    if _is_overdue(cause, lapse.lasted_s) and _concerns(cause, person, gap)
+                    else cause
+                    for cause in causes
+                ]
         return causes
 
 
@@ -89,6 +111,6 @@ def _concerns(cause: Cause, person: str, gap: Gap) -> bool:
     return own or _explains(cause, gap)
 
 
-def _is_overdue(cause: Cause, lasted_s: int) -> bool:
+def _is_overdue(cause: Cause, lasted_s: float) -> bool:
     rises_after_s = KINDS[cause.kind].rises_after_s
     return rises_after_s is not None and lasted_s >= _RAISED_AFTER_S + rises_after_s

@@ -18,7 +18,7 @@ from fusion_server.ward.care.evacuation import Evacuation
 from fusion_server.ward.care.marks import TrackMarks
 from fusion_server.ward.care.residents import Resident
 from fusion_server.ward.care.vital_limits import VitalLimits
-from fusion_server.ward.care.watch import Watch
+from fusion_server.ward.care.watch import Lapse, Watch
 from fusion_server.ward.snapshots.wearers import RestSnapshot, restore_rest, snapshot_rest
 
 
@@ -56,7 +56,7 @@ class ResidentSnapshot(Struct, frozen=True, kw_only=True):
     broken_limits: list[AlarmKind]
     rate_kind: AlarmKind | None
     rate_since: float
-    unwatched_s: dict[Watched, int] = {}
+    unwatched_s: dict[Watched, tuple[float, float]] = {}  # in all, and with no reason named
     owed: list[Watched] = []
 
 
@@ -103,7 +103,7 @@ def snapshot_resident(care: Care, resident: Resident) -> ResidentSnapshot:
         broken_limits=sorted(resident.limits.broken),
         rate_kind=resident.limits.rate_kind,
         rate_since=resident.limits.rate_since,
-        unwatched_s=resident.watch.unwatched_s,
+        unwatched_s={w: (v.lasted_s, v.unexplained_s) for w, v in resident.watch.lapses.items()},
         owed=sorted(resident.watch.owed),
     )
 
@@ -122,7 +122,7 @@ def restore_resident(care: Care, person: str, saved: ResidentSnapshot) -> None:
         turn_due_at=saved.turn_due_at,
         rest=restore_rest(saved.rest),
         limits=VitalLimits(set(saved.broken_limits), saved.rate_kind, saved.rate_since),
-        watch=Watch(saved.unwatched_s, set(saved.owed)),
+        watch=Watch({w: Lapse(*times) for w, times in saved.unwatched_s.items()}, set(saved.owed)),
     )
     if saved.accounted_for:
         care.evacuation.accounted_for.add(person)

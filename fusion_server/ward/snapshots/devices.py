@@ -33,7 +33,9 @@ class DeviceSnapshot(Struct, frozen=True, kw_only=True):
     steady_since: float
     streams: dict[str, StreamSnapshot]
     ended_at: float = -math.inf
+    heart_at: float = -math.inf
     measures: bool = True
+    motion_step_m_s2: float = math.inf
     motion_unchanged_s: float = 0.0
     motion_last: tuple[float, ...] = ()
     motion_fault: str | None = None
@@ -48,7 +50,9 @@ def snapshot_device(device: Device) -> DeviceSnapshot:
         live_at=device.live_at,
         ended=device.ended,
         ended_at=device.ended_at,
+        heart_at=device.heart_at,
         measures=device.measures,
+        motion_step_m_s2=device.motion.step_m_s2,
         motion_unchanged_s=device.motion.unchanged_s,
         motion_last=device.motion.last,
         motion_fault=device.motion.fault,
@@ -73,8 +77,14 @@ def restore_device(name: str, saved: DeviceSnapshot) -> Device:
         live_at=saved.live_at,
         ended=saved.ended,
         ended_at=saved.ended_at,
+        heart_at=saved.heart_at,
         measures=saved.measures,
-        motion=MotionCheck(saved.motion_fault, saved.motion_last, saved.motion_unchanged_s),
+        motion=MotionCheck(
+            fault=saved.motion_fault,
+            last=saved.motion_last,
+            unchanged_s=saved.motion_unchanged_s,
+            step_m_s2=saved.motion_step_m_s2,
+        ),
         spot=saved.spot,
         battery=saved.battery,
         clock=DeviceClock(

@@ -237,3 +237,24 @@ def test_an_alarm_whose_detector_lost_its_state_waits_for_staff_even_if_it_is_fo
     wait(book, [], 401, 800)
     assert [alarm.ended_at for alarm in book.alarms()] == [401, 401]
     assert states(close_all(book, book.alarms()[0], 800)) == ["closed", "closed"]
+
+
+def test_a_second_episode_that_starts_mildly_still_calls_when_it_is_grave():
+    book, grave = AlarmBook(), Cause(kind="bradycardia", person="ann")
+    (first,) = book.reconcile([grave], 0)
+    do(book, first, "attend", 5)
+    wait(book, [], 10, 300)
+    book.reconcile([Cause(kind="bradycardia", priority="medium", person="ann")], 300)
+    book.reconcile([grave], 320)
+    assert [(a.priority, a.calling_since) for a in book.alarms()] == [("high", None), ("high", 320)]
+
+
+def test_episodes_that_nobody_closes_do_not_pile_up_and_each_one_calls():
+    book = AlarmBook()
+    for start in range(0, 1200, 100):
+        book.reconcile([VF], start)
+        (calling,) = [alarm for alarm in book.alarms() if alarm.calling_since is not None]
+        do(book, calling, "acknowledge", start + 1)
+        book.reconcile([], start + 2)
+    assert len(book.alarms()) == 4
+    assert states(wait(book, [], 1103, 1260)) == ["reminded"]

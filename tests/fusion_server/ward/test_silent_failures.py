@@ -6,9 +6,9 @@ from msgspec.structs import replace
 
 from domain.alarms import Alarm, AlarmAction, SetAbsence
 from domain.checkpoints import Checkpoint
-from domain.controls import Configure, Ended, Restore, Resume, Tick
+from domain.controls import Configure, Ended, LastWatched, Restore, Resume, Tick
 from domain.events import Status
-from domain.messages import Ecg, Rr
+from domain.messages import Ecg, Rr, Vitals
 from domain.site import Assignment, Consent, Person, Scanner, Site, Zone
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.ward import Ward
@@ -286,3 +286,49 @@ def test_a_second_arrest_is_a_new_alarm_and_the_first_still_waits_to_be_closed()
     shown = {alarm.id: alarm.revision for alarm in alarms}
     room.feed(AlarmAction(alarm=second.id, action="close", shown=shown))
     assert room.open() == []
+
+
+def test_a_heart_signal_that_comes_only_in_snatches_comes_to_sound():
+    room = Bedroom(block_s=1)
+    room.wait(20)
+    for _ in range(12):
+        room.wait(5, "none")
+        room.wait(20, "heart stops sending")
+    assert "medium" in dict(room.open()).values()
+
+
+def test_a_watch_that_loses_contact_and_then_sends_only_motion_is_still_missed():
+    def rate(contact):
+        return lambda now: [Vitals(device="strap", t=now, heart_rate=70 + now % 2, contact=contact)]
+
+    room = Bedroom(block_s=1)
+    room.wait(20, "heart stops sending", also=rate(True))
+    room.wait(3, also=rate(False))
+    room.wait(160)
+    assert room.open() == [("heart_unwatched", "medium")]
+
+
+@pytest.mark.parametrize(("last_watched_s", "missed"), [(5, True), (-5, False)])
+def test_a_stream_that_does_not_come_back_after_a_lost_checkpoint_is_missed(last_watched_s, missed):
+    worn = Assignment(device="strap", person="ann", start=START)
+    room = Bedroom(block_s=1, assignments=(worn,))
+    last = LastWatched(person="ann", watched="heart", t=START + last_watched_s)
+    room.wait(10)
+    room.feed(Restore(Checkpoint(damaged=True)), Configure(room.site), Resume(1, watched=(last,)))
+    assert ("heart_unwatched" in kinds(room.wait(40, "heart stops sending"))) == missed
+
+
+@pytest.mark.parametrize(("other_bpm", "alarm"), [(25, "bradycardia"), (190, "tachycardia")])
+def test_of_two_bare_rates_under_one_name_the_worse_is_judged_and_neither_shown(other_bpm, alarm):
+    def other(now):
+        return [Vitals(device="watch", t=now - 0.5, heart_rate=other_bpm + now % 2)]
+
+    room = Bedroom(Wearable("watch", is_strap=False), block_s=1)
+    assert kinds(room.wait(30, also=other)) == ["name_clash", alarm]
+    assert room.status().heart_rate is None
+
+
+def test_the_leaping_rate_of_af_is_no_second_sender():
+    rng = np.random.default_rng(0)
+    leaps = lambda now: [Vitals(device="strap", t=now, heart_rate=rng.uniform(60, 110))]  # noqa: E731
+    assert Bedroom(block_s=1).wait(900, "silent", also=leaps) == []
