@@ -5,8 +5,8 @@ from typing import Literal
 from msgspec import Struct
 
 # Their own bed, seat or room; where they last went out of view; the node that hears their strap;
-# or everyone else being accounted for.
-Presumption = Literal["bed", "seat", "room", "door", "node", "others"]
+# everyone else being accounted for; or a likeness in motion that is not yet proof.
+Presumption = Literal["bed", "seat", "room", "door", "node", "others", "motion"]
 
 
 class NameTrack(Struct, tag="name_track", kw_only=True):

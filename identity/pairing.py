@@ -55,7 +55,7 @@ class Pairing:
     scorers: Scorers | None = None  # in place of those that ship, to score on unseen people
     accumulates: bool = True
     trails: dict[int, Trail] = field(default_factory=dict)
-    wearers: dict[str, Belief] = field(default_factory=dict)  # by person
+    beliefs: dict[str, Belief] = field(default_factory=dict)  # by person
     names: dict[int, Name] = field(default_factory=dict)
     confusions: set[tuple[int, int]] = field(default_factory=set)
     due: float = -math.inf
@@ -76,7 +76,7 @@ class Pairing:
         wearer.stepping = stepping
 
     def forget(self, person: str) -> None:
-        self.wearers.pop(person, None)
+        self.beliefs.pop(person, None)
         self._unname(person)
 
     def tell(self, track: int, person: str | None) -> None:
@@ -86,7 +86,7 @@ class Pairing:
             self._wearer(shown.person).barred.add(track)
         if person is None:
             return
-        for other in self.wearers.values():
+        for other in self.beliefs.values():
             other.memory.pop(track, None)
         wearer = self._wearer(person)
         wearer.barred = (wearer.barred - {track}) | self._unname(person)
@@ -100,14 +100,14 @@ class Pairing:
             return
         self.due = now + _EVERY_S - 0.05
         self.trails = {s.track: self.trails.get(s.track) or Trail() for s in sightings}
-        if self.wearers and self.trails:
+        if self.beliefs and self.trails:
             self._weigh(now, np.array([s.seen for s in sightings]))
         else:
             self.names = {}
         self.confusions = set()
 
     def _weigh(self, now: float, seen: Array) -> None:
-        people, tracks, wearers = list(self.wearers), list(self.trails), self.wearers.values()
+        people, tracks, wearers = list(self.beliefs), list(self.trails), self.beliefs.values()
         neighbours = self._neighbours(now)
         for column, _ in neighbours:
             self.trails[tracks[column]].forget_before(now)
@@ -134,12 +134,12 @@ class Pairing:
             confidence = min(float(expit(lead)), _SUREST)
             if confidence >= (_KEEP if standing.shown[row, column] else _SHOW):
                 self.names[tracks[column]] = Name(people[row], confidence)
-                self.wearers[people[row]].evidence = float(evidence[row, column])
+                self.beliefs[people[row]].evidence = float(evidence[row, column])
 
     def _standing(self, found: Match, seen: Array, walks: Array) -> long_term.Standing:
-        wearers = self.wearers.values()
+        wearers = self.beliefs.values()
         named = [name.person if (name := self.names.get(t)) else None for t in self.trails]
-        shown = np.array([[person == p for p in named] for person in self.wearers])
+        shown = np.array([[person == p for p in named] for person in self.beliefs])
         follows = seen & (found.recent_reach_m > long_term.WALKS_M)
         before_s = np.array([[w.astray_s.get(t, 0.0) for t in self.trails] for w in wearers])
         evidence = shown * np.array([[wearer.evidence] for wearer in wearers])
@@ -155,9 +155,9 @@ class Pairing:
         return [(moving[a], moving[b]) for a, b in sorted(self.confusions) if {a, b} <= {*moving}]
 
     def _wearer(self, person: str) -> Belief:
-        if person not in self.wearers:
-            self.wearers[person] = Belief()
-        return self.wearers[person]
+        if person not in self.beliefs:
+            self.beliefs[person] = Belief()
+        return self.beliefs[person]
 
     def _unname(self, person: str) -> set[int]:
         tracks = {track for track, name in self.names.items() if name.person == person}

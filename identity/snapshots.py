@@ -22,7 +22,7 @@ class NameSnapshot(Struct, frozen=True, kw_only=True):
 
 
 def snapshot_name(pairing: Pairing, person: str) -> NameSnapshot:
-    belief = pairing.wearers[person]
+    belief = pairing.beliefs[person]
     shown = (
         ShownName(track=track, confidence=name.confidence)
         for track, name in pairing.names.items()
@@ -37,7 +37,7 @@ def snapshot_name(pairing: Pairing, person: str) -> NameSnapshot:
 
 
 def restore_name(pairing: Pairing, person: str, saved: NameSnapshot) -> None:
-    pairing.wearers[person] = Belief(
+    pairing.beliefs[person] = Belief(
         evidence=saved.evidence, memory=dict(saved.memory), barred=set(saved.barred)
     )
     if saved.shown:

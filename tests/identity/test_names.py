@@ -241,6 +241,6 @@ def test_each_published_measure_can_be_chosen_and_prefers_the_right_pairs(two, m
     run([Stamped(stamped[0].at, Configure(Site(methods=Methods(pairing=method)))), *stamped], ward)
     pairing = ward.whereabouts.pairing
     west, east = sorted(pairing.trails.values(), key=lambda trail: trail.rows[-1][1])
-    runs = [pairing.wearers[name].worn for name in ("w0", "w1")]
+    runs = [pairing.beliefs[name].worn for name in ("w0", "w1")]
     ratios = match([west, east], runs, ward.now, pairing.method, shipped_scorers(method)).whole
     assert ratios.trace() > np.fliplr(ratios).trace()

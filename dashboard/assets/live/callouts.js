@@ -1,6 +1,7 @@
 // The label that follows each person, placed so that it covers nobody and no other label.
 import { colour, el, set, setText, watchSize } from "../dom.js";
 import { t } from "../language.js";
+import { whyPresumed } from "../names/presumed.js";
 import { screen } from "../screen.js";
 import { RANK } from "../ward.js";
 import { TRACK_MARKS, absenceLine, alarmLine, heartLine, ownRoom, roomNumber } from "../words.js";
@@ -71,7 +72,7 @@ export class Callouts {
     set(element.dataset, "person", person ?? "");
     element.classList.toggle("brief", detail !== "full");
     element.classList.toggle("followed", Boolean(person) && person === this.ward.followed);
-    const texts = detail === "tiny" ? [shortName(this.ward, person), "", ""] : words(this.ward, figure, detail === "full");
+    const texts = detail === "tiny" ? [shortName(this.ward, person) + (figure.presence.presumed ? "?" : ""), "", ""] : words(this.ward, figure, detail === "full");
     (figure.presence.unsure && detail === "tiny" ? ["?", "", ""] : texts).forEach((text, line) => setText(lines[line], text));
   }
 
@@ -117,7 +118,8 @@ function words(ward, { presence, alarm }, full) {
   const mark = TRACK_MARKS[ward.markOf(track)];
   const place = untracked?.assumed ? t("place assumed") : seen ? "" : t("last seen here");
   if (!person) return [mark ?? t("Not identified"), role || (full ? place : ""), alarm && full ? alarmLine(ward, alarm) : ""];
-  const name = unsure ? `${ward.name(person)}?` : ward.name(person);
+  const presumed = untracked ? untracked.presumed : presence.presumed;
+  const name = unsure || presumed ? `${ward.name(person)}?` : ward.name(person);
   const absent = absenceLine(ward, person);
   const status = absent ? undefined : ward.statuses[person];
   const beats = status?.heart_monitored || status?.heart_rate != null;
@@ -126,6 +128,7 @@ function words(ward, { presence, alarm }, full) {
     full && !screen.visitors && status?.temperature_c != null && `${status.temperature_c.toFixed(1)} °C`,
     role,
     full && (untracked ? place : unsure ? t("name uncertain") : mark),
+    full && !unsure && whyPresumed(presumed),
     !full && alarm && "!",
   ];
   const staff = ward.profiles[person]?.role === "staff" && !beats;

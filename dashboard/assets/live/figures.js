@@ -44,7 +44,7 @@ export function drawTrail(context, view, figure) {
 
 export const figureRadius = (view) => Math.min(13, Math.max(5, view.scale * 0.22));
 
-/** Staff are diamonds. A ring in place of a dot has no name, or a place that is not certain. */
+/** Staff are diamonds. A ring in place of a dot has no name, or a name or place that is not certain. */
 export function drawFigure(context, view, figure, now) {
   const [[x, y], radius] = [view.toScreen(figure.x, figure.y), figureRadius(view)];
   const circle = (r) => (context.beginPath(), context.arc(x, y, r, 0, 2 * Math.PI));
@@ -55,8 +55,8 @@ export function drawFigure(context, view, figure, now) {
     circle(radius * (1 + 5 * age));
     context.stroke();
   }
-  const { person, seen, unsure, alarm: untrackedAlarm } = figure.presence;
-  const solid = figure.tone === "staff" || (person && !unsure && !untrackedAlarm);
+  const { person, seen, unsure, presumed, alarm: untrackedAlarm } = figure.presence;
+  const solid = figure.tone === "staff" || (person && !unsure && !presumed && !untrackedAlarm);
   context.globalAlpha = seen || figure.alarm ? 1 : 0.6;
   circle(radius);
   if (figure.tone === "staff") {

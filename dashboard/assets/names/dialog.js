@@ -3,6 +3,7 @@ import { api } from "../api.js";
 import { openDialog, problemLine, whileOpen } from "../dialog.js";
 import { el, setText } from "../dom.js";
 import { addWords, locale, t } from "../language.js";
+import { whyPresumed } from "./presumed.js";
 
 addWords({
   "Shown as {name}.": "目前顯示為 {name}。",
@@ -19,7 +20,7 @@ addWords({
   "The ward has not answered yet. Try again.": "系統尚未回應，請再試一次。",
 });
 
-export function openNameDialog(ward, { track, person }) {
+export function openNameDialog(ward, { track, person, presumed }) {
   const { problem, attempt } = problemLine();
   const send = (method, path, body) => attempt(async () => {
     await api(method, `/tracks/${track}${path}`, body?.());
@@ -35,17 +36,21 @@ export function openNameDialog(ward, { track, person }) {
   const choice = el("select", { required: true, "aria-label": t("It is") },
     el("option", { value: "" }, t("Choose a person")),
     others(ward, person).map((id) => el("option", { value: id }, ward.name(id))));
+  const ghost = el("div", {},
+    el(".choices", {}, el("button", { onclick: send("DELETE", "") }, t("Nobody is there"))),
+    el("p.hint", {}, t("Use this only after looking.")));
   const controls = el("fieldset", {},
     verdicts,
     el("form", { onsubmit: say(() => choice.value) },
       el("h3", {}, t("It is")), choice, el("button", {}, t("Show this name"))),
-    el(".choices", {}, el("button", { onclick: send("DELETE", "") }, t("Nobody is there"))),
-    el("p.hint", {}, t("Use this only after looking.")));
-  const shown = el("p", {}, person ? t("Shown as {name}.", { name }) : t("No name is shown."));
+    ghost);
+  const shown = el("p", {}, person ? t("Shown as {name}.", { name }) : t("No name is shown."), presumed && ` (${whyPresumed(presumed)})`);
   const dialog = openDialog(t("Who is this?"), shown, controls, problem);
 
   return whileOpen(dialog, ward, () => {
-    controls.disabled = !ward.people.some((presence) => presence.track === track);
+    // Someone on the floor may have no track left, and their alarm can still be named.
+    ghost.hidden = !ward.people.some((presence) => presence.track === track);
+    controls.disabled = ghost.hidden && !ward.alarms.some((alarm) => alarm.track === track);
     if (controls.disabled) setText(problem, t("That person is no longer on the map."));
   });
 }

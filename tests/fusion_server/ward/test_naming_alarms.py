@@ -1,0 +1,105 @@
+"""What staff say of a figure, and how it reaches alarms, places and marks."""
+
+import pytest
+from msgspec.structs import replace
+
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm, AlarmAction, MarkTrack, WardCare
+from domain.events import Presence, Status
+from domain.inputs import Stamped
+from domain.site import Person, Scanner, Site
+from domain.track_controls import NameTrack
+from fusion_server.ward.alarms.book import AlarmBook
+from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.naming import AlarmNames
+from simulator.routes import Route
+from simulator.scene import Actor, Scene
+from tests.support.wards import inputs, of, raised, run
+
+CORNERS = ((0.0, 0.0), (7.0, 0.0), (7.0, 6.0), (0.0, 6.0))
+SITE = Site(
+    walls=tuple(zip(CORNERS, CORNERS[1:] + CORNERS[:1], strict=True)),
+    scanners=(Scanner(device="room", x=0.3, y=0.3),),
+    people=(Person(id="ann"),),
+)
+FALL = Cause(kind=AlarmKind.POSSIBLE_FALL, latches=True, track=1, x=1, y=1)
+
+
+def stroll():
+    return Route((1.5, 4.5)).wait(1).walk((2.5, 2), (5, 1.5), (4.5, 3), (2, 4), (3.5, 3))
+
+
+def play(route, seconds, *controls, worn=None):
+    actor = Actor(path=route.wait(seconds).path(), motion_device=worn)
+    messages = Scene(site=SITE, actors=(actor,)).messages(0, seconds)
+    return run(inputs(messages, [Stamped(*control) for control in controls], site=SITE))
+
+
+@pytest.mark.parametrize("named_at", [5, 40])
+def test_the_fall_of_someone_who_wears_nothing_has_the_name_that_staff_gave(named_at):
+    events = play(stroll().collapse(), 42, (named_at, NameTrack(track=1, person="ann")))
+    (fall,) = [alarm for alarm in raised(events) if alarm.track == 1]
+    last = [alarm for alarm in of(Alarm, events) if alarm.id == fall.id][-1]
+    assert (last.person, last.presumed, last.ended_at) == ("ann", None, None)
+
+
+def test_a_name_that_staff_reject_takes_its_last_seen_place_with_it():
+    events = play(stroll(), 17, (14.5, NameTrack(track=1, person=None)), worn="ann")
+    places = {round(status.t): status.last_seen for status in of(Status, events)}
+    assert places[13] is not None
+    assert places[16] is None
+
+
+@pytest.mark.parametrize("word", [MarkTrack(track=1, mark=None), NameTrack(track=1, person="ann")])
+def test_a_visitor_mark_can_be_undone_and_goes_when_the_figure_is_a_resident(word):
+    events = play(stroll(), 6, (4, MarkTrack(track=1, mark="visitor")), (5, word))
+    assert [care.marks for care in of(WardCare, events)][-2:] == [((1, "visitor"),), ()]
+
+
+class Desk:
+    def __init__(self):
+        self.book, self.names, self.now = AlarmBook(), AlarmNames(), 0
+
+    def tick(self, *causes, person=None, presumed=None, said=None):
+        self.now += 1
+        figure = Presence(track=1, x=1, y=1, seen=False, person=person, presumed=presumed)
+        causes, _ = self.names.follow(self.book, causes, [figure], said or {}, self.now)
+        self.book.reconcile(causes, self.now)
+        return [(alarm.person, alarm.presumed) for alarm in self.book.alarms()]
+
+
+def test_one_alarm_takes_a_presumed_name_keeps_it_when_it_fades_and_obeys_staff():
+    desk = Desk()
+    assert desk.tick(FALL) == [(None, None)]
+    (first,) = desk.book.alarms()
+    assert desk.tick(FALL, person="ann", presumed="bed") == desk.tick(FALL) == [("ann", "bed")]
+    assert desk.tick(FALL, said={1: None}) == desk.tick(FALL) == [(None, None)]
+    assert desk.tick(said={1: "bob"}) == [("bob", None)]
+    assert desk.book.alarms()[0].id == first.id
+
+
+def test_a_helper_who_takes_over_the_track_does_not_take_the_alarm():
+    desk = Desk()
+    desk.tick(FALL)
+    assert desk.tick(person="nurse") == [(None, None)]
+
+
+def test_a_name_does_not_bring_back_an_alarm_that_staff_closed():
+    desk = Desk()
+    desk.tick(FALL)
+    desk.book.act(AlarmAction(alarm=desk.book.alarms()[0].id, action="close"), desk.now)
+    assert desk.tick(FALL) == desk.tick(FALL, person="ann") == desk.tick(FALL) == []
+
+
+def test_a_fall_that_was_also_felt_becomes_one_alarm_once_the_figure_is_named():
+    desk, felt = Desk(), Cause(kind=FALL.kind, person="ann", wearable="strap")
+    assert len(desk.tick(FALL, felt)) == 2
+    assert desk.tick(FALL, felt, said={1: "ann"}) == [("ann", None)]
+
+
+def test_a_restart_from_before_the_naming_leaves_one_alarm_under_the_name():
+    desk = Desk()
+    desk.tick(FALL)
+    desk.book.adopt([replace(desk.book.alarms()[0], person="ann", revision=2)])
+    desk.names = AlarmNames()
+    assert desk.tick(FALL) == [("ann", None)]
