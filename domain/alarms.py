@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from domain.alarm_kinds import AlarmKind
+from domain.track_controls import Presumption
 
 Priority = Literal["low", "medium", "high"]
 RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
@@ -66,6 +67,7 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     x: float | None = None
     y: float | None = None
     assumed: bool = False  # nobody saw the person: x and y are their own room
+    presumed: Presumption | None = None  # why `person` is only presumed to be who it concerns
     late: bool = False
     detail: str | None = None  # of a fault, its cause in plain words
     value: float | None = None  # the reading behind it, in the unit of its kind

@@ -1,5 +1,6 @@
 // Facts in a carer's words. On a screen that visitors can see, none of them is a diagnosis.
 import { locale, t } from "./language.js";
+import { asPresumed, whyPresumed } from "./names/presumed.js";
 import { screen } from "./screen.js";
 
 export const MARKS = { low: "!", medium: "!!", high: "!!!" };
@@ -67,7 +68,7 @@ export const isTechnical = (ward, alarm) => ward.kinds[alarm.kind]?.group === "t
 const isPrivate = (ward, alarm) => screen.visitors && !isTechnical(ward, alarm) && !alarm.practice;
 
 export function subject(ward, alarm) {
-  if (alarm.person) return ward.name(alarm.person);
+  if (alarm.person) return asPresumed(ward.name(alarm.person), alarm.presumed);
   if (alarm.devices?.length) return t("{n} devices", { n: alarm.devices.length });
   if (alarm.track != null) return t("Someone not identified");
   const scanner = ward.site.scanners.find(({ device }) => device === alarm.device);
@@ -184,7 +185,7 @@ export function whereabouts(ward, person) {
   if (!spot) return t("Place not known");
   const room = zoneAt(ward, spot, "bathroom", "room")?.name ?? t("On the map");
   if (!here) return t("Last seen {room}, {time} ago", { room, time: roughly(ward.t - spot.t) });
-  if (here.unsure) return t("Probably {room}", { room });
+  if (here.unsure || here.presumed) return joined(t("Probably {room}", { room }), whyPresumed(here.presumed));
   if (status?.posture && status.posture !== "upright") {
     const lying = zoneAt(ward, spot, "bed") ? t("in bed") : t("lying down");
     return [room, lying, POSTURES[status.posture]].filter(Boolean).join(t(", "));
@@ -198,6 +199,7 @@ export function alarmPlace(ward, alarm) {
   const room = alarm.x == null ? null : zoneAt(ward, alarm, "bathroom", "room")?.name;
   if (alarm.zone) return ward.site.zones.find(({ id }) => id === alarm.zone)?.name ?? room;
   if (!alarm.person) return room;
+  if (alarm.track != null && !alarm.wearable && room) return joined(room, whyPresumed(alarm.presumed));
   if (tracked || status?.heard_in || (status?.last_seen && !alarm.assumed)) return whereabouts(ward, alarm.person);
   if (alarm.assumed) {
     const guess = t("Place not known: try {room} (assumed)", { room: ownRoom(ward, alarm.person) ?? room });

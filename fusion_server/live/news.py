@@ -39,6 +39,8 @@ def concerned(alarm: Alarm, name: Callable[[str], str | None]) -> str | None:
     """The person, device or devices that an alarm is about."""
     if alarm.devices:
         return f"{len(alarm.devices)} devices together"
+    if alarm.person and alarm.presumed:
+        return (who := name(alarm.person)) and f"{who} (presumed)"
     return name(alarm.person) if alarm.person else alarm.device
 
 

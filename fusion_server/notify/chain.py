@@ -27,7 +27,7 @@ def reaches(route: Route, alarm: Alarm) -> bool:
         return alarm.escalation >= route.level
     # Family hear of their own relative, once staff have confirmed it. Closing an alarm, as a
     # death does, cancels what still waits.
-    if alarm.person is None or alarm.device is not None:
+    if alarm.person is None or alarm.presumed or alarm.device is not None:
         return False
     return alarm.confirmed or (route.unconfirmed and alarm.escalation >= FAMILY)
 

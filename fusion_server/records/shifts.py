@@ -49,6 +49,7 @@ class AlarmFigures(Struct, frozen=True, kw_only=True):
 
 class ResidentShift(AlarmFigures, frozen=True, kw_only=True):
     person: str
+    presumed: int  # of their incidents, those that only a presumed name makes theirs
     heart_unmonitored_s: float
     motion_unmonitored_s: float
 
@@ -78,6 +79,7 @@ def incidents(db: Engine, start: float, end: float, person: str | None = None) -
         for entry in entries_of(db, names[first : first + 5000]):
             logs[entry.incident].append(entry)
     found = [_incident(name, history, logs[name]) for name, history in revisions.items()]
+    found = [each for each in found if person in (None, each.person)]  # a name can be taken off
     _mark_undone(db, [incident for incident in found if incident.outcome in ("died", "moved_out")])
     return sorted(found, key=lambda incident: -incident.raised_at)
 
@@ -142,6 +144,7 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     rows = [
         ResidentShift(
             person=person,
+            presumed=sum(i.person == person and bool(i.alarms[0].presumed) for i in real),
             heart_unmonitored_s=unmonitored_s(person, "heart"),
             motion_unmonitored_s=unmonitored_s(person, "motion"),
             **asdict(_figures([incident for incident in real if incident.person == person])),

@@ -12,6 +12,7 @@ from sqlalchemy import Column, Connection, Engine, Float, MetaData, Table, Text,
 from sqlalchemy.dialects.sqlite import insert
 
 from domain.site import parse_site
+from fusion_server.store.alarms import alarm_events
 from fusion_server.store.database import metadata
 from fusion_server.store.sites import load_site, sites
 from fusion_server.store.tokens import registered_devices
@@ -59,6 +60,10 @@ def purge(db: Engine, since: float = 0.0) -> int:
     with db.begin() as connection:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         count = sum(_scrub_sites(connection, person) for person in people)
+        # An alarm that was named later would otherwise be left open, at an unnamed revision.
+        theirs = select(alarm_events.c.alarm).where(alarm_events.c.person.in_(people))
+        unnamed = alarm_events.c.alarm.in_(theirs) & alarm_events.c.person.is_(None)
+        count += connection.execute(alarm_events.delete().where(unnamed)).rowcount
         for table in _personal_tables(connection):
             count += connection.execute(table.delete().where(table.c.person.in_(people))).rowcount
     with db.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:

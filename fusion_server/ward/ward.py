@@ -34,7 +34,6 @@ from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.devices import SCAN_STALE_S, Device
 from fusion_server.ward.health_sampling import HealthSampler
 from fusion_server.ward.hearts import Heart
-from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.snapshots.checkpoint import restore_snapshots, take_checkpoint
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
@@ -227,7 +226,7 @@ class Ward:
                     frames = wearer.body.add_imu(message, place, offset_s, now)
                     self.whereabouts.add_motion(wearer.id, frames)
             case Nearby():
-                wearer.last_seen = rough_place(self.site, message, t, wearer.last_seen)
+                self.whereabouts.add_nearby(wearer, message, t)
             case Pressure() if not late:
                 self.health.add_pressure(wearer.id, message.abp_mmhg, message.icp_mmhg, now)
             case Vitals() if not late and message.battery is not None:

@@ -21,6 +21,13 @@ export function openPanel(ward, { person = null, track = null }) {
   const [place, vitals, strips, incidents] = [el("p.where"), el("p.vitals"), el("div"), incidentList(ward)];
   const resident = person && ward.profiles[person]?.role !== "staff";
   const parts = [resident && monitoringChoices(ward, person, attempt, () => dialog.close()), trackChoices(ward, presence, attempt)].filter(Boolean);
+  const notice = el("div");
+  // The figure that was tapped may turn out to be someone else while the sheet is open.
+  const isDoubted = () => {
+    const tapped = ward.people.find((p) => p.track === track);
+    return Boolean(presence()?.presumed || ward.alarmsOf(person).some((alarm) => alarm.presumed) || (tapped && tapped.person !== person));
+  };
+  let doubted = null;
   const title = person ? words.joined(ward.name(person), words.ownRoom(ward, person)) : t("Not identified");
   const dialog = openDialog(
     title,
@@ -28,7 +35,7 @@ export function openPanel(ward, { person = null, track = null }) {
     vitals,
     incidents.element,
     strips,
-    resident && !screen.visitors && resuscitationNotice(ward, person),
+    notice,
     parts.map((part) => part.element),
     problem,
     resident && !screen.visitors && recordLink(person),
@@ -39,6 +46,10 @@ export function openPanel(ward, { person = null, track = null }) {
     const room = here && words.zoneAt(ward, here, "bathroom", "room")?.name;
     setText(place, person ? words.whereabouts(ward, person) : here ? (room ?? "") : t("No longer on the map"));
     setText(vitals, resident ? (words.absenceLine(ward, person) ?? vitalsLine(ward, person)) : "");
+    if (resident && !screen.visitors && doubted !== isDoubted()) {
+      doubted = isDoubted();
+      notice.replaceChildren(resuscitationNotice(ward, person, doubted) ?? "");
+    }
     incidents.update(own);
     const alarms = screen.visitors ? [] : own.flatMap((incident) => incident.alarms);
     const ids = alarms.map(({ id }) => id).join();
@@ -128,7 +139,7 @@ function trackChoices(ward, presence, attempt) {
     const here = presence();
     set(element, "hidden", !ward.isLive || !here);
     for (const [mark, button] of here ? marks : []) {
-      set(button, "hidden", Boolean(here.person) && mark !== "escorted");
+      set(button, "hidden", Boolean(here.person) && !here.presumed && mark !== "escorted" && ward.markOf(here.track) !== mark);
       button.setAttribute("aria-pressed", String(ward.markOf(here.track) === mark));
     }
   }

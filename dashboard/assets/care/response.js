@@ -17,18 +17,22 @@ export function openResponse(ward, id) {
   const [where, nearest, buttons] = [el("p.where"), el("p.nearest"), alarmButtons(ward, { steps: false })];
   const { problem, attempt } = problemLine();
   const confirm = el("button", { onclick: attempt(() => api("POST", `/alarms/${current().lead.id}/confirm`)) }, t("It is real: family may be told"));
+  const check = el("p.advice");
+  const rename = attempt(async () => (await import("../names/dialog.js")).openNameDialog(ward, current().lead));
+  const who = lead.track != null && !lead.wearable && el("button", { onclick: rename }, t("Who is this?"));
   const beat = metronome();
   const advice = ward.kinds[lead.kind]?.advice;
   const dialog = openDialog(
     words.joined(words.subject(ward, lead), words.headline(ward, lead)),
-    arrest && resuscitationNotice(ward, lead.person),
+    arrest && resuscitationNotice(ward, lead.person, lead.presumed),
+    arrest && check,
     where,
     nearest,
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
     lead.devices.length > 0 && el("p.hint", {}, lead.devices.join(", ")),
     buttons.element,
     buttons.problem,
-    confirm,
+    el(".choices", {}, confirm, who),
     problem,
     !screen.visitors && first.alarms.map((alarm) => alarmStrip(ward, alarm)),
   );
@@ -38,6 +42,11 @@ export function openResponse(ward, id) {
     const incident = current();
     if (!incident) return dialog.close();
     if (!arrest && isArrest(ward, incident)) return openResponse(ward, id);
+    if (incident.lead.person !== lead.person || incident.lead.presumed !== lead.presumed) return openResponse(ward, id);
+    const guessed = !lead.presumed && ward.people.some((p) => p.person === lead.person && p.presumed);
+    setText(check, guessed ? t("The place is presumed: check that you have found {name}.", { name: ward.name(lead.person) }) : "");
+    set(check, "hidden", !guessed);
+    if (who) set(who, "hidden", !ward.isLive);
     setText(where, words.joined(words.alarmPlace(ward, incident.lead), words.findings(ward, incident)));
     setText(nearest, nearestLine(ward, ward.guides.get(id), arrest));
     set(confirm, "hidden", !ward.isLive || incident.stage !== "there" || incident.lead.confirmed || lead.practice);
@@ -45,16 +54,20 @@ export function openResponse(ward, id) {
   });
 }
 
-/** It comes from the wearer's record, never from the name on a track. */
-export function resuscitationNotice(ward, person) {
+/** A presumed name may be on the wrong person, so it never brings a status with it. */
+export function resuscitationNotice(ward, person, presumed) {
   if (ward.mode === "replay") return null; // recordings do not hold it
+  if (presumed) {
+    const advice = t("The name is only presumed. Until you are sure, treat as for resuscitation.");
+    return el("p.resuscitation", { "data-status": "not_recorded" }, el("strong", {}, t("Check who this is")), el("span", {}, advice));
+  }
   const { status = "not_recorded", date, author } = ward.profiles[person]?.resuscitation ?? {};
   const source = status === "not_recorded" ? t("Treat as for resuscitation.") : words.joined(date, author);
   const said = el("strong", {}, words.capital(words.resuscitation(ward, person)));
   return el("p.resuscitation", { "data-status": status }, said, el("span", {}, source));
 }
 
-function cprSteps(ward, { person, practice }, metronomeButton) {
+function cprSteps(ward, { person, presumed, practice }, metronomeButton) {
   const number = ward.site.emergency_number;
   const usual = [
     t("Call {number}, and send someone for the AED."),
@@ -67,7 +80,7 @@ function cprSteps(ward, { person, practice }, metronomeButton) {
   const texts = ward.site.cpr_steps.length ? ward.site.cpr_steps : usual;
   const call = el("a.call", { href: !practice && `tel:${number.replace(/[^\d+*#]/g, "")}` }, t("Call {number}", { number }));
   const steps = [el("ol.cpr-steps", {}, texts.map((text) => el("li", {}, text.replaceAll("{number}", number)))), el(".choices", {}, call, metronomeButton)];
-  if (ward.profiles[person]?.resuscitation?.status !== "not_for") return steps;
+  if (presumed || ward.profiles[person]?.resuscitation?.status !== "not_for") return steps;
   return [
     el("p.advice", {}, t("Go to them, keep them comfortable and call the nurse. Check that this is the right person.")),
     el("details", {}, el("summary", {}, t("CPR steps, if it is someone else")), steps),

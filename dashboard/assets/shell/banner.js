@@ -87,7 +87,7 @@ function unwatched(ward) {
 
 function writeIncident(row, ward, incident, more) {
   const { lead, alarms } = incident;
-  const arrest = lead.person && lead.priority === "high" && alarms.some(({ kind }) => ward.kinds[kind]?.arrest);
+  const arrest = lead.person && !lead.presumed && lead.priority === "high" && alarms.some(({ kind }) => ward.kinds[kind]?.arrest);
   const room = words.ownRoom(ward, lead.person);
   write(row, {
     priority: lead.priority,

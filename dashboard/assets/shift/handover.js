@@ -41,7 +41,7 @@ function sheet(ward, shift) {
     table(
       [t("Resident"), "!!!", "!!", "!", t("Technical"), t("Answered in"), t("There in"), t("False"), t("Heart not monitored"), t("Falls not monitored"), t("Now")],
       rows.map((row) => [
-        words.joined(ward.name(row.person), words.ownRoom(ward, row.person)),
+        words.joined(ward.name(row.person), words.ownRoom(ward, row.person), row.presumed > 0 && t("{n} under a presumed name", { n: row.presumed })),
         ...[row.high, row.medium, row.low, row.technical].map((count) => String(count || "–")),
         wait(row.median_answered_s),
         wait(row.median_attended_s),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import RANK, Alarm, AlarmAction, Answer, Outcome, Priority
+from domain.track_controls import Presumption
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.actions import revisions_for
 from fusion_server.ward.alarms.causes import Cause, Key, key_of
@@ -94,6 +95,27 @@ class AlarmBook:
     def withdraw(self, which: Callable[[Alarm], bool], outcome: Outcome, now: float) -> list[Alarm]:
         return [self._store(transitions.closed(a, outcome, now)) for a in self.alarms() if which(a)]
 
+    def rename(
+        self, alarm: Alarm, person: str | None, presumed: Presumption | None, now: float
+    ) -> list[Alarm]:
+        """An alarm about a track turns out to be this person's. They may have one like it."""
+        revision, changes = transitions.renamed(alarm, person, presumed, now), []
+        twin = self._page(person).open.get(key_of(revision))
+        if twin and twin.id != alarm.id:
+            if twin.ended_at is None and RANK[twin.priority] >= RANK[alarm.priority]:
+                return [self._store(transitions.closed(alarm, "superseded", now))]
+            del self._page(person).open[key_of(twin)]
+            changes.append(self._store(transitions.followed(twin, now)))
+        del self._page(alarm.person).open[key_of(alarm)]
+        return [*changes, self._store(revision)]
+
+    def move_timers(self, track: int, person: str) -> None:
+        """A track's new name neither restarts a delay nor brings back what staff have closed."""
+        unnamed, named = self.ward_page, self._page(person)
+        for old, new in ((unnamed.noticed, named.noticed), (unnamed.shelved, named.shelved)):
+            for key in [key for key in old if key.track == track]:
+                new.setdefault(key._replace(track=None), old.pop(key))
+
     def hold_open(self, which: Callable[[Alarm], bool], now: float) -> list[Alarm]:
         """These alarms' detector has lost its state, so its silence no longer ends them."""
         lasting = [a for a in self.alarms() if a.ended_at is None and not a.state_lost]
@@ -105,12 +127,12 @@ class AlarmBook:
             if alarm.kind == AlarmKind.UNKNOWN:
                 continue
             page, key = self._page(alarm.person), key_of(alarm)
-            same = (a for a in page.open.values() if a.id == alarm.id)  # it may have become live
+            same = (a for a in self.alarms() if a.id == alarm.id)  # become live, or been named
             known = page.open.get(key) or next(same, None)
             if known and (known.raised_at, known.revision) > (alarm.raised_at, alarm.revision):
                 continue
             if known:
-                del page.open[key_of(known)]
+                del self._page(known.person).open[key_of(known)]
             if alarm.is_open:
                 page.open[key] = alarm
 

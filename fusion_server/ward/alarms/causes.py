@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, Priority
+from domain.track_controls import Presumption
 
 
 class Key(NamedTuple):
@@ -38,6 +39,7 @@ class Cause:
     x: float | None = None
     y: float | None = None
     assumed: bool = False
+    presumed: Presumption | None = None
     late: bool = False
     detail: str | None = None
     value: float | None = None

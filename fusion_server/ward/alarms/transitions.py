@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmState, Answer, Outcome, Priority, StaffOutcome
+from domain.track_controls import Presumption
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 
@@ -35,6 +36,7 @@ def raised(
         x=cause.x,
         y=cause.y,
         assumed=cause.assumed,
+        presumed=cause.presumed,
         late=cause.late,
         detail=cause.detail,
         value=cause.value,
@@ -122,6 +124,10 @@ def updated(alarm: Alarm, cause: Cause, now: float, *, moved: bool) -> Alarm:
         detail=cause.detail,
         state_lost=False,
     )
+
+
+def renamed(alarm: Alarm, person: str | None, presumed: Presumption | None, now: float) -> Alarm:
+    return replace(_next(alarm, AlarmState.UPDATED, now), person=person, presumed=presumed)
 
 
 def followed(alarm: Alarm, now: float) -> Alarm:

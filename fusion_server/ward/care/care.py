@@ -22,12 +22,13 @@ from domain.alarms import (
     WardCare,
     WearerSays,
 )
-from domain.events import Event
+from domain.events import Event, Presence
 from domain.site import Site
 from domain.staff_entries import StaffEntries
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.naming import AlarmNames
 from fusion_server.ward.alarms.outages import fold_outages
 from fusion_server.ward.care.announcements import Announcements
 from fusion_server.ward.care.audio_pause import AudioPause
@@ -47,6 +48,7 @@ _LISTENS_S = 60.0
 class Care:
     site: Site = field(default_factory=Site)
     book: AlarmBook = field(default_factory=AlarmBook)
+    names: AlarmNames = field(default_factory=AlarmNames)
     residents: Residents = field(default_factory=Residents)
     floor: FloorRules = field(default_factory=FloorRules)
     evacuation: Evacuation = field(default_factory=Evacuation)
@@ -106,7 +108,11 @@ class Care:
         shown = {*self.announcements.residents, *self.evacuation.accounted_for}
         faulty = whereabouts.floor.faults()
         self.residents.check(now, self.site, wearers, devices, faulty, shown)
+        people = whereabouts.people(now, wearers).people
+        self._share_words(people, whereabouts)
         causes = [*causes, *self.floor.causes(now, wearers, whereabouts, devices)]
+        causes, renamed = self.names.follow(self.book, causes, people, whereabouts.take_said(), now)
+        changes += renamed
         if self.floor.failed_at == now:
             self.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
         changes += self._report_losses(now)
@@ -115,6 +121,13 @@ class Care:
         causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
         changes += self.book.reconcile(causes, now, self.residents.listening(now))
         return self._with_announcements(changes, now)
+
+    def _share_words(self, people: Iterable[Presence], whereabouts: Whereabouts) -> None:
+        """A certain name overrules a mark, and marks and absences rule out presumed names."""
+        certain = (p for p in people if p.person and not p.presumed)
+        marks = self.floor.marks
+        marks.drop_for_residents([p.track for p in certain if p.person not in whereabouts.staff])
+        whereabouts.heed(marks.by_track, {p: r.absence for p, r in self.residents.by_id.items()})
 
     def _apply(self, control: CareControl, now: float) -> list[Alarm]:
         match control:
@@ -194,6 +207,7 @@ class Care:
         self.losses = [loss for loss in self.losses if loss.person not in erased]
         for person in erased:
             self.residents.by_id.pop(person, None)
+            self.names.forget(person)
             self.announcements.residents.pop(person, None)
             self.floor.falls.down.pop(person, None)
             self.evacuation.accounted_for.discard(person)

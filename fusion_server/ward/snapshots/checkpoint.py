@@ -126,7 +126,7 @@ def _of_the_floor(ward: "Ward") -> Iterator[Snapshot]:
     for name, lookout in floor.lookouts.items():
         yield _pack(Stage.ROOM, lidar.snapshot_room(lookout), device=name)
     yield _pack(Stage.TRACKS, lidar.snapshot_tracks(floor.tracker))
-    for person in pairing.wearers:
+    for person in pairing.beliefs:
         yield _pack(Stage.NAME, names.snapshot_name(pairing, person), person)
     for person, fall in rules.falls.down.items():
         yield _pack(Stage.FALL, floor_rules.snapshot_fall(fall), person)
