@@ -14,6 +14,8 @@ ON_FLOOR: tuple[Pose, ...] = ("on_back", "on_side", "floor_sitting")
 ActKind = Literal[
     "rest",
     "limp",  # at rest, and unconscious
+    "fumble",  # with the strap, to take it off or put it on
+    "unstrapped",  # at rest, while the strap lies on a shelf
     "walk",
     "wheel",
     "pushed",
@@ -44,7 +46,7 @@ class Act:
 
     @property
     def still(self) -> bool:
-        return self.kind in ("rest", "limp")
+        return self.kind in ("rest", "limp", "fumble", "unstrapped")
 
     def share(self, t: float) -> float:
         return 0.0 if self.still else min(1, (t - self.start_s) / (self.end_s - self.start_s))

@@ -137,6 +137,11 @@ class Life:
     def kneel(self, seconds: float) -> Self:
         return self.stand()._move("sit_down", 1.5, "kneeling").wait(seconds)
 
+    def wash(self, seconds: float) -> Self:
+        """Where they are, with the strap taken off for so long. It stays connected."""
+        self._move("fumble", self.rng.uniform(6, 15))._move("unstrapped", seconds)
+        return self._move("fumble", self.rng.uniform(10, 25))
+
     def leave(self) -> Self:
         return self.walk(self.layout.outside)._note("left")
 

@@ -5,6 +5,7 @@ Each routine returns lives that can be scripted further before they are made int
 
 import heapq
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ from simulator.home.places import Bedroom, Spot
 _HOUR_S = 3600.0
 _ESCORTED = 0.15  # of those who can walk
 _PUSHED = 0.7  # of those in wheelchairs
+
+
+class Interlude(NamedTuple):
+    """Something that a sleeper does at `t`, or once back in bed, before they sleep again."""
+
+    person: str
+    t: float
+    step: Callable[[Life], Life]
 
 
 def residents(layout: Layout, seed: int, *, strapped: float = 0.8) -> list[Character]:
@@ -108,23 +117,35 @@ def day(
 
 
 def night(
-    layout: Layout, seed: int, hours: float = 9.0, *, cast: Sequence[Character] | None = None
+    layout: Layout,
+    seed: int,
+    hours: float = 8.0,
+    *,
+    cast: Sequence[Character] | None = None,
+    interludes: Sequence[Interlude] = (),
 ) -> list[Life]:
     """Everyone is in bed. They turn over about twice an hour and go to the toilet about every six
     hours, a carer looks in on each every two hours, and the cat roams."""
     house = _Household(layout, seed, cast)
+    coming = sorted(interludes, key=lambda interlude: interlude.t)
+
+    def sleep(life: Life) -> None:
+        if life.pose != "in_bed":
+            house.take(life, house.slept_in[life].bed)
+        wakes_s = life.t + 20 + life.rng.exponential(_HOUR_S / 2)
+        due = next((i for i in coming if i.person == life.who.id and i.t < wakes_s), None)
+        if due is None:
+            house.plan(wakes_s, life, stir)
+        else:
+            coming.remove(due)
+            house.plan(due.t, life, lambda life: house.plan(due.step(life).t, life, sleep))
 
     def stir(life: Life) -> None:
-        own, rng = house.slept_in[life], life.rng
-        if rng.random() < 1 / 12:
-            house.take(life, own.toilet).wait(rng.uniform(90, 400))
-            house.plan(life.t, life, back_to_bed)
+        if life.rng.random() < 1 / 12:
+            house.take(life, house.slept_in[life].toilet).wait(life.rng.uniform(90, 400))
         else:
-            house.plan(life.turn_over().t + rng.exponential(_HOUR_S / 2), life, stir)
-
-    def back_to_bed(life: Life) -> None:
-        house.take(life, house.slept_in[life].bed)
-        house.plan(life.t + life.rng.exponential(_HOUR_S / 2), life, stir)
+            life.turn_over()
+        house.plan(life.t, life, sleep)
 
     def do_the_round(life: Life) -> None:
         for bedroom in layout.bedrooms:
@@ -132,7 +153,7 @@ def night(
         house.plan(life.walk(layout.office).t + 1.75 * _HOUR_S, life, do_the_round)
 
     for life in house.residents:
-        house.plan(20 + life.rng.exponential(_HOUR_S / 2), life, stir)
+        sleep(life)
     on_rounds = Life(layout, carer(len(house.carers) + 1), layout.office.hub - 0.8j, seed)
     house.plan(on_rounds.rng.uniform(60, 2 * _HOUR_S), on_rounds, do_the_round)
     return [*house.play(hours * _HOUR_S), on_rounds, roaming_cat(layout, seed, hours * _HOUR_S)]

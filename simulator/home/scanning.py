@@ -23,6 +23,8 @@ from simulator.scans import DROPOUTS, RANGE_M, Oval, RayCaster, range_noise_m
 SCAN_HZ = 10
 _REACH_M = 1.1  # from the middle of a body or a bed to its furthest part
 _SWAY_S = 2.0  # how often someone at rest is drawn afresh
+_SETTLED_S = 15.0
+_THINNED_TO_ONE_IN = 8  # the ward counts a scanner as stale after a second
 _NOISE_SAMPLES = 1 << 16
 
 
@@ -52,7 +54,10 @@ class HomeScanner:
         in_view = (seen for thing in things for seen in self._sightings(thing))
         self._in_view = sorted(in_view, key=lambda seen: seen.start_s, reverse=True)
 
-    def scans(self, start: float, since_s: float, until_s: float) -> Iterator[Stamped]:
+    def scans(
+        self, start: float, since_s: float, until_s: float, *, thinned: bool = False
+    ) -> Iterator[Stamped]:
+        """If `thinned`, most scans are left out once nothing in view has moved for a while."""
         angles, rng = self._caster.angles, self._rng
         blank = Scan(device=self._device, t=0, angles=angles, ranges=np.zeros(len(angles)))
         noise = rng.normal(size=_NOISE_SAMPLES)
@@ -60,7 +65,7 @@ class HomeScanner:
         coming = list(self._in_view)
         present: list[_InView] = []
         moving: list[_InView] = []
-        redraw_s = -math.inf
+        redraw_s, moved_s = -math.inf, since_s
         for step in range(math.ceil(since_s * SCAN_HZ), math.ceil(until_s * SCAN_HZ)):
             t = step / SCAN_HZ
             changed = t >= redraw_s or bool(moving)
@@ -80,6 +85,10 @@ class HomeScanner:
                 exact_m = self._caster.exact(*self._shapes(moving, t), behind=still_m)
                 exact_m[exact_m > RANGE_M] = 0
                 exact_mm, noise_mm = 1000 * exact_m, 1000 * range_noise_m(exact_m) * (exact_m > 0)
+            if moving:
+                moved_s = t
+            if thinned and t - moved_s > _SETTLED_S and step % _THINNED_TO_ONE_IN:
+                continue
             first = int(rng.random() * (_NOISE_SAMPLES - len(angles)))
             beams = slice(first, first + len(angles))
             scan = copy.copy(blank)

@@ -24,9 +24,8 @@ from simulator.home.places import Prop
 from simulator.home.scanning import HomeScanner
 from simulator.home.straps import Trunk
 
-BLOCK_S = 0.5
 ECG_HZ = 130
-_NEARBY_EVERY = 10  # blocks
+_NEARBY_EVERY_S = 5.0
 
 
 class HomeScene:
@@ -75,20 +74,26 @@ class HomeScene:
         since_s: float = 0.0,
         until_s: float | None = None,
         devices: Collection[str] | None = None,
+        thinned: bool = False,
+        block_s: float = 0.5,
     ) -> Iterator[Stamped]:
-        """In order of arrival. Leaving out some `devices` changes nothing in the others."""
+        """In order of arrival. Leaving out some `devices` changes nothing in the others.
+
+        A long scene costs the ward less if its scans of still rooms are `thinned`, and its straps
+        send a longer `block_s`, which is a multiple of 0.1 s.
+        """
         until_s = min(until_s or math.inf, self.duration_s)
         lives = list(self.lives.values())
         things = [*self._furniture(), *swings(self.layout, lives, self._shut), *lives]
         streams = [
             HomeScanner(scanner, self.site.walls, things, self._rng(scanner.device)).scans(
-                start, since_s, until_s
+                start, since_s, until_s, thinned=thinned
             )
             for scanner in self.site.scanners
             if devices is None or scanner.device in devices
         ]
         streams += [
-            self._strap(life, start, since_s, until_s)
+            self._strap(life, start, since_s, until_s, block_s)
             for life in lives
             if life.who.strap and (devices is None or life.who.device in devices)
         ]
@@ -102,26 +107,28 @@ class HomeScene:
         ]
         return fixed + self._props + [p for life in self.lives.values() for p in life.props]
 
-    def _strap(self, life: Life, start: float, since_s: float, until_s: float) -> Iterator[Stamped]:
+    def _strap(
+        self, life: Life, start: float, since_s: float, until_s: float, block_s: float
+    ) -> Iterator[Stamped]:
         device, rng = life.who.device, self._rng(life.who.device)
         clock_error_s, delay_s = rng.uniform(-3600, 3600), rng.uniform(0.02, 0.08)
-        mv, ecg_block = self._ecg(life), round(BLOCK_S * ECG_HZ)
+        mv, ecg_block = self._ecg(life), round(block_s * ECG_HZ)
         held = self.links(life.who.id)
-        blocks = _blocks(Trunk(life, self._motions, rng).pieces(), round(BLOCK_S * RATE_HZ))
-        for number, accel in zip(range(int(until_s / BLOCK_S)), blocks, strict=False):
-            t = number * BLOCK_S
+        blocks = _blocks(Trunk(life, self._motions, rng).pieces(), round(block_s * RATE_HZ))
+        for number, accel in zip(range(int(until_s / block_s)), blocks, strict=False):
+            t = number * block_s
             while held and held[0].until_s <= t:
                 held.pop(0)
             if t < since_s or not held or t < held[0].since_s:
                 continue
-            at, own_t = start + t + BLOCK_S + delay_s, start + t + clock_error_s
+            at, own_t = start + t + block_s + delay_s, start + t + clock_error_s
             yield Stamped(at, Imu(device=device, t=own_t, rate=RATE_HZ, accel=accel))
             if mv is not None:
                 block = mv[number * ecg_block : (number + 1) * ecg_block]
                 yield Stamped(at, Ecg(device=device, t=own_t, rate=ECG_HZ, mv=block))
-            if number % _NEARBY_EVERY == 0:
+            if t % _NEARBY_EVERY_S < block_s:
                 place, rssi_dbm, *_ = held[0]
-                nearby = Nearby(device=device, t=own_t + BLOCK_S, place=place, rssi_dbm=rssi_dbm)
+                nearby = Nearby(device=device, t=own_t + block_s, place=place, rssi_dbm=rssi_dbm)
                 yield Stamped(at, nearby)
 
     def _ecg(self, life: Life) -> Floats | None:

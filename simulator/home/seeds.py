@@ -10,3 +10,12 @@ Split = Literal["tuning", "test"]
 TUNING_SEEDS = range(1000)
 TEST_SEEDS = range(9000, 9100)
 SEEDS: dict[Split, range] = {"tuning": TUNING_SEEDS, "test": TEST_SEEDS}
+
+
+def split_of(seed: int) -> Split:
+    for split, seeds in SEEDS.items():
+        if seed in seeds:
+            return split
+    raise ValueError(
+        f"seed {seed} is in neither the tuning {TUNING_SEEDS} nor the test {TEST_SEEDS}"
+    )

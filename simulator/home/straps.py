@@ -19,6 +19,7 @@ _NOISE_M_S2 = 0.03
 _OUT_OF_STEP_S = 0.25  # between the trunk's movement and the change that a scanner sees
 _FIDGET_EVERY_S = 45.0
 _LONGEST_PIECE = 60 * RATE_HZ
+_RESTING_LEAN_DEG = {"in_bed": 85.0, "seated": 15.0}
 _IMPACTS = ("fall", "faint", "roll_out")
 AFTER_IMPACT_S = 1.0  # how long the clip of a fall runs on
 
@@ -36,7 +37,7 @@ class Trunk:
         # Our fit to the trunk's vertical RMS: 0.5 m/s² at 0.3 m/s, 1 at 0.7, and 2.1 at 1.2.
         speed = life.who.speed_m_s
         self._bounce_m_s2 = (0.3 + 0.4 * speed + 0.95 * speed**2) * rng.lognormal(0, 0.2)
-        lean = {"in_bed": 85, "seated": 15}.get(life.acts[0].poses[0], self._stoop_deg)
+        lean = _RESTING_LEAN_DEG.get(life.acts[0].poses[0], self._stoop_deg)
         self._gravity = leaning([lean], 1)[0]
 
     def pieces(self) -> Iterator[Floats]:
@@ -52,6 +53,8 @@ class Trunk:
                 yield self._mounting.apply(piece) + self._bias + noise
 
     def _piece(self, act: Act, samples: int) -> Floats:
+        if act.kind == "fumble":
+            return self._fumbling(act, samples)
         if act.still:
             return self._rest(act, samples)
         if act.kind == "walk":
@@ -70,7 +73,7 @@ class Trunk:
 
     def _rest(self, act: Act, samples: int) -> Floats:
         piece = np.tile(self._gravity, (samples, 1))
-        if act.kind == "limp":
+        if act.kind != "rest":
             return piece
         breaths = max(1, round(samples / RATE_HZ * self._breaths_hz))
         piece[:, 2] += 0.05 * np.sin(np.linspace(0, 2 * np.pi * breaths, samples))
@@ -84,6 +87,16 @@ class Trunk:
             turned = _onto(fidget[0], self._gravity).apply(fidget)
             piece[first : first + len(fidget)] += size * (turned - turned[0])
         return piece
+
+    def _fumbling(self, act: Act, samples: int) -> Floats:
+        """Synthetic: the strap is tugged and turned, and ends flat on a shelf or on the chest."""
+        coming_off = self._life.act_at(act.end_s).kind == "unstrapped"
+        worn_deg = _RESTING_LEAN_DEG.get(act.poses[1], self._stoop_deg)
+        last_deg = 90 if coming_off else worn_deg
+        leans = [*self._rng.uniform(-30, 90, 4), last_deg, last_deg]
+        clip = _stretched(leaning(leans, 3, [*self._rng.uniform(-60, 60, 4), 0, 0]), samples)
+        tugs = gaussian_filter1d(self._rng.normal(0, 5, (samples, 3)), 3, axis=0)
+        return self._joined(clip + tugs * np.hanning(samples)[:, None] ** 0.5, samples)
 
     def _steps(self, samples: int) -> Floats:
         accel, steps_hz = self._gait
