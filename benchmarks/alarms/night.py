@@ -13,20 +13,22 @@ from statistics import median
 import msgspec
 
 from benchmarks.home.night_scores import Call, Score, score
-from benchmarks.home.nights import BEDS, Night
+from benchmarks.home.nights import BEDS, HOURS, Night
 from simulator.home import SEEDS
 
 
 def report(scores: list[Score]) -> None:
     resident_hours = sum(len(s.rooms) * s.hours for s in scores)
-    nights = resident_hours / (BEDS * Night.duration_s / 3600)
+    residents = sum(len(s.rooms) for s in scores)
     seeds = sorted({s.seed for s in scores})
-    print(f"{resident_hours:.0f} resident-hours, or {nights:.2f} nights, from seeds {seeds}")
+    print(f"{residents} residents for {resident_hours:.1f} hours in all, from seeds {seeds}")
     print(f"washes: {sum(s.washes for s in scores)}")
     false = [call for s in scores for call in s.high_alarms if not call.needed]
     needless = [call for s in scores for call in s.sounds if not call.needed]
     for title, calls in (("false high alarms", false), ("needless sounds", needless)):
-        print(f"{title}: {len(calls)}, or {len(calls) / nights:.1f} a night")
+        at_washes = sum(map(_is_washing, calls))
+        each = at_washes / residents + (len(calls) - at_washes) * HOURS / resident_hours
+        print(f"{title}: {len(calls)}, which scales to {BEDS * each:.1f} in a whole night")
         for what, count in Counter(map(_summary, calls)).most_common():
             print(f"  {count:4} {what}")
     arrests = [arrest for s in scores for arrest in s.arrests]
@@ -35,17 +37,21 @@ def report(scores: list[Score]) -> None:
     print(f"arrests: {len(arrests)}, raised {len(raised)}, placed within 1.5 m {len(placed)}")
     for kind in sorted({arrest.kind for arrest in raised}):
         delays_s = [arrest.delay_s for arrest in raised if arrest.kind == kind]
-        print(
-            f"  {len(delays_s):4} {kind}: median {median(delays_s):.1f} s, longest {max(delays_s):.1f} s"
-        )
+        spread = f"median {median(delays_s):.1f} s, longest {max(delays_s):.1f} s"
+        print(f"  {len(delays_s):4} {kind}: {spread}")
     for arrest in arrests:
         if arrest.delay_s is None or arrest.delay_s > 15:
             print(f"  late or missed: {arrest}")
 
 
+def _is_washing(call: Call) -> bool:
+    return not {"fumble", "unstrapped"}.isdisjoint(call.doing)
+
+
 def _summary(call: Call) -> str:
-    washing = {"fumble", "unstrapped"} & set(call.doing)
-    doing = "washing" if washing else "at rest" if set(call.doing) <= {"rest"} else "moving"
+    doing = "at rest" if set(call.doing) <= {"rest"} else "moving"
+    if _is_washing(call):
+        doing = "washing"
     return f"{call.priority} {call.kind}, {doing}, {call.heart}"
 
 
@@ -53,15 +59,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="*", default=SEEDS["test"][:10])
     parser.add_argument("--rooms", type=int, nargs="+", choices=range(1, BEDS + 1), metavar="ROOM")
-    parser.add_argument("--hours", type=float, default=8, help="stop after so many")
+    parser.add_argument("--hours", type=float, default=HOURS, help="of each night")
     parser.add_argument("--out", type=Path, help="the report covers every score in this folder")
     options = parser.parse_args()
     shards = [[room] for room in options.rooms] if options.rooms else [range(1, BEDS + 1)]
     scores = []
     for seed in options.seeds:
-        night = Night(seed)
+        night = Night(seed, options.hours)
         for rooms in shards:
-            scores.append(score(night, rooms, options.hours, shared=not options.rooms))
+            scores.append(score(night, rooms, shared=not options.rooms))
             name = f"{seed}-{rooms[0] if options.rooms else 'all'}"
             print(f"played {name}, after {time.process_time():.0f} s of CPU time", flush=True)
             if options.out:

@@ -51,9 +51,9 @@ class Score(Struct, frozen=True, kw_only=True):
     arrests: list[Arrest]
 
 
-def score(night: Night, rooms: Collection[int], hours: float, *, shared: bool) -> Score:
-    end_s = min(hours * 3600, night.duration_s)
-    highs, sounds = _play(night, rooms, end_s, shared=shared)
+def score(night: Night, rooms: Collection[int], *, shared: bool) -> Score:
+    end_s = night.duration_s
+    highs, sounds = _play(night, rooms, shared=shared)
     lives = [night.scene.lives[f"r{room}"] for room in rooms]
     first_highs = {alarm.id: alarm for alarm in reversed(highs)}.values()
     return Score(
@@ -74,7 +74,7 @@ def score(night: Night, rooms: Collection[int], hours: float, *, shared: bool) -
 
 
 def _play(
-    night: Night, rooms: Collection[int], end_s: float, *, shared: bool
+    night: Night, rooms: Collection[int], *, shared: bool
 ) -> tuple[list[Alarm], list[tuple[float, Alarm]]]:
     """Every revision of a high alarm, and each time that an incident began to sound."""
     ward, site = Ward(), night.site(rooms, shared=shared)
@@ -91,8 +91,6 @@ def _play(
                     sounds.append((tick_s, alarm))
             _answer(ward)
             tick_s = next(ticks)
-        if at - START > end_s:
-            break
         ward.feed(at, message)
     return [alarm for alarm in events if alarm.priority == "high"], sounds
 

@@ -21,9 +21,9 @@ from simulator.home.seeds import split_of
 
 START = 1_767_049_200.0  # 23:00 UTC
 BEDS = 30
+HOURS = 8.0
 ARREST_S = 120.0
 _BLOCK_S = 2.0
-_HOURS = 8.0
 # Each third of the bedrooms has these hearts in some order, and whether their strap sends ECG.
 _TEN_HEARTS: tuple[tuple[Rhythm, bool], ...] = (
     *[("sinus", True)] * 4,
@@ -37,11 +37,15 @@ _WASHES, _ARRESTS = 0.5, 1 / 3  # the shares of the residents
 
 
 class Night:
-    """The seed fixes the whole night. Any of its rooms can be played without the others."""
+    """The seed fixes the whole night. Any of its rooms can be played without the others.
 
-    duration_s = _HOURS * 3600
+    A night of fewer `hours` holds as many washes and arrests as a whole one.
+    """
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, hours: float = HOURS) -> None:
+        if not 0.5 <= hours <= HOURS:
+            raise ValueError(f"a night lasts from 0.5 to {HOURS:g} hours, not {hours:g}")
+        self.duration_s = hours * 3600
         self.seed, self._split = seed, split_of(seed)
         rng, home = np.random.default_rng([seed, 5]), layout(BEDS, seed)
         cast = residents(home, seed, strapped=1)
@@ -58,7 +62,7 @@ class Night:
         interludes = [step for who in cast for step in self._interludes(who, rng)]
         self.scene = HomeScene(
             home,
-            night(home, seed, _HOURS, cast=cast, interludes=interludes),
+            night(home, seed, hours, cast=cast, interludes=interludes),
             self.duration_s,
             seed=seed,
             motions=recorded_motions(self._split),
@@ -116,10 +120,11 @@ class Night:
 
     def _interludes(self, who: Character, rng: np.random.Generator) -> Iterator[Interlude]:
         if rng.random() < _WASHES:
-            first_or_last_hour_s = rng.choice([0, self.duration_s - 3600])
-            yield Interlude(who.id, first_or_last_hour_s + rng.uniform(300, 2700), _wash)
+            from_an_end_s = rng.uniform(0, self.duration_s / 8)
+            evening_s, morning_s = 300 + from_an_end_s, self.duration_s - 900 - from_an_end_s
+            yield Interlude(who.id, rng.choice([evening_s, morning_s]), _wash)
         if rng.random() < _ARRESTS:
-            yield Interlude(who.id, rng.uniform(600, self.duration_s - 1200), _arrest)
+            yield Interlude(who.id, rng.uniform(600, self.duration_s - 600), _arrest)
 
 
 def _devices(room: int) -> set[str]:

@@ -31,6 +31,7 @@ class Character:
     bedroom: int | None = None  # an index into the layout's
     strap: bool = False  # named `strap-ID`
     heart: HeartScript | None = None  # the strap also sends this ECG
+    temperature_c: float | None = None  # and this, with its battery level
     at_risk: bool = False
     stature: float = 1.0  # times 1.65 m
 

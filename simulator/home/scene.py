@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from domain.arrays import Floats
 from domain.inputs import Stamped
-from domain.messages import Ecg, Imu, Nearby
+from domain.messages import Ecg, Imu, Nearby, Vitals
 from domain.site import Assignment, Person, Site
 from simulator.ecg import ecg_signal
 from simulator.home.acts import Event, Truth
@@ -130,6 +130,9 @@ class HomeScene:
                 place, rssi_dbm, *_ = held[0]
                 nearby = Nearby(device=device, t=own_t + block_s, place=place, rssi_dbm=rssi_dbm)
                 yield Stamped(at, nearby)
+                if celsius := life.who.temperature_c:
+                    vitals = Vitals(device=device, t=nearby.t, temperature_c=celsius, battery=80)
+                    yield Stamped(at, vitals)
 
     def _ecg(self, life: Life) -> Floats | None:
         """A script holds one spell of VF, so only the first arrest shows in it."""
