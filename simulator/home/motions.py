@@ -36,7 +36,7 @@ def leaning(back_deg: Sequence[float], seconds: float, roll_deg: Sequence[float]
         for angles in (back_deg, roll_deg)
     )
     up = [np.cos(back), np.sin(back) * np.sin(roll), np.sin(back) * np.cos(roll)]
-    return GRAVITY * np.column_stack(up)
+    return np.asarray(GRAVITY * np.column_stack(up))
 
 
 def synthetic_motions() -> Motions:

@@ -15,7 +15,7 @@ from domain.messages import Ecg, Imu, Nearby, Vitals
 from domain.site import Assignment, Person, Site
 from simulator.ecg import ecg_signal
 from simulator.home.acts import Event, Truth
-from simulator.home.doors import Shut, swings
+from simulator.home.doors import Shut, Swing, swings
 from simulator.home.floor import Layout
 from simulator.home.life import Character, Life
 from simulator.home.links import Link, links
@@ -61,7 +61,7 @@ class HomeScene:
     def where(self, person: str, t: float) -> Truth:
         act = self.lives[person].act_at(t)
         xy, _ = act.place(t)
-        pose = act.poses[act.share(t) > 0.5]
+        pose = act.poses[round(act.share(t))]
         return Truth(person, xy, pose, act.kind, self.layout.room_at(xy).id)
 
     def links(self, person: str) -> list[Link]:
@@ -84,7 +84,11 @@ class HomeScene:
         """
         until_s = min(until_s or math.inf, self.duration_s)
         lives = list(self.lives.values())
-        things = [*self._furniture(), *swings(self.layout, lives, self._shut), *lives]
+        things: list[Prop | Swing | Life] = [
+            *self._furniture(),
+            *swings(self.layout, lives, self._shut),
+            *lives,
+        ]
         streams = [
             HomeScanner(scanner, self.site.walls, things, self._rng(scanner.device)).scans(
                 start, since_s, until_s, thinned=thinned

@@ -27,7 +27,7 @@ AFTER_IMPACT_S = 1.0  # how long the clip of a fall runs on
 class Trunk:
     def __init__(self, life: Life, motions: Motions, rng: np.random.Generator) -> None:
         self._life, self._motions, self._rng = life, motions, rng
-        self._gait = motions.gaits[rng.integers(len(motions.gaits))]
+        self._gait = motions.gaits[int(rng.integers(len(motions.gaits)))]
         self._mounting = Rotation.from_rotvec(rng.normal(0, 0.15, 3))
         if rng.random() < 0.25:  # put on upside down
             self._mounting *= Rotation.from_euler("z", np.pi)
@@ -66,7 +66,7 @@ class Trunk:
             scrape = gaussian_filter1d(self._rng.normal(0, 1.2, (samples, 3)), 3, axis=0)
             return self._joined(_stretched(leaning([15, lean], 3), samples) + scrape, samples)
         clips = self._motions.clips[act.kind]
-        clip = clips[self._rng.integers(len(clips))]
+        clip = clips[int(self._rng.integers(len(clips)))]
         if act.kind in _IMPACTS:
             return self._joined(clip[-samples:], samples)
         return self._joined(_stretched(clip, samples), samples)
@@ -81,7 +81,7 @@ class Trunk:
             return piece
         fidgets = self._motions.clips["rest"]
         for _ in range(self._rng.poisson(samples / RATE_HZ / _FIDGET_EVERY_S)):
-            fidget = fidgets[self._rng.integers(len(fidgets))][:samples]
+            fidget = fidgets[int(self._rng.integers(len(fidgets)))][:samples]
             first = self._rng.integers(samples - len(fidget) + 1)
             size = self._rng.uniform(0.3, 0.8) * np.hanning(len(fidget))[:, None]
             turned = _onto(fidget[0], self._gravity).apply(fidget)
