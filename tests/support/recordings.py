@@ -47,6 +47,7 @@ class Recorded:
 
 def record(folder, site, stamped_inputs, rotate_s=20):
     """A carer answers each high alarm a moment after it is raised."""
+    db = open_database(folder)
     ward, events, due = RecordedWard(folder, rotate_s=rotate_s), [], []
     for stamped in stamped_inputs:
         new = ward.feed(stamped)
@@ -56,7 +57,6 @@ def record(folder, site, stamped_inputs, rotate_s=20):
             new += ward.feed(Stamped(stamped.at, answer))
         events += new
     ward.close()
-    db = open_database(folder)
     change_site(db, lambda _: site)
     if alarms := of(Alarm, events):
         save_alarms(db, alarms)

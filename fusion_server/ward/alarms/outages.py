@@ -21,6 +21,8 @@ def fold_outages(
 
     Devices pass their time limit a moment apart, so the first looks at the others' silence.
     """
+    if any(cause.kind in _TOGETHER_S for cause in causes):  # one that is refused is not silent
+        devices = {name: device for name, device in devices.items() if not device.refusal(now)}
     kept = [c for c in causes if c.kind not in _TOGETHER_S or c.device not in devices]
     before = set(folded)
     folded.clear()

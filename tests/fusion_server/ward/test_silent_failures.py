@@ -332,3 +332,9 @@ def test_the_leaping_rate_of_af_is_no_second_sender():
     rng = np.random.default_rng(0)
     leaps = lambda now: [Vitals(device="strap", t=now, heart_rate=rng.uniform(60, 110))]  # noqa: E731
     assert Bedroom(block_s=1).wait(900, "silent", also=leaps) == []
+
+
+def test_a_refusal_is_named_though_other_wearables_are_silent_too():
+    worn = tuple(Assignment(device=name, person="ann") for name in ("strap", "a", "b", "c"))
+    alarms = Bedroom(block_s=1, assignments=worn).wait(32, "refused")
+    assert "its messages are refused: `t` is too large" in [alarm.detail for alarm in alarms]
