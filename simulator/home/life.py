@@ -33,6 +33,7 @@ class Character:
     heart: HeartScript | None = None  # the strap also sends this ECG
     temperature_c: float | None = None  # and this, with its battery level
     at_risk: bool = False
+    breathes: bool = True  # so that a scanner could see it, when they are on the floor
     stature: float = 1.0  # times 1.65 m
 
     @property

@@ -12,7 +12,7 @@ from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.site import Scanner, Segment
 from lidar.geometry import on_plan
-from simulator.home.acts import Act
+from simulator.home.acts import ON_FLOOR, Act
 from simulator.home.doors import Swing
 from simulator.home.floor import HIGH_M
 from simulator.home.life import Character, Life
@@ -22,8 +22,8 @@ from simulator.scans import DROPOUTS, RANGE_M, Oval, RayCaster, range_noise_m
 
 SCAN_HZ = 10
 _REACH_M = 1.1  # from the middle of a body or a bed to its furthest part
-_SWAY_S = 2.0  # how often someone at rest is drawn afresh
-_SETTLED_S = 15.0
+_SWAY_S, _BREATH_S = 2.0, 0.19  # how often someone at rest is drawn afresh
+_SETTLED_S, _SETTLED_ON_FLOOR_S = 15.0, 60.0
 _THINNED_TO_ONE_IN = 8  # the ward counts a scanner as stale after a second
 _NOISE_SAMPLES = 1 << 16
 
@@ -34,6 +34,13 @@ class _InView:
     end_s: float
     still: bool
     thing: Prop | Swing | tuple[Character, Act]
+
+
+def _drawn_for_s(seen: _InView) -> float:
+    """How long a drawing of something that is still holds good."""
+    if not isinstance(seen.thing, tuple) or seen.thing[1].poses[0] == "in_bed":
+        return math.inf
+    return _BREATH_S if seen.thing[1].poses[0] in ON_FLOOR else _SWAY_S
 
 
 class HomeScanner:
@@ -65,7 +72,7 @@ class HomeScanner:
         coming = list(self._in_view)
         present: list[_InView] = []
         moving: list[_InView] = []
-        redraw_s, moved_s = -math.inf, since_s
+        redraw_s, settled_s = -math.inf, since_s + _SETTLED_S
         for step in range(math.ceil(since_s * SCAN_HZ), math.ceil(until_s * SCAN_HZ)):
             t = step / SCAN_HZ
             changed = t >= redraw_s or bool(moving)
@@ -79,15 +86,15 @@ class HomeScanner:
                 redraw_s = min(
                     [math.inf, *(s.end_s for s in present), *(s.start_s for s in coming[-1:])]
                 )
-                if any(self._sways(seen) for seen in still):
-                    redraw_s = min(redraw_s, t + _SWAY_S)
+                redraw_s = min([redraw_s, *(t + _drawn_for_s(seen) for seen in still)])
             if changed:
                 exact_m = self._caster.exact(*self._shapes(moving, t), behind=still_m)
                 exact_m[exact_m > RANGE_M] = 0
                 exact_mm, noise_mm = 1000 * exact_m, 1000 * range_noise_m(exact_m) * (exact_m > 0)
-            if moving:
-                moved_s = t
-            if thinned and t - moved_s > _SETTLED_S and step % _THINNED_TO_ONE_IN:
+            for seen in moving:
+                landing = isinstance(seen.thing, tuple) and seen.thing[1].poses[1] in ON_FLOOR
+                settled_s = max(settled_s, t + (_SETTLED_ON_FLOOR_S if landing else _SETTLED_S))
+            if thinned and t > settled_s and step % _THINNED_TO_ONE_IN:
                 continue
             first = int(rng.random() * (_NOISE_SAMPLES - len(angles)))
             beams = slice(first, first + len(angles))
@@ -117,11 +124,6 @@ class HomeScanner:
 
     def _sees(self, xy: complex) -> bool:
         return bool(shapely.contains_xy(self._view, xy.real, xy.imag))
-
-    def _sways(self, seen: _InView) -> bool:
-        if not isinstance(seen.thing, tuple):
-            return False
-        return seen.thing[1].poses[0] in ("standing", "seated", "kneeling")
 
     def _shapes(self, in_view: list[_InView], t: float) -> tuple[list[Oval], list[Segment]]:
         ovals: list[Oval] = []

@@ -5,6 +5,7 @@ A rod is given in its owner's axes: forward + i × left, and a height.
 
 import cmath
 import math
+import random
 from typing import NamedTuple
 
 from domain.site import Segment
@@ -68,6 +69,8 @@ _BOXES: dict[PropKind, tuple[float, float, float, float]] = {
     "divan": (1.0, 0.47, 0.0, 0.55),
     "wardrobe": (0.25, 0.5, 0.0, 1.9),
 }
+# Our assumption: a quiet breath moves the front of the chest by 4 mm, and its sides by 1.5 mm.
+_BREATH_M: dict[Pose, float] = {"on_side": 0.002, "on_back": 0.00075, "floor_sitting": 0.00075}
 _WALKING_CAT = [_Rod((-0.17, 0.2), (0.2, 0.22), 0.07), *_legs((-0.14, 0.14), 0.035, 0.2, 0.018)]
 _RESTING_CAT = [_Rod((-0.09, 0.08), (0.09, 0.09), 0.1)]
 
@@ -111,16 +114,26 @@ def _body(who: Character, act: Act, t: float) -> list[_Rod]:
         speed_m_s = abs(act.place(t + 0.1)[0] - act.place(t)[0]) / 0.1
         stride_m = speed_m_s / who.steps_hz / 2 * math.sin(math.pi * who.steps_hz * t)
     narrow = 0.3 if act.poses[1] == "on_side" else 1.0
+    trunk_m = 0.125 + _breath_m(who, act, t)
     rods = [_Rod(head, head, 0.095)]
     for side in (-1, 1):
         left = 0.09j * side * narrow
         knee = (knees[0] + left + side * stride_m / 2, knees[1])
         rods += [
-            _Rod((shoulders[0] + left, shoulders[1]), (hips[0] + left, hips[1]), 0.125),
+            _Rod((shoulders[0] + left, shoulders[1]), (hips[0] + left, hips[1]), trunk_m),
             _Rod((hips[0] + left, hips[1] - 0.03), knee, 0.075),
             _Rod(knee, (feet[0] + 1.1 * left + side * stride_m, feet[1]), 0.055),
         ]
     return rods
+
+
+def _breath_m(who: Character, act: Act, t: float) -> float:
+    """Each person, in each place, has a depth and a pace of their own, and the pace wanders."""
+    if not (who.breathes and act.kind == "rest" and act.poses[0] in _BREATH_M):
+        return 0.0
+    own = random.Random(f"{who.id} {act.path[0]:.2f}")
+    phase = math.tau * own.uniform(0.2, 0.4) * t + math.sin(t / own.uniform(3, 6))
+    return _BREATH_M[act.poses[0]] * own.uniform(0.5, 1.5) * math.sin(phase)
 
 
 def _slice(rods: list[_Rod], xy: complex, heading: float, height_m: float) -> list[Oval]:
