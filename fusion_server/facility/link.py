@@ -74,10 +74,10 @@ class BrokerLink:
         self._hub.report_devices(AlarmKind.WARD_SILENT, self.board.silent(now) if watching else ())
 
     async def _stay(self, membership: Membership) -> None:
-        reason = None
+        reason, since = None, self._hub.now()
         while True:
             try:
-                await self._session(membership)
+                await self._session(membership, since)
             except* SubscriptionRefused as errors:
                 if reason != (reason := str(errors.exceptions[0])):
                     log.warning("the broker cannot be used: %s", reason)
@@ -94,7 +94,7 @@ class BrokerLink:
                 self.client = self._exchange = self._hub.hand_over = None
             await asyncio.sleep(_RETRY_S)
 
-    async def _session(self, membership: Membership) -> None:
+    async def _session(self, membership: Membership, since: float) -> None:
         ward = membership.ward
         async with (
             client_of(membership, self._hub.site.id) as client,
@@ -111,7 +111,7 @@ class BrokerLink:
                 await exchange.subscribe(client)
                 self._hub.hand_over = exchange.hand_over
                 tasks.create_task(reporter.publish_states(client))
-                tasks.create_task(reporter.publish_alarms(client))
+                tasks.create_task(reporter.publish_alarms(client, since))
                 tasks.create_task(exchange.publish(client))
             self.board.expect_all(self._hub.clock.monotonic())
             self.client = client

@@ -14,8 +14,10 @@ from fusion_server.facility.session import is_cancelled
 from fusion_server.live.display import Display
 from fusion_server.live.news import alarm_news
 from fusion_server.runner.hub import Hub
-from fusion_server.store.cursors import mark_read, unread_alarms
+from fusion_server.store.cursors import mark_read, rewind, unread_alarms
 from fusion_server.store.membership import BROKER_READER
+
+_REPEATED_S, _MOST_REPEATED = 24 * 3600.0, 1000
 
 
 class Reporter:
@@ -42,8 +44,15 @@ class Reporter:
         finally:
             self._hub.event_listeners.remove(listen)
 
-    async def publish_alarms(self, client: aiomqtt.Client) -> None:
-        """Every stored revision, in order, and again until the broker has confirmed it."""
+    async def publish_alarms(self, client: aiomqtt.Client, linked_since: float) -> None:
+        """Every stored revision, in order, and again until the broker has confirmed it.
+
+        Recent ones are repeated, in case the link broke because the broker restarted: NATS 2.9
+        then purges what it kept for a subscriber that has never yet acknowledged a message.
+        """
+        since = max(linked_since, self._hub.now() - _REPEATED_S)
+        with suppress(SQLAlchemyError):
+            await asyncio.to_thread(rewind, self._hub.db, BROKER_READER, since, _MOST_REPEATED)
         while not is_cancelled():
             with suppress(SQLAlchemyError):  # the ward raises its own alarm for that
                 unread = await asyncio.to_thread(unread_alarms, self._hub.db, BROKER_READER)

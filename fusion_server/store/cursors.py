@@ -35,6 +35,17 @@ def mark_read(connection: Connection, reader: str, sequence: int | None = None) 
     connection.execute(row.on_conflict_do_update(["reader"], set_={"sequence": sequence}))
 
 
+def rewind(db: Engine, reader: str, since: float, at_most: int) -> None:
+    """Have a reader take again what was stored since a time, but not more than `at_most` events."""
+    events = alarm_events.c
+    recent = select(events.sequence).where(events.t >= since).order_by(events.sequence.desc())
+    with db.begin() as connection:
+        if sequences := connection.scalars(recent.limit(at_most)).all():
+            before = sequences[-1] - 1
+            later = (cursors.c.reader == reader) & (cursors.c.sequence > before)
+            connection.execute(cursors.update().where(later).values(sequence=before))
+
+
 def revision_time(db: Engine, alarm_id: str, revision: int) -> float | None:
     events = alarm_events.c
     with db.connect() as connection:
