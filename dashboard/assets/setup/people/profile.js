@@ -58,6 +58,7 @@ export function editPerson(store, id) {
       field("Date of birth", input("born", person.born, { type: "date" })),
       field("Room", select("room", person.room, places("room"))),
       field("Bed", select("bed", person.bed, places("bed"))),
+      field("Usual seat", select("seat", person.seat, places("seat"))),
     ),
     el(".fields", {}, Object.entries(FLAGS).map(([flag, label]) => field(label, checkbox(flag, person[flag])))),
     group(
