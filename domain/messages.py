@@ -11,6 +11,8 @@ from msgspec import Struct, field
 
 from domain.arrays import Floats, rounded
 
+Contact = bool | None  # whether the sensor touches the skin; None if the device cannot tell
+
 
 class DeviceMessage(Struct, kw_only=True, omit_defaults=True, eq=False):
     """`t` and `sent` are on the device's own clock, which may be wrong."""
@@ -67,7 +69,7 @@ class Ecg(DeviceMessage, tag="ecg", kw_only=True):
     rate: float
     mv: Floats
     lead: str | None = None
-    contact: bool = True
+    contact: Contact = None
     highpass_hz: float | None = None  # the device's own filter; above 0.05 Hz it may distort ST
     analysed: bool = False  # a strip beside a node's own verdict: drawn, but not judged again
 
@@ -87,7 +89,7 @@ class Rr(DeviceMessage, tag="rr", kw_only=True):
     LONGEST_MS: ClassVar[float] = 60_000  # anything longer is a fault, and takes no time
 
     ms: Floats
-    contact: bool = True
+    contact: Contact = None
 
     @property
     def last_t(self) -> float:
@@ -99,7 +101,7 @@ class Vitals(DeviceMessage, tag="vitals", kw_only=True):
     temperature_c: float | None = None
     spo2: float | None = None
     battery: float | None = None
-    contact: bool = True
+    contact: Contact = None
     spot: bool = False  # from a device that measures now and then, so its silence is no fault
 
 

@@ -109,7 +109,7 @@ class _Ecg(_Envelope, tag="ecg", kw_only=True):
             rate=self.rate,
             mv=np.array(self.mv, dtype=float),
             lead=None if self.lead is None else str(self.lead),
-            contact=self.contact is not False,
+            contact=self.contact,
             highpass_hz=self.highpass_hz,
             analysed=self.analysed,
         )
@@ -121,8 +121,7 @@ class _Rr(_Envelope, tag="rr", kw_only=True):
 
     def message(self) -> Rr:
         ms = np.array(self.ms, dtype=float)
-        contact = self.contact is not False
-        return Rr(device=self.device, t=self.t, sent=self.sent, ms=ms, contact=contact)
+        return Rr(device=self.device, t=self.t, sent=self.sent, ms=ms, contact=self.contact)
 
 
 class _Vitals(_Envelope, tag="vitals", kw_only=True):
@@ -134,7 +133,7 @@ class _Vitals(_Envelope, tag="vitals", kw_only=True):
     spot: bool = False
 
     def message(self) -> Vitals:
-        return Vitals(**self._fields(contact=self.contact is not False))
+        return Vitals(**self._fields())
 
 
 class _Pressure(_Envelope, tag="pressure", kw_only=True):

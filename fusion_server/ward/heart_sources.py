@@ -8,8 +8,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
-from domain.messages import Ecg, Rr
+from domain.messages import Contact, Ecg, Rr
 from fusion_server.ward.clocks import LATE_S
+from fusion_server.ward.sent_rate import SentRate
 from physio.findings import Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
 
@@ -18,7 +19,9 @@ _VERDICT_LASTS_S = 12.0  # they come every 5 s
 _RR_GAP_S = 2.0
 _MOST_PER_PACKET_S = 2.0
 _FROZEN_S = 900.0  # of intervals that are all exactly the same
-_LARGEST_MV = 15.0  # from top to bottom
+FINDINGS_LAST_S = 30.0  # silence does not end a finding before the link alarm takes over
+_LARGEST_MV = 60.0  # within a second. Artefact and rails stay below it, and microvolts far above
+_BEAT_WITHIN_S = 2.5
 _OVERSIZED_S, _WRONG_UNIT_S = 5.0, 15.0  # a knock on the electrodes is over sooner
 
 
@@ -56,7 +59,8 @@ class Verdicts(Source):
 class Waveform(Source):
     monitor: EcgMonitor
     lead: str | None = None
-    oversized_s: float = 0.0  # rises while no heart could give the samples, and falls while not
+    oversized_s: float = 0.0  # for how long samples that no heart could give have kept coming
+    plausible_s: float = 0.0  # since the last of them
     has_been_plausible: bool = False
 
     @property
@@ -64,23 +68,28 @@ class Waveform(Source):
         return self.oversized_s >= _OVERSIZED_S
 
     def note_size(self, ecg: Ecg) -> None:
-        length_s = len(ecg.mv) / ecg.rate
-        oversized = np.fmax.reduce(ecg.mv) - np.fmin.reduce(ecg.mv) > _LARGEST_MV
-        if oversized and not self.has_been_plausible:
-            self.oversized_s = max(self.oversized_s, _OVERSIZED_S)
-        self.has_been_plausible |= not oversized
-        change_s = length_s if oversized else -length_s
-        self.oversized_s = min(max(self.oversized_s + change_s, 0.0), 2 * _WRONG_UNIT_S)
+        per_second = round(ecg.rate)
+        for first in range(0, len(ecg.mv), per_second):
+            mv = ecg.mv[first : first + per_second]
+            self.plausible_s += len(mv) / ecg.rate
+            if np.fmax.reduce(mv) - np.fmin.reduce(mv) > _LARGEST_MV:
+                self.oversized_s += self.plausible_s if self.oversized_s else len(mv) / ecg.rate
+                self.plausible_s = 0.0
+                if not self.has_been_plausible:
+                    self.oversized_s = max(self.oversized_s, _OVERSIZED_S)
+            elif self.plausible_s > _BEAT_WITHIN_S:
+                self.oversized_s, self.has_been_plausible = 0.0, True
 
     def judgement(self) -> tuple[Reading, dict[str, Priority]]:
         active = {episode.kind: episode.priority for episode in self.monitor.active}
         if not self.is_unbelievable:
             return self.monitor.reading(), active
-        if self.monitor.quality.off:  # an open input swings from rail to rail
-            return Reading(), {kind: active[kind] for kind in active.keys() & {"lead_off"}}
-        if self.oversized_s >= _WRONG_UNIT_S:
-            return Reading(), {AlarmKind.WRONG_UNIT: "medium"}
-        return Reading(), {}
+        kept = {kind: p for kind, p in active.items() if p == self.active.get(kind) == "high"}
+        if "lead_off" in active:  # an open input swings from rail to rail
+            kept["lead_off"] = active["lead_off"]
+        elif self.oversized_s >= _WRONG_UNIT_S:
+            kept[AlarmKind.WRONG_UNIT] = "medium"
+        return Reading(), kept
 
 
 @dataclass(kw_only=True)
@@ -93,6 +102,9 @@ class Strap(Source):
     last_ms: float = 0.0
     unchanged_s: float = 0.0
     holes: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=32))
+    contact: Contact = None  # as the strap last reported it
+    rate: SentRate = field(default_factory=SentRate)
+    file_ended_at: float = -math.inf  # when the last of its device's files came to an end
 
     @property
     def is_unbelievable(self) -> bool:
@@ -100,6 +112,8 @@ class Strap(Source):
 
     def judgement(self) -> tuple[Reading, dict[str, Priority]]:
         active = {episode.kind: episode.priority for episode in self.monitor.active}
+        if self.rate.skips_beats:  # the breaks between its intervals are no fault
+            active.pop("noisy", None)
         return Reading() if self.is_unbelievable else self.monitor.reading(), active
 
     def take_missed(self, rr: Rr, offset_s: float) -> list[Rr]:
@@ -140,16 +154,18 @@ class Strap(Source):
                 rr_s, t = rr_s[1:], t + length_s
             if not len(rr_s):
                 return Findings()
+        follows = self.next_t is not None and abs(t - self.next_t) <= _RR_GAP_S
         if self.next_t is None:  # a device may send the present first, and then its buffer
             self.holes.append((-math.inf, t))
-        elif abs(t - self.next_t) > _RR_GAP_S:
+        elif not follows:
             self.monitor.skip(max(t + offset_s - self.beat_at, 0.0))
             if t < self.next_t:  # the clock was set back, and the holes were dated by the old one
                 self.holes.clear()
             self.holes.append((self.next_t if t > self.next_t else -math.inf, t))
-        if rr.last_t == t and rr.contact:  # nothing but faulty values, as some send for no beat
+        if rr.last_t == t and rr.contact is not False:  # only faulty values, sent for no beat
             self.monitor.feed(rr_s)
-            return self.wait(now, contact=True)
+            return self.wait(now, contact=rr.contact)
+        self.rate.add_intervals(rr.last_t - t, follows=follows or self.next_t is None)
         self.next_t, self.beat_at = rr.last_t, rr.last_t + offset_s
         self.batch_s, self.silent_s = rr.last_t - t, 0.0
         unchanged = bool((rr.ms == self.last_ms).all())
@@ -158,15 +174,21 @@ class Strap(Source):
         self.hear(self.beat_at, now)
         return self.monitor.feed(rr_s, contact=rr.contact)
 
-    def wait(self, now: float, *, contact: bool) -> Findings:
+    def wait(self, now: float, *, contact: Contact) -> Findings:
         """A packet with no beat. Only time through which packets kept coming counts as silence.
 
         So a link that stalls, and then delivers everything at once, is not a heart that stopped.
         """
+        if now - self.heard_at > self.batch_s + LATE_S:
+            self.monitor.forget_findings()
+        if now - self.heard_at > FINDINGS_LAST_S:
+            self.silent_s = 0.0
         since_s = now - (self.heard_at if self.silent_s else self.beat_at)
-        same = contact and self.monitor.worn
+        same = contact is not False and self.monitor.worn
         self.silent_s = self.silent_s + min(since_s, _MOST_PER_PACKET_S) if same else 0.0
         self.hear(now, now)
         findings = self.monitor.feed(_NONE, contact=contact)
-        findings.episodes += self.monitor.wait(self.silent_s).episodes
+        paced, collapsed = self.monitor.settings.pacemaker, self.monitor.movement.collapsed
+        lifeless_s = self.rate.lifeless_s(now, self.beat_at, paced=paced, collapsed=collapsed)
+        findings.episodes += self.monitor.wait(min(self.silent_s, lifeless_s)).episodes
         return findings

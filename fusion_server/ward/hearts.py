@@ -7,19 +7,22 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from domain.alarm_kinds import AlarmKind
+import msgspec
+
+from domain.alarm_kinds import MAY_BE_THE_STRAP, AlarmKind
 from domain.messages import Ecg, Rr, Vitals
 from domain.site import Methods, Person
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.clocks import LATE_S, Placement
-from fusion_server.ward.heart_sources import Source, Strap, Verdicts, Waveform
+from fusion_server.ward.heart_sources import FINDINGS_LAST_S, Source, Strap, Verdicts, Waveform
 from physio.findings import Beat, Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
+from physio.rhythm.movement import Movement
 from physio.settings import METHODS, Settings
 
-_FINDINGS_LAST_S = 30.0  # silence does not end a finding before the link alarm takes over
 _SAME_RATE = 0.005  # some devices report their measured rate, which wavers
+_WALKS_ON = "it looks like an arrest, but they walk on"
 _SCD_RANK = {None: 0, "none": 1, "warning": 2, "danger": 3}
 
 
@@ -44,9 +47,7 @@ class Heart:
     brief: list[Cause] = field(default_factory=list)  # found since the ward last asked
     beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=512))
     posture: str | None = None
-    walking: bool = False
-    body_at: float = -math.inf
-    asked_at: float = -math.inf
+    movement: Movement = field(default_factory=Movement)
 
     def configure(self, profile: Person, methods: Methods) -> None:
         self.settings = heart_settings(profile, methods)
@@ -56,8 +57,11 @@ class Heart:
             elif isinstance(source, Strap):
                 source.monitor.settings = self.settings
 
-    def note_body(self, posture: str | None, *, walking: bool) -> None:
-        self.posture, self.walking, self.body_at = posture, walking, self.asked_at
+    def forget_announcements(self) -> None:
+        """What was found while their alarms were paused has called nobody."""
+        for source in self.sources.values():
+            if isinstance(source, Waveform | Strap):
+                source.monitor.rhythm.rates.announced.by_kind.clear()
 
     def add_ecg(
         self,
@@ -76,21 +80,35 @@ class Heart:
         monitor, gap_s = source.monitor, place.gap_s
         first_at = ecg.t + offset_s + place.first / ecg.rate
         if source is self.sources.get((ecg.device, "spare")) and now - source.heard_at > LATE_S:
-            gap_s = min(first_at - source.data_at, _FINDINGS_LAST_S)  # it was left unwatched
+            gap_s = min(first_at - source.data_at, FINDINGS_LAST_S)  # it was left unwatched
+        if gap_s > LATE_S:
+            self._end_stretch(source, gap_s, now)
+            gap_s = 0.0
         source.hear(ecg.last_t + offset_s, now)
         source.late |= place.backlog  # however recent, it lies behind the live samples
-        monitor.posture, monitor.moving = self._body(source)
+        monitor.posture, monitor.movement = self._body(source)
         monitor.highpass_hz = ecg.highpass_hz
         source.note_size(ecg)
         findings = monitor.skip(gap_s) if gap_s > 0 else Findings()
         more = monitor.feed(ecg.mv[place.first : place.stop], contact=ecg.contact)
         self._note(source, Findings(findings.beats + more.beats, findings.episodes + more.episodes))
 
-    def add_rr(self, rr: Rr, offset_s: float, now: float, *, second_sender: bool = False) -> None:
+    def add_rr(
+        self,
+        rr: Rr,
+        offset_s: float,
+        now: float,
+        *,
+        second_sender: bool = False,
+        file_ended_at: float = -math.inf,
+    ) -> None:
         strap = self._strap(rr.device, "second sender's rr" if second_sender else "rr")
+        strap.contact, strap.file_ended_at = rr.contact, file_ended_at
         for missed in strap.take_missed(rr, offset_s):
             self._add_rr_backlog(missed, offset_s, now)
-        strap.monitor.moving = self._body(strap)[1]
+        strap.monitor.movement = self._body(strap)[1]
+        if now - (rr.last_t + offset_s) <= LATE_S and self._is_off(strap, now):
+            rr = msgspec.structs.replace(rr, contact=False)
         if len(rr.ms):
             self._note(strap, strap.add(rr, offset_s, now))
         else:
@@ -101,8 +119,13 @@ class Heart:
         strap = self.sources.get((vitals.device, "rr"))
         if not isinstance(strap, Strap) or now - at > LATE_S:
             return
+        if vitals.heart_rate is not None:
+            strap.rate.add(vitals.heart_rate, now, strap.beat_at + strap.batch_s - 1)
         overdue = now - strap.beat_at > strap.batch_s + 1
-        if not vitals.contact or (vitals.heart_rate is not None and overdue and strap.monitor.worn):
+        if vitals.contact is False or self._is_off(strap, now):
+            self._note(strap, strap.wait(now, contact=False))
+        elif vitals.heart_rate is not None and overdue and strap.monitor.worn:
+            strap.monitor.movement = self.movement
             self._note(strap, strap.wait(now, contact=vitals.contact))
 
     def add_verdict(
@@ -127,6 +150,17 @@ class Heart:
         """Whether the device sends beats, and not only a rate."""
         return any(source.device == device for source in self.sources.values())
 
+    def goes_by_rate(self, device: str, now: float) -> bool:
+        """Whether the device's own rate is the best that is known of the heart."""
+        strap = self.sources.get((device, "rr"))
+        if isinstance(strap, Strap) and strap.rate.skips_beats and strap.monitor.worn:
+            others = (s for s in self.sources.values() if s is not strap)
+            return not (self._is_vetoed(strap, now) or any(s.is_readable(now) for s in others))
+        return not self.hears(device) and self.reading(now)[0].scd is None
+
+    def is_off_the_skin(self, device: str) -> bool:
+        return any(s.device == device and "lead_off" in s.active for s in self.sources.values())
+
     def is_frozen(self) -> bool:
         return any(isinstance(s, Strap) and s.is_unbelievable for s in self.sources.values())
 
@@ -147,7 +181,7 @@ class Heart:
         return (source.reading, source.device) if source else (Reading(), None)
 
     def take_causes(self, now: float) -> list[Cause]:
-        causes, self.brief, self.asked_at = self.brief, [], now
+        causes, self.brief = self.brief, []
         if any(source.active for source in self.sources.values()):
             trusted = self._trusted(now)
             working = {source.device for source in trusted if source.is_readable(now)}
@@ -161,14 +195,26 @@ class Heart:
         """A strap that goes on giving beats, which show less than its ECG did."""
         causes = []
         for (device, stream), strap in self.sources.items():
-            if stream != "rr" or (device, "ecg") not in self.sources:
+            ecg = self.sources.get((device, "ecg"))
+            if stream != "rr" or ecg is None or not isinstance(strap, Strap):
+                continue
+            if strap.file_ended_at > ecg.heard_at:
                 continue
             waveforms = (s for s in self.sources.values() if isinstance(s, Waveform))
-            stopped = all(now - s.heard_at >= _FINDINGS_LAST_S for s in waveforms)
+            stopped = all(now - s.heard_at >= FINDINGS_LAST_S for s in waveforms)
             if stopped and strap.is_readable(now):
                 kind = AlarmKind.ECG_STOPPED
                 causes.append(Cause(kind=kind, person=self.person, wearable=device, device=device))
         return causes
+
+    def _end_stretch(self, source: Waveform, gap_s: float, now: float) -> None:
+        """The last second before a gap is judged only now, so what it shows is no longer live."""
+        findings = source.monitor.skip(gap_s)
+        begun = {e.kind: e.priority for e in findings.episodes if e.end_s is None}
+        unseen = {kind: p for kind, p in begun.items() if source.active.get(kind) != p}
+        source.late, source.seen_live = source.late or now - source.data_at > LATE_S, set()
+        if not source.is_unbelievable:
+            self.brief += self._causes(source, unseen)
 
     def _waveform(self, ecg: Ecg, stream: str, now: float) -> Waveform | None:
         """One lead of each device is watched, and a second while the first cannot be read."""
@@ -206,17 +252,36 @@ class Heart:
             self.sources[device, stream] = strap
         return strap
 
-    def _body(self, source: Source) -> tuple[str | None, bool]:
-        """Posture and walking, if they are known for the time of this source's data."""
-        known = not source.late and self.asked_at - self.body_at < LATE_S
-        return (self.posture, self.walking) if known else (None, False)
+    def _body(self, source: Source) -> tuple[str | None, Movement]:
+        """Posture and movement, which are known only for the present."""
+        return (None, Movement()) if source.late else (self.posture, self.movement)
+
+    def _own_waveform(self, strap: Strap, now: float) -> Source | None:
+        """The device's live ECG, or a node's verdict on it, if it can speak for the electrodes."""
+        for stream in ("ecg", "verdict"):
+            source = self.sources.get((strap.device, stream))
+            if source is None or not source.is_live(now):
+                continue
+            if isinstance(source, Waveform) and source.is_unbelievable:
+                continue
+            flat_on_skin = strap.contact is True and source.active.get("lead_off") == "medium"
+            return None if flat_on_skin else source
+        return None
+
+    def _is_vetoed(self, strap: Strap, now: float) -> bool:
+        """A strap finds its beats in its own ECG, so they are no better than that is."""
+        return not strap.late and self._own_waveform(strap, now) is not None
+
+    def _is_off(self, strap: Strap, now: float) -> bool:
+        waveform = self._own_waveform(strap, now)
+        return waveform is not None and "lead_off" in waveform.active
 
     def _trusted(self, now: float) -> list[Source]:
         """Live intervals count only while no waveform can be read. No lead overrules another."""
-        heard = [s for s in self.sources.values() if now - s.heard_at < _FINDINGS_LAST_S]
+        heard = [s for s in self.sources.values() if now - s.heard_at < FINDINGS_LAST_S]
         if any(s.is_readable(now) for s in heard if not isinstance(s, Strap)):
             return [s for s in heard if s.late or not isinstance(s, Strap)]
-        return heard
+        return [s for s in heard if not (isinstance(s, Strap) and self._is_vetoed(s, now))]
 
     def _note(self, source: Waveform | Strap, findings: Findings) -> None:
         monitor, now = source.monitor, source.heard_at
@@ -241,6 +306,9 @@ class Heart:
             dangerous = priority == "high" or kind == AlarmKind.VT
             if kind == AlarmKind.UNKNOWN or (late and not dangerous):
                 continue
+            stopped = kind == AlarmKind.ASYSTOLE
+            in_doubt = stopped and _may_be_off(source)
+            removable = in_doubt or (stopped and isinstance(source, Strap))
             causes.append(
                 Cause(
                     kind=kind,
@@ -250,7 +318,19 @@ class Heart:
                     device=source.device if KINDS[kind].group == "technical" else None,
                     late=late,
                     data_at=source.data_at if late else None,
-                    could_be_removal=isinstance(source, Strap) and kind == AlarmKind.ASYSTOLE,
+                    detail=MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind),
+                    could_be_removal=removable and not self.movement.collapsed,
                 )
             )
         return causes
+
+
+def _may_be_off(source: Source) -> bool:
+    if isinstance(source, Strap):
+        return source.contact is None
+    return isinstance(source, Waveform) and source.monitor.could_be_off
+
+
+def _fault_detail(source: Source, kind: AlarmKind) -> str | None:
+    racing = isinstance(source, Strap) and source.monitor.racing_s is not None
+    return _WALKS_ON if racing and kind == AlarmKind.NOISY else None

@@ -13,6 +13,7 @@ from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.devices import Device
 from fusion_server.ward.hearts import Heart
+from fusion_server.ward.movement import MovementWatch
 from fusion_server.ward.vitals import Measurement, Vital, VitalSigns
 from physio.findings import Reading
 
@@ -24,6 +25,7 @@ class Wearer:
     id: str
     heart: Heart
     body: Body = field(default_factory=Body)
+    movement: MovementWatch = field(default_factory=MovementWatch)
     devices: list[str] = field(default_factory=list)
     vitals: VitalSigns = field(default_factory=VitalSigns)
     loose: dict[str, float] = field(default_factory=dict)  # when a device last had no contact
@@ -46,7 +48,9 @@ class Wearer:
             case Ecg(analysed=False) if place := device.place(message, second_sender=second):
                 self.heart.add_ecg(message, place, offset_s, now, second_sender=second)
             case Rr():
-                self.heart.add_rr(message, offset_s, now, second_sender=second)
+                self.heart.add_rr(
+                    message, offset_s, now, second_sender=second, file_ended_at=device.ended_at
+                )
             case Verdict():
                 self._add_verdict(message, t, now)
             case Vitals() if now - t <= LATE_S:
@@ -54,7 +58,7 @@ class Wearer:
                 self.heart.add_vitals(message, t, now)
 
     def _add_vitals(self, vitals: Vitals, t: float) -> None:
-        if not vitals.contact:
+        if vitals.contact is False:
             self.vitals.drop(vitals.device)
             if not vitals.spot:
                 self.loose[vitals.device] = t
@@ -80,8 +84,8 @@ class Wearer:
             self.body = Body()
 
     def take_causes(self, now: float) -> list[Cause]:
-        if self.body.is_live(now):
-            self.heart.note_body(self.body.watch.posture, walking=self.body.watch.walking)
+        self.heart.posture = self.body.watch.posture if self.body.is_live(now) else None
+        self.heart.movement = self.movement.observe(self.body, self.last_seen, now)
         causes = self.heart.take_causes(now) + [
             Cause(kind=AlarmKind.LEAD_OFF, person=self.id, wearable=device, device=device)
             for device, t in self.loose.items()
@@ -92,11 +96,9 @@ class Wearer:
         return [replace(cause, x=seen.x, y=seen.y) for cause in causes]
 
     def bare_rate(self, now: float) -> Measurement | None:
-        """From a watch with no beats. A strap's own number is noise whenever its beats are."""
+        """From a device with few beats or none. Any other's number is noise when its beats are."""
         rate = self.vitals.current(Vital.HEART_RATE, now)
-        if rate is None or self.heart.hears(rate.device):
-            return None
-        return rate if self.heart.reading(now)[0].scd is None else None
+        return rate if rate and self.heart.goes_by_rate(rate.device, now) else None
 
     def is_heart_judged(self, now: float) -> bool:
         if self.heart.reading(now)[0].scd is not None:
@@ -118,7 +120,9 @@ class Wearer:
         reading, device = self.heart.reading(now)
         heart_rate = reading.heart_rate
         if heart_rate is None and reading.scd is None and not self._is_rate_frozen(now):
-            heart_rate = self.vitals.value(Vital.HEART_RATE, now)
+            sent = self.vitals.current(Vital.HEART_RATE, now)
+            if sent and not self.heart.is_off_the_skin(sent.device):
+                heart_rate = sent.value
         moves = self.body.is_live(now)
         if now < self.mistrusted_until:
             reading, heart_rate, moves = Reading(scd=reading.scd), None, False

@@ -18,6 +18,7 @@ WEIGHTS = Path(__file__).with_name("atrial.npz")
 WINDOW, EVERY = 48, 8  # intervals
 _RAISE_AFTER_S = 30.0  # shorter runs are not called AF in the clinic either
 _STALE_S = 60.0
+_FORGOTTEN_S = 90.0  # after such a gap, the beats before it say nothing of the rhythm now
 _LIKELY, _EVIDENCE, _KEPT = 0.33, 2.4, 1.2
 _START_LAG, _END_LAG = 20, 14  # intervals by which a window's verdict trails the rhythm
 
@@ -72,6 +73,9 @@ class AtrialWatch:
     raised: bool = False
 
     def add(self, t_s: float, rr_s: float, member: int | None) -> None:
+        if self.count >= WINDOW and t_s - self.judged_s > _FORGOTTEN_S:
+            self.rr_s.clear()
+            self.count, self.evidence, self.since_s, self.raised = 0, 0.0, None, False
         self.rr_s.append(rr_s)
         self.count += 1
         if len(self.rr_s) < WINDOW or self.count % EVERY:

@@ -1,9 +1,12 @@
 """What is known of a rhythm, as plain data. Times are seconds since the start of the stream."""
 
+import math
+
 from msgspec import Struct
 
 from physio.episodes import Condition, Episodes, Lingering
 from physio.findings import Episode, Priority
+from physio.rhythm.announcements import Announcement
 from physio.rhythm.atrial import AtrialWatch
 from physio.rhythm.strap import RrMonitor
 from physio.rhythm.watch import RhythmWatch
@@ -43,6 +46,11 @@ class RhythmSnapshot(Struct, frozen=True, kw_only=True):
     fast_since_s: float | None
     held: list[HeldFinding]
     atria: AtrialSnapshot
+    lately_rr_s: float | None = None
+    stepped_s: float | None = None
+    walked_s: float = -math.inf
+    excess_bpm_s: dict[str, float] = {}
+    announced: dict[str, tuple[float, float]] = {}  # by kind: when, and how grave
 
 
 class RrSnapshot(Struct, frozen=True, kw_only=True):
@@ -85,6 +93,11 @@ def snapshot_rhythm(rhythm: RhythmWatch) -> RhythmSnapshot:
         sure=list(rates.sure),
         usual_rr_s=rates.usual_rr_s,
         fast_since_s=rates.fast_since_s,
+        lately_rr_s=rates.lately_rr_s,
+        stepped_s=rates.stepped_s,
+        walked_s=rates.walked_s,
+        excess_bpm_s=dict(rates.excess_bpm_s),
+        announced={kind: (a.t_s, a.worst) for kind, a in rates.announced.by_kind.items()},
         held=_snapshot_held(rates.shown),
         atria=AtrialSnapshot(
             rr_s=list(atria.rr_s),
@@ -104,6 +117,10 @@ def restore_rhythm(rhythm: RhythmWatch, saved: RhythmSnapshot) -> None:
     rates.rr_s.extend(saved.rr_s)
     rates.sure.extend(saved.sure)
     rates.usual_rr_s, rates.fast_since_s = saved.usual_rr_s, saved.fast_since_s
+    rates.stepped_s, rates.walked_s = saved.stepped_s, saved.walked_s
+    rates.lately_rr_s = saved.lately_rr_s
+    rates.excess_bpm_s |= saved.excess_bpm_s
+    rates.announced.by_kind = {kind: Announcement(*a) for kind, a in saved.announced.items()}
     rates.shown = {kind: Lingering() for kind in rates.shown} | _restore_held(saved.held)
     rhythm.atria = AtrialWatch(
         count=atria.count,

@@ -6,6 +6,7 @@ from statistics import median
 
 from physio.episodes import Condition, Episodes, Lingering
 from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
+from physio.rhythm.movement import Movement
 from physio.rhythm.rates import Rates
 from physio.rhythm.watch import ARRESTS, RhythmWatch
 from physio.settings import Settings
@@ -14,8 +15,10 @@ _SHORTEST_S, _LONGEST_S = 0.14, 60.0  # outside these, a value is a fault and no
 # Straps lose beats for seconds at a time: healthy people's records hold ten such holes a day. So
 # 4 s without a beat is a pause, and it takes longer to be asystole, above all once it is over.
 _PAUSE_S, _STANDSTILL_S, _ENDED_STANDSTILL_S = 4.0, 8.0, 15.0
-_MOVING_S = 3.0  # more, while the wearer walks
+_MOVING_S = 3.0  # more, while the wearer moves
+_WALKED_ON_S = 20.0  # nobody walks this long with no heartbeat, so the strap has lost the skin
 _RUN = 12  # intervals that show VF or VT
+_REGULAR = 0.08  # the spread of the middle half of VT's intervals, over their median
 _VF_BPM, _VT_BPM = 220.0, 180.0
 _FAULTS, _FAULTS_WITHIN_S = 3, 30.0
 
@@ -23,11 +26,12 @@ _FAULTS, _FAULTS_WITHIN_S = 3, 30.0
 @dataclass
 class RrMonitor:
     settings: Settings = field(default_factory=Settings)
-    moving: bool = False
+    movement: Movement = field(default_factory=Movement)
     elapsed_s: float = 0.0  # the last beat
     silent_s: float = 0.0  # since then
     worn: bool = True
     broken: bool = False  # a faulty value came after the last interval
+    racing_s: float | None = None  # since when the intervals have been those of VF or VT
     faults_s: deque[float] = field(default_factory=lambda: deque(maxlen=_FAULTS))
     rhythm: RhythmWatch = field(default_factory=lambda: RhythmWatch(Rates(strap=True)))
     shown: dict[str, Lingering] = field(default_factory=dict)
@@ -38,16 +42,16 @@ class RrMonitor:
     def active(self) -> list[Episode]:
         return list(self.episodes.active.values())
 
-    def feed(self, rr_s: Floats, *, contact: bool = True) -> Findings:
-        """Take the next intervals, in seconds. Without contact they take time and say nothing."""
-        findings = Findings()
-        if contact != self.worn:
-            self.worn, self.silent_s = contact, 0.0
-            self.rhythm, self.shown = RhythmWatch(Rates(strap=True)), {}
+    def feed(self, rr_s: Floats, *, contact: bool | None = None) -> Findings:
+        """Take the next intervals, in seconds. Off the skin they take time and say nothing."""
+        findings, worn = Findings(), contact is not False
+        if worn != self.worn:
+            self.worn, self.silent_s = worn, 0.0
+            self._lose_heart()
             self._decide(findings)
         for interval_s in rr_s.tolist():
             self.elapsed_s += interval_s if 0 < interval_s < _LONGEST_S else 0.0
-            if not contact:
+            if not worn:
                 continue
             if _SHORTEST_S < interval_s < _LONGEST_S:
                 findings.beats.append(self._add(interval_s))
@@ -60,25 +64,43 @@ class RrMonitor:
         """Nothing is known of the next `gap_s`. No interval spans it."""
         self.elapsed_s += gap_s
         self.silent_s, self.broken = 0.0, True
+        findings = Findings()
         if gap_s > _PAUSE_S:
             self.rhythm.rates.interrupt()
-        return Findings()
+        if gap_s > _ENDED_STANDSTILL_S:
+            self.forget_findings()
+            self._decide(findings)
+        return findings
+
+    def forget_findings(self) -> None:
+        self.rhythm.forget_findings()
+        self.shown, self.racing_s = {}, None
 
     def wait(self, silent_s: float) -> Findings:
         """The strap is still sending, but has reported no beat for `silent_s`."""
         findings = Findings()
         if self.worn:
             self.silent_s = silent_s
+            if self.movement.walking and silent_s > _WALKED_ON_S and not self._is_arrested():
+                self._lose_heart()
             self._decide(findings)
         return findings
 
     def reading(self) -> Reading:
-        if any(kind in self.episodes.active for kind in ARRESTS):
+        if self._is_arrested():
             return Reading(scd="danger")
         if self.silent_s > _PAUSE_S:
             return Reading(scd=self.scd) if self.scd != "none" else Reading()
         bpm = self.rhythm.rates.bpm
         return Reading() if bpm is None else Reading(heart_rate=bpm, scd=self.scd)
+
+    def _is_arrested(self) -> bool:
+        return any(kind in self.episodes.active for kind in ARRESTS)
+
+    def _lose_heart(self) -> None:
+        """Until beats come again, silence means that the strap is on nobody."""
+        self.rhythm = RhythmWatch(Rates(strap=True, announced=self.rhythm.rates.announced))
+        self.shown, self.racing_s = {}, None
 
     def _show(self, kind: str, condition: Condition, for_s: float) -> None:
         self.shown.setdefault(kind, Lingering()).renew(*condition, self.elapsed_s + for_s)
@@ -97,20 +119,44 @@ class RrMonitor:
         again = bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
         if interval_s >= _ENDED_STANDSTILL_S or again:
             self._show("asystole", Condition("high", now_s - interval_s), 3.0)
+        self.rhythm.movement = self.movement
         if self.broken:
             self.rhythm.add(now_s - interval_s, None, self.settings, sure=True, ventricular=False)
         kind = self.rhythm.add(now_s, interval_s, self.settings, sure=True, ventricular=False)
-        run_s = list(rates.rr_s)[-_RUN:]
-        if interval_s < 60 / _VT_BPM and len(run_s) == _RUN and sum(run_s) < _RUN * 66 / _VT_BPM:
-            bpm, condition = 60 / median(run_s), Condition("high", now_s - sum(run_s))
-            if bpm > _VF_BPM:
-                self._show("vf", condition, 4.0)
-            elif bpm > _VT_BPM and not self.settings.known_af:
-                self._show("vt", condition, 4.0)
+        self._judge_run(list(rates.rr_s)[-_RUN:])
         if self.broken or interval_s >= _PAUSE_S:
             kind = "doubtful"
         self.silent_s, self.broken = 0.0, False
         return Beat(t_s=now_s, rr_s=interval_s, kind=kind)
+
+    def _judge_run(self, run_s: list[float]) -> None:
+        if len(run_s) < _RUN or sum(run_s) >= _RUN * 66 / _VT_BPM:
+            self.racing_s = None
+            return
+        if run_s[-1] >= 60 / _VT_BPM or (kind := self._racing_kind(run_s)) is None:
+            return
+        self.racing_s = self.racing_s or self.elapsed_s
+        since_s = self.racing_s - sum(run_s)
+        doubtful = (self.movement.active or self.settings.known_af) and not self.movement.collapsed
+        if self.movement.walking and kind == "vf" and not self._is_arrested():
+            self._show("noisy", Condition("low", since_s), 10.0)
+        elif self.elapsed_s - self.racing_s >= (_MOVING_S if doubtful else 0.0):
+            self._show(kind, Condition("high", since_s), 4.0)
+
+    def _racing_kind(self, run_s: list[float]) -> str | None:
+        """AF can be as fast as VT, but is never as regular."""
+        ordered, usual_s = sorted(run_s), median(run_s)
+        if 60 / usual_s > _VF_BPM:
+            return "vf"
+        regular = ordered[-_RUN // 4] - ordered[_RUN // 4 - 1] < _REGULAR * usual_s
+        return "vt" if 60 / usual_s > _VT_BPM and (regular or not self.settings.known_af) else None
+
+    def _has_stood_still(self) -> bool:
+        if "asystole" in self.episodes.active and self.silent_s > _STANDSTILL_S:
+            return True  # movement may put the alarm off, but never ends it
+        moving = self.movement.active and not self.movement.collapsed
+        waited = self.silent_s > _STANDSTILL_S + (_MOVING_S if moving else 0.0)
+        return waited and not self.movement.walking
 
     def _decide(self, findings: Findings) -> None:
         now_s = self.elapsed_s + self.silent_s
@@ -119,7 +165,7 @@ class RrMonitor:
         stopped = self.silent_s > _PAUSE_S
         if not self.worn or (stopped and self.rhythm.rates.usual_rr_s is None):
             found, stopped = {"lead_off": Condition("low", self.elapsed_s)}, False
-        elif self.silent_s > _STANDSTILL_S + _MOVING_S * self.moving:
+        elif self._has_stood_still():
             found["asystole"] = Condition("high", self.elapsed_s)
         racing = sum(list(self.rhythm.rates.rr_s)[-4:]) < 4 * 60 / _VT_BPM
         if racing and not self.settings.known_af and "tachycardia" not in self.episodes.active:

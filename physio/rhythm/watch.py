@@ -28,9 +28,8 @@ class RhythmWatch:
 
     def forget_findings(self) -> None:
         """After a gap or an arrest, only new beats may show a finding. What is usual is kept."""
-        self.rates.interrupt()
-        self.rates.fast_since_s, self.published = None, None
-        self.rates.shown = {kind: Lingering() for kind in self.rates.shown}
+        self.rates.forget_findings()
+        self.published = None
 
     def add(
         self, t_s: float, rr_s: float | None, settings: Settings, *, sure: bool, ventricular: bool
@@ -44,6 +43,7 @@ class RhythmWatch:
             self.published.add(t_s, rr_s)
         recent_s = list(self.rates.rr_s)[-5:]
         if rr_s is not None:
+            self.rates.movement, self.rates.found_af = self.movement, self.atria.raised
             self.rates.add(t_s, rr_s, settings, sure=sure)
             if sure and rr_s < PAUSE_S and not (ventricular or self.after_ventricular):
                 self.atria.add(t_s, rr_s, settings.member)

@@ -4,6 +4,7 @@ import pytest
 from physio.episodes import latest
 from physio.hrv import hrv
 from physio.monitor import RrMonitor
+from physio.settings import Settings
 from tests.support.hearts import named
 
 RESTING = 0.8 + 0.02 * np.sin(np.arange(100) * 1.3)
@@ -53,3 +54,47 @@ def test_a_rate_that_drifts_past_a_limit_is_medium_until_it_stays_there():
 def test_bigeminy_is_not_af_and_disorder_is():
     assert alarms(RESTING, np.tile([0.5, 1.1], 100) + 0.02 * np.sin(np.arange(200))) == []
     assert alarms(RESTING, np.random.default_rng(1).uniform(0.45, 1.1, 150)) == [("af", "low")]
+
+
+def irregular(seconds, bpm):
+    return np.random.default_rng(bpm).uniform(0.7, 1.3, round(seconds * bpm / 60)) * 60 / bpm
+
+
+def in_af(*parts):
+    return named(latest(RrMonitor(Settings(known_af=True)).feed(np.concatenate(parts)).episodes))
+
+
+def test_fast_af_calls_the_nurse_once_and_again_if_it_gets_worse():
+    calm = irregular(400, 80)
+    assert in_af(calm, irregular(25, 165), calm) == []
+    found = in_af(*[part for bpm in (150, 150, 190) for part in (calm, irregular(120, bpm))])
+    assert [priority for _, priority in found] == ["medium", "low", "medium"]
+
+
+@pytest.mark.parametrize(
+    ("rr_s", "expected"),
+    [
+        (np.full(30, 0.31), [("vt", "high")]),
+        (np.tile([0.18, 0.24, 0.21], 12), [("vf", "high")]),
+        (np.full(6, 2.4), [("bradycardia", "high")]),
+        (irregular(90, 36), [("bradycardia", "medium")]),
+        ([3.5], [("pause", "low")]),
+        ([5.5], [("pause", "medium")]),
+    ],
+)
+def test_known_af_hides_nothing_grave(rr_s, expected):
+    assert in_af(irregular(60, 80), rr_s) == expected
+
+
+def test_a_brief_effort_is_no_alarm_but_a_leap_or_a_lasting_rate_is():
+    effort = np.linspace(0.8, 0.44, 300)
+    assert alarms(effort, np.full(60, 0.44), effort[::-1]) == []
+    assert alarms(effort, np.full(700, 0.44)) == [("tachycardia", "medium")]
+    assert alarms(RESTING, np.full(20, 0.44)) == [("tachycardia", "medium")]
+    assert alarms(RESTING, np.full(12, 1.43)) == [("bradycardia", "medium")]
+
+
+@pytest.mark.parametrize(("after_s", "second"), [(0.6, "low"), (0.85, "medium")])
+def test_a_second_pause_is_low_if_it_leaves_the_heart_quicker_as_movement_does(after_s, second):
+    hole = [5.0, *[after_s] * 10]
+    assert alarms(RESTING, hole, RESTING, hole) == [("pause", "medium"), ("pause", second)]

@@ -45,6 +45,7 @@ class Wearable:
 
     def __init__(self, kind="strap"):
         self.kind, self.streaming, self.requests = kind, set(), []
+        self.contact = None if kind == "h10" else True  # an H10 need not report it
         self.rate = _characteristic("2A37", "NOTIFY")
         self.temperature = _characteristic("2A1C", "INDICATE")
         self.oxygen = _characteristic("2A5F", "NOTIFY")
@@ -74,7 +75,7 @@ class Wearable:
             await connection.disconnect()
 
     async def beat(self, bpm=75, rr_ms=(800,)):
-        await self.device.notify_subscribers(self.rate, heart_rate_packet(bpm, rr_ms))
+        await self.device.notify_subscribers(self.rate, heart_rate_packet(bpm, rr_ms, self.contact))
 
     async def stream(self, stream, seconds, samples):
         frame = polar_frame(stream, int(599_616_000e9 + seconds * 1e9), samples)

@@ -17,8 +17,10 @@ def heart(seconds, rate, **script):
 
 
 def heart_rate_packet(bpm, rr_ms, contact=True):
+    """With `contact` None, the strap does not report it, as many an H10 does not."""
     steps = [round(ms * 1.024) for ms in rr_ms]
-    return struct.pack(f"<BB{len(steps)}H", 4 | 2 * contact | 16 * bool(steps), bpm, *steps)
+    flags = 0 if contact is None else 4 | 2 * contact
+    return struct.pack(f"<BB{len(steps)}H", flags | 16 * bool(steps), bpm, *steps)
 
 
 def polar_frame(stream, last_ns, samples):

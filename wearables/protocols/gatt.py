@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from domain.errors import InputError
-from domain.messages import Message, Rr, Vitals
+from domain.messages import Contact, Message, Rr, Vitals
 
 HEART_RATE, TEMPERATURE, OXIMETER, OXIMETER_SPOT, BATTERY = (
     f"0000{number}-0000-1000-8000-00805f9b34fb"
@@ -15,6 +15,7 @@ HEART_RATE, TEMPERATURE, OXIMETER, OXIMETER_SPOT, BATTERY = (
 )
 
 _RR_STEPS_PER_S = 1024
+_TOUCHES, _REPORTS_CONTACT = 2, 4
 _TIME_BYTES = 7
 _LONGEST_VALUE = 512
 _NOT_A_MEASUREMENT = 0b1110_1110_0000_0000  # stored, demonstration, test; unavailable to invalid
@@ -24,7 +25,7 @@ _LOST_AFTER_S = 1.7  # straps notify once a second
 
 class HeartRate(NamedTuple):
     bpm: int
-    contact: bool  # true if the strap cannot tell
+    contact: Contact
     rr_ms: list[float]
 
 
@@ -44,7 +45,8 @@ def parse_heart_rate(data: bytes) -> HeartRate:
     at = struct.calcsize(layout)
     count = (len(data) - at + 1) // 2 if flags & 16 else 0
     steps = _unpack(f"<{count}H", data, at, "heart-rate")
-    return HeartRate(bpm, flags & 6 != 4, [step * 1000 / _RR_STEPS_PER_S for step in steps])
+    contact = bool(flags & _TOUCHES) if flags & _REPORTS_CONTACT else None
+    return HeartRate(bpm, contact, [step * 1000 / _RR_STEPS_PER_S for step in steps])
 
 
 def medical_float(word: int, mantissa_bits: int) -> float | None:
@@ -88,7 +90,7 @@ class StandardServices:
     """One connection's notifications, as messages."""
 
     device: str
-    contact: bool = True
+    contact: Contact = None  # as the last packet said: a strap may stop or start reporting it
     _beat_t: float | None = None  # the latest beat that the strap has reported
     _heard_at: float = 0.0
 
@@ -111,7 +113,8 @@ class StandardServices:
         messages: list[Message] = [
             Vitals(device=self.device, t=now, heart_rate=bpm, contact=packet.contact)
         ]
-        if packet.rr_ms or self._beat_t is not None or not packet.contact:  # watches send no RR
+        sends_rr = packet.rr_ms or self._beat_t is not None  # many watches send none
+        if sends_rr or packet.contact is False:
             t, ms = self._placed(packet.rr_ms, now, silent_s) if packet.rr_ms else (now, [])
             messages.append(Rr(device=self.device, t=t, ms=np.array(ms), contact=packet.contact))
         return messages

@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.errors import InputError
-from domain.messages import Ecg, Imu, Message
+from domain.messages import Contact, Ecg, Imu, Message
 from domain.vectors import GRAVITY
 from wearables.protocols.timebase import Timebase
 
@@ -73,7 +73,7 @@ class PolarStreams:
     _latest: dict[int, tuple[Frame, float]] = field(default_factory=dict)
     _timebases: dict[int, Timebase] = field(default_factory=dict)
 
-    def receive(self, data: bytes, now: float, *, contact: bool = True) -> list[Message]:
+    def receive(self, data: bytes, now: float, *, contact: Contact = None) -> list[Message]:
         frame = parse_frame(data)
         previous = self._latest.get(frame.stream)
         self._latest[frame.stream] = frame, now

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.arrays import Floats
+from domain.messages import Contact
 
 BLOCK_S = 0.2
 _WINDOW_S = 5.0
@@ -17,7 +18,7 @@ _MOST_STEP_S = 0.015  # the ward reads a step of 20 ms between two blocks as a g
 class Block(NamedTuple):
     t: float
     samples: Floats
-    contact: bool
+    contact: Contact
 
 
 @dataclass
@@ -30,11 +31,11 @@ class Timebase:
     _next_t: float | None = None  # of the first waiting sample
     _waiting: list[Floats] = field(default_factory=list)
     _count: int = 0
-    _contact: bool = True
+    _contact: Contact = None
     _lags: deque[tuple[float, float]] = field(default_factory=deque)
 
     def add(
-        self, samples: Floats, now: float, *, missed: int = 0, contact: bool = True
+        self, samples: Floats, now: float, *, missed: int = 0, contact: Contact = None
     ) -> list[Block]:
         """`missed` samples are known to be lost before these."""
         blocks = self.flush() if missed or contact != self._contact else []

@@ -7,6 +7,7 @@ from domain.site import Person
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.vitals import Measurement, Vital
 from fusion_server.ward.wearers import Wearer
+from physio.rhythm.limits import EFFORT_LASTS_S, extreme_priority
 from physio.settings import Settings
 
 LOW_SPO2, FEVER_C = 90.0, 38.0
@@ -58,10 +59,14 @@ class VitalLimits:
         if not (rate and bpm and kind) or now - self.rate_since < _RATE_HELD_S:
             return []
         extreme = not limits.extreme_low_bpm <= bpm <= limits.extreme_high_bpm
+        walked = now - wearer.movement.walked_at < EFFORT_LASTS_S
+        grave = extreme_priority(
+            bpm, limits, wearer.heart.movement, in_af=profile.known_af, walked=walked
+        )
         return [
             Cause(
                 kind=kind,
-                priority="high" if extreme else "medium",
+                priority=grave if extreme else "medium",
                 person=profile.id,
                 wearable=rate.device,
                 value=bpm,

@@ -1,11 +1,13 @@
 """One person's heart: each live stream of evidence. A backlog's analysis is not kept."""
 
+import math
 from typing import ClassVar
 
-from msgspec import Struct
+from msgspec import Struct, convert
 
 from fusion_server.ward.heart_sources import Source, Strap, Verdicts, Waveform
 from fusion_server.ward.hearts import Heart
+from fusion_server.ward.sent_rate import SentRate
 from physio.findings import Priority, Reading, Scd
 from physio.rhythm.snapshots import RrSnapshot, restore_rr, snapshot_rr
 from physio.snapshots import EcgSnapshot, restore_ecg, snapshot_ecg
@@ -18,12 +20,26 @@ class LeadSnapshot(Struct, tag="lead", frozen=True, kw_only=True):
     monitor: EcgSnapshot
 
 
+class SentRateSnapshot(Struct, frozen=True, kw_only=True):
+    bpm: float | None
+    heard_at: float
+    changed_at: float
+    at_beat_bpm: float | None
+    longest_held_s: float
+    unbroken_s: float
+    has_been_steady: bool
+    skips_beats: bool
+
+
 class StrapSnapshot(Struct, tag="strap", frozen=True, kw_only=True):
     next_t: float | None
     beat_at: float
     batch_s: float
     holes: list[tuple[float, float]]
     monitor: RrSnapshot
+    contact: bool | None = None
+    rate: SentRateSnapshot | None = None
+    file_ended_at: float = -math.inf
 
 
 class SourceSnapshot(Struct, frozen=True, kw_only=True):
@@ -77,6 +93,9 @@ def _snapshot_analysis(source: Source) -> LeadSnapshot | StrapSnapshot | None:
             batch_s=source.batch_s,
             holes=list(source.holes),
             monitor=snapshot_rr(source.monitor),
+            contact=source.contact,
+            rate=convert(source.rate, SentRateSnapshot, from_attributes=True),
+            file_ended_at=source.file_ended_at,
         )
     return None
 
@@ -97,7 +116,11 @@ def _restore_source(heart: Heart, saved: SourceSnapshot) -> Source:
                 beat_at=strap.beat_at,
                 batch_s=strap.batch_s,
                 silent_s=strap.monitor.silent_s,
+                contact=strap.contact,
+                file_ended_at=strap.file_ended_at,
             )
+            if strap.rate:
+                source.rate = convert(strap.rate, SentRate, from_attributes=True)
             source.holes.extend(strap.holes)
             source.monitor.scd = saved.scd or "none"
             source.reading = source.monitor.reading()

@@ -18,7 +18,7 @@ from wearables.protocols import gatt, polar
 def test_a_heart_rate_packet_holds_several_intervals_or_none():
     assert gatt.parse_heart_rate(bytes.fromhex("10 4B 00 03 33 03")) == (
         75,
-        True,
+        None,
         pytest.approx([750, 800], abs=0.3),
     )
     strap, arrivals, now = gatt.StandardServices("strap"), [], START
@@ -66,7 +66,8 @@ def test_a_watch_that_sends_no_intervals_is_never_taken_for_a_still_heart():
 def test_every_layout_of_a_heart_rate_packet(bpm, steps, flags):
     data = bytes([flags | 16 * bool(steps), bpm]) + b"\0" * (flags & 1) + b"kJ" * (flags >> 3)
     packet = gatt.parse_heart_rate(data + struct.pack(f"<{len(steps)}H", *steps))
-    assert packet == (bpm, not flags & 4 or bool(flags & 2), [s * 1000 / 1024 for s in steps])
+    contact = bool(flags & 2) if flags & 4 else None
+    assert packet == (bpm, contact, [s * 1000 / 1024 for s in steps])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,101 @@
+"""What one person's motion sensor and their track say of how they move, for the heart's sake."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from domain.events import LastSeen
+from fusion_server.ward.bodies import Body
+from physio.rhythm.movement import Movement
+from wearables.posture import Direction
+
+_EVERY_S, _WINDOW_S = 0.25, 3.0
+_ACTIVE_M_S2, _JERKED_M_S2 = 0.2, 0.6
+_EVEN = 0.6  # the weakest moment of a tremor, over its strongest
+_STEADY_LEAN = math.cos(math.radians(30))
+_KEELED_OVER = math.cos(math.radians(60))
+_COLLAPSED_S = 120.0
+_STANDS_M, _TRAVELS_M = 0.15, 0.6  # within the window
+_TRACK_GAP_S = 0.75
+
+
+class Moment(NamedTuple):
+    t: float
+    activity_m_s2: float
+    up: Direction | None
+    walking: bool
+
+
+@dataclass
+class MovementWatch:
+    """Walking holds an alarm back, so it needs steps, a steady trunk, and no track that denies it.
+
+    Chest compressions and a fit have a rhythm too. A track alone may be a wheelchair that is being
+    pushed, or bear the wrong name, so it shows only that they are not at rest.
+    """
+
+    moments: deque[Moment] = field(default_factory=deque)
+    places: deque[LastSeen] = field(default_factory=deque)
+    walked_at: float = -math.inf
+    keeled_at: float = -math.inf
+    observed_at: float = -math.inf
+    movement: Movement = field(default_factory=Movement)
+
+    def observe(self, body: Body, seen: LastSeen | None, now: float) -> Movement:
+        if now - self.observed_at >= _EVERY_S:
+            self.observed_at = now
+            travelled_m = self._travelled_m(seen, now)
+            if body.is_live(now):
+                self.movement = self._felt(body, travelled_m, now)
+            else:
+                self.moments.clear()
+                self.movement = Movement(active=(travelled_m or 0.0) > _TRAVELS_M)
+        return self.movement
+
+    def _felt(self, body: Body, travelled_m: float | None, now: float) -> Movement:
+        watch = body.watch
+        while self.moments and now - self.moments[0].t > _WINDOW_S:
+            self.moments.popleft()
+        lean = min((_cosine(moment.up, watch.up) for moment in self.moments), default=1.0)
+        stepping = body.meter is not None and body.meter.stepping
+        stands = travelled_m is not None and travelled_m < _STANDS_M
+        upright = watch.posture in (None, "upright") and lean > _STEADY_LEAN
+        walking = stepping and upright and not stands and body.down_since is None
+        if walking:
+            self.walked_at = now
+        elif lean < _KEELED_OVER and any(moment.walking for moment in self.moments):
+            self.keeled_at = now
+        self.moments.append(Moment(now, watch.activity, watch.up, walking))
+        down_at = max(self.keeled_at, body.fell_at)
+        collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S
+        activities = [moment.activity_m_s2 for moment in self.moments]
+        active = walking or max(activities) > _ACTIVE_M_S2 or (travelled_m or 0.0) > _TRAVELS_M
+        jerked = max(activities) > _JERKED_M_S2 or lean < _STEADY_LEAN
+        steady_shake = min(activities) > max(_ACTIVE_M_S2, _EVEN * max(activities))
+        unexplained = not (walking or collapsed)
+        tremor = unexplained and steady_shake and not stepping and lean > _STEADY_LEAN
+        return Movement(
+            walking=walking,
+            active=active,
+            handled=unexplained and jerked and not tremor,
+            tremor=tremor,
+            collapsed=collapsed,
+            still=not active and now - self.moments[0].t > _WINDOW_S - 1,
+        )
+
+    def _travelled_m(self, seen: LastSeen | None, now: float) -> float | None:
+        """None unless a track has borne their name, and been seen, all through the window."""
+        if seen is None or now - seen.t > _TRACK_GAP_S:
+            self.places.clear()
+            return None
+        self.places.append(seen)
+        while seen.t - self.places[0].t > _WINDOW_S:
+            self.places.popleft()
+        if seen.t - self.places[0].t < _WINDOW_S - 1:
+            return None
+        return max(math.dist((seen.x, seen.y), (place.x, place.y)) for place in self.places)
+
+
+def _cosine(a: Direction | None, b: Direction | None) -> float:
+    return 1.0 if a is None or b is None else a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -1,0 +1,27 @@
+"""How grave a rate beyond a limit is, in the light of the rhythm and of what the wearer does."""
+
+from physio.findings import Priority
+from physio.rhythm.movement import Movement
+from physio.settings import Settings
+
+_SLOWEST_AF_BPM, _FASTEST_AF_BPM = 30.0, 200.0  # between these, AF alone seldom stops the flow
+_FASTEST_EFFORT_BPM = 180.0
+EFFORT_LASTS_S = 120.0
+
+
+def extreme_priority(
+    bpm: float, settings: Settings, movement: Movement, *, in_af: bool, walked: bool
+) -> Priority:
+    """For a rate beyond an extreme limit. High is for the crash team, and medium for the nurse.
+
+    `walked` says that they have walked in the last minutes, which leaves a heart fast.
+    """
+    if movement.collapsed:
+        return "high"
+    slow = bpm < settings.low_bpm
+    if in_af:
+        lowest_bpm = min(_SLOWEST_AF_BPM, settings.extreme_low_bpm)
+        highest_bpm = max(_FASTEST_AF_BPM, settings.extreme_high_bpm)
+        return "medium" if movement.walking or lowest_bpm <= bpm <= highest_bpm else "high"
+    effort = (walked or movement.walking) and not slow and bpm < _FASTEST_EFFORT_BPM
+    return "medium" if effort else "high"

@@ -1,0 +1,197 @@
+"""A chest strap's bytes, through its protocol and the wire format, to the ward's alarms."""
+
+import numpy as np
+import pytest
+
+from domain.alarm_kinds import MAY_BE_THE_STRAP
+from domain.alarms import Alarm
+from domain.controls import Configure, Ended, Restore, Tick
+from domain.events import Status
+from domain.inputs import Stamped, decode_input, encode_input
+from domain.messages import Ecg, Imu
+from domain.site import Person, Site
+from domain.wire import message_json, parse_message
+from fusion_server.live.news import alarm_news
+from fusion_server.ward.ward import Ward
+from tests.support.wards import START, of, raised, through_storage
+from tests.support.wearables import heart, heart_rate_packet
+from wearables.protocols import gatt
+
+ECG_HZ, IMU_HZ = 130, 25
+
+
+def accelerations(doing, t):
+    times = t + np.arange(IMU_HZ) / IMU_HZ
+    rhythm_hz, size = {"walks": (1.6, 1.2), "is pressed": (1.8, 2.0), "shakes": (5, 0.8)}.get(
+        doing, (0.25, 0.02)
+    )
+    up = [1, 0, 0] if doing in ("lies", "is pressed") else [0, 1, 0]
+    noise = np.random.default_rng(int(t)).normal(0, 0.02, (IMU_HZ, 3))
+    return np.outer(9.81 + size * np.sin(2 * np.pi * rhythm_hz * times), up) + noise
+
+
+class Worn:
+    """It notifies once a second."""
+
+    def __init__(self, contact=None, **profile):
+        self.services, self.contact = gatt.StandardServices("strap"), contact
+        self.site = Site(people=(Person(id="strap", **profile),))
+        self.ward, self.now, self.beat_at = Ward(), START, START
+        self.events = self.ward.feed(START, Configure(self.site))
+
+    def send(self, seconds, rr_ms=None, bpm=75, mv=None, doing=None):
+        """Returns the kind and priority of each alarm raised or worsened."""
+        first = len(self.events)
+        for second in range(seconds):
+            t, self.now, beats = self.now, self.now + 1, []
+            while (
+                rr_ms
+                and self.beat_at + (ms := rr_ms() if callable(rr_ms) else rr_ms) / 1000 <= self.now
+            ):
+                beats.append(ms)
+                self.beat_at += ms / 1000
+            self.beat_at = self.beat_at if rr_ms else self.now
+            packet = heart_rate_packet(bpm(second) if callable(bpm) else bpm, beats, self.contact)
+            messages = self.services.receive(gatt.HEART_RATE, packet, self.now)
+            if mv is not None:
+                samples, contact = mv[second * ECG_HZ :][:ECG_HZ], self.services.contact
+                messages.append(Ecg(device="strap", t=t, rate=ECG_HZ, mv=samples, contact=contact))
+            if doing:
+                accel = accelerations(doing, t - START)
+                messages.append(Imu(device="strap", t=t, rate=IMU_HZ, accel=accel))
+            for item in (*(parse_message(message_json(m))[0] for m in messages), Tick()):
+                self.events += self.ward.feed(self.now, item)
+        new = [a for a in of(Alarm, self.events[first:]) if a.state in ("raised", "worsened")]
+        return [(alarm.kind, alarm.priority) for alarm in new]
+
+    def status(self):
+        return of(Status, self.events)[-1]
+
+
+@pytest.mark.parametrize("contact", [True, False, None])
+def test_contact_keeps_its_three_states_on_the_wire_and_in_a_recording(contact):
+    packet = heart_rate_packet(75, [800], contact)
+    for message in gatt.StandardServices("strap").receive(gatt.HEART_RATE, packet, START):
+        assert parse_message(message_json(message))[0].contact is contact
+        assert decode_input(encode_input(Stamped(START, message))).input.contact is contact
+
+
+OPEN_INPUT = {
+    "rails": np.full(30 * ECG_HZ, 12.0),
+    "hums": 3 * np.sin(2 * np.pi * 50 * np.arange(30 * ECG_HZ) / ECG_HZ),
+}
+
+
+@pytest.mark.parametrize(
+    ("fault", "rr_ms"), [("rails", None), ("hums", None), ("rails", 200), ("hums", 2500)]
+)
+def test_a_strap_that_cannot_report_contact_is_off_when_its_ecg_says_so(fault, rr_ms):
+    strap = Worn()
+    assert strap.send(15, 833, mv=heart(15, ECG_HZ)) == []
+    assert strap.send(25, rr_ms, mv=OPEN_INPUT[fault]) == [("lead_off", "low")]
+    assert (strap.status().heart_rate, strap.status().scd) == (None, None)
+    assert ("asystole", "high") not in strap.send(45)  # and then its ECG stops
+
+
+@pytest.mark.parametrize(("rhythm", "rr_ms"), [("asystole", None), ("vf", 200)])
+def test_an_arrest_under_such_a_strap_is_raised(rhythm, rr_ms):
+    strap, mv = Worn(), heart(25, ECG_HZ, **{rhythm: (15, 25)})
+    strap.send(15, 833, mv=mv)
+    assert strap.send(10, rr_ms, mv=mv[15 * ECG_HZ :]) == [(rhythm, "high")]
+
+
+@pytest.mark.parametrize("bpm", [75, 0, lambda second: max(75 - 6 * second, 0)])
+@pytest.mark.parametrize("contact", [True, None])
+def test_with_no_ecg_silence_is_high_and_says_if_it_may_be_the_strap(contact, bpm):
+    strap = Worn(contact)
+    strap.send(20, 800)
+    assert strap.send(10, bpm=bpm) == [("asystole", "high")]
+    (alarm,) = raised(strap.events)
+    news = alarm_news(alarm, strap.site, "ward")
+    assert (alarm.detail == MAY_BE_THE_STRAP) == ("strap off" in news.headline) == (not contact)
+
+
+def wavering(around):
+    return lambda second: around + round(2 * np.sin(second / 2.5))
+
+
+@pytest.mark.parametrize("burst_s", [1, 20])
+def test_a_live_rate_with_intervals_now_and_then_is_no_arrest(burst_s):
+    strap = Worn()
+    for _ in range(4):
+        assert strap.send(burst_s, 800) + strap.send(25, bpm=wavering(75)) == []
+    assert strap.status().heart_rate == pytest.approx(75, abs=2)
+    strap.ward.feed(strap.now, Restore(through_storage(strap.ward.checkpoint())))
+    assert strap.send(20, bpm=75) == []
+
+
+@pytest.mark.parametrize(
+    ("bpm", "kind", "within_s"),
+    [
+        (0, "asystole", 10),
+        (75, "asystole", 40),
+        (wavering(28), "bradycardia", 13),
+        (wavering(190), "tachycardia", 13),
+    ],
+)
+def test_such_a_device_still_shows_an_arrest_or_an_extreme_rate(bpm, kind, within_s):
+    strap = Worn()
+    strap.send(2, 800)
+    strap.send(20, bpm=wavering(75))
+    assert strap.send(within_s, bpm=bpm) == [(kind, "high")]
+
+
+@pytest.mark.parametrize("first_back", [None, 800])
+def test_no_finding_from_intervals_outlives_a_gap(first_back):
+    strap = Worn(True)
+    strap.send(20, 800)
+    assert strap.send(5, 200) == [("vf", "high")]
+    strap.ward.feed(strap.now + 100, Tick())
+    strap.now = strap.beat_at = strap.now + 180
+    assert strap.send(2, first_back) + strap.send(20, 800) == []
+    assert "danger" not in {status.scd for status in of(Status, strap.events)[-22:]}
+
+
+@pytest.mark.parametrize(("rr_ms", "fault"), [(None, "lead_off"), (200, "noisy")])
+def test_someone_who_walks_on_is_in_no_arrest(rr_ms, fault):
+    strap = Worn()
+    strap.send(20, 800, doing="walks")
+    assert strap.send(25, rr_ms, doing="walks") == [(fault, "low")]
+
+
+@pytest.mark.parametrize(("rr_ms", "kind"), [(None, "asystole"), (200, "vf")])
+@pytest.mark.parametrize("then", ["lies", "stands", "shakes", "is pressed"])
+def test_movement_only_delays_an_arrest(rr_ms, kind, then):
+    strap = Worn()
+    strap.send(20, 800, doing="walks")
+    assert (kind, "high") in strap.send(5, rr_ms, doing="walks") + strap.send(7, rr_ms, doing=then)
+
+
+def test_fast_af_is_for_the_nurse_until_they_collapse():
+    strap, rng = Worn(known_af=True), np.random.default_rng(0)
+    fast = lambda: rng.uniform(270, 460)  # noqa: E731
+    assert strap.send(70, fast, doing="walks") == [("tachycardia", "medium")]
+    assert strap.send(5, fast, doing="lies") == [("tachycardia", "high")]
+
+
+def test_an_ecg_file_that_ends_before_its_intervals_is_no_fault():
+    strap = Worn()
+    strap.send(12, 833, mv=heart(12, ECG_HZ))
+    strap.ward.feed(strap.now, Ended("strap"))
+    assert strap.send(40, 833) == []
+
+
+@pytest.mark.parametrize("artefact_s", [0.08, 15])
+def test_a_large_artefact_is_no_wrong_unit_and_hides_no_vf(artefact_s):
+    mv, ward = heart(40, ECG_HZ, vf=(30, 40)), Ward()
+    knock = (
+        slice(round((30 - artefact_s) * ECG_HZ), 30 * ECG_HZ)
+        if artefact_s > 1
+        else slice(3900, 3910)
+    )
+    mv[knock] += 10 + 10 * np.sin(np.arange(len(mv[knock])) / 15)
+    events = []
+    for t in range(0, 40, 10):
+        block = Ecg(device="a", t=START + t, rate=ECG_HZ, mv=mv[t * ECG_HZ :][: 10 * ECG_HZ])
+        events += ward.feed(START + t + 10, block) + ward.feed(START + t + 10, Tick())
+    assert {"vf", "wrong_unit"} & {alarm.kind for alarm in raised(events)} == {"vf"}
