@@ -65,7 +65,8 @@ class ZoneRule(Struct, frozen=True, kw_only=True):
 USUAL_RULES = (
     ZoneRule(id="exit-at-night", kind="exit", unnamed=True, hours="night"),
     ZoneRule(id="exit-at-risk", kind="exit", who="at_risk"),
-    ZoneRule(id="restricted", kind="restricted"),
+    ZoneRule(id="restricted", kind="restricted", unnamed=True),
+    ZoneRule(id="other-bedroom", kind="other_bedroom"),
     ZoneRule(id="bathroom", kind="too_long", unnamed=True, minutes=15),
     ZoneRule(id="out-of-bed", kind="out_of_bed", hours="night", minutes=45),
 )

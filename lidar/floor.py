@@ -11,16 +11,19 @@ from domain.site import Point, Scanner, Site
 from lidar.coverage import outline
 from lidar.detection import Detection
 from lidar.geometry import Mask, ranges_to
+from lidar.heaps import Heap, HeapFinder
 from lidar.layout import Layout
 from lidar.lookout import SPARED_S, Lookout
 from lidar.reflections import is_reflection
+from lidar.stances import Stance
 from lidar.sweep import BIN_ANGLES, Sweep, sweep_of
 from lidar.tracker import Tracker
-from lidar.tracks import Track, TrackView
+from lidar.tracks import Sight, Track, TrackView
 
 _MOUNT_M = 0.3  # a wall this near a scanner is the one that it hangs on
 _PAST_WALL_M = 0.25  # allows for a plan that is not exact
 _UNPLACED_MOVE_S = 30.0
+_HEAP_LASTS_S = 5.0  # without a scan that shows it
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Floor:
     site: Site = field(default_factory=Site)
     lookouts: dict[str, Lookout] = field(default_factory=dict)
     tracker: Tracker = field(default_factory=Tracker)
+    stances: dict[int, Stance] = field(default_factory=dict)  # by track
 
     @property
     def next_track(self) -> int:
@@ -45,6 +49,7 @@ class Floor:
             scanner = site.scanner(device)
             if scanner != lookout.scanner:
                 lookout.scanner, lookout.before_move = scanner, None
+                lookout.heaps = HeapFinder()
             lookout.walls_m = self._walls_m(scanner)
 
     def lookout(self, device: str) -> Lookout:
@@ -69,6 +74,7 @@ class Floor:
         detections = []
         if self._is_trusted(lookout):
             detections = self._follow(lookout, sweep, occupied, t)
+            lookout.watch_floor(sweep, t)
         lookout.learn(sweep, occupied, dt)
         return detections
 
@@ -79,9 +85,20 @@ class Floor:
         seen to go out: a wheelchair makes no steps.
         """
         self.tracker.end_absent(now, self._layout, present)
+        self.stances = {k.id or 0: self._stance(k) for k in self.tracker.people}
 
     def tracks(self, now: float) -> list[TrackView]:
         return self.tracker.views(now, self._layout)
+
+    def heaps(self, now: float) -> list[Heap]:
+        """What has newly come to rest in view of the low scanners, outside `ignore` zones."""
+        return [
+            heap
+            for lookout in self.lookouts.values()
+            for heap in lookout.heaps.heaps
+            if now - heap.seen_t < _HEAP_LASTS_S
+            and not self._layout.is_ignored(heap.outline.centre)
+        ]
 
     def found_at(self, t: float) -> dict[int, complex]:
         """The place of each track that the scan of this time found."""
@@ -126,12 +143,24 @@ class Floor:
         def mirrored(twin: Track, original: Track) -> bool:
             return is_reflection(twin, original, lookout.origin, lookout.surfaces())
 
-        detections = lookout.detect(sweep, occupied, self.tracker.expected(t))
+        detections = lookout.detect(sweep, occupied, self.tracker.expected(t), self._layout)
         self.tracker.update(detections, t, self._layout, lookout.scanner.device, mirrored)
         sight_at = partial(lookout.sight, sweep, occupied)
         for track in self.tracker.people:
             track.look_for(lookout.scanner.device, sight_at, t)
+            if track.seen_t == t and track.seen_by == lookout.scanner.device:
+                stance = self.stances.setdefault(track.id or 0, Stance())
+                stance.note(track, lookout.scanner, lookout.pieces, t)
         return detections
+
+    def _stance(self, track: Track) -> Stance:
+        stance = self.stances.get(track.id or 0) or Stance()
+        stance.dropped = track.dropped
+        stance.floor_bare = any(
+            sight == Sight.EMPTY and name in self.lookouts and self.lookouts[name].scanner.is_low
+            for name, sight in track.sights.items()
+        )
+        return stance
 
     def _bodies(self, t: float) -> list[complex]:
         spared = [

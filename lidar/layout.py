@@ -9,6 +9,7 @@ from domain.site import Scanner, Segment, Site
 
 _DOORWAY_M = 0.7
 _BEDSIDE_M = 0.3
+_FEET_M = 0.6
 
 
 class Layout:
@@ -20,6 +21,7 @@ class Layout:
         )
         self._ways_out = shapely.union(self._doors.buffer(_DOORWAY_M), _area(site, ("exit",)))
         self._resting = _area(site, ("bed", "seat")).buffer(_BEDSIDE_M)
+        self._bedsides = _area(site, ("bed",)).buffer(_FEET_M)
         self._ignored = _area(site, ("ignore",))
         shapely.prepare([self._doors, self._walls, self._ways_out, self._resting, self._ignored])
         self._scanners = site.scanners
@@ -37,6 +39,9 @@ class Layout:
 
     def is_resting_place(self, place: complex) -> bool:
         return _holds(self._resting, place)
+
+    def is_bedside(self, place: complex) -> bool:
+        return _holds(self._bedsides, place)
 
     def is_ignored(self, place: complex) -> bool:
         return _holds(self._ignored, place)

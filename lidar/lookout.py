@@ -9,16 +9,20 @@ import numpy as np
 from domain.alarm_kinds import AlarmKind
 from domain.arrays import Floats
 from domain.site import Scanner
+from lidar.animals import SHIN_M, lone_slim_pieces
 from lidar.background import Background
 from lidar.condition import Condition, differences
 from lidar.detection import Detection, Expected, find_people
 from lidar.geometry import Mask, Points, from_scanner, on_plan
-from lidar.pieces import find_pieces
+from lidar.heaps import HeapFinder
+from lidar.layout import Layout
+from lidar.pieces import Piece, find_pieces
 from lidar.sweep import BIN_ANGLES, BIN_RAD, BINS, OPEN_M, Sweep, bin_of
 from lidar.tracks import Sight
 
 SPARED_S = 30.0  # something with a torso's shape has this long to show a sign of life
 _BODY_M = 0.5  # returns this near a person's centre are the person's
+_ANKLE_M = 0.2
 _PILLAR_M = 1.6  # anything wider that hides someone is a wall, and they went through an opening
 _SHADOW_M = 2.0  # and a shadow wider than this is an edge of the view
 _SPARSE_M = 0.16  # beams this far apart can miss a person
@@ -34,6 +38,9 @@ class Lookout:
     before_move: Background | None = None
     t: float = -math.inf
     first_torsos: list[tuple[float, float]] = field(default_factory=list)  # people or furniture
+    heaps: HeapFinder = field(default_factory=HeapFinder)
+    pieces: list[Piece] = field(default_factory=list)  # of the last scan
+    animals: list[Piece] = field(default_factory=list)  # those of them that may be a cat
 
     @property
     def origin(self) -> complex:
@@ -50,19 +57,24 @@ class Lookout:
         dt, self.t = min(max(t - self.t, 0.0), 0.25), max(t, self.t)
         if self.before_move is not None and self._is_back(sweep, self.before_move):
             self.background, self.before_move = self.before_move, None
+            self.heaps = HeapFinder()
         self.condition.check(sweep, self.background, dt)
         if self.condition.moved:
             self.before_move = self.before_move or self.background
             self.background, self.condition = Background(), Condition()
+            self.heaps = HeapFinder()
         if self.background.age_s == 0:
             self.background.start(sweep, self._torsos(sweep))
         return dt
 
-    def detect(self, sweep: Sweep, occupied: Mask, expected: Sequence[Expected]) -> list[Detection]:
+    def detect(
+        self, sweep: Sweep, occupied: Mask, expected: Sequence[Expected], layout: Layout
+    ) -> list[Detection]:
         # What lies beyond one of the plan's walls can only be a reflection.
         indoors = sweep.ranges_m < self.walls_m[sweep.bins]
         chosen = indoors & self.background.foreground(sweep, occupied)
-        found = find_people(find_pieces(sweep, self.scanner, chosen), expected)
+        self.pieces = find_pieces(sweep, self.scanner, chosen)
+        found = self._people_among(self.pieces, expected, layout)
         if self.background.age_s > SPARED_S:
             return found
         # Furniture that was spared seems to move when passers-by hide parts of it.
@@ -71,6 +83,11 @@ class Lookout:
             replace(d, cut=True) if any(abs(d.place - at) < 0.4 for at in spared) else d
             for d in found
         ]
+
+    def watch_floor(self, sweep: Sweep, t: float) -> None:
+        if self.scanner.is_low and not self._is_covered():
+            self.heaps.add(sweep, self.scanner, self.walls_m, t)
+            self.heaps.note_animals([piece.centre for piece in self.animals], t)
 
     def learn(self, sweep: Sweep, occupied: Mask, dt: float) -> None:
         if not self._is_covered():
@@ -121,6 +138,20 @@ class Lookout:
         known = self.background.far_m < OPEN_M
         return on_plan(self.scanner, BIN_ANGLES[known], self.background.far_m[known])
 
+    def _people_among(
+        self, pieces: list[Piece], expected: Sequence[Expected], layout: Layout
+    ) -> list[Detection]:
+        if self.scanner.height_m is None or self.scanner.height_m > SHIN_M:
+            return find_people(pieces, expected)
+        self.animals = lone_slim_pieces(pieces, [k.place for k in expected if k.confirmed])
+        found = find_people([piece for piece in pieces if piece not in self.animals], expected)
+        # No torso is this low. What looks like one is a bag or a cat that has curled up. But two
+        # ankles at a bedside are as plainly a person, who should not have to walk to be found.
+        return [
+            replace(d, torso=_are_ankles(pieces, d.place) and layout.is_bedside(d.place))
+            for d in found
+        ]
+
     def _is_covered(self) -> bool:
         """A scanner that has never seen its room carries on as if it could."""
         return self.condition.covered_s > 0 and self.condition.knows_room
@@ -163,3 +194,8 @@ class Lookout:
     def _is_back(sweep: Sweep, before: Background) -> bool:
         nearer, farther = differences(sweep.binned_m, before.far_m)
         return int(np.sum(sweep.ranges_m > 0.6)) > 40 and nearer < 0.3 and farther < 0.04
+
+
+def _are_ankles(pieces: Sequence[Piece], place: complex) -> bool:
+    near = [piece for piece in pieces if not piece.slight and abs(piece.centre - place) < 0.35]
+    return len(near) == 2 and all(piece.width_m < _ANKLE_M for piece in near)

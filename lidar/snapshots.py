@@ -35,6 +35,7 @@ class RoomSnapshot(Struct, frozen=True, kw_only=True):
     before_move: BackgroundSnapshot | None  # while the scanner is not where the plan has it
     covered_s: float
     first_torsos: list[tuple[float, float]]
+    bare_floor_m: bytes | None = None  # a low scanner's, so that a body is still new on a restart
 
 
 class ScannerSight(Struct, frozen=True, kw_only=True):
@@ -74,11 +75,13 @@ class TracksSnapshot(Struct, frozen=True, kw_only=True):
 
 
 def snapshot_room(lookout: Lookout) -> RoomSnapshot:
+    bare_m = lookout.heaps.bare_m
     return RoomSnapshot(
         background=_snapshot_background(lookout.background),
         before_move=_snapshot_background(lookout.before_move) if lookout.before_move else None,
         covered_s=lookout.condition.covered_s,
         first_torsos=lookout.first_torsos,
+        bare_floor_m=None if bare_m is None else _packed(bare_m),
     )
 
 
@@ -88,6 +91,7 @@ def restore_room(floor: Floor, device: str, saved: RoomSnapshot) -> None:
     lookout = floor.lookout(device)
     lookout.background, lookout.before_move = background, before_move
     lookout.condition.covered_s, lookout.first_torsos = saved.covered_s, saved.first_torsos
+    lookout.heaps.bare_m = _unpacked(saved.bare_floor_m) if saved.bare_floor_m else None
 
 
 def snapshot_tracks(tracker: Tracker) -> TracksSnapshot:

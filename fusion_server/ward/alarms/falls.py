@@ -1,7 +1,7 @@
 """Who is on the floor: from the wearable, from the scanner, and from how long it has lasted.
 
-One scan plane has no height, so the scanner alone only ever suspects a fall. It never cancels
-one that a wearable felt, unless it sees that person walk on.
+A low scanner sees a body. A high one only sees someone drop from view, and so suspects a fall.
+Neither cancels one that a wearable felt, unless it sees that person walk on.
 """
 
 import math
@@ -14,17 +14,30 @@ from domain.alarm_kinds import AlarmKind
 from domain.site import Point, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
+from fusion_server.ward.falls.lying import LyingWatch
+from fusion_server.ward.falls.slides import SlideWatch
+from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
 from fusion_server.ward.wearers import Wearer
+from lidar.fall_cover import SEES_SEATED_M, SEES_SITTING_UP_M
+from lidar.stances import Stance
 from lidar.tracks import TrackView
 
 LONG_LIE_S = 3600.0
 SUSPECTED_AFTER_S = 20.0  # longer than it takes to pick something up or tie a lace
+_BY_FURNITURE_WAIT_S = 40.0  # or to find a slipper
+_UPRIGHT_WAIT_S = 50.0
+_NOTED_WITHIN_S = 300.0
+_OFF_FURNITURE_M = 0.1
+_FEET_UP_M = 0.7
+_STIRRED_M = 0.4
 _BESIDE_M = 1.2
 _SAME_MOMENT_S = 5.0
 _WALKING_ON_M = 2.0
 _PATH_S = 2.0
 _PATH_POINTS = 30
 _WALK_M_S = 1.0
+
+_Postures = Mapping[str, str | None]  # by person
 
 
 @dataclass
@@ -50,6 +63,17 @@ class Disappearance:
     suspected: bool = False
     vouched: bool = False  # their wearable said upright, which its falling silent does not undo
     visited: bool = False
+    wait_s: float = SUSPECTED_AFTER_S
+    by_room: bool = False  # with no name on the track, they are taken for the bedroom's resident
+    paged: bool = False
+    bare: bool = False  # a low scanner found nothing there
+
+
+@dataclass
+class Slide:
+    t: float
+    at: Point
+    visited: bool
 
 
 @dataclass
@@ -58,6 +82,9 @@ class FallWatch:
     vanished: dict[int, Disappearance] = field(default_factory=dict)
     dismissed: set[int] = field(default_factory=set)  # still flagged by the floor, but explained
     paths: dict[int, list[tuple[float, float, float]]] = field(default_factory=dict)
+    lying: LyingWatch = field(default_factory=LyingWatch)
+    slides: SlideWatch = field(default_factory=SlideWatch)
+    slid: dict[str, Slide] = field(default_factory=dict)  # by person
 
     def causes(
         self,
@@ -67,18 +94,27 @@ class FallWatch:
         tracks: Sequence[TrackView],
         names: Mapping[int, str],
         devices: Mapping[str, Device],
+        around: Surroundings | None = None,
     ) -> list[Cause]:
+        around = replace(around or Surroundings(), tracks=tracks, names=names)
         self._follow(tracks, now)
         track_of = {names[track.id]: track for track in tracks if track.id in names}
         causes = []
         for person, wearer in wearers.items():
             causes += self._felt(wearer, track_of.get(person), site, now)
         self.down = {person: down for person, down in self.down.items() if person in wearers}
+        postures = {
+            person: wearer.body.watch.posture if wearer.body.is_live(now) else None
+            for person, wearer in wearers.items()
+        }
+        causes += self._seen_lying(now, around, postures)
         if site.walls or site.zones:  # with no plan, a bed, a door and the floor look alike
-            self._note_vanished(tracks, devices, now)
+            self.slides.follow(now, around, postures)
+            causes += self._slid(now, around, wearers)
+            self._note_vanished(around, devices, now)
             for track, spot in list(self.vanished.items()):
                 named = wearers.get(names.get(track, ""))
-                causes += self._suspected(track, spot, named, tracks, now)
+                causes += self._suspected(track, spot, named, around, now)
         return causes
 
     def visited(self, person: str | None, track: int | None) -> None:
@@ -87,6 +123,11 @@ class FallWatch:
             self.down[person].visited = True
         if track in self.vanished:
             self.vanished[track].visited = True
+        if person in self.slid:
+            self.slid[person].visited = True
+        for lying in self.lying.found:
+            if lying.track == track and (track is not None or lying.person == person):
+                lying.visited = True
 
     def lose_names(self, names: Mapping[int, str]) -> None:
         """A faller's track is about to lose its name, and must not then pass for a second fall."""
@@ -148,14 +189,65 @@ class FallWatch:
         before = [(x, y) for at, x, y in path if t - _SAME_MOMENT_S <= at <= t - _PATH_S]
         return bool(before) and _rests_at(site, here) and not _rests_at(site, before[0])
 
+    def _seen_lying(self, now: float, around: Surroundings, postures: _Postures) -> list[Cause]:
+        lying = {person for person, posture in postures.items() if posture not in (None, "upright")}
+        self.lying.watch(now, around, lying, self._is_reported)
+        causes = []
+        for each in self.lying.found:
+            if each.visited:
+                continue
+            cause = _placed(AlarmKind.FALL, each.track, (each.x, each.y), each.by_room, around)
+            each.person = cause.person
+            known = cause.person is not None or each.track is not None
+            cause = replace(cause, rule="on_floor", device=None if known else each.scanner)
+            causes += _with_long_lie(cause, now - each.t)
+        return causes
+
+    def _slid(self, now: float, around: Surroundings, wearers: Mapping[str, Wearer]) -> list[Cause]:
+        causes, sliding = [], dict(self.slides.lying_out_of_bed(now, around))
+        self.slid = {person: slide for person, slide in self.slid.items() if person in sliding}
+        for person, at in sliding.items():
+            if person not in self.slid:
+                told = self._is_reported(at, person) or self.lying.is_near(at)
+                self.slid[person] = Slide(now, at, visited=told)
+            if not self.slid[person].visited:
+                cause = Cause(
+                    kind=AlarmKind.POSSIBLE_FALL,
+                    priority="high",
+                    rule="slide",
+                    person=person,
+                    wearable=wearers[person].body.device,
+                    x=at[0],
+                    y=at[1],
+                )
+                causes += _with_long_lie(cause, now - self.slid[person].t)
+        return causes
+
+    def _is_reported(self, at: Point, person: str | None) -> bool:
+        """One fall is one alarm, whichever sign of it comes first."""
+        felt = self.down.get(person or "")
+        if felt and not (felt.doubtful or felt.visited):
+            return True
+        places = [(spot.x, spot.y) for spot in self.vanished.values() if spot.paged]
+        places += [slide.at for slide in self.slid.values() if not slide.visited]
+        return any(math.dist(at, place) < SAME_FALL_M for place in places)
+
     def _note_vanished(
-        self, tracks: Sequence[TrackView], devices: Mapping[str, Device], now: float
+        self, around: Surroundings, devices: Mapping[str, Device], now: float
     ) -> None:
-        flagged = {track.id: track for track in tracks if track.vanished}
-        self.dismissed &= flagged.keys()
-        for number, track in flagged.items():
-            if number not in self.vanished and number not in self.dismissed:
-                self.vanished[number] = Disappearance(track.last_seen_t, track.x, track.y)
+        unseen = [track for track in around.tracks if not track.seen]
+        self.dismissed &= {track.id for track in unseen}
+        for track in unseen:
+            if track.id in self.vanished or track.id in self.dismissed:
+                continue
+            if wait_s := self._suspect_after_s(track, around, now):
+                at = (track.x, track.y)
+                self.vanished[track.id] = Disappearance(
+                    track.last_seen_t,
+                    *at,
+                    wait_s=HELPER_WAIT_S if around.is_helper(track.id, at) else wait_s,
+                    by_room=around.is_bedroom_residents(track.id, at),
+                )
         stopped = [d.live_at for d in devices.values() if d.kind == "scanner"]
         stopped = [at for at in stopped if now - at > _PATH_S]
         for number, spot in list(self.vanished.items()):
@@ -163,46 +255,73 @@ class FallWatch:
             if blind and not spot.suspected:  # it has an alarm of its own
                 self._dismiss(number)
 
+    def _suspect_after_s(self, track: TrackView, around: Surroundings, now: float) -> float | None:
+        """How long an unseen track must stay so to be a fall. None if it has a better reason."""
+        stance = around.stances.get(track.id) or Stance(upright_t=track.last_seen_t)
+        if not (track.vanished or stance.dropped) or now - track.last_seen_t > _NOTED_WITHIN_S:
+            return None
+        at, furniture = (track.x, track.y), around.zones.bedrooms
+        bed_m, seat_m = furniture.nearest("bed", at)[1], furniture.nearest("seat", at)[1]
+        if track.last_seen_t - stance.upright_t > _PATH_S:
+            # Only legs were in view, and those leave the floor for a bed or a footstool.
+            lifted = min(bed_m, seat_m) < _FEET_UP_M
+            return SUSPECTED_AFTER_S if track.vanished and not lifted else None
+        if track.vanished:
+            return SUSPECTED_AFTER_S
+        if stance.floor_bare:
+            return None
+        # Whoever gets into bed is last seen over the mattress, unless the plane is above them.
+        beside_bed = _OFF_FURNITURE_M < bed_m < _FEET_UP_M and seat_m > _OFF_FURNITURE_M
+        if beside_bed and (stance.plane_m or 0) <= SEES_SITTING_UP_M:
+            return _BY_FURNITURE_WAIT_S
+        beside_seat = _OFF_FURNITURE_M < seat_m < _FEET_UP_M and bed_m > _OFF_FURNITURE_M
+        if beside_seat and (stance.plane_m or math.inf) <= SEES_SEATED_M:
+            return _BY_FURNITURE_WAIT_S
+        return _BY_FURNITURE_WAIT_S if self.slides.slid_from_view(track, stance.plane_m) else None
+
     def _suspected(
         self,
         number: int,
         spot: Disappearance,
         wearer: Wearer | None,
-        tracks: Sequence[TrackView],
+        around: Surroundings,
         now: float,
     ) -> list[Cause]:
+        tracks, at = around.tracks, (spot.x, spot.y)
         posture = wearer.body.watch.posture if wearer and wearer.body.is_live(now) else None
         back = any(track.id == number and track.seen for track in tracks)
-        company = any(
-            track.seen and math.dist((track.x, track.y), (spot.x, spot.y)) < _BESIDE_M
-            for track in tracks
-        )
+        held = any(track.id == number for track in tracks)
+        company = any(self._has_come_to(track, spot, now) for track in tracks)
         walking = wearer is not None and wearer.body.is_live(now) and wearer.body.watch.walking
-        waited = now - spot.t >= SUSPECTED_AFTER_S
+        waited = now - spot.t >= spot.wait_s
         unfelt = posture is None and (company or self._walked_on(spot))
         if back or spot.visited or unfelt or (walking and waited):
             self._dismiss(number)
             return []
         if waited and posture is not None:
             spot.vouched = posture == "upright"
-        if not waited or spot.vouched or (wearer and wearer.id in self.down):
-            if waited and all(track.id != number for track in tracks):
+        # Someone who has slid down a wall sits upright too.
+        sits_on = posture is not None and held and now - spot.t >= _UPRIGHT_WAIT_S
+        cause = _placed(AlarmKind.POSSIBLE_FALL, number, at, spot.by_room, around)
+        told = self.lying.is_near(at) or (not spot.paged and self._is_reported(at, cause.person))
+        felt = wearer is not None and wearer.id in self.down
+        if not spot.paged and (not waited or (spot.vouched and not sits_on) or felt or told):
+            if waited and not held:
                 self._dismiss(number)
             return []
         spot.suspected = True
-        cause = Cause(
-            kind=AlarmKind.POSSIBLE_FALL,
-            latches=True,  # a passer-by or a restart ends the suspicion, and helps nobody up
-            person=wearer.id if wearer else None,
-            track=number,
-            x=round(spot.x, 2),
-            y=round(spot.y, 2),
-            seen_by_scanner=True,
-        )
-        return (
-            [cause, replace(cause, kind=AlarmKind.LONG_LIE)]
-            if now - spot.t >= LONG_LIE_S
-            else [cause]
+        spot.paged = spot.paged or not _is_floor_bare(number, spot, around)
+        # It latches: a passer-by or a restart ends the suspicion, and helps nobody up.
+        cause = replace(cause, priority="high" if spot.paged else "medium", latches=True)
+        return _with_long_lie(cause, now - spot.t)
+
+    def _has_come_to(self, track: TrackView, spot: Disappearance, now: float) -> bool:
+        """Someone in the next chair, who has not stirred, is no help."""
+        if not track.seen or math.dist((track.x, track.y), (spot.x, spot.y)) >= _BESIDE_M:
+            return False
+        path = self.paths[track.id]
+        return path[0][0] > spot.t or any(
+            math.dist((x, y), (track.x, track.y)) > _STIRRED_M for t, x, y in path if t > spot.t - 5
         )
 
     def _walked_on(self, spot: Disappearance) -> bool:
@@ -222,3 +341,33 @@ class FallWatch:
 def _rests_at(site: Site, point: Point) -> bool:
     places = (zone for zone in site.zones if zone.kind in ("bed", "seat"))
     return any(shapely.contains_xy(shapely.Polygon(zone.corners), *point) for zone in places)
+
+
+def _is_floor_bare(track: int, spot: Disappearance, around: Surroundings) -> bool:
+    """A low scanner sees the place, and nothing on the floor near it."""
+    near = (abs(h.outline.centre - complex(spot.x, spot.y)) < SAME_FALL_M for h in around.heaps)
+    if stance := around.stances.get(track):
+        spot.bare = stance.floor_bare and not any(near)
+    return spot.bare
+
+
+def _placed(
+    kind: AlarmKind, track: int | None, at: Point, by_room: bool, around: Surroundings
+) -> Cause:
+    """A fall that a scanner saw. It takes the track's name, or else that of the bedroom."""
+    name = around.names.get(track or -1)
+    resident = around.resident_of(at) if by_room and name is None else None
+    return Cause(
+        kind=kind,
+        person=name or resident,
+        presumed="room" if resident else None,
+        track=track,
+        x=round(at[0], 2),
+        y=round(at[1], 2),
+        seen_by_scanner=True,
+    )
+
+
+def _with_long_lie(cause: Cause, down_s: float) -> list[Cause]:
+    long_lie = replace(cause, kind=AlarmKind.LONG_LIE, priority=None, rule=None)
+    return [cause, long_lie] if down_s >= LONG_LIE_S else [cause]

@@ -16,6 +16,7 @@ from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.marks import TrackMarks
 from fusion_server.ward.devices import Device
+from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
 from fusion_server.ward.zones.watch import ZoneWatch
@@ -53,7 +54,14 @@ class FloorRules:
             self.places.observe(now, people, wearers)
             self.marks.expire({track.id for track in tracks}, now)
             names = {p.track: p.person for p in people if p.person}
-            causes = self.falls.causes(now, self.site, wearers, tracks, names, devices)
+            around = Surroundings(
+                zones=self.zones,
+                stances=whereabouts.floor.stances,
+                heaps=whereabouts.floor.heaps(now),
+                marks=self.marks.by_track,
+                away=whereabouts.away,
+            )
+            causes = self.falls.causes(now, self.site, wearers, tracks, names, devices, around)
             causes += self.zones.causes(now, people, self.marks.by_track)
         except Exception:
             if now - self.failed_at > _LOGGED_EVERY_S:

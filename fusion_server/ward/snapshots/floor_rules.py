@@ -5,7 +5,9 @@ from typing import ClassVar
 from msgspec import Struct
 
 from domain.site import Point
-from fusion_server.ward.alarms.falls import Disappearance, FallWatch, FeltFall
+from fusion_server.ward.alarms.falls import SUSPECTED_AFTER_S, Disappearance, FallWatch, FeltFall
+from fusion_server.ward.falls.lying import Lying
+from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.beds import Bed
 from fusion_server.ward.zones.trails import Stay, Trail
 
@@ -29,6 +31,20 @@ class VanishedTrack(Struct, frozen=True, kw_only=True):
     suspected: bool
     vouched: bool
     visited: bool
+    wait_s: float = SUSPECTED_AFTER_S
+    by_room: bool = False
+    paged: bool = False
+    bare: bool = False
+
+
+class SeenLying(Struct, frozen=True, kw_only=True):
+    t: float
+    x: float
+    y: float
+    scanner: str
+    track: int | None
+    by_room: bool
+    visited: bool
 
 
 class VanishedSnapshot(Struct, frozen=True, kw_only=True):
@@ -36,6 +52,7 @@ class VanishedSnapshot(Struct, frozen=True, kw_only=True):
 
     tracks: list[VanishedTrack]
     dismissed: list[int]
+    lying: tuple[SeenLying, ...] = ()
 
 
 class StaySnapshot(Struct, frozen=True, kw_only=True):
@@ -74,12 +91,24 @@ class BedSnapshot(Struct, frozen=True, kw_only=True):
     occupied: bool
     left_at: float | None
     left_by: int | None
+    stood_at: float | None = None
+    stood_by: int | None = None
+    stood_alone: bool = False
 
 
 class BedsSnapshot(Struct, frozen=True, kw_only=True):
     VERSION: ClassVar[int] = 1
 
     beds: list[BedSnapshot]
+
+
+class VisitsSnapshot(Struct, frozen=True, kw_only=True):
+    """One resident's latest visits to a bathroom."""
+
+    VERSION: ClassVar[int] = 1
+
+    night_s: list[float]
+    day_s: list[float]
 
 
 def snapshot_fall(fall: FeltFall) -> FallSnapshot:
@@ -115,18 +144,39 @@ def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
             suspected=spot.suspected,
             vouched=spot.vouched,
             visited=spot.visited,
+            wait_s=spot.wait_s,
+            by_room=spot.by_room,
+            paged=spot.paged,
+            bare=spot.bare,
         )
         for track, spot in falls.vanished.items()
     ]
-    return VanishedSnapshot(tracks=tracks, dismissed=sorted(falls.dismissed))
+    lying = tuple(
+        SeenLying(
+            t=each.t,
+            x=each.x,
+            y=each.y,
+            scanner=each.scanner,
+            track=each.track,
+            by_room=each.by_room,
+            visited=each.visited,
+        )
+        for each in falls.lying.found
+    )
+    return VanishedSnapshot(tracks=tracks, dismissed=sorted(falls.dismissed), lying=lying)
 
 
 def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
     falls.dismissed = set(saved.dismissed)
     falls.vanished = {
-        s.track: Disappearance(s.t, s.x, s.y, s.suspected, s.vouched, s.visited)
+        s.track: Disappearance(
+            s.t, s.x, s.y, s.suspected, s.vouched, s.visited, s.wait_s, s.by_room, s.paged, s.bare
+        )
         for s in saved.tracks
     }
+    falls.lying.found = [
+        Lying(s.t, s.x, s.y, s.scanner, s.track, s.by_room, s.visited) for s in saved.lying
+    ]
 
 
 def snapshot_trail(trail: Trail) -> TrailSnapshot:
@@ -170,11 +220,30 @@ def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
 def snapshot_beds(beds: dict[str, Bed]) -> BedsSnapshot:
     return BedsSnapshot(
         beds=[
-            BedSnapshot(zone=zone, occupied=bed.occupied, left_at=bed.left_at, left_by=bed.left_by)
+            BedSnapshot(
+                zone=zone,
+                occupied=bed.occupied,
+                left_at=bed.left_at,
+                left_by=bed.left_by,
+                stood_at=bed.stood_at,
+                stood_by=bed.stood_by,
+                stood_alone=bed.stood_alone,
+            )
             for zone, bed in beds.items()
         ]
     )
 
 
 def restore_beds(saved: BedsSnapshot) -> dict[str, Bed]:
-    return {bed.zone: Bed(bed.occupied, bed.left_at, bed.left_by) for bed in saved.beds}
+    return {
+        b.zone: Bed(b.occupied, b.left_at, b.left_by, b.stood_at, b.stood_by, b.stood_alone)
+        for b in saved.beds
+    }
+
+
+def snapshot_visits(visits: BathroomVisits) -> VisitsSnapshot:
+    return VisitsSnapshot(night_s=list(visits.night_s), day_s=list(visits.day_s))
+
+
+def restore_visits(saved: VisitsSnapshot) -> BathroomVisits:
+    return BathroomVisits(saved.night_s, saved.day_s)

@@ -3,11 +3,13 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from domain.site import Person, Site, Zone, ZoneRule
+from domain.site import FALL_RISK_RULE, Person, Site, Zone, ZoneRule
 
 _USUAL_ZONES = {
     "exit": "exit",
     "restricted": "restricted",
+    "other_bedroom": "room",
+    "bed_exit": "bed",
     "out_of_bed": "bed",
     "too_long": "bathroom",
 }
@@ -17,20 +19,61 @@ def covers_zone(rule: ZoneRule, zone: Zone) -> bool:
     return rule.zone == zone.id if rule.zone else _USUAL_ZONES.get(rule.kind) == zone.kind
 
 
-def covers_person(rule: ZoneRule, person: Person | None) -> bool:
-    """None is someone with no name."""
-    if person is None:
-        return rule.unnamed
-    if rule.who == "listed":
-        return person.id in rule.people
-    return person.role == "resident" and (rule.who == "residents" or person.at_risk)
+def applies(rule: ZoneRule, zone: str | None, person: Person | None, site: Site, t: float) -> bool:
+    """Whether a rule that covers this zone holds for someone now. None is someone with no name."""
+    return (
+        _covers_person(rule, person)
+        and covers_time(rule, site, t)
+        and not _gives_way(rule, zone, person, site, t)
+    )
+
+
+def bed_exit_rules(site: Site, bed: Zone, sleeper: Person | None) -> list[ZoneRule]:
+    rules = (r for r in site.rules if r.kind == "bed_exit" and covers_zone(r, bed))
+    return [rule for rule in rules if _covers_person(rule, sleeper)] or [FALL_RISK_RULE]
 
 
 def covers_time(rule: ZoneRule, site: Site, t: float) -> bool:
     """Hours are read on the home's own clock, and may run past midnight."""
     if rule.hours == "always":
         return True
-    start, end = site.response.night if isinstance(rule.hours, str) else rule.hours
+    if isinstance(rule.hours, str):
+        return is_night(site, t) == (rule.hours == "night")
+    return _is_between(*rule.hours, site, t)
+
+
+def is_night(site: Site, t: float) -> bool:
+    return _is_between(*site.response.night, site, t)
+
+
+def _is_between(start: str, end: str, site: Site, t: float) -> bool:
     clock = f"{datetime.fromtimestamp(t, ZoneInfo(site.time_zone)):%H:%M}"
-    within = start <= clock < end if start <= end else not end <= clock < start
-    return within != (rule.hours == "day")
+    return start <= clock < end if start <= end else not end <= clock < start
+
+
+def _covers_person(rule: ZoneRule, person: Person | None) -> bool:
+    if person is None:
+        return rule.unnamed
+    if rule.who == "listed":
+        return person.id in rule.people
+    marked = {"residents": True, "at_risk": person.at_risk, "fall_risk": person.fall_risk}
+    return person.role == "resident" and marked[rule.who]
+
+
+def _gives_way(
+    rule: ZoneRule, zone: str | None, person: Person | None, site: Site, t: float
+) -> bool:
+    """A zone's own rule replaces the ward-wide one of its kind, for those whom it covers.
+
+    Hours that are meant for all residents never lift a rule that singles some of them out.
+    """
+    if rule.zone or zone is None:
+        return False
+    own = [r for r in site.rules if (r.zone, r.kind) == (zone, rule.kind)]
+    if rule.who != "residents":
+        own = [r for r in own if r.who != "residents"]
+    if any(_covers_person(r, person) for r in own):
+        return True
+    # Someone unnamed whom the zone's rule leaves out keeps the ward's rule, in the zone's hours.
+    for_all = [r for r in own if r.who == "residents"]
+    return bool(for_all) and not any(covers_time(r, site, t) for r in for_all)

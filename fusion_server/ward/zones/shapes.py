@@ -1,7 +1,7 @@
 """Zones with a band along each edge, in which nobody enters or leaves."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import shapely
 
@@ -12,8 +12,9 @@ _REACH_M = 2.0  # the furthest from a zone that `Shapes.near` must still find it
 
 
 class Shape:
-    def __init__(self, zone: Zone) -> None:
+    def __init__(self, zone: Zone, *, by_feet: bool = False) -> None:
         self.zone = zone
+        self.by_feet = by_feet  # a bed whose sleeper is first seen beside it
         self.outline = shapely.make_valid(shapely.Polygon(zone.corners))
         band_m = _BAND_M  # a narrow zone, such as a strip across a doorway, gets a narrower band
         while band_m > 0.02 and self.outline.buffer(-band_m / 0.7).is_empty:
@@ -36,8 +37,8 @@ class Shape:
 
 
 class Shapes:
-    def __init__(self, zones: Iterable[Zone]) -> None:
-        self.by_id = {zone.id: Shape(zone) for zone in zones}
+    def __init__(self, zones: Iterable[Zone], by_feet: Collection[str] = ()) -> None:
+        self.by_id = {zone.id: Shape(zone, by_feet=zone.id in by_feet) for zone in zones}
         self._bounds = [(shape, shape.outline.bounds) for shape in self.by_id.values()]
         self._cells: dict[tuple[int, int], list[Shape]] = {}
 

@@ -13,6 +13,8 @@ _LEAP_M = 1.0  # a longer step is a track found again, and says nothing of the w
 _ARRIVAL_S = 5.0
 _ARRIVAL_M = 0.5
 ON_THE_BED_M = 0.15
+_FEET_M = 0.45  # from a bed to the feet of someone who sits on its edge
+_FIRST_STEPS_M = 0.9  # and to where they are by the time that legs have earned a track
 
 
 @dataclass
@@ -42,9 +44,10 @@ class Trail:
     @classmethod
     def begin(cls, track: int, at: Point, now: float, shapes: Shapes) -> "Trail":
         trail = cls(track, at, at, now, now, at, now)
-        for shape in shapes.near(at):
-            if shape.zone.kind == "bed" and shape.distance_m(at) <= ON_THE_BED_M:
-                trail.stays[shape.zone.id] = Stay(now, arrived=True)
+        beds = [shape for shape in shapes.near(at) if shape.zone.kind == "bed"]
+        bed = min(beds, key=lambda shape: shape.distance_m(at), default=None)
+        if bed and bed.distance_m(at) <= (_FIRST_STEPS_M if bed.by_feet else ON_THE_BED_M):
+            trail.stays[bed.zone.id] = Stay(now, arrived=True)
         return trail
 
     def move(self, to: Point, now: float, shapes: Shapes) -> dict[str, Stay]:
@@ -74,9 +77,9 @@ class Trail:
             return
         for shape in shapes.near(self.at):
             hides = shape.zone.kind in ("bed", "bathroom")
+            reach_m = _FEET_M if shape.by_feet else ON_THE_BED_M
             if shape.zone.id not in self.stays and (
-                shape.zone.id in self.entering
-                or (hides and shape.distance_m(self.at) <= ON_THE_BED_M)
+                shape.zone.id in self.entering or (hides and shape.distance_m(self.at) <= reach_m)
             ):
                 self._enter(shape, self.seen_at)
         self.hidden, self.entering = True, {}

@@ -8,13 +8,23 @@ from functools import cached_property
 import shapely
 
 from domain.alarm_kinds import AlarmKind
+from domain.alarms import Priority
 from domain.events import Presence
-from domain.site import Person, Point, Site, ZoneRule
+from domain.site import Person, Point, Site, Zone, ZoneRule
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.zones.bathrooms import BathroomVisits
+from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.beds import Bed
-from fusion_server.ward.zones.rules import covers_person, covers_time, covers_zone
+from fusion_server.ward.zones.rules import (
+    applies,
+    bed_exit_rules,
+    covers_time,
+    covers_zone,
+    is_night,
+)
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import Stay, Trail
+from lidar.fall_cover import beds_seen_by_feet
 
 _ALONGSIDE_M = 2.0
 _ESCORT_LASTS_S = 5.0  # a carer goes through a door first
@@ -22,6 +32,9 @@ _COMING_IN_S = 5.0  # someone who appears at an exit has this long to walk on in
 _COMES_OUT_M = 1.5
 _OUT_OF_SIGHT_S = 2 * 3600.0
 _ONE_NIGHT_S = 12 * 3600.0
+_OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
+_JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
+_WALKED_IN_M = 1.5
 
 
 @dataclass
@@ -29,16 +42,18 @@ class ZoneWatch:
     site: Site = field(default_factory=Site)
     trails: dict[int, Trail] = field(default_factory=dict)
     beds: dict[str, Bed] = field(default_factory=dict)
+    visits: dict[str, BathroomVisits] = field(default_factory=dict)  # by person
 
     def configure(self, site: Site) -> None:
         before = {zone.id: (zone.kind, zone.corners) for zone in self.site.zones}
         kept = {zone.id for zone in site.zones if before.get(zone.id) == (zone.kind, zone.corners)}
         gone = self._people.keys() - {person.id for person in site.people}
         self.site = site
-        for derived in ("_shapes", "_walls", "_people", "_owners"):
+        for derived in ("_shapes", "_walls", "_people", "_owners", "bedrooms"):
             self.__dict__.pop(derived, None)
         kept &= self._shapes.by_id.keys()
         self.beds = {zone: bed for zone, bed in self.beds.items() if zone in kept}
+        self.visits = {p: v for p, v in self.visits.items() if p not in gone and self._may_name(p)}
         for trail in self.trails.values():
             trail.stays = {zone: stay for zone, stay in trail.stays.items() if zone in kept}
             if trail.person in gone or not self._may_name(trail.person):
@@ -54,8 +69,11 @@ class ZoneWatch:
         for track in exempt:
             self.trails.pop(track, None)
         for presence in present.values():
-            trail = self._follow(presence, present, now)
+            trail, left = self._follow(presence, present, now)
             self._accompany(trail, staff, now, escorted=marks.get(trail.track) == "escorted")
+            if presence.seen:
+                self._note_rising(trail, left, people, now)
+                self._note_visits(trail, left, now)
         causes = []
         for trail in list(self.trails.values()):
             if (current := present.get(trail.track)) is None:
@@ -64,9 +82,12 @@ class ZoneWatch:
             causes += self._broken(trail, current, now)
             if current is None:
                 self._let_go(trail, people, now)
-        return causes + list(self._empty_beds(present, now))
+        return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
-    def _follow(self, presence: Presence, present: Mapping[int, Presence], now: float) -> Trail:
+    def _follow(
+        self, presence: Presence, present: Mapping[int, Presence], now: float
+    ) -> tuple[Trail, dict[str, Stay]]:
+        """Returns the track's trail, and the stays that it has just ended."""
         at = (presence.x, presence.y)
         if (trail := self.trails.get(presence.track)) is None:
             trail = Trail.begin(presence.track, at, now, self._shapes)
@@ -75,11 +96,41 @@ class ZoneWatch:
         trail.person = presence.person or trail.person
         if not presence.seen:
             trail.hide(now, self._shapes)
-            return trail
-        for zone, stay in trail.move(at, now, self._shapes).items():
-            if self._kind(zone) == "bed":
-                self.beds.setdefault(zone, Bed()).leave(trail, stay, now, self._owners.get(zone))
-        return trail
+            return trail, {}
+        return trail, trail.move(at, now, self._shapes)
+
+    def _note_rising(
+        self, trail: Trail, left: Mapping[str, Stay], people: Sequence[Presence], now: float
+    ) -> None:
+        for zone, stay in (trail.stays | dict(left)).items():
+            if self.kind(zone) != "bed":
+                continue
+            bed, owner = self.beds.setdefault(zone, Bed()), self._owners.get(zone)
+            if self._shapes.by_id[zone].distance_m(trail.at) > _OFF_THE_BED_M:
+                bed.stand(trail, stay, now, owner, alone=self._is_alone(trail, people, now))
+            if zone in left:
+                bed.leave(trail, stay, now, owner)
+
+    def _is_alone(self, trail: Trail, people: Sequence[Presence], now: float) -> bool:
+        """Carers wear nothing, so anyone unnamed who has walked up to them is taken for one."""
+        for other in people:
+            helper = self.trails.get(other.track)
+            if helper is None or helper is trail or helper.person or not other.seen:
+                continue
+            walked_in = math.dist(helper.origin, trail.at) > _WALKED_IN_M
+            if walked_in and self._alongside(trail.at, helper.at):
+                return False
+        return now - trail.escorted_at > _ESCORT_LASTS_S
+
+    def _note_visits(self, trail: Trail, left: Mapping[str, Stay], now: float) -> None:
+        for zone, stay in left.items():
+            user = self._user(trail, zone) if self.kind(zone) == "bathroom" else None
+            if user and trail.attended_at < stay.since and self._may_name(user):
+                visits = self.visits.setdefault(user, BathroomVisits())
+                visits.add(now - stay.since, at_night=is_night(self.site, stay.since))
+
+    def _user(self, trail: Trail, bathroom: str) -> str | None:
+        return trail.person or self.bedrooms.sole_user(bathroom)
 
     def _come_out(self, new: Trail, present: Mapping[int, Presence]) -> None:
         """A track that begins by a bathroom is whoever was last lost from view in it."""
@@ -108,12 +159,12 @@ class ZoneWatch:
 
     def _use_beds(self, trail: Trail, now: float) -> None:
         for zone, stay in trail.stays.items():
-            if self._kind(zone) == "bed":
+            if self.kind(zone) == "bed":
                 self.beds.setdefault(zone, Bed()).notice(trail, stay, now, self._owners.get(zone))
 
     def _let_go(self, trail: Trail, people: Sequence[Presence], now: float) -> None:
         """The track has ended. Scanners seldom see into a bathroom, so a stay there goes on."""
-        trail.stays = {z: s for z, s in trail.stays.items() if self._kind(z) == "bathroom"}
+        trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bathroom"}
         elsewhere = trail.person is not None and any(p.person == trail.person for p in people)
         if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
             del self.trails[trail.track]
@@ -125,16 +176,37 @@ class ZoneWatch:
         for rule in self.site.rules:
             for zone in self._breaches(rule, trail, now, ended=presence is None):
                 # A doubtful name decides whether a rule applies, but is never put on the alarm.
-                covered = covers_person(rule, self._person(name)) or (
-                    trail.person is not None and covers_person(rule, self._person(trail.person))
-                )
-                if covered and covers_time(rule, self.site, now):
+                # Carers go into every bedroom, so there only a name that is sure will do.
+                names = [name] if rule.kind == "other_bedroom" else [name, trail.person or name]
+                if any(self._holds(rule, zone, each, now) for each in names):
                     # One episode is one alarm, even if the name comes and goes during it.
                     before = trail.alarmed_as.get(rule.kind, name)
                     alarmed_as[rule.kind] = subject = before and (name or before)
-                    causes.append(_cause(rule, zone, subject, trail.track, trail.at))
+                    priority = self._priority(rule, zone, presence)
+                    causes.append(_cause(rule, zone, subject, trail.track, trail.at, priority))
         trail.alarmed_as = alarmed_as
         return causes
+
+    def _holds(self, rule: ZoneRule, zone: str | None, person: str | None, now: float) -> bool:
+        if rule.kind == "other_bedroom" and not self.bedrooms.is_anothers(zone or "", person):
+            return False
+        return applies(rule, zone, self._person(person), self.site, now)
+
+    def _priority(self, rule: ZoneRule, zone: str | None, presence: Presence | None) -> Priority:
+        """Out of sight in an en-suite, the timer is all that can tell of a fall, so it pages."""
+        unseen = presence is None or not presence.seen
+        overdue = rule.kind == "too_long" and zone in self.bedrooms.en_suites and unseen
+        return "high" if overdue and not rule.zone and rule.priority == "medium" else rule.priority
+
+    def _allowed_s(self, rule: ZoneRule, trail: Trail, zone: str, stay: Stay) -> float:
+        """A resident's own time comes first, then a bathroom's own rule, then their habit."""
+        allowed_s = rule.minutes * 60
+        user = self._user(trail, zone) if self.kind(zone) == "bathroom" else None
+        if user in self._people and (minutes := self._people[user].limits.bathroom_minutes):
+            return minutes * 60
+        if user in self.visits and not rule.zone:
+            return self.visits[user].limit_s(allowed_s, at_night=is_night(self.site, stay.since))
+        return allowed_s
 
     def _breaches(
         self, rule: ZoneRule, trail: Trail, now: float, *, ended: bool
@@ -142,16 +214,18 @@ class ZoneWatch:
         """The zones in which the trail has stayed for longer than the rule allows."""
         alone_since = trail.attended_at if rule.unless_escorted else -math.inf
         if rule.kind == "no_movement":
-            in_bed = any(self._kind(zone) == "bed" for zone in trail.stays)
+            in_bed = any(self.kind(zone) == "bed" for zone in trail.stays)
             here = rule.zone in trail.stays if rule.zone else not in_bed
             if here and not ended and now - max(trail.moved_at, alone_since) > rule.minutes * 60:
                 yield rule.zone
-        elif rule.kind != "out_of_bed":
+        elif rule.kind not in ("out_of_bed", "bed_exit"):
             for zone, stay in trail.stays.items():
                 if not covers_zone(rule, self._shapes.by_id[zone].zone):
                     continue
                 if rule.kind == "too_long":
-                    if now - max(stay.since, alone_since) > rule.minutes * 60:
+                    if now - max(stay.since, alone_since) > self._allowed_s(
+                        rule, trail, zone, stay
+                    ):
                         yield zone
                 elif _has_entered(rule, trail, stay, now, ended=ended):
                     yield zone
@@ -167,14 +241,31 @@ class ZoneWatch:
                     rule.kind == "out_of_bed"
                     and now - max(bed.left_at, attended_at) > rule.minutes * 60
                     and covers_zone(rule, self._shapes.by_id[zone].zone)
-                    and covers_person(rule, self._person(owner))
                     and covers_time(rule, self.site, bed.left_at)
-                    and covers_time(rule, self.site, now)
+                    and self._holds(rule, zone, owner, now)
                 ):
                     at = riser.at if riser and riser.track in present else None
-                    yield _cause(rule, zone, owner, bed.left_by, at)
+                    yield _cause(rule, zone, owner, bed.left_by, at, rule.priority)
 
-    def _kind(self, zone: str) -> str:
+    def _bed_exits(self, people: Sequence[Presence], now: float) -> Iterator[Cause]:
+        for zone, bed in self.beds.items():
+            if bed.stood_at is None:
+                continue
+            owner, riser = self._owners.get(zone), self.trails.get(bed.stood_by or -1)
+            elsewhere = any(
+                p.person == owner and p.seen and p.track != bed.stood_by for p in people
+            )
+            if (owner and elsewhere) or not self._may_name(owner):
+                continue
+            shape = self._shapes.by_id[zone]
+            for rule in bed_exit_rules(self.site, shape.zone, self._person(owner)):
+                due = 0 <= now - bed.stood_at - rule.minutes * 60 < _JUST_UP_S
+                alone = bed.stood_alone or not rule.unless_escorted
+                if due and alone and self._holds(rule, zone, owner, bed.stood_at):
+                    at = riser.at if riser else None
+                    yield _cause(rule, zone, owner, bed.stood_by, at, rule.priority)
+
+    def kind(self, zone: str) -> str:
         return self._shapes.by_id[zone].zone.kind
 
     def _person(self, person: str | None) -> Person | None:
@@ -196,8 +287,17 @@ class ZoneWatch:
 
     @cached_property
     def _shapes(self) -> Shapes:
-        rules, zones = self.site.rules, self.site.zones
-        return Shapes(z for z in zones if z.kind == "bed" or any(covers_zone(r, z) for r in rules))
+        return Shapes(filter(self._is_watched, self.site.zones), beds_seen_by_feet(self.site))
+
+    def _is_watched(self, zone: Zone) -> bool:
+        rules = [rule for rule in self.site.rules if covers_zone(rule, zone)]
+        if zone.id not in self.bedrooms.residents:
+            rules = [rule for rule in rules if rule.kind != "other_bedroom"]
+        return zone.kind == "bed" or bool(rules)
+
+    @cached_property
+    def bedrooms(self) -> Bedrooms:
+        return Bedrooms(self.site)
 
     @cached_property
     def _walls(self) -> shapely.MultiLineString:
@@ -212,12 +312,17 @@ def _has_entered(rule: ZoneRule, trail: Trail, stay: Stay, now: float, *, ended:
 
 
 def _cause(
-    rule: ZoneRule, zone: str | None, person: str | None, track: int | None, at: Point | None
+    rule: ZoneRule,
+    zone: str | None,
+    person: str | None,
+    track: int | None,
+    at: Point | None,
+    priority: Priority,
 ) -> Cause:
     x, y = (round(at[0], 2), round(at[1], 2)) if at else (None, None)
     return Cause(
         kind=AlarmKind.ZONE,
-        priority=rule.priority,
+        priority=priority,
         latches=rule.kind in ("exit", "restricted"),
         person=person,
         track=track,

@@ -43,7 +43,7 @@ def test_a_fall_that_is_felt_and_seen_is_one_high_alarm_where_she_lies():
 
 def test_someone_with_no_wearable_who_vanishes_in_mid_room_may_have_fallen():
     (alarm,) = raised(play(stroll().collapse()))
-    assert (alarm.kind, alarm.priority, alarm.person) == ("possible_fall", "medium", None)
+    assert (alarm.kind, alarm.priority, alarm.person) == ("possible_fall", "high", None)
     assert (alarm.x, alarm.y) == pytest.approx((3.5, 3), abs=0.5)
 
 

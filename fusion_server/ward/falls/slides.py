@@ -1,0 +1,122 @@
+"""A slide from a chair has no impact. It shows in where someone was, and in how they lie."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from domain.site import Point
+from fusion_server.ward.falls.surroundings import Surroundings
+from lidar.fall_cover import SEES_SEATED_M
+from lidar.tracks import TrackView
+
+_EVERY_S = 0.5
+_STILL_M = 0.1
+_SEATED_S = 8.0
+_FORWARD_M = 0.12
+_SLIDE_S = 12.0
+_LIES_S = 30.0  # longer than reaching for something on the floor
+_UPRIGHT_FIRST_S = 5.0
+_BEDSIDE_M = 0.6
+_THEN_S = 15.0
+
+
+@dataclass
+class Sitting:
+    seat: str
+    came_from: complex  # which is the way that the chair faces
+    at: complex
+    since: float
+    settled_at: complex | None = None
+    settled_t: float = -math.inf  # when they were last there
+
+
+@dataclass
+class Trunk:
+    """When a wearable last began and ceased to say upright."""
+
+    upright_since: float = math.inf
+    lying_since: float | None = None
+    slid_at: Point | None = None
+
+
+@dataclass
+class SlideWatch:
+    sitting: dict[int, Sitting] = field(default_factory=dict)
+    outside: dict[int, complex] = field(default_factory=dict)  # each track's last place off a seat
+    trunks: dict[str, Trunk] = field(default_factory=dict)
+    due: float = -math.inf
+
+    def follow(self, now: float, around: Surroundings, postures: Mapping[str, str | None]) -> None:
+        if now < self.due:
+            return
+        self.due = now + _EVERY_S - 0.01
+        present = {track.id for track in around.tracks}
+        self.sitting = {k: each for k, each in self.sitting.items() if k in present}
+        self.outside = {k: each for k, each in self.outside.items() if k in present}
+        for track in around.tracks:
+            if track.seen:
+                self._note_seat(track, now, around)
+        self.trunks = {person: self.trunks.get(person) or Trunk() for person in postures}
+        for person, trunk in self.trunks.items():
+            if postures[person] == "upright" and trunk.lying_since is not None:
+                self.trunks[person] = Trunk(upright_since=now)
+            elif postures[person] == "upright":
+                trunk.upright_since = min(trunk.upright_since, now)
+            elif postures[person] and trunk.lying_since is None:
+                trunk.lying_since = now
+
+    def slid_from_view(self, track: TrackView, plane_m: float | None) -> bool:
+        """It went forward and down. Someone who dozes stays in view, and a recliner goes back."""
+        sitting = self.sitting.get(track.id)
+        if sitting is None or sitting.settled_at is None or (plane_m or 2) > SEES_SEATED_M:
+            return False
+        facing = sitting.came_from - sitting.settled_at
+        forward_m = ((complex(track.x, track.y) - sitting.settled_at) * facing.conjugate()).real
+        lately = track.last_seen_t - sitting.settled_t < _SLIDE_S
+        return lately and forward_m > _FORWARD_M * abs(facing)
+
+    def lying_out_of_bed(self, now: float, around: Surroundings) -> Iterator[tuple[str, Point]]:
+        """Wearers who have gone from upright to lying where there is no bed."""
+        for person, trunk in self.trunks.items():
+            if trunk.lying_since is None or now - trunk.lying_since < _LIES_S:
+                continue
+            sat_first = trunk.lying_since - trunk.upright_since >= _UPRIGHT_FIRST_S
+            if trunk.slid_at is None and sat_first and now - trunk.lying_since < 2 * _LIES_S:
+                trunk.slid_at = self._bedless_place(person, trunk.lying_since, around)
+            if trunk.slid_at:
+                yield person, trunk.slid_at
+
+    def _bedless_place(self, person: str, lay_at: float, around: Surroundings) -> Point | None:
+        zones = around.zones
+        for trail in zones.trails.values():
+            stance = around.stances.get(trail.track)
+            if trail.person != person or (stance and stance.upright_t > lay_at + _THEN_S):
+                continue
+            if zones.bedrooms.nearest("bed", trail.at)[1] < _BEDSIDE_M:
+                continue
+            sitting = self.sitting.get(trail.track)
+            seated = sitting is not None and lay_at - sitting.since >= 0
+            seated |= sitting is not None and sitting.settled_at is not None
+            washing = any(
+                zones.kind(zone) == "bathroom" and lay_at - stay.since >= _UPRIGHT_FIRST_S
+                for zone, stay in trail.stays.items()
+            )
+            # Anywhere else they may have walked on unseen, unless they lay down there and then.
+            there = trail.seen_at > lay_at - _UPRIGHT_FIRST_S and trail.moved_at < lay_at + _THEN_S
+            if washing or there or (seated and trail.moved_at < lay_at + _THEN_S):
+                return round(trail.at[0], 2), round(trail.at[1], 2)
+        return None
+
+    def _note_seat(self, track: TrackView, now: float, around: Surroundings) -> None:
+        place = complex(track.x, track.y)
+        seat, distance_m = around.zones.bedrooms.nearest("seat", (track.x, track.y))
+        sitting = self.sitting.get(track.id)
+        if seat is None or distance_m > (0.5 if sitting else 0):
+            self.sitting.pop(track.id, None)
+            self.outside[track.id] = place
+        elif sitting is None or (sitting.seat != seat and distance_m == 0):
+            self.sitting[track.id] = Sitting(seat, self.outside.get(track.id, place), place, now)
+        elif abs(place - sitting.at) > _STILL_M:
+            sitting.at, sitting.since = place, now
+        elif now - sitting.since >= _SEATED_S:
+            sitting.settled_at, sitting.settled_t = sitting.at, now

@@ -1,0 +1,48 @@
+"""Measure the near side of something on the floor: how long it is, and whether it was built."""
+
+import math
+
+import numpy as np
+
+from lidar.geometry import Points
+
+_TRUE_M = 0.006  # how far a door or the side of a box may be from straight
+_SQUARE = math.sin(math.radians(12))
+_SIDE_POINTS = 4
+_MOST_POINTS = 40
+
+
+def length_m(points: Points) -> float:
+    """The distance between the two points that are furthest apart, or very nearly."""
+    end = points[np.abs(points - points.mean()).argmax()]
+    return float(np.abs(points - end).max())
+
+
+def is_built(points: Points, noise_m: float) -> bool:
+    """One straight face, or two at a right angle: a door, a trolley, a box or an armchair."""
+    if len(points) < 2 * _SIDE_POINTS:
+        return False
+    points = points[1:-1][:: len(points) // _MOST_POINTS + 1]  # a beam at an edge is unreliable
+    allowed_m = _TRUE_M + noise_m
+    if _line(points)[1] < allowed_m:
+        return True
+    chord = points[-1] - points[0]
+    corner = int(np.abs(((points - points[0]) * chord.conjugate()).imag).argmax())
+    sides = [side for side in (points[:corner], points[corner + 1 :]) if len(side) >= _SIDE_POINTS]
+    fits = [_line(side) for side in sides]
+    if len(fits) < 2:
+        return False
+    square = abs((fits[0][0] * fits[1][0].conjugate()).real) < _SQUARE
+    return square and all(error_m < allowed_m for _, error_m in fits)
+
+
+def direction_of(points: Points) -> complex:
+    """A unit step along the best line."""
+    return complex(np.exp(0.5j * np.angle(((points - points.mean()) ** 2).sum())))
+
+
+def _line(points: Points) -> tuple[complex, float]:
+    """The direction of the best line, and the RMS distance from it."""
+    about = points - points.mean()
+    direction = direction_of(points)
+    return direction, float(np.sqrt(np.mean((about / direction).imag ** 2)))
