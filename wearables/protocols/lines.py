@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.errors import InputError
-from domain.messages import Ecg, Imu, Message
+from domain.messages import Contact, Ecg, Imu, Message
 from domain.vectors import GRAVITY
 from wearables.protocols.timebase import Timebase
 
@@ -165,7 +165,7 @@ class LineStream:
                 f"it prints {rate:.0f} lines a second; expected {self.format.slowest_hz} to 2,000"
             )
 
-    def _messages(self, t: float, rows: Floats, rate: float, contact: bool) -> list[Message]:
+    def _messages(self, t: float, rows: Floats, rate: float, contact: Contact) -> list[Message]:
         columns = self.format.columns
         messages: list[Message] = []
         if "ecg" in columns and self.format.gain:

@@ -52,6 +52,8 @@ class Resident:
 
     def check(self, profile: Person, wearer: Wearer | None, now: float) -> None:
         self._watch_signal(wearer, now)
+        if self.absence and wearer:
+            wearer.heart.forget_announcements()
         returned = self.signal_lost and now - self.poor_at >= GOOD_SIGNAL_S
         expired = self.until is not None and now >= self.until
         if self.absence and (expired or (returned and self.absence in TIMED_ABSENCES)):
