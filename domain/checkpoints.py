@@ -28,6 +28,7 @@ class Stage(StrEnum):
     NAME = auto()
     TRAIL = auto()
     BEDS = auto()
+    VISITS = auto()
     ALARMS = auto()
     RESIDENT = auto()
     CARE = auto()

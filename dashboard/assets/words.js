@@ -32,6 +32,10 @@ const RULES = {
   out_of_bed: [t("Out of bed a long time"), t("not back in bed")],
   too_long: [t("In one place a long time"), t("has not come out")],
   no_movement: [t("Not moving"), t("no movement seen")],
+  other_bedroom: [t("In another's bedroom"), t("went into another resident's bedroom")],
+  bed_exit: [t("Getting out of bed alone"), t("at risk of falling, and up with nobody there")],
+  on_floor: [t("On the floor"), t("seen on the floor")],
+  slide: [t("May have slid to the floor"), t("lying where there is no bed")],
   hard_landing: [t("May have fallen"), t("landed hard")],
 };
 const POSTURES = { supine: t("on back"), prone: t("on front"), left: t("left side"), right: t("right side") };

@@ -11,6 +11,14 @@ from domain.events import Status
 from domain.site import Site
 from fusion_server.ward.alarms.kinds import KINDS
 
+# The headline and the finding of the rules that page under default settings.
+_RULES = {
+    "bed_exit": ("Getting out of bed alone", "at risk of falling, and up with nobody there"),
+    "too_long": ("In one place a long time", "has not come out"),
+    "on_floor": ("On the floor", "seen on the floor"),
+    "slide": ("May have slid to the floor", "lying where there is no bed"),
+}
+
 
 def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None) -> AlarmNews:
     """`status` is the person's latest, which knows where they have gone since the alarm."""
@@ -27,11 +35,11 @@ def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None
 def headline(alarm: Alarm) -> str:
     if alarm.detail == MAY_BE_THE_STRAP:
         return "No heartbeat, or strap off"
-    return KINDS[alarm.kind].headline
+    return _RULES[alarm.rule][0] if alarm.rule in _RULES else KINDS[alarm.kind].headline
 
 
 def finding(alarm: Alarm) -> str:
-    words = KINDS[alarm.kind].finding
+    words = _RULES[alarm.rule][1] if alarm.rule in _RULES else KINDS[alarm.kind].finding
     return f"{words}: {alarm.detail}" if alarm.detail else words
 
 

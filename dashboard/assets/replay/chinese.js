@@ -70,6 +70,7 @@ addWords({
   "Too long in one place": "停留過久",
   "No movement": "沒有動靜",
   "Every resident": "所有住民",
+  "Residents at risk of falling": "有跌倒風險的住民",
   "Residents at risk": "高風險住民",
   "Those listed": "名單上的人",
   Always: "全天",

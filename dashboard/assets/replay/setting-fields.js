@@ -7,11 +7,13 @@ import { capital } from "../words.js";
 const RULES = {
   exit: "Near an exit",
   restricted: "In a restricted zone",
+  other_bedroom: "In another's bedroom",
+  bed_exit: "Getting out of bed alone",
   out_of_bed: "Out of bed",
   too_long: "Too long in one place",
   no_movement: "No movement",
 };
-const WHO = [["residents", "Every resident"], ["at_risk", "Residents at risk"], ["listed", "Those listed"]];
+const WHO = [["residents", "Every resident"], ["at_risk", "Residents at risk"], ["fall_risk", "Residents at risk of falling"], ["listed", "Those listed"]];
 const HOURS = [["always", "Always"], ["night", "At night"], ["day", "By day"]];
 const ZONES = ["room", "bed", "seat", "bathroom", "exit", "restricted", "ignore"];
 

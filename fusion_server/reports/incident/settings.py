@@ -11,7 +11,12 @@ from fusion_server.reports.incident.wording import Wording
 from fusion_server.review.limits import LIMITS
 from recordings.archive import Archive
 
-_FLAGS = {"known_af": "known AF", "pacemaker": "pacemaker", "at_risk": "at risk of wandering"}
+_FLAGS = {
+    "known_af": "known AF",
+    "pacemaker": "pacemaker",
+    "at_risk": "at risk of wandering",
+    "fall_risk": "at risk of falling",
+}
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 # What staff are told when a stage's snapshot cannot be read.
 _LOSSES = {
     Stage.HEART: AlarmKind.HEART_STATE_LOST,
+    Stage.VISITS: AlarmKind.PLACE_STATE_LOST,
     **dict.fromkeys((Stage.BODY, Stage.FALL), AlarmKind.MOTION_STATE_LOST),
     **dict.fromkeys(
         (Stage.ROOM, Stage.TRACKS, Stage.NAME, Stage.VANISHED, Stage.TRAIL, Stage.BEDS),
@@ -134,6 +135,8 @@ def _of_the_floor(ward: "Ward") -> Iterator[Snapshot]:
     for trail in rules.zones.trails.values():
         yield _pack(Stage.TRAIL, floor_rules.snapshot_trail(trail), trail.person)
     yield _pack(Stage.BEDS, floor_rules.snapshot_beds(rules.zones.beds))
+    for person, visits in rules.zones.visits.items():
+        yield _pack(Stage.VISITS, floor_rules.snapshot_visits(visits), person)
 
 
 def _restore(ward: "Ward", snapshot: Snapshot) -> None:
@@ -186,6 +189,9 @@ def _restore(ward: "Ward", snapshot: Snapshot) -> None:
         case Stage.TRAIL:
             trail = _unpack(snapshot, floor_rules.TrailSnapshot)
             rules.zones.trails[trail.track] = floor_rules.restore_trail(trail, snapshot.person)
+        case Stage.VISITS:
+            visits = _unpack(snapshot, floor_rules.VisitsSnapshot)
+            rules.zones.visits[person] = floor_rules.restore_visits(visits)
         case Stage.BEDS:
             rules.zones.beds = floor_rules.restore_beds(_unpack(snapshot, floor_rules.BedsSnapshot))
 
