@@ -23,6 +23,7 @@ COLUMNS = {
         "known_af": "Known AF, af, afib, atrial fibrillation, 心房顫動",
         "pacemaker": "Pacemaker, paced, 心律調節器, 節律器",
         "at_risk": "At risk, wandering, wandering risk, at risk of wandering, 走失風險",
+        "fall_risk": "Fall risk, falls risk, at risk of falling, risk of falls, 跌倒風險",
         "resuscitation": "Resuscitation, resuscitation status, resus, cpr, code status, 急救意願",
         "dnr": "DNR, dnacpr, dnar, dnr status, dnacpr status, do not resuscitate, 不施行心肺復甦術",
         "resuscitation_date": "Resuscitation date, dnr date, dnacpr date, DNR日期, 簽署日期",
@@ -42,7 +43,7 @@ COLUMNS = {
     }.items()
 }
 DATES = {"born", "resuscitation_date", "consent_date"}
-FLAGS = ("known_af", "pacemaker", "at_risk")
+FLAGS = ("known_af", "pacemaker", "at_risk", "fall_risk")
 LIMITS = ("low_bpm", "high_bpm", "low_spo2", "turn_every_h")
 
 BLANK = ("", "-", "--", "—", "n/a", "#n/a", "null", "nan")
