@@ -1,137 +1,155 @@
-"""Every signal of a WFDB or EDF record at once, with its markers: twelve leads, or pressures."""
+"""The signals of a WFDB or EDF record, with its markers: an ECG, twelve leads, or pressures."""
 
+import logging
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import open_binary
-from importers.edf import is_edf, read_edf
-from importers.heart import EcgRecord
+from importers.edf import EdfFile, is_edf
+from importers.heart import VOLTAGES, EcgRecord, check_rate, choose_lead, usual_swing
 from importers.hints import NO_HINTS, Hints
-from importers.wfdb_records import find_header, read_samples, read_wfdb
-from importers.wfdb_staging import staged
+from importers.samples import STRETCH, Channel, Samples, library_errors
+from importers.tables import unit_key
+from importers.text import plain_name
+from importers.wfdb_records import WfdbRecord, find_header
 
+log = logging.getLogger(__name__)
+
+_ECG = re.compile(r"e[ck]g|^(lead ?|ml)?(i{1,3}|av[rlf]|v[1-6])$", re.I)
+_OTHER = re.compile(
+    r"e[eom]g|resp|acc|spo2|sao2|pleth|flow|temp|snor|marker|status|\b(abp|icp|cvp|pap)\b", re.I
+)
 _PRESSURES = {
     "abp_mmhg": re.compile(r"\b(abp|art|arterial|ibp)", re.I),
     "icp_mmhg": re.compile(r"\b(icp|intracranial)", re.I),
 }
 _MMHG_PER_UNIT = {"mmhg": 1.0, "kpa": 7.50062, "cmh2o": 0.735559}
+_MOST_SWING_MV = 100.0
 
 
-@dataclass(frozen=True)
-class Channel:
-    name: str
-    unit: str
-    rate: float
-    values: Floats
+class NoEcg(InputError):
+    """A sound record of other signals."""
 
 
 @dataclass(frozen=True)
 class Channels:
     path: Path
-    channels: tuple[Channel, ...] = ()
-    markers: tuple[tuple[float, str], ...] = ()  # seconds from the start, and the text
-    broken: bool = False  # an EDF+D file, whose samples are not evenly spaced
+    file: WfdbRecord | EdfFile | None = None
 
-    def pressures(self) -> dict[str, Channel]:
+    @property
+    def channels(self) -> list[Channel]:
+        return self.file.channels if self.file else []
+
+    def markers(self) -> list[tuple[float, str]]:
+        """Seconds from the start, and the text."""
+        return self.file.markers() if self.file else []
+
+    def pressures(self) -> dict[str, Samples]:
         """The first arterial and the first intracranial pressure, in mmHg."""
         found = {}
         for kind, pattern in _PRESSURES.items():
-            channel = next((c for c in self.channels if pattern.search(c.name)), None)
-            if channel is None:
-                continue
-            scale = _MMHG_PER_UNIT.get(re.sub(r"[\s_]", "", channel.unit).casefold())
-            if scale is None:
-                raise InputError(
-                    f"{self.path}: signal {channel.name} is in {channel.unit!r}; "
-                    "a pressure is in mmHg, kPa or cmH2O"
-                )
-            if self.broken:
-                raise InputError(
-                    f"{self.path}: pressures need a continuous file, and this is EDF+D"
-                )
-            found[kind] = Channel(channel.name, "mmHg", channel.rate, channel.values * scale)
+            if channel := next((c for c in self.channels if pattern.search(c.name)), None):
+                scale = _MMHG_PER_UNIT.get(re.sub(r"[\s_]", "", channel.unit).casefold())
+                if scale is None:
+                    raise InputError(
+                        f"{self.path}: signal {channel.name} is in {channel.unit!r}; "
+                        "a pressure is in mmHg, kPa or cmH2O"
+                    )
+                found[kind] = channel.load().scaled(scale)
         return found
 
-    def lead(self, name: str, hints: Hints = NO_HINTS) -> EcgRecord:
-        header = find_header(self.path)
-        return read_wfdb(header, name, hints) if header else read_edf(self.path, name, hints)
+    def lead(self, lead: str = "0", hints: Hints = NO_HINTS) -> EcgRecord:
+        index = self._index(lead, hints)
+        channel = self.channels[index]
+        samples, where = channel.load(), f"{self.path}: signal {channel.name or index}"
+        mv, unit = _millivolts(where, samples, channel.unit, hints)
+        check_rate(str(self.path), mv)
+        log.info("%s is read as an ECG in %s at %g Hz", where, unit, mv.rate)
+        clock_s = self.file.clock_s() if self.file else None
+        start = None if clock_s is None else clock_s - hints.ahead_s(clock_s)
+        name = plain_name(self.path).stem
+        return EcgRecord(name=name, samples=mv, lead=channel.name or None, start=start)
+
+    def _index(self, lead: str, hints: Hints) -> int:
+        """In an EDF an index counts the ECG signals only, since other signals often come first."""
+        names, asked = [channel.name for channel in self.channels], hints.column or lead
+        if not asked.isdecimal():
+            short = [re.sub(r"^e[ck]g[ _-]+", "", name, flags=re.I).casefold() for name in names]
+            if asked.casefold() in short:
+                return short.index(asked.casefold())
+        elif isinstance(self.file, EdfFile):
+            ecg = [n for n, name in enumerate(names) if _ECG.search(name)]
+            ecg = ecg or [n for n, name in enumerate(names) if not _OTHER.search(name)]
+            self._require(ecg)
+            return ecg[choose_lead(str(self.path), [names[n] for n in ecg], asked)]
+        elif asked == "0" and hints.column is None and names:
+            ecg = [n for n, channel in enumerate(self.channels) if _may_be_ecg(channel, hints)]
+            self._require(ecg)
+            if ecg[0]:
+                log.warning("%s: %s is no ECG, so %s is read", self.path, names[0], names[ecg[0]])
+            return ecg[0]
+        return choose_lead(str(self.path), names, asked)
+
+    def _require(self, ecg: list[int]) -> None:
+        if self.channels and not ecg:
+            listed = ", ".join(f"{c.name or n} in {c.unit}" for n, c in enumerate(self.channels))
+            raise NoEcg(
+                f"{self.path}: no signal looks like an ECG; it has {listed}. Name one with "
+                "--column, and if it is not in mV, µV or V give --unit, or --gain in counts per mV."
+            )
 
 
 def read_channels(path: Path) -> Channels:
     """A file of any other kind has no channels."""
-    try:
-        if header := find_header(path):
-            return _wfdb_channels(path, header)
-        with open_binary(path) as file:
-            start = file.read(256)
-            return _edf_channels(path, start + file.read()) if is_edf(start) else Channels(path)
-    except InputError:
-        raise
-    except FileNotFoundError as error:
-        raise InputError(f"{path}: {Path(error.filename or '').name} is missing") from None
-    except Exception as error:  # both libraries raise whatever their parsers run into
-        raise InputError(f"{path}: not a readable WFDB or EDF record: {error}") from None
+    if header := find_header(path):
+        return Channels(header, WfdbRecord(header))
+    with open_binary(path) as file:
+        edf = is_edf(file.read(256)) or plain_name(path).suffix.lower() in (".edf", ".bdf")
+    return Channels(path, EdfFile(path) if edf else None)
 
 
 def read_beat_labels(path: Path) -> tuple[Floats, list[str]]:
     """The times and symbols of the beats in a WFDB annotation file."""
     import wfdb
 
-    try:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file")
+    with library_errors(path, "not a readable WFDB annotation file"):
         labels = wfdb.rdann(str(path.resolve().with_suffix("")), path.suffix[1:])
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
-    except Exception as error:
-        raise InputError(f"{path}: not a readable WFDB annotation file: {error}") from None
     if not labels.fs:
         raise InputError(f"{path}: its header {path.stem}.hea, which gives the rate, is missing")
     beat = np.isin(labels.symbol, list("NLRBAaJSVrFejnE/fQ?"))
     return labels.sample[beat] / labels.fs, np.array(labels.symbol)[beat].tolist()
 
 
-def _wfdb_channels(path: Path, header: Path) -> Channels:
-    import wfdb
+def _may_be_ecg(channel: Channel, hints: Hints) -> bool:
+    volts = unit_key(channel.unit) in VOLTAGES or hints.unit or hints.gain
+    return bool(_ECG.search(channel.name) or (volts and not _OTHER.search(channel.name)))
 
-    with staged(header) as base:
-        record = read_samples(header, base)
-        markers: list[tuple[float, str]] = []
-        if Path(base + ".atr").is_file():
-            notes = wfdb.rdann(base, "atr")
-            markers = [
-                (float(sample / (notes.fs or record.fs)), text.strip("\0 "))
-                for sample, symbol, text in zip(
-                    notes.sample, notes.symbol, notes.aux_note, strict=True
-                )
-                if symbol == '"' and text.strip("\0 ")  # a comment
-            ]
-    channels = tuple(
-        Channel(
-            name or "",
-            str(record.units[n]),
-            record.fs * record.samps_per_frame[n],
-            record.e_p_signal[n],
-        )
-        for n, name in enumerate(record.sig_name or ())
+
+def _millivolts(where: str, samples: Samples, stated: str, hints: Hints) -> tuple[Samples, str]:
+    """From the voltage that the file states, or else by a flag, which may be another file's."""
+    start, unit = samples.read(0, min(samples.count, STRETCH)), unit_key(stated) or stated
+    if unit in VOLTAGES:
+        # The quieter stretches, so that neither drift nor bursts of noise count.
+        swing_mv = usual_swing(start, 1000, 0.25) * VOLTAGES[unit]
+        if swing_mv <= _MOST_SWING_MV:
+            return samples.scaled(VOLTAGES[unit]), unit
+        if not (hints.unit or hints.gain):
+            raise InputError(
+                f"{where} swings by {swing_mv:,.0f} mV, which no ECG does, so its unit is wrong or "
+                "missing. Give --unit, or --gain in counts per mV."
+            )
+    if hints.gain:
+        return samples.scaled(1 / hints.gain, zero=float(np.nanmedian(start))), "counts"
+    if (given := unit_key(hints.unit or "")) in VOLTAGES:
+        return samples.scaled(VOLTAGES[given]), given
+    raise InputError(
+        f"{where} is in {hints.unit or stated or 'no stated unit'}; an ECG is in mV, µV or V. "
+        "Choose another lead, or give --unit, or --gain in counts per mV."
     )
-    return Channels(path, channels, tuple(markers))
-
-
-def _edf_channels(path: Path, content: bytes) -> Channels:
-    import edfio
-
-    read: Any = edfio.read_edf if content.startswith(b"0") else edfio.read_bdf
-    with warnings.catch_warnings(action="ignore"):
-        edf = read(content, header_encoding="latin-1")
-        channels = tuple(
-            Channel(s.label.strip(), s.physical_dimension, s.sampling_frequency, np.array(s.data))
-            for s in edf.signals
-        )
-        markers = tuple((float(note.onset), note.text) for note in edf.annotations)
-        return Channels(path, channels, markers, broken=not edf.is_continuous)

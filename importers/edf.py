@@ -3,33 +3,23 @@
 import logging
 import re
 import warnings
-from datetime import datetime
-from gzip import GzipFile
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from domain.arrays import Floats
 from domain.errors import InputError
-from domain.files import open_binary
-from importers.heart import (
-    ECG_LABEL,
-    MAX_SAMPLES,
-    OTHER_LABEL,
-    EcgRecord,
-    NoEcg,
-    check_rate,
-    choose_lead,
-    to_millivolts,
-)
-from importers.hints import NO_HINTS, Hints
-from importers.text import plain_name
+from domain.files import encoding_of, open_binary, too_large
+from importers.samples import Channel, Samples, Scratch, library_errors
 
 log = logging.getLogger(__name__)
 
+MAX_BDF_BYTES = 256 << 20  # edfio holds all of a BDF in memory, several times over
 _BDF = b"\xffBIOSEMI"
+_UNREADABLE = "not a readable EDF file"
 
 
 def is_edf(start: bytes) -> bool:
@@ -37,93 +27,87 @@ def is_edf(start: bytes) -> bool:
     return start.startswith(_BDF) or (start.startswith(b"0       ") and dated)
 
 
-def read_edf(path: Path, lead: str = "0", hints: Hints = NO_HINTS) -> EcgRecord:
-    """An index counts the ECG signals only, since other signals often come first."""
-    import edfio
+class EdfFile:
+    def __init__(self, path: Path) -> None:
+        import edfio
 
-    with open_binary(path) as file:
-        start = file.read(256)
-        content = start + file.read() if isinstance(file, GzipFile) else path
-    if not is_edf(start):
-        raise InputError(f"{path}: not an EDF file; it does not open with an EDF header")
-    try:
-        with warnings.catch_warnings(record=True) as complaints:
+        self._path = self._unpacked = path
+        with open_binary(path) as file:
+            if not is_edf(start := file.read(256)):
+                raise InputError(f"{path}: not an EDF file; it does not open with an EDF header")
+            with library_errors(path, _UNREADABLE):
+                self._fields = file.read(256 * max(int(start[252:256]), 0))
+        with path.open("rb") as stored:
+            if stored.read(256) != start:
+                self._scratch = Scratch()
+                self._unpacked = self._scratch.unpack(path, "record")
+        self._bdf = start.startswith(_BDF)
+        if self._bdf and self._unpacked.stat().st_size > MAX_BDF_BYTES:
+            raise too_large(path, MAX_BDF_BYTES)
+        read: Any = edfio.read_bdf if self._bdf else edfio.read_edf
+        with library_errors(path, _UNREADABLE), warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always")
-            read: Any = edfio.read_bdf if start.startswith(_BDF) else edfio.read_edf
-            edf = read(content, header_encoding="latin-1")
-            signal = edf.signals[_index(path, edf, lead if hints.column is None else hints.column)]
-            rate, values = float(signal.sampling_frequency), np.array(signal.data)
-        check_rate(str(path), rate)
-        if edf.reserved.endswith("+D"):
-            values = _with_gaps(path, _record_onsets(path, edf.num_data_records), values, rate)
-    except InputError:
-        raise
-    except Exception as error:  # edfio raises whatever its parser runs into
-        raise InputError(f"{path}: not a readable EDF file: {error}") from None
-    if not len(values):
-        raise InputError(f"{path}: the file holds no samples")
-    for complaint in complaints:
-        if re.search("physical|digital", str(complaint.message), re.I):
-            raise InputError(f"{path}: signal {signal.label} has no scale: {complaint.message}")
-        log.warning("%s: %s", path, complaint.message)
-    unit = signal.physical_dimension.replace("Âµ", "µ").replace("Î¼", "µ")  # UTF-8 in the header
-    mv = to_millivolts(f"{path}: signal {signal.label}", values, unit, hints)
-    return EcgRecord(
-        name=plain_name(path).stem,
-        rate=rate,
-        mv=mv,
-        lead=signal.label or None,
-        start=_start(edf, hints),
-    )
+            encoding = encoding_of(b" ".join(re.findall(rb"[^\0- ]+", self._fields)))
+            self._edf = read(self._unpacked, header_encoding=encoding)
+            self.channels = [
+                Channel(
+                    signal.label.strip(), signal.physical_dimension, partial(self._load, signal)
+                )
+                for signal in self._edf.signals
+            ]
+        for complaint in complaints:
+            log.warning("%s: %s", path, complaint.message)
 
+    def markers(self) -> list[tuple[float, str]]:
+        with library_errors(self._path, _UNREADABLE):
+            return [(float(note.onset), note.text) for note in self._edf.annotations]
 
-def _index(path: Path, edf: Any, lead: str) -> int:
-    labels = [label.strip() for label in edf.labels]
-    if not lead.isdecimal():
-        short = [re.sub(r"^e[ck]g[ _-]+", "", label, flags=re.I).casefold() for label in labels]
-        found = lead.casefold() in short
-        return short.index(lead.casefold()) if found else choose_lead(str(path), labels, lead)
-    ecg = [index for index, label in enumerate(labels) if ECG_LABEL.search(label)]
-    ecg = ecg or [index for index, label in enumerate(labels) if not OTHER_LABEL.search(label)]
-    if labels and not ecg:
-        raise NoEcg(
-            f"{path}: no signal is labelled as an ECG; it has {', '.join(labels)}. "
-            "Name one with --column."
+    def clock_s(self) -> float | None:
+        """What the local clock showed at the start, in seconds since 1970."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                start = datetime.combine(self._edf.startdate, self._edf.starttime, UTC)
+        except ValueError:  # anonymised
+            return None
+        return start.timestamp() if start.year > 1985 else None  # 1985 stands for no date
+
+    @property
+    def interrupted(self) -> bool:
+        return str(self._edf.reserved).endswith("+D")
+
+    def _load(self, signal: Any) -> Samples:
+        rate, size = float(signal.sampling_frequency), signal.samples_per_data_record
+
+        def read(first: int, stop: int) -> Floats:
+            with library_errors(self._path, _UNREADABLE):
+                return np.array(signal.get_data_slice(first / rate, stop / rate))
+
+        with library_errors(self._path, _UNREADABLE):
+            if (count := size * self._edf.num_data_records) <= 0:
+                raise InputError(f"{self._path}: the file holds no samples")
+            with warnings.catch_warnings(record=True, action="always") as complaints:
+                read(0, 1)
+            if complaints:
+                why = complaints[0].message
+                raise InputError(f"{self._path}: signal {signal.label} has no scale: {why}")
+            return Samples(rate, count, read, self._gaps(rate, size) if self.interrupted else {})
+
+    def _gaps(self, rate: float, size: int) -> dict[int, int]:
+        """Each data record's annotations open with its start, which edfio does not give out.
+
+        The header's layout is that of https://www.edfplus.info/specs/edf.html.
+        """
+        count = len(self._fields) // 256
+        own = self._fields.index(b"DF Annotations") // 16
+        lengths = [int(self._fields[216 * count + 8 * n :][:8]) for n in range(count)]
+        ends = np.cumsum([0, *lengths]) * (3 if self._bdf else 2)
+        shape = self._edf.num_data_records, int(ends[-1])
+        records = np.memmap(self._unpacked, np.uint8, "r", 256 * (count + 1), shape)
+        onsets = np.array(
+            [float(bytes(r[ends[own] :][:40]).partition(b"\x14")[0]) for r in records]
         )
-    return ecg[choose_lead(str(path), [labels[index] for index in ecg], lead)]
-
-
-def _record_onsets(path: Path, count: int) -> Floats:
-    """In EDF+D each data record's annotations open with its start, which edfio does not give out.
-
-    The header's layout is that of https://www.edfplus.info/specs/edf.html.
-    """
-    with open_binary(path) as file:
-        content = file.read()
-    signals, sample_bytes = int(content[252:256]), 3 if content.startswith(_BDF) else 2
-    header = content[256 : 256 * (signals + 1)]
-    labels = [header[16 * n :][:16] for n in range(signals)]
-    sizes = [sample_bytes * int(header[216 * signals + 8 * n :][:8]) for n in range(signals)]
-    own = next(n for n, label in enumerate(labels) if label[1:].startswith(b"DF Annotations"))
-    first = 256 * (signals + 1) + sum(sizes[:own])
-    starts = range(first, first + count * sum(sizes), sum(sizes))
-    return np.array([float(content[at : at + sizes[own]].partition(b"\x14")[0]) for at in starts])
-
-
-def _with_gaps(path: Path, onsets: Floats, values: Floats, rate: float) -> Floats:
-    records = values.reshape(len(onsets), -1)
-    firsts = np.rint((onsets - onsets[0]) * rate).astype(int)
-    if np.any(np.diff(firsts) < 0) or firsts[-1] > MAX_SAMPLES:
-        raise InputError(f"{path}: its records are out of order, or span too long a time")
-    whole = np.full(firsts[-1] + records.shape[1], np.nan)
-    whole[firsts[:, None] + np.arange(records.shape[1])] = records
-    return whole
-
-
-def _start(edf: Any, hints: Hints) -> float | None:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            start = datetime.combine(edf.startdate, edf.starttime, ZoneInfo(hints.zone))
-    except ValueError:  # anonymised
-        return None
-    return start.timestamp() if start.year > 1985 else None  # 1985 stands for no date
+        if np.any(np.diff(onsets) < 0) or not np.ptp(onsets) < 1e9:
+            raise InputError(f"{self._path}: its records are out of order, or span too long a time")
+        late = np.rint((onsets - onsets[0]) * rate).astype(int) - size * np.arange(len(onsets))
+        missing = np.diff(np.maximum.accumulate(late))
+        return {size * (n + 1): int(missing[n]) for n in np.flatnonzero(missing).tolist()}

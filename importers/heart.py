@@ -1,8 +1,8 @@
 """An ECG or a list of RR intervals, whatever file it came from."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,43 +11,40 @@ from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Ecg, Rr
 from domain.source import Source
-from importers.hints import Hints
-from importers.tables import unit_key
+from importers.samples import MAX_SPAN_S, Samples
 
 ECG_RATES_HZ = (50, 2000)
-MAX_SAMPLES = 200_000_000
 VOLTAGES = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}  # in mV
-ECG_LABEL = re.compile(r"e[ck]g|^(lead ?|ml)?(i{1,3}|av[rlf]|v[1-6])$", re.I)
-OTHER_LABEL = re.compile(
-    r"e[eom]g|resp|acc|spo2|sao2|pleth|flow|temp|snor|marker|status|\b(abp|icp|cvp|pap)\b", re.I
-)
 _BLOCK_S = 0.2
-_MOST_SWING_MV = 100.0
-
-
-class NoEcg(InputError):
-    """A sound record of other signals."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class EcgRecord:
     name: str
-    rate: float
-    mv: Floats  # NaN where a sample is missing
+    samples: Samples  # in mV
     lead: str | None = None
     start: float | None = None  # the first sample's Unix time, if the file tells it
+
+    @property
+    def rate(self) -> float:
+        return self.samples.rate
+
+    @cached_property
+    def mv(self) -> Floats:
+        """All of it at once, with NaN for every missing sample. `samples` takes less memory."""
+        return self.samples.window(0, len(self.samples))
+
+    def between(self, start_s: float, end_s: float) -> Floats:
+        return self.samples.window(round(start_s * self.rate), round(end_s * self.rate))
 
     def open(self) -> Source:
         return Source(self.messages, "none" if self.start is None else "own")
 
     def messages(self) -> Iterator[Stamped]:
-        """A block with no sample at all is left out, as a link that dropped would have left it."""
-        size = round(self.rate * _BLOCK_S)
-        for first in range(0, len(self.mv), size):
-            block, t = self.mv[first : first + size], (self.start or 0.0) + first / self.rate
-            if not np.isnan(block).all():
-                ecg = Ecg(device=self.name, t=t, rate=self.rate, mv=block, lead=self.lead)
-                yield Stamped(ecg.last_t, ecg)
+        for first, block in self.samples.blocks(round(self.rate * _BLOCK_S)):
+            t = (self.start or 0.0) + first / self.rate
+            ecg = Ecg(device=self.name, t=t, rate=self.rate, mv=block, lead=self.lead)
+            yield Stamped(ecg.last_t, ecg)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,10 +73,12 @@ class RrRecord:
                 yield Stamped(t, rr)
 
 
-def check_rate(name: str, rate: float) -> None:
-    low, high = ECG_RATES_HZ
+def check_rate(name: str, samples: Samples) -> None:
+    rate, (low, high) = samples.rate, ECG_RATES_HZ
     if not 0.99 * low <= rate <= 1.03 * high:  # 2,048 Hz is common, and clocks are not exact
         raise InputError(f"{name}: the rate is {rate:g} Hz; an ECG needs {low} to {high:,} Hz")
+    if len(samples) > MAX_SPAN_S * rate:
+        raise InputError(f"{name}: an ECG may span {MAX_SPAN_S // 86400} days at most")
 
 
 def choose_lead(name: str, leads: Sequence[str | None], lead: str) -> int:
@@ -95,30 +94,9 @@ def choose_lead(name: str, leads: Sequence[str | None], lead: str) -> int:
     raise InputError(f"{name}: there is no lead {lead!r}; it has {choices}")
 
 
-def to_millivolts(where: str, values: Floats, unit: str | None, hints: Hints) -> Floats:
-    """From the voltage that the file states, or else by a flag, which may be another file's."""
-    stated = VOLTAGES.get(unit_key(unit or "") or "")
-    if stated and (swing_mv := _swing(values) * stated) > _MOST_SWING_MV:
-        if not (hints.unit or hints.gain):
-            raise InputError(
-                f"{where} swings by {swing_mv:,.0f} mV, which no ECG does, so its unit is wrong or "
-                "missing. Give --unit, or --gain in counts per mV."
-            )
-        stated = None
-    if not stated:
-        if hints.gain:
-            return (values - float(np.nanmedian(values))) / hints.gain
-        unit = hints.unit or unit
-    if (key := unit_key(unit or "")) not in VOLTAGES:
-        raise InputError(
-            f"{where} is in {unit or 'no stated unit'}; an ECG is in mV, µV or V. "
-            "Choose another lead, or give --unit, or --gain in counts per mV."
-        )
-    return values * VOLTAGES[key]
-
-
-def _swing(values: Floats) -> float:
-    """The usual range within a few seconds, so that neither drift nor bursts of noise count."""
-    known = values[:2_000_000][~np.isnan(values[:2_000_000])]
-    pieces = known[: len(known) // 1000 * 1000].reshape(-1, 1000)
-    return float(np.quantile(np.ptp(pieces, axis=1), 0.25)) if len(pieces) else 0.0
+def usual_swing(values: Floats, size: int, quantile: float) -> float:
+    """From trough to peak, among the stretches of `size` samples that are not flat."""
+    size = max(min(size, len(values)), 1)
+    stretches = values[: len(values) // size * size].reshape(-1, size)
+    swings = np.fmax.reduce(stretches, axis=1) - np.fmin.reduce(stretches, axis=1)
+    return float(np.quantile(swings[swings > 0], quantile)) if np.any(swings > 0) else 0.0

@@ -1,11 +1,12 @@
 """What a user can say about a file that does not say it itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from domain.errors import InputError
 
+UNIX_FROM_S = 6e8  # 1989: a smaller time counts from the start of its file
 _CHOICES = {
     "time_unit": ("s", "ms", "us", "ns"),
     "decimal": ("point", "comma"),
@@ -16,7 +17,7 @@ _CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Hints:
-    """Each field but `zone` is the command-line flag of the same name."""
+    """Each field is the command-line flag of the same name."""
 
     rate: float | None = None
     unit: str | None = None
@@ -26,7 +27,7 @@ class Hints:
     decimal: str | None = None
     dates: str | None = None
     phone: str | None = None
-    zone: str = "UTC"  # of a time that names none
+    zone: str | None = None  # of a time that names none; by default the site's, or else UTC
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -36,12 +37,19 @@ class Hints:
         for name in ("rate", "gain"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1e9:
                 raise InputError(f"--{name} is {value:g}; expected a number above 0")
+        try:
+            ZoneInfo(self.zone or "UTC")
+        except (LookupError, ValueError, OSError):
+            raise InputError(f"--zone is {self.zone!r}; expected such as Europe/London") from None
+
+    def at_home(self, zone: str) -> "Hints":
+        return replace(self, zone=self.zone or zone)
 
     def ahead_s(self, clock_s: float) -> float:
         """How far a local clock is ahead of UTC when it shows this many seconds since 1970."""
-        if not 0 < clock_s < 1e10:
+        if not UNIX_FROM_S < clock_s < 1e10:
             return 0.0
-        shown = datetime.fromtimestamp(clock_s, UTC).replace(tzinfo=ZoneInfo(self.zone))
+        shown = datetime.fromtimestamp(clock_s, UTC).replace(tzinfo=ZoneInfo(self.zone or "UTC"))
         return clock_s - shown.timestamp()
 
 

@@ -2,13 +2,13 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.wire import MAX_FRAME_BYTES, UnknownType, parse_message
-from importers.text import open_text
+from importers.text import lines
 
 log = logging.getLogger(__name__)
 
@@ -23,28 +23,31 @@ def is_jsonl(start: str) -> bool:
 
 
 def read_jsonl(path: Path) -> Iterator[Stamped]:
-    found = False
-    with open_text(path) as file:
-        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_BYTES), ""), start=1):
-            if len(line) == MAX_LINE_BYTES:
-                raise InputError(
-                    f"{path}, line {number}: a line may hold {MAX_LINE_BYTES >> 20} MiB at most"
-                )
-            line = line.lstrip("\ufeff")  # files that were joined keep their byte-order marks
-            if not line.strip() or line.startswith(("```", "#", "//")):
-                continue
-            try:
-                message, received = parse_message(line)
-            except UnknownType:
-                continue
-            except InputError as error:
-                if found and not line.endswith("\n") and "truncated" in str(error):
-                    log.warning("%s is cut short in line %d; the rest was read", path, number)
-                    return
-                raise InputError(f"{path}, line {number}: {error}") from None
-            found = True
-            if received is None:  # it arrives by its own times, which `sent` would seem to belie
-                message.sent = None
-            yield Stamped(message.last_t if received is None else received, message)
+    return read_messages(lines(path, MAX_LINE_BYTES), f"{path}, line", f"{path}: the file")
+
+
+def read_messages(texts: Iterable[str], each: str, whole: str) -> Iterator[Stamped]:
+    """`each` and `whole` are what an error calls one of the texts, and all of them."""
+    found, unknown = False, 0
+    for number, line in enumerate(texts, start=1):
+        line = line.lstrip("\ufeff")  # files that were joined keep their byte-order marks
+        if not line.strip() or line.startswith(("```", "#", "//")):
+            continue
+        try:
+            message, received = parse_message(line)
+        except UnknownType:
+            unknown += 1
+            continue
+        except InputError as error:
+            if found and not line.endswith("\n") and "truncated" in str(error):
+                log.warning("%s %d is cut short; the rest was read", each, number)
+                return
+            raise InputError(f"{each} {number}: {error}") from None
+        found = True
+        if received is None:  # it arrives by its own times, which `sent` would seem to belie
+            message.sent = None
+        yield Stamped(message.last_t if received is None else received, message)
     if not found:
-        raise InputError(f"{path}: the file holds no device messages")
+        raise InputError(f"{whole} holds no device messages")
+    if unknown:
+        log.warning("%s has %d lines of unknown types, which are passed over", whole, unknown)

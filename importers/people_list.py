@@ -1,22 +1,25 @@
 """Read a list of residents and staff from a spreadsheet, onto the people that a site has."""
 
+import math
 import re
 import secrets
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from typing import Any, Literal, TypeVar, get_args
 
 import shapely
 from msgspec.structs import replace
 
 from domain.errors import InputError
+from domain.files import Upload
 from domain.site import Consent, Contact, Monitoring, Person, Resuscitation, Site
 from domain.site_checks import site_faults
 from importers import people_words as words
 from importers.hints import Hints
 from importers.tables import read_table
-from importers.tables.cells import name_key, parse_number, plain
+from importers.tables.cells import name_key, parse_number, plain, typed_unit
 from importers.tables.table import Table
 
 _MOST_ROWS = 2000
@@ -56,9 +59,10 @@ def read_people(
     `by` is recorded as the author of a decision for which the list names none.
     """
     expect = [heading for headings in words.COLUMNS.values() for heading in headings]
-    table = read_table(data, name=name, expect=expect, hints=Hints(dates=dates))
-    if len(table) > _MOST_ROWS:
-        raise InputError(f"{name}: {len(table):,} rows are more than any ward has people")
+    table = read_table(Upload(name, data), expect=expect, hints=Hints(dates=dates))
+    if len(listed := list(islice(table.rows(), _MOST_ROWS + 1))) > _MOST_ROWS:
+        raise InputError(f"{name}: over {_MOST_ROWS:,} rows are more than any ward has people")
+    table = table.of(listed)
     columns, rows = _columns(table), list[Row]()
     people = {person.id: person for person in site.people}
     for line, cells in _records(table, columns):
@@ -101,7 +105,7 @@ def _records(table: Table, columns: dict[str, int]) -> Iterator[tuple[int, dict[
     texts = {key: table.text(column) for key, column in columns.items()}
     for key in sorted(columns.keys() & words.DATES):
         texts[key] = [_iso(day) for day in table.dates(columns[key])]
-    for index, line in enumerate(table.lines.tolist()):
+    for index, (line, _) in enumerate(table.rows()):
         cells = {key: text[index] for key, text in texts.items()}
         if said := {k: text for k, text in cells.items() if plain(text).lower() not in words.BLANK}:
             yield line, said
@@ -109,7 +113,7 @@ def _records(table: Table, columns: dict[str, int]) -> Iterator[tuple[int, dict[
 
 def _iso(day: date | None) -> str:
     """Everything here lies in the past, so a year written as 40 is 1940."""
-    if day and date.today().year < day.year < 2070:
+    if day and date.today().year < day.year < date.today().year + 51:
         day = day.replace(year=day.year - 100)
     return day.isoformat() if day else ""
 
@@ -261,7 +265,10 @@ class _Reader:
         for key in (key for key in words.LIMITS if key in self.cells):
             text = self.cells[key]
             try:
-                limits[key] = parse_number(text, "," if "," in text else ".")[0]
+                limits[key] = parse_number(text, "," if "," in text else ".", typed_unit(text))
+                if not math.isfinite(limits[key]):
+                    del limits[key]
+                    raise ValueError(text)
             except ValueError:
                 self.problems.append(f"{words.COLUMNS[key][0]}: got {text!r}, expected a number.")
         return limits

@@ -7,11 +7,12 @@ from pathlib import Path
 import msgspec
 
 from domain.errors import InputError
+from domain.files import File, NotText, Upload, read_text
 from domain.site import Site, parse_site
 from domain.site_checks import site_faults
 from domain.site_edits import describe, plain
-from importers.text import open_text
 
+MAX_BYTES = 64 << 20
 _PAIR = re.compile(r"\[\n\s+(-?[\d.e+-]+),\n\s+(-?[\d.e+-]+)\n\s+\]")
 _SEGMENT = re.compile(r"\[\n\s+(\[[^][\n]+\]),\n\s+(\[[^][\n]+\])\n\s+\]")
 
@@ -28,13 +29,10 @@ def write_site_file(site: Site, png: bytes | None) -> bytes:
 
 def read_site_file(data: bytes, name: str) -> tuple[Site, bytes | None]:
     """Unlike a site for a replay, one that a ward will run on must have no fault."""
+    site, text = _read(Upload(name, data))
     try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        site = parse_site(text, name)
         png = msgspec.json.decode(text, type=_Extras).picture_png
         keys = msgspec.json.decode(text, type=dict[str, msgspec.Raw]).keys()
-    except UnicodeDecodeError:
-        raise InputError(f"{name}: not a site file, which is JSON text saved as UTF-8") from None
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"{name}: not a site: {error}") from None
     if not keys & {"zones", "people", "scanners", "walls"}:
@@ -46,5 +44,14 @@ def read_site_file(data: bytes, name: str) -> tuple[Site, bytes | None]:
 
 def read_site(path: Path) -> Site:
     """For a replay, which can run on a site that has faults."""
-    with open_text(path) as file:
-        return parse_site(file.read(), str(path))
+    return _read(path)[0]
+
+
+def _read(file: File) -> tuple[Site, str]:
+    try:
+        text = read_text(file, MAX_BYTES)
+        return parse_site(text, str(file)), text
+    except NotText:
+        raise InputError(f"{file}: not a site file, which is JSON text saved as UTF-8") from None
+    except RecursionError:
+        raise InputError(f"{file}: not a site: its JSON is nested too deeply") from None

@@ -9,22 +9,23 @@ import numpy as np
 from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Scan
-from importers.text import open_text, plain_name
+from importers.text import lines, plain_name
 
-# The text has no times, and the motor's speed varies. The sample rate does not: this is the A2's.
-SAMPLES_PER_S = 4000
-_SAMPLE = re.compile(r"\s*(S?)\s*theta:\s*(\d+(?:\.\d*)?)\s+Dist:\s*(\d+(?:\.\d*)?)\s+Q:", re.I)
+# The text has no times, and the motor's speed varies. A scanner's sample rate does not.
+SAMPLES_PER_S = 4000  # an A2's, or an A1's in express mode
+_MOST_IN_A_TURN = 50_000
+_SAMPLE = re.compile(r"theta:\s*(\d{1,3}(?:\.\d*)?)\s+Dist:\s*(\d{1,9}(?:\.\d*)?)\s+Q:", re.I)
 
 
 def is_ultra_simple(start: str) -> bool:
     return _SAMPLE.search(start) is not None
 
 
-def read_ultra_simple(path: Path) -> Iterator[Stamped]:
+def read_ultra_simple(path: Path, rate: float) -> Iterator[Stamped]:
     samples = 0
     for turn in _turns(path):
         degrees, mm = np.array(turn).T
-        t = samples / SAMPLES_PER_S
+        t = samples / rate
         samples += len(turn)
         # RPLiDAR angles grow clockwise.
         scan = Scan(
@@ -36,18 +37,19 @@ def read_ultra_simple(path: Path) -> Iterator[Stamped]:
 def _turns(path: Path) -> Iterator[list[tuple[float, float]]]:
     """Split where the angle wraps, a few degrees after the sample marked `S`."""
     turn: list[tuple[float, float]] = []
-    with open_text(path) as file:
-        for number, line in enumerate(file, start=1):
-            if sample := _SAMPLE.match(line):
-                degrees = float(sample[2])
-                if turn and degrees < turn[-1][0] - 180:
-                    yield turn
-                    turn = []
-                turn.append((degrees, float(sample[3])))
-            elif "theta" in line and line.endswith("\n"):
-                raise InputError(
-                    f"{path}, line {number}: got {line.strip()[:60]!r}, expected a sample like "
-                    "'theta: 0.34 Dist: 02321.00 Q: 47'"
-                )
+    for number, line in enumerate(lines(path), start=1):
+        if sample := _SAMPLE.search(line):
+            degrees = float(sample[1])
+            if turn and degrees < turn[-1][0] - 180:
+                yield turn
+                turn = []
+            turn.append((degrees, float(sample[2])))
+            if len(turn) > _MOST_IN_A_TURN:
+                raise InputError(f"{path}: a turn may hold {_MOST_IN_A_TURN:,} samples at most")
+        elif "theta" in line and line.endswith("\n"):
+            raise InputError(
+                f"{path}, line {number}: got {line.strip()[:60]!r}, expected a sample like "
+                "'theta: 0.34 Dist: 02321.00 Q: 47'"
+            )
     if turn:
         yield turn

@@ -3,42 +3,61 @@
 Only the names in `__all__` are public. They load on first use, so that the command starts at once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
-from typing import Any
-
-__all__ = ["InputError", "analyse_ecg", "replay"]
+from typing import TYPE_CHECKING, Any
 
 from domain.errors import InputError
+from domain.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+__all__ = ["InputError", "__version__", "analyse_ecg", "replay"]
 
 
 def replay(
-    *paths: str | PathLike[str], site: str | PathLike[str] | None = None, **hints: Any
+    *inputs: str | PathLike[str] | Iterable[Mapping[str, Any] | str],
+    site: str | PathLike[str] | None = None,
+    **hints: Any,
 ) -> Iterator[dict[str, Any]]:
-    """Run files through the ward, and yield the events that `wardwatch replay --json` prints.
+    """Run inputs through the ward, and yield the events that `wardwatch replay --json` prints.
 
+    An input is a path, or an iterable of messages in order of arrival, as dicts or JSON texts.
     `hints` are the flags that settle an ambiguous file, such as `rate=250, unit="uV"`.
     """
     from pathlib import Path
 
     import msgspec
 
-    from fusion_server.review.opening import open_paths
     from fusion_server.review.rerun import rerun
     from importers.hints import Hints
     from importers.site_file import read_site
+    from wardwatch.sources import open_at_home, open_messages
 
-    sources = open_paths(map(Path, paths), Hints(**hints))
-    events = rerun(sources, None if site is None else read_site(Path(site)))
-    yield from map(msgspec.to_builtins, events)
+    given = None if site is None else read_site(Path(site))
+    paths = [Path(each) for each in inputs if isinstance(each, str | PathLike)]
+    sources, _ = open_at_home(paths, Hints(**hints), given)
+    sources += [open_messages(each) for each in inputs if not isinstance(each, str | PathLike)]
+    yield from map(msgspec.to_builtins, rerun(sources, given))
 
 
-def analyse_ecg(path: str | PathLike[str], *, lead: str | int = 0, **hints: Any) -> dict[str, Any]:
-    """The object that `wardwatch ecg --json` prints."""
+def analyse_ecg(
+    path: "str | PathLike[str] | ArrayLike", *, lead: str | int = 0, **options: Any
+) -> dict[str, Any]:
+    """The object that `wardwatch ecg --json` prints, for a file or for samples in mV with `rate=`.
+
+    `options` are that command's flags, such as `pacemaker=True, ischemia="knn"`.
+    """
+    from dataclasses import fields
     from pathlib import Path
 
-    from fusion_server.records.ecg_analysis import analyse
+    from importers.arrays import ecg_from_array
     from importers.detect import open_heart
     from importers.hints import Hints
+    from wardwatch.heart_report import report_on
 
-    return analyse(open_heart(Path(path), str(lead), Hints(**hints)))
+    hints = Hints(**{f.name: options.pop(f.name) for f in fields(Hints) if f.name in options})
+    if isinstance(path, str | PathLike):
+        return report_on(lambda: open_heart(Path(path), str(lead), hints), **options).as_json()
+    return report_on(lambda: ecg_from_array(path, str(lead), hints), **options).as_json()

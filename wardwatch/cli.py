@@ -2,13 +2,16 @@
 
 import importlib
 import io
+import logging
 import os
 import pkgutil
 import sys
+from typing import Annotated
 
 import typer
 
 from domain.errors import InputError
+from domain.version import VERSION
 from fusion_server.runner.logs import configure_logs
 from wardwatch import commands
 
@@ -20,6 +23,7 @@ def build_cli() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
+    cli.callback()(_options)
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}").register(cli)
     return cli
@@ -29,6 +33,7 @@ def main() -> None:
     # The arrays are small, and a pool of threads that spin costs more than it gives.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     configure_logs()
+    _say_what_is_read()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -45,6 +50,37 @@ def main() -> None:
             sys.exit(1)
         where = f"{error.filename}: " if error.filename else ""
         sys.exit(f"wardwatch: {where}{error.strerror or error}")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wardwatch {VERSION}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _say_what_is_read() -> None:
+    """A file may be read in several passes, and what is said of it is said once."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        if not record.name.startswith(("importers.", "domain.files")):
+            return True
+        new = record.getMessage() not in said
+        if len(said) < 10_000:
+            said.add(record.getMessage())
+        return new
+
+    logging.getLogger("importers").setLevel(logging.INFO)
+    for handler in logging.getLogger().handlers:
+        handler.addFilter(is_new)
 
 
 def _drop_output() -> None:

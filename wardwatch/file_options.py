@@ -22,6 +22,7 @@ TimeUnit = Annotated[str | None, _option("--time-unit", "Of the time column: s, 
 Decimal = Annotated[str | None, _option("--decimal", "The decimal mark: point or comma.")]
 Dates = Annotated[str | None, _option("--dates", "The order in 01/02/2025: dmy or mdy.")]
 Phone = Annotated[str | None, _option("--phone", "What made a Sensor Logger file: android or ios.")]
+Zone = Annotated[str | None, _option("--zone", "Of times that name none: the site's, or else UTC.")]
 
 _FOR_HEARTS = {
     "rate": Rate,
@@ -31,6 +32,7 @@ _FOR_HEARTS = {
     "time_unit": TimeUnit,
     "decimal": Decimal,
     "dates": Dates,
+    "zone": Zone,
 }
 
 

@@ -21,6 +21,7 @@ from fusion_server.ward.alarms.kinds import KINDS
 from importers.hints import Hints
 from importers.site_file import read_site
 from recordings.archive import Archive
+from wardwatch.sources import open_at_home
 from wardwatch.stretches import local, parse_span, progress_bar
 
 if TYPE_CHECKING:
@@ -32,9 +33,8 @@ class Replay:
     def __init__(
         self, paths: list[Path], hints: Hints, site: Path | None, start: str | None, end: str | None
     ) -> None:
-        self._paths, self._hints = paths, hints
-        self._sources = opening.open_paths(paths, hints)
-        self._given = read_site(site) if site else None
+        self._paths, self._given = paths, read_site(site) if site else None
+        self._sources, self._hints = open_at_home(paths, hints, self._given)
         self._archive = archive = Archive(opening.recordings_among(self._sources))
         recorded = archive.span()
         self._site = placed(self._sources, self._given or archive.site(math.inf))

@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -131,17 +133,23 @@ def examine(
     return analysis
 
 
-def analyse(record: EcgRecord | RrRecord) -> dict[str, Any]:
-    return examine(record).as_json()
+def monitored(record: EcgRecord, monitor: EcgMonitor, step_s: float) -> Iterator[Findings]:
+    """Once a gap has raised its alarm, the rest of it, which may be days, needs no analysis."""
+    size, fed, length = round(step_s * record.rate), 0, len(record.samples)
+    for first, block in chain(record.samples.blocks(size), [(length, np.empty(0))]):
+        for _ in range(2):
+            if missing := min(first - fed, size):
+                fed += missing
+                yield monitor.feed(np.full(missing, np.nan))
+        if first > fed:
+            yield monitor.skip((first - fed) / record.rate)
+        if len(block):
+            yield monitor.feed(block)
+        fed = first + len(block)
 
 
 def _read_waveform(analysis: Analysis, record: EcgRecord, monitor: EcgMonitor) -> None:
-    size, missing = round(_TREND_S * record.rate), 0
-    for first in range(0, len(record.mv), size):
-        block = record.mv[first : first + size]
-        missing = missing + 1 if np.isnan(block).all() else 0
-        # Once a gap has raised its alarm, the rest of it, which may be days, needs no analysis.
-        findings = monitor.skip(len(block) / record.rate) if missing > 2 else monitor.feed(block)
+    for findings in monitored(record, monitor, _TREND_S):
         analysis.take(findings, monitor)
     analysis.take(monitor.finish(), monitor)
 

@@ -9,16 +9,18 @@ from msgspec.structs import asdict
 
 from domain.arrays import Floats
 from fusion_server.records.charting import HRV_TRENDS, beat_figures
+from fusion_server.records.ecg_analysis import monitored
 from fusion_server.records.nights import apnea_summary
 from fusion_server.records.report_types import FileHrvReport, Marker, SleepReport
 from fusion_server.records.trends import listed, summary
 from fusion_server.records.variability import hrv_figures
 from fusion_server.store.health_figures import MINUTE_S, Minute
 from fusion_server.ward.health_sampling import PLAUSIBLE_MMHG
-from importers.channels import Channel, read_beat_labels, read_channels
+from importers.channels import read_beat_labels, read_channels
 from importers.detect import open_heart
 from importers.heart import EcgRecord, RrRecord
 from importers.hints import Hints
+from importers.samples import Samples
 from physio.findings import Beat
 from physio.intervals import Intervals
 from physio.monitor import EcgMonitor, RrMonitor
@@ -34,7 +36,7 @@ class HeartFile:
     start: float | None  # in Unix time, if the file tells it
     duration_s: float
     beats: Intervals
-    pressures: dict[str, Channel]
+    pressures: dict[str, Samples]
     markers: tuple[tuple[float, str], ...]
 
     def minutes(self, person: str = "", start: float = 0.0) -> list[Minute]:
@@ -56,7 +58,7 @@ class HeartFile:
         means = {}
         for name, channel in self.pressures.items():
             first, last = (max(round(s * channel.rate), 0) for s in (from_s, from_s + MINUTE_S))
-            values, (low, high) = channel.values[first:last], PLAUSIBLE_MMHG[name]
+            values, (low, high) = channel.window(first, last), PLAUSIBLE_MMHG[name]
             if len(good := values[(values > low) & (values < high)]) > len(values) / 2:
                 means[name] = float(good.mean())
         if len(means) == 2:
@@ -71,15 +73,18 @@ def read_heart_file(path: Path, lead: str, hints: Hints) -> HeartFile:
         return HeartFile(None, float(t_s.max(initial=0)), labelled, {}, ())
     record, channels = open_heart(path, lead, hints), read_channels(path)
     if isinstance(record, EcgRecord):
-        beats, duration_s = (
-            EcgMonitor(record.rate).feed(record.mv).beats,
-            len(record.mv) / record.rate,
-        )
+        steps = monitored(record, EcgMonitor(record.rate), MINUTE_S)
+        beats = [beat for findings in steps for beat in findings.beats]
+        duration_s = len(record.samples) / record.rate
     else:
         beats = _strap_beats(record)
         duration_s = beats[-1].t_s if beats else 0.0
     return HeartFile(
-        record.start, duration_s, Intervals.of(beats), channels.pressures(), channels.markers
+        record.start,
+        duration_s,
+        Intervals.of(beats),
+        channels.pressures(),
+        tuple(channels.markers()),
     )
 
 

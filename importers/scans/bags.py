@@ -1,40 +1,46 @@
 """ROS 1 and ROS 2 bags. Each `LaserScan` topic is a scanner."""
 
+import logging
 import math
+import re
+import shutil
 import tarfile
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+import zstandard
 
 from domain.errors import InputError
-from domain.files import open_binary
+from domain.files import MAX_UNPACKED_BYTES, too_large
 from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.site import Scanner
 from domain.source import Source
+from importers.hints import UNIX_FROM_S
+from importers.samples import Scratch, library_errors
+from importers.scans.salvage import salvage
 from importers.scans.transforms import FixedFrames
-from importers.text import plain_name
+
+log = logging.getLogger(__name__)
 
 _SCAN = "sensor_msgs/msg/LaserScan"
 _STORAGE = (".bag", ".db3", ".mcap")
 _ARCHIVES = (".tar", ".tar.xz", ".tar.gz", ".tgz", ".tar.bz2")
-_LARGEST_UNPACKED = 4 << 30
-_UNIX_S = 6e8  # a simulator's clock starts at 0
+_MOST_MEMBERS = 10_000
 _SAME_CLOCK_S = 1.0
 
 
 def is_bag(path: Path) -> bool:
     """A bag's file or folder, or an archive that holds one. Ask about our own recordings first."""
     if path.is_dir():
-        return (path / "metadata.yaml").is_file() and any(map(_is_part, path.glob("*.*")))
+        return (path / "metadata.yaml").is_file() and any(map(_storage, path.glob("*.*")))
     if path.name.lower().endswith(_ARCHIVES):
         with _reading(path), tarfile.open(path) as archive:
-            return any(_is_part(Path(member.name)) for member in archive)
-    return plain_name(path).suffix.lower() in _STORAGE
+            return any(_storage(Path(member.name)) for member in _members(archive, path))
+    return _storage(path) is not None
 
 
 def open_bag(path: Path, *, named: bool = True) -> list[Source]:
@@ -47,28 +53,33 @@ def open_bag(path: Path, *, named: bool = True) -> list[Source]:
             topics = ", ".join(sorted(reader.topics)[:12]) or "none"
             raise InputError(f"{path}: the bag has no LaserScan messages; its topics are {topics}")
         scanners = _poses(reader)
+        topics = ", ".join(sorted({c.topic for c in reader.connections if c.msgtype == _SCAN}))
+    log.info("%s: scans, from %s", path, topics)
     first = next(bag.scans()).at
-    if first > _UNIX_S:
+    if first > UNIX_FROM_S:
         return [Source(bag.scans, "own", scanners)]
     return [Source(lambda: bag.scans(first), "none", scanners)]
 
 
 class _Bag:
     def __init__(self, path: Path) -> None:
-        self._path = self._unpacked = path
-        if path.is_dir() or path.suffix in _STORAGE:
-            return
-        self._folder = tempfile.TemporaryDirectory(prefix="wardwatch-bag-")
-        self._unpacked = Path(self._folder.name)
+        self._path, self._scratch = path, Scratch()
         with _reading(path):
-            if path.name.lower().endswith(_ARCHIVES):
-                self._unpack_archive()
-            else:
-                with open_binary(path) as file:
-                    self._copy(file, "bag" + plain_name(path).suffix.lower())
-        files = sorted(self._unpacked.iterdir())
-        if len(files) == 1:
-            self._unpacked = files[0]
+            place = self._extracted() if path.name.lower().endswith(_ARCHIVES) else path
+            parts = sorted(filter(_storage, place.iterdir())) if place.is_dir() else [place]
+            self._opened = [self._unpacked(part) for part in parts]
+            if place.is_dir() and self._opened == parts:  # its metadata may say how to unpack them
+                self._opened = [place]
+            try:
+                with self.open():
+                    return
+            except InputError:
+                parts = parts if self._opened == [place] else self._opened
+                mended = [self._scratch.path / f"whole{n}{p.suffix}" for n, p in enumerate(parts)]
+                if not sum(map(salvage, parts, mended)):
+                    raise
+        log.warning("%s is cut short or was never closed; its whole messages were read", path)
+        self._opened = mended
 
     @contextmanager
     def open(self) -> Iterator[Any]:
@@ -76,7 +87,7 @@ class _Bag:
         from rosbags.typesys import Stores, get_typestore
 
         types = get_typestore(Stores.ROS2_HUMBLE)  # older ROS 2 bags do not hold their types
-        with _reading(self._path), AnyReader([self._unpacked], default_typestore=types) as reader:
+        with _reading(self._path), AnyReader(self._opened, default_typestore=types) as reader:
             yield reader
 
     def scans(self, start: float = 0.0) -> Iterator[Stamped]:
@@ -90,23 +101,29 @@ class _Bag:
                 t = clock.time(stamp.sec + stamp.nanosec / 1e9, logged_ns / 1e9) - start
                 yield Stamped(t, _scan(_device(connection.topic), t, message))
 
-    def _unpack_archive(self) -> None:
+    def _extracted(self) -> Path:
         with tarfile.open(self._path) as archive:
-            for member in archive:
-                name = PurePosixPath(member.name).name
-                wanted = member.isfile() and (name == "metadata.yaml" or _is_part(Path(name)))
-                if wanted and (file := archive.extractfile(member)):
-                    self._copy(file, name)
-
-    def _copy(self, file: IO[bytes], name: str) -> None:
-        target = self._unpacked / name
-        if target.exists():
+            files = [member for member in _members(archive, self._path) if member.isfile()]
+            archive.extractall(self._scratch.path, files, filter="data")
+        parts = filter(_storage, self._scratch.path.rglob("*.*"))
+        bags = {p.parent if p.with_name("metadata.yaml").exists() else p for p in parts}
+        if len(bags) > 1:
             raise InputError(f"{self._path}: it holds several bags; unpack it, and name one")
-        room = _LARGEST_UNPACKED - sum(p.stat().st_size for p in self._unpacked.iterdir())
-        with target.open("wb") as copy:
-            while block := file.read(1 << 20):
-                if (room := room - copy.write(block)) < 0:
-                    raise InputError(f"{self._path}: it unpacks to over 4 GiB; unpack it yourself")
+        return bags.pop()
+
+    def _unpacked(self, part: Path) -> Path:
+        """The library goes by a file's ending, and unpacks without a limit."""
+        if part.suffix in _STORAGE:
+            return part
+        name = f"{part.name}{_storage(part)}"
+        if part.suffix != ".zstd":
+            return self._scratch.unpack(part, name, MAX_UNPACKED_BYTES)
+        with zstandard.open(part) as packed:
+            if packed.seek(MAX_UNPACKED_BYTES + 1) > MAX_UNPACKED_BYTES:
+                raise too_large(self._path, MAX_UNPACKED_BYTES)
+        with zstandard.open(part) as packed, (self._scratch.path / name).open("wb") as copy:
+            shutil.copyfileobj(packed, copy)
+        return self._scratch.path / name
 
 
 class _Clock:
@@ -123,20 +140,24 @@ class _Clock:
         return stamp + self._offset_s
 
 
-def _is_part(path: Path) -> bool:
-    name = path.name.removesuffix(".zstd")
-    return name.endswith(_STORAGE) and not name.startswith(".")
+def _storage(path: Path) -> str | None:
+    """The ending of a bag's file, which may be packed, or still marked as being written."""
+    ending = Path(re.sub(r"(\.active)?(\.gz|\.zstd)?$", "", path.name.lower())).suffix
+    return ending if ending in _STORAGE and not path.name.startswith(".") else None
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # damage surfaces from SQLite, YAML, struct or a decompressor
-        advice = " Try `rosbag reindex`." if "index" in str(error).lower() else ""
-        raise InputError(f"{path}: the bag cannot be read: {str(error)[:200]}{advice}") from None
+def _members(archive: tarfile.TarFile, path: Path) -> Iterator[tarfile.TarInfo]:
+    size = 0
+    for count, member in enumerate(archive):
+        if (size := size + member.size) > MAX_UNPACKED_BYTES:
+            raise too_large(path, MAX_UNPACKED_BYTES)
+        if count >= _MOST_MEMBERS:
+            raise InputError(f"{path}: an archive may hold {_MOST_MEMBERS:,} files at most")
+        yield member
+
+
+def _reading(path: Path) -> AbstractContextManager[None]:
+    return library_errors(path, "the bag cannot be read")
 
 
 def _device(topic: str) -> str:

@@ -1,9 +1,9 @@
 """Scans in a table: a row for each sample, or a row for each turn with the angles as its header."""
 
+import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-from pathlib import Path
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.source import Source
-from importers.hints import NO_HINTS, Hints
-from importers.tables import Table, read_table, unit_key
+from importers.hints import UNIX_FROM_S
+from importers.tables import Table, unit_key
 from importers.tables.cells import is_number
-from importers.text import plain_name
+
+log = logging.getLogger(__name__)
 
 _ANGLE = ("angle", "angles", "theta", "azimuth", "bearing", "degrees", "deg", "角度")
 _DISTANCE = ("distance", "distances", "dist", "range", "ranges", "r", "距離")
@@ -25,7 +26,8 @@ _TIME = ("t", "time", "timestamp", "stamp", "seconds", "時間")
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0}
 _TURN_S = 0.1  # where nothing tells the time
 _FEWEST_BEAMS = 30
-_UNIX_S = 6e8
+_MOST_IN_A_TURN = 8000  # an S2 at its slowest gives 6,400
+HEADINGS = _ANGLE + _DISTANCE + _TIME
 
 
 @dataclass(frozen=True)
@@ -35,43 +37,37 @@ class _Turns:
     ranges_m: list[Floats]
 
 
-def is_scan_table(path: Path, hints: Hints = NO_HINTS) -> bool:
+def is_scan_table(table: Table) -> bool:
     try:
-        table = _read(path, hints, start_only=True)
         return _beam_angles(table) is not None or _sample_columns(table) is not None
     except InputError:
         return False
 
 
-def open_scan_table(path: Path, hints: Hints = NO_HINTS) -> Source:
-    table = _read(path, hints)
+def open_scan_table(table: Table, name: str) -> Source:
     if (angles := _beam_angles(table)) is not None:
         turns = _from_rows(table, angles)
     elif columns := _sample_columns(table):
         turns = _from_samples(table, *columns)
     else:
-        raise InputError(f"{path}: expected an angle and a distance column; {table.choices()}")
-    unix = turns.times[0] > _UNIX_S
+        raise InputError(
+            f"{table.name}: expected an angle and a distance column; {table.choices()}"
+        )
+    unix = turns.times[0] > UNIX_FROM_S
     times = (turns.times if unix else turns.times - turns.times[0]).tolist()
 
     def read() -> Iterator[Stamped]:
         for t, angles, ranges_m in zip(times, turns.angles, turns.ranges_m, strict=True):
-            yield Stamped(
-                t, Scan(device=plain_name(path).stem, t=t, angles=angles, ranges=ranges_m)
-            )
+            yield Stamped(t, Scan(device=name, t=t, angles=angles, ranges=ranges_m))
 
     return Source(read, "own" if unix else "none")
 
 
-def _read(path: Path, hints: Hints, *, start_only: bool = False) -> Table:
-    return read_table(path, expect=_ANGLE + _DISTANCE + _TIME, hints=hints, start_only=start_only)
-
-
 def _beam_angles(table: Table) -> Floats | None:
     """The header of a table that has a row for each turn, in radians."""
-    if table.width <= _FEWEST_BEAMS:
+    if table.width <= _FEWEST_BEAMS or not (table.header or table.sample):
         return None
-    header = table.header or tuple(table.cells[0])
+    header = table.header or table.sample[0][1]
     if is_number(header[0]) or not all(map(is_number, header[1:])):
         return None
     try:
@@ -86,14 +82,14 @@ def _beam_angles(table: Table) -> Floats | None:
 
 def _from_rows(table: Table, angles: Floats) -> _Turns:
     if not table.header:
-        table = Table(
-            table.name, tuple(table.cells[0]), (), table.cells[1:], table.lines[1:], table.hints
-        )
-    if len(table) == 0:
+        header, rows = tuple(table.sample[0][1]), table.rows
+        below = replace(table, header=header, rows=lambda: islice(rows(), 1, None))
+        table = replace(below, sample=table.sample[1:])
+    if not table.sample:
         raise InputError(f"{table.name}: there is a header, and no scans below it")
-    times = _times(table, 0, np.arange(len(table)))
     ranges = np.column_stack([table.numbers(column) for column in range(1, table.width)])
-    return _Turns(times, [angles] * len(table), list(_metres(table, ranges, None)))
+    times = _times(table, 0, np.arange(len(ranges)))
+    return _Turns(times, [angles] * len(ranges), list(_metres(table, ranges, None)))
 
 
 def _sample_columns(table: Table) -> tuple[int, int] | None:
@@ -102,12 +98,13 @@ def _sample_columns(table: Table) -> tuple[int, int] | None:
         angle, distance = table.find(*_ANGLE), table.find(*_DISTANCE)
         return None if angle is None or distance is None else (angle, distance)
     for column in range(min(table.width - 1, 4)):
-        if len(table) > _FEWEST_BEAMS and table.holds_numbers(column):
-            values = np.nan_to_num(table.numbers(column))
-            steps = np.diff(values)
-            circling = values.min() >= 0 and values.max() < 361 and np.any(steps < -300)
-            if circling and np.mean((steps > 0) & (steps < 5)) > 0.8:
-                return column, column + 1
+        if len(table.sample) > _FEWEST_BEAMS and table.holds_numbers(column):
+            steps = np.diff(table.start.numbers(column))
+            if np.mean((steps > 0) & (steps < 5)) > 0.8:
+                turn = table.of(list(islice(table.rows(), _MOST_IN_A_TURN)))
+                values = np.nan_to_num(turn.numbers(column))
+                if values.min() >= 0 and values.max() < 361 and np.any(np.diff(values) < -300):
+                    return column, column + 1
     return None
 
 
@@ -139,11 +136,12 @@ def _from_samples(table: Table, angle_column: int, distance_column: int) -> _Tur
 def _turn_starts(table: Table, rows: np.ndarray, angles: Floats) -> np.ndarray:
     begins = np.zeros(len(rows), dtype=bool)
     if (column := table.find(*_START)) is not None:
-        flags = np.strings.lower(table.cells[rows, column])
-        begins = np.isin(flags, ("1", "1.0", "1,0", "true", "yes", "s"))
-    elif (column := table.find(*_TURN)) is not None:
-        turns = table.cells[rows, column]
-        begins[1:] = turns[1:] != turns[:-1]
+        if table.holds_numbers(column):
+            begins = table.numbers(column)[rows] == 1
+        else:
+            begins = np.array([t.lower() in ("true", "yes", "s") for t in table.text(column)])[rows]
+    elif (column := table.find(*_TURN)) is not None and table.holds_numbers(column):
+        begins[1:] = np.diff(table.numbers(column)[rows]) != 0
     if not 0 < begins.mean() < 0.2:
         steps = np.diff(angles)
         forward = 1.0 if np.median(steps) > 0 else -1.0
@@ -156,11 +154,12 @@ def _turn_starts(table: Table, rows: np.ndarray, angles: Floats) -> np.ndarray:
 
 
 def _times(table: Table, column: int, rows: np.ndarray) -> Floats:
-    turns = Table(table.name, table.header, (), table.cells[rows], table.lines[rows], table.hints)
-    times = turns.seconds(column, (0.01, 2.0)) if len(rows) > 1 else np.zeros(1)
+    times = table.seconds(column, (0.01, 2.0), rows) if len(rows) > 1 else np.zeros(1)
     for row, (before, t) in enumerate(pairwise([-np.inf, *times.tolist()])):
         if not t >= before:
-            raise turns.error(row, column, "a time no earlier than that of the turn before")
+            raise table.error(
+                int(rows[row]), column, "a time no earlier than that of the turn before"
+            )
     return times
 
 
@@ -181,4 +180,5 @@ def _metres(table: Table, ranges: Floats, unit: str | None) -> Floats:
                 "in them parts thousands, give --decimal; otherwise give --unit."
             )
         unit = "m" if typical <= 30 else "mm"
-    return ranges * _METRES[unit]
+    log.info("%s: scans, with distances in %s", table.name, unit)
+    return np.minimum(ranges * _METRES[unit], 1e6)

@@ -1,6 +1,8 @@
 """Which columns of a table hold what."""
 
+import logging
 import re
+from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
@@ -9,6 +11,8 @@ from domain.errors import InputError
 from importers.heart import VOLTAGES
 from importers.signals.timing import COUNTER_NAMES, TIME_NAMES, time_column
 from importers.tables import Table, name_key, unit_key
+
+log = logging.getLogger(__name__)
 
 Kind = Literal["ecg", "rr", "motion", "vitals"]
 
@@ -20,8 +24,8 @@ VITALS = {
 HEADINGS = (*TIME_NAMES, "ecg", "rr", "rr interval", "pp interval", "hr", "x", "y", "z", "ax")
 
 _ECG = re.compile(r".*(ecg|ekg|心電).*|(lead|ml)?(i{1,3}|av[rlf]|v[1-6])|lead\d*|voltage|[mμu]v")
-_RR = re.compile(
-    r"(ecg)?(rr|pp|nn|rtor)(i|s|ms)?(intervals?.*)?|ibi|intervals?|interbeatintervals?"
+RR = re.compile(
+    r"(ecg)?(rr|pp|nn|rtor)(i|s|ms)?(intervals?.*|\d)?|ibi\d?|intervals?|interbeatintervals?"
 )
 _NO_ECG = re.compile(r"batt|time|quality|status|rate|interval|hr$|rr$")
 _SUPPLY = re.compile(r"voltage|v(cc|dd|in|bus|ref)?|supply.*")
@@ -41,10 +45,10 @@ def ecg_columns(table: Table) -> list[int]:
         for column, key in enumerate(table.keys)
         if (_ECG.fullmatch(key) or table.unit(column) in VOLTAGES)
         and not _NO_ECG.search(key)
-        and not (key == "i" and np.all(np.diff(table.first(200).numbers(column)) == 1))
+        and not (key == "i" and np.all(np.diff(table.start.numbers(column)) == 1))
     ]
     leads = [c for c in found if table.unit(c) in ("mV", "uV") or not _is_supply(table, c)]
-    if len(leads) < len(found) and not (leads or _has_vitals(table) or axes(table, "accel")):
+    if len(leads) < len(found) and not (leads or _has_vitals(table) or axis_sets(table, "accel")):
         return found
     return leads
 
@@ -58,7 +62,7 @@ def _has_vitals(table: Table) -> bool:
 
 
 def rr_column(table: Table) -> int | None:
-    named = (column for column, key in enumerate(table.keys) if _RR.fullmatch(key))
+    named = (column for column, key in enumerate(table.keys) if RR.fullmatch(key))
     return next((c for c in named if not (_has_vitals(table) and _is_no_beat(table, c))), None)
 
 
@@ -66,24 +70,26 @@ def _is_no_beat(table: Table, column: int) -> bool:
     """On a chart of vital signs RR is the respiratory rate, and an interval is the logger's."""
     if table.keys[column].startswith("interval"):
         return True
-    cells = table.cells[:200, column]
+    cells = table.first_cells(column)
     breaths = [3 < float(cell) < 100 for cell in cells if re.fullmatch(r"[1-9]\d*(\.\d\d?)?", cell)]
     return table.unit(column) == "bpm" or 2 * sum(breaths) > len(breaths)
 
 
-def axes(table: Table, sensor: str, *, bare: bool = False) -> list[int] | None:
-    """A sensor's x, y and z. Columns called just that count if their unit fits, or if `bare`."""
-    found: dict[str, int] = {}
+def axis_sets(table: Table, sensor: str, *, bare: bool = False) -> list[list[int]]:
+    """Each x, y and z of a sensor. Columns called just that count if their unit fits, or `bare`."""
+    sets: dict[str, dict[str, int]] = {}
+    pattern = f"({_SENSORS[sensor]})(?P<last>[xyz])|(?P<first>[xyz])({_SENSORS[sensor]})"
     for column, key in enumerate(table.keys):
-        pattern = f"({_SENSORS[sensor]})(?P<last>[xyz])|(?P<first>[xyz])({_SENSORS[sensor]})"
         if named := re.fullmatch(pattern, key):
-            found[named["last"] or named["first"]] = column
+            stem = key[:-1] if named["last"] else key[1:]
+            sets.setdefault(stem, {})[named["last"] or named["first"]] = column
         elif key in ("x", "y", "z") and (bare or table.unit(column) in _SENSOR_UNITS[sensor]):
-            found.setdefault(key, column)
-    if len(found) == 2:
-        (missing,) = set("xyz") - set(found)
+            sets.setdefault("", {}).setdefault(key, column)
+    whole = {stem: [found[a] for a in "xyz"] for stem, found in sets.items() if len(found) == 3}
+    if not whole and (two := next((found for found in sets.values() if len(found) == 2), None)):
+        (missing,) = set("xyz") - set(two)
         raise InputError(f"{table.name}: the {missing} axis is missing; {table.choices()}")
-    return [found[axis] for axis in "xyz"] if len(found) == 3 else None
+    return [columns for stem, columns in whole.items() if stem] or list(whole.values())
 
 
 def value_columns(table: Table) -> list[int]:
@@ -104,17 +110,23 @@ def chosen_column(table: Table, choice: str) -> int:
     raise InputError(f"{table.name}: there is no column {choice!r}; {table.choices()}")
 
 
-def named_kind(table: Table) -> Kind | None:
-    """What the headings, or the notes above them, say that the table holds."""
+def named_kind(table: Table, *, asked_for: bool = True) -> Kind | None:
+    """What the headings, or the notes above them, say that the table holds.
+
+    In a file that was not `asked_for`, a bare x, y and z may be any sensor's, or a position.
+    """
     if table.hints.column is not None:
         return None
     if ecg_columns(table) or table.note(UNIT_NOTE + r"[mμu]v\b"):
         return "ecg"
     if rr_column(table) is not None:
         return "rr"
-    if axes(table, "accel"):
+    if axis_sets(table, "accel"):
         return "motion"
-    return "vitals" if _has_vitals(table) else None
+    if _has_vitals(table):
+        return "vitals"
+    meant = unit_key(table.hints.unit or "") in _SENSOR_UNITS["accel"]
+    return "motion" if (asked_for or meant) and {"x", "y", "z"} <= set(table.keys) else None
 
 
 def stated_kind(table: Table, column: int) -> Kind | None:
@@ -126,3 +138,17 @@ def stated_kind(table: Table, column: int) -> Kind | None:
     if hints.rate or hints.unit or hints.gain or column in ecg_columns(table):
         return "ecg"
     return None
+
+
+def say_read(table: Table, what: str, columns: Collection[int]) -> None:
+    """Tell the user what was made of a table, and which of its numbers were passed over."""
+
+    def listed(some: Collection[int]) -> str:
+        return ", ".join(table.label(column).removeprefix("column ") for column in list(some)[:9])
+
+    maker = f" ({table.profile.maker})" if table.profile.maker else ""
+    if table.profile.rows_with:
+        maker = f" ({table.profile.maker}, its {table.profile.rows_with} rows)"
+    others = [column for column in value_columns(table) if column not in columns]
+    rest = f"; not read: {listed(others)}" if others else ""
+    log.info("%s%s: %s, from column %s%s", table.name, maker, what, listed(columns), rest)

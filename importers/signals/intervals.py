@@ -1,96 +1,190 @@
 """RR intervals in a table, with or without their times."""
 
+import logging
 import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.messages import Rr
 from importers.heart import RrRecord, RrRun
+from importers.signals.columns import say_read
 from importers.signals.timing import row_times, time_column, unix_start
 from importers.tables import Table, unit_key
 
+log = logging.getLogger(__name__)
+
 _USUAL_MS = (150, 5000)  # where the median lies, whatever faults there are among the rest
-_MS = {"ms": 1, "s": 1000, "us": 1e-3, "1/1024s": 1000 / 1024}  # the last is Bluetooth's
-_SEVERAL = re.compile(r"\[?\d{3,4}(\.\d+)?(([ ;|]+|, )\d{3,4}(\.\d+)?)+\]?")
+_MS = {"ms": 1, "s": 1000, "us": 1e-3}
+_ONE = r"(?:\d{3,4}(?:\.\d+)?|\d(?:\.\d+)?)"
+_SEVERAL = re.compile(rf"\[{_ONE}?\]|\[?(?=\d{{3}}|\d\.){_ONE}(?:(?:[ ;|]+|, ){_ONE})+\]?")
 _GAP_S = 2.0
 _BATCH_S = 15.0  # optical sensors send intervals in batches, which phones stamp on arrival
 _BATCH_ROWS = 11
+_MISFIT = 0.05  # the share by which intervals may differ from the time that they span
 
 
 def read_intervals(table: Table, column: int, name: str) -> RrRecord:
-    table = _one_a_row(table, column)
-    ms = _milliseconds(table, column)
-    time = time_column(table)
-    sparse = np.mean(np.isnan(ms)) > 0.5  # beside an ECG, most rows have no interval
-    steps_s = (0.0005, 0.1) if sparse else (0.15, 5.0)
-    times = None if time is None or time == column else row_times(table, time, steps_s, _BATCH_S)
-    usable = ~np.isnan(ms) & _trusted(table)
-    if sparse:
-        rows = ~np.isnan(ms)
-        ms, usable, times = ms[rows], usable[rows], None if times is None else times[rows]
+    columns = [c for c in range(table.width) if c == column or _continues(table, column, c)]
+    listed, rows = _one_a_row(table, columns)
+    ms, unit = _milliseconds(listed, column)
+    usable, times = ~np.isnan(ms), None
+    sparse = np.mean(usable) < 0.5  # beside an ECG, most rows have no interval
+    if (time := time_column(table)) not in (None, column):
+        clock = table
+        if listed is not table and not (table.hints.time_unit or table.unit(time)):
+            # Rows of several beats come once a second, so steps of 1 count seconds and not beats.
+            counts = table.holds_numbers(time) and np.all(np.diff(table.numbers(time)) == 1)
+            clock = replace(table, hints=replace(table.hints, time_unit="s")) if counts else table
+        times = row_times(clock, time, (0.0005, 0.4) if sparse else (0.02, 5.0), _BATCH_S)[rows]
+    keep = np.arange(len(ms))
+    if sparse or (times is not None and _outlast(ms, times)):
+        keep = np.flatnonzero(usable)  # an empty cell is then a row with no beat, not a lost beat
+    if times is not None and _outlast(ms[keep], times[keep]):
+        keep = keep[_polled_beats(table, ms[keep], times[keep])]
+    usable, times = (usable & _trusted(table)[rows])[keep], None if times is None else times[keep]
     if not usable.any():
         raise InputError(f"{table.name}: the sensor marked every interval as unreliable")
-    lasts_s = np.where(np.isnan(ms), np.nanmedian(ms), ms) / 1000
-    lasts_s[(lasts_s < 0) | (lasts_s >= Rr.LONGEST_MS / 1000)] = 0
-    starts_s = np.cumsum(lasts_s) - lasts_s
-    opens = usable & ~np.r_[False, usable[:-1]]
-    if times is not None:
-        # A row's time may be that of its interval's first beat or its last.
-        silent_s = np.diff(times) - np.maximum(lasts_s[1:], lasts_s[:-1])
-        for row in (np.flatnonzero(silent_s > _GAP_S) + 1).tolist():
-            first = max(row - _BATCH_ROWS, 0)
-            lag_s = times[first : row + _BATCH_ROWS] - starts_s[first : row + _BATCH_ROWS]
-            before, after = np.split(lag_s, [row - first])
-            missing_s = min(after[0], np.median(after)) - np.median(before)
-            if missing_s > _GAP_S:
-                starts_s[row:] += missing_s
-                opens[row] = usable[row]
-    runs = [
-        RrRun(start_s=float(starts_s[rows[0]]), ms=ms[rows[usable[rows]]])
-        for rows in np.split(np.arange(len(ms)), np.flatnonzero(opens))[1:]
-    ]
-    return RrRecord(name=name, runs=tuple(runs), start=unix_start(times))
+    runs = _runs(table, ms[keep], usable, times)
+    say_read(table, f"{np.count_nonzero(usable):,} RR intervals in {unit}", columns)
+    return RrRecord(name=name, runs=runs, start=unix_start(times))
 
 
-def _one_a_row(table: Table, column: int) -> Table:
-    """A log of a strap's notifications has in each row the beats since the last: none or more."""
-    if not any(map(_SEVERAL.fullmatch, table.cells[:5000, column])):
-        return table
-    parts = [re.findall(r"[^\s;|,\[\]]+", text) for text in table.text(column)]
-    counts = list(map(len, parts))
-    cells = table.cells.repeat(counts, axis=0)
-    cells[:, column] = [part for row in parts for part in row]
-    return replace(table, cells=cells, lines=table.lines.repeat(counts))
+def _continues(table: Table, column: int, other: int) -> bool:
+    """Whether a column holds a row's further intervals, as `rr2` does after `rr1` or `rr`."""
+    if not table.header or other < column or table.unit(other) != table.unit(column):
+        return False
+    return table.keys[other].rstrip("0123456789") == table.keys[column].rstrip("0123456789")
 
 
-def _milliseconds(table: Table, column: int) -> Floats:
+def _one_a_row(table: Table, columns: list[int]) -> tuple[Table, NDArray[np.int64]]:
+    """A log of a strap's notifications has in each row the beats since the last: none or more.
+
+    Returns the row that each came from, too.
+    """
+    first = columns[0]
+    if len(columns) == 1 and not any(_SEVERAL.fullmatch(r[first].strip()) for _, r in table.rows()):
+        return table, np.arange(len(table.numbers(first)))
+    listed, origins = [], []
+    for number, (line, row) in enumerate(table.rows()):
+        for text in (row[column].strip() for column in columns):
+            for part in re.findall(r"[\d.]+", text) if _SEVERAL.fullmatch(text) else [text]:
+                if part not in ("", "0"):
+                    listed.append((line, [part if c == first else "" for c in range(table.width)]))
+                    origins.append(number)
+    return table.of(listed), np.array(origins, np.int64)
+
+
+def _milliseconds(table: Table, column: int) -> tuple[Floats, str]:
     values = table.numbers(column)
     where = f"{table.name}: {table.label(column)}"
     if not np.any(values > 0):
         raise InputError(f"{where} holds no intervals")
     usual = float(np.median(values[values > 0]))
     stated, given = table.unit(column), unit_key(table.hints.unit or "")
-    if stated and stated.isalpha() and not unit_key(stated):  # a remark, as in "RR (corrected)"
+    if stated and stated.isalpha() and unit_key(stated) in (None, "counts"):  # as in "RR (raw)"
         stated = None
-    own = stated.replace(" ", "") if stated else "s" if usual < 10 else "ms"
-    for unit in (own, given):
+    for unit in (stated or ("s" if usual < 10 else "ms"), given):
         if unit in _MS and _USUAL_MS[0] <= usual * _MS[unit] <= _USUAL_MS[1]:
-            return np.round(values * _MS[unit], 6)
+            return np.round(np.clip(values, -1e12, 1e12) * _MS[unit], 6), unit
     raise InputError(
         f"{where} is mostly about {usual:g} {stated or given or 'of no stated unit'}; expected a "
         "heartbeat's interval. Give --unit ms or --unit s, or another --column."
     )
 
 
-def _trusted(table: Table) -> np.ndarray:
+def _lasts_s(ms: Floats) -> Floats:
+    lasts_s = np.where(np.isnan(ms), np.nanmedian(ms), ms) / 1000
+    return np.where((lasts_s < 0) | (lasts_s >= Rr.LONGEST_MS / 1000), 0, lasts_s)
+
+
+def _outlast(ms: Floats, times: Floats) -> bool:
+    """Whether more heartbeats are listed than the time holds. A long silence holds none."""
+    lasts_s, steps_s = _lasts_s(ms), np.diff(times)
+    spanned_s = np.sum(np.minimum(steps_s, _BATCH_S + lasts_s[1:] + lasts_s[:-1]))
+    at_once = np.count_nonzero(times - times[0] < 0.1) if spanned_s else 1  # the first batch
+    return bool(lasts_s[at_once:].sum() > (1 + _MISFIT) * spanned_s + _GAP_S)
+
+
+def _polled_beats(table: Table, ms: Floats, times: Floats) -> NDArray[np.int64]:
+    """A row for each beat, where every row repeats the latest interval.
+
+    A value stays until the next interval ends, so one that stays longer than that came again.
+    """
+    changes = np.flatnonzero((np.diff(ms, prepend=np.nan) != 0) | (np.diff(times, prepend=0) > 5))
+    stops = np.append(changes[1:], len(ms))
+    poll_s = np.median(np.diff(times))
+    stays_s = times[stops - 1] - times[changes] + poll_s
+    lasts_s = np.maximum(_lasts_s(ms[changes]), 0.15)
+    spare_s = stays_s - np.append(lasts_s[1:], lasts_s[-1])
+    surely = np.ceil((spare_s - 1.1 * poll_s) / lasts_s)  # a change is seen up to a poll late
+    again = np.minimum(np.rint(spare_s / lasts_s), surely).clip(0).astype(int)
+    rows = np.concatenate(
+        [
+            np.linspace(first, stop, count + 1, endpoint=False).astype(np.int64)
+            for first, stop, count in zip(changes, stops, again, strict=True)
+        ]
+    )
+    if len(rows) == len(ms) or _outlast(ms[rows], times[rows]):
+        raise InputError(
+            f"{table.name}: its intervals add up to {_lasts_s(ms).sum():,.0f} s, but its times "
+            f"span {np.ptp(times):,.0f} s. Give --time-unit or --unit if either is in another "
+            "unit, or delete the time column if it is wrong."
+        )
+    log.warning("%s: its rows repeat the latest interval, so each beat is read once", table.name)
+    return rows
+
+
+def _runs(
+    table: Table, ms: Floats, usable: NDArray[np.bool_], times: Floats | None
+) -> tuple[RrRun, ...]:
+    lasts_s = _lasts_s(ms)
+    starts_s = np.cumsum(lasts_s) - lasts_s
+    opens = usable & ~np.r_[False, usable[:-1]]
+    if times is not None:
+        for row, missing_s in _silences(table, lasts_s, times).items():
+            starts_s[row:] += missing_s
+            opens[row] = usable[row]
+    return tuple(
+        RrRun(start_s=float(starts_s[rows[0]]), ms=ms[rows[usable[rows]]])
+        for rows in np.split(np.arange(len(ms)), np.flatnonzero(opens))[1:]
+    )
+
+
+def _silences(table: Table, lasts_s: Floats, times: Floats) -> dict[int, float]:
+    """Seconds with no interval before a row, whose time may be of its first beat or its last."""
+    for own_s in (lasts_s[1:], lasts_s[:-1]):
+        unexplained_s = np.diff(times) - own_s
+        exact = len(own_s) > 10 and np.mean(np.abs(unexplained_s) < 0.005) > 0.6
+        if exact and unexplained_s.min() > -0.25:  # the beats' own times show even one missing
+            return {r + 1: unexplained_s[r] for r in np.flatnonzero(unexplained_s > 0.25).tolist()}
+    lag_s, silences = times - times[0] - (np.cumsum(lasts_s) - lasts_s), {}
+    silent_s = np.diff(times) - np.maximum(lasts_s[1:], lasts_s[:-1])
+    for row in (np.flatnonzero(silent_s > _GAP_S) + 1).tolist():
+        before, after = lag_s[max(row - _BATCH_ROWS, 0) : row], lag_s[row : row + _BATCH_ROWS]
+        if (missing_s := min(after[0], np.median(after)) - np.median(before)) > _GAP_S:
+            silences[row] = missing_s
+            lag_s[row:] -= missing_s
+    if lag_s[-_BATCH_ROWS:].min() > _MISFIT * lasts_s.sum() + _BATCH_S:
+        log.warning("%s: its intervals fall short of its times, so beats are missing", table.name)
+        made_up_s = 0.0
+        for row, least_s in enumerate(np.minimum.accumulate(lag_s[::-1])[::-1].tolist()):
+            if least_s - made_up_s > _GAP_S:
+                silences[row], made_up_s = silences.get(row, 0) + least_s - made_up_s, least_s
+    return silences
+
+
+def _trusted(table: Table) -> NDArray[np.bool_]:
     """Polar's optical sensors flag intervals taken in motion, or off the skin."""
-    trusted = np.ones(len(table), bool)
+    trusted = np.ones(sum(1 for _ in table.rows()), bool)
     if (blocker := table.find("blocker")) is not None:
         trusted &= table.numbers(blocker) != 1
     contact = [table.numbers(c) for c, key in enumerate(table.keys) if key == "contact"]
     if len(contact) == 2:  # whether it touches, and whether it can tell: 0 and 0 says nothing
         trusted &= contact[0] + contact[1] != 1
+    if not trusted.all():
+        log.warning("%s: %d intervals are flagged, and left out", table.name, np.sum(~trusted))
     return trusted

@@ -13,8 +13,8 @@ from domain.inputs import Stamped
 from domain.messages import Imu
 from domain.source import Source
 from domain.vectors import GRAVITY, Vectors
-from importers.signals.columns import axes
-from importers.signals.timing import find_grid, row_times, time_column, unix_start
+from importers.signals.columns import axis_sets, say_read
+from importers.signals.timing import find_grid, times_or_rate, unix_start
 from importers.tables import Table, unit_key
 
 log = logging.getLogger(__name__)
@@ -24,6 +24,7 @@ _BLOCK_S = 0.2
 _M_S2 = {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
 _RAD_S = {"rad/s": 1.0, "deg/s": math.pi / 180}
 _STEADY_M_S2 = (6.0, 13.0)  # gravity, as a second's mean of a worn sensor shows it
+_SURELY_GRAVITY = 0.2  # how near 1 g it must be to tell the unit by itself
 _NO_GRAVITY_M_S2 = 0.7  # below 1, which is gravity in g under a wrong heading
 _FASTEST_RAD_S = 20.0
 
@@ -44,6 +45,7 @@ class MotionRecord:
                 f"{self.source}: the rate is {rate:g} Hz; motion needs {RATES_HZ[0]} to "
                 f"{RATES_HZ[1]:,} Hz. If that is wrong, give --time-unit."
             )
+        log.info("%s: motion at %g Hz", self.source, rate)
         start = unix_start(self.accel.t)
         shift_s = 0.0 if start else -float(self.accel.t[0])
         return Source(lambda: self._messages(rate, shift_s), "own" if start else "none")
@@ -69,50 +71,48 @@ class MotionRecord:
 def read_motion(table: Table, name: str) -> MotionRecord:
     """One table with acceleration, and perhaps rotation and magnetic field beside it."""
     accel, has_gravity = read_acceleration(table)
-    gyro, mag = read_rotation(table, accel), read_field(table)
     if not has_gravity:
         return without_gravity(name, table.name, accel)
+    gyro, mag = read_rotation(table, accel), read_field(table)
     return MotionRecord(name=name, source=table.name, accel=accel, gyro=gyro, mag=mag)
 
 
 def read_vectors(table: Table, columns: list[int]) -> Vectors:
-    time, rate = time_column(table), table.hints.rate
-    if len(table) < 2:
-        raise InputError(f"{table.name}: it holds too few samples")
-    try:
-        if time is None:
-            raise InputError(f"{table.name}: it has no time column; give --rate")
-        t = row_times(table, time, (0.99 / RATES_HZ[1], 1.01 / RATES_HZ[0]))
-    except InputError:
-        if not rate:
-            raise
-        t = np.arange(len(table)) / rate
     xyz = np.column_stack([table.numbers(column) for column in columns])
-    if np.isnan(xyz).any(axis=1).all():
-        raise InputError(f"{table.name}: no row has all of x, y and z")
-    if np.mean(np.diff(t) == 0) > 0.1:  # stamped a packet at a time
-        grid = find_grid(t, table.name)
-        t = t[0] + grid.places / grid.rate
+    if np.count_nonzero(~np.isnan(xyz).any(axis=1)) < 2:
+        raise InputError(f"{table.name}: it holds too few rows with all of x, y and z")
+    if np.nanmax(np.abs(xyz)) > 1e9:
+        row, axis = np.unravel_index(np.nanargmax(np.abs(xyz)), xyz.shape)
+        raise table.error(int(row), columns[axis], "a sensor's reading")
+    t = times_or_rate(table, len(xyz), (0.99 / RATES_HZ[1], 1.01 / RATES_HZ[0]))
+    if np.mean(np.diff(t) == 0) > 0.1 and not np.isnan(xyz).any(axis=1).mean() > 0.1:
+        grid = find_grid(t, table.name)  # stamped a packet at a time
+        t = t[0] + grid.places(len(t)) / grid.rate
     return Vectors.ordered(t, xyz)
 
 
-def read_acceleration(table: Table) -> tuple[Vectors, bool]:
-    """In m/s², and whether it includes gravity, which is also the check on the unit."""
-    columns = axes(table, "accel") or axes(table, "accel", bare=True)
-    if columns is None:
+def read_acceleration(table: Table, unit: str | None = None) -> tuple[Vectors, bool]:
+    """In m/s², and whether it includes gravity, which is also the check on the unit.
+
+    `unit` is the one that the maker's app is known to write.
+    """
+    if not (sets := axis_sets(table, "accel") or axis_sets(table, "accel", bare=True)):
         raise InputError(f"{table.name}: it has no x, y and z of acceleration; {table.choices()}")
-    raw, given = read_vectors(table, columns), unit_key(table.hints.unit or "")
-    steady = _steady(raw)
+    # Of several, the one with gravity is the one that stays the same from second to second.
+    raw, columns = max(((read_vectors(table, c), c) for c in sets), key=lambda s: _evenness(s[0]))
+    steady, given = float(np.median(_second_means(raw))), unit_key(table.hints.unit or "")
     fits = [u for u, scale in _M_S2.items() if _STEADY_M_S2[0] < steady * scale < _STEADY_M_S2[1]]
-    unit = _unit(table, columns)
-    flagged = given in _M_S2 and unit not in fits
+    known, unit = unit, _unit(table, columns) or unit
+    flagged = given in _M_S2 and unit not in fits and not known
     unit = given if flagged else unit
-    if unit is None and fits:
+    if unit is None and fits and abs(steady * _M_S2[fits[0]] / GRAVITY - 1) < _SURELY_GRAVITY:
         unit = fits[0]
         log.warning("%s names no unit. Gravity in it reads %.3g, so %s.", table.name, steady, unit)
     if unit in _M_S2:
         linear = steady * _M_S2[unit] < _NO_GRAVITY_M_S2 or "linear" in table.keys[columns[0]]
-        if unit in fits or linear or (flagged and not fits):
+        if unit in fits or linear or known or (flagged and not fits):
+            beside = [c for s in ("gyro", "mag") for one in axis_sets(table, s)[:1] for c in one]
+            say_read(table, f"acceleration in {unit}", [*columns, *beside])
             return raw.scaled(_M_S2[unit]), steady * _M_S2[unit] > _STEADY_M_S2[0] / 2
     raise InputError(
         f"{table.name}: acceleration is in {unit or 'no stated unit'}, but gravity in it reads "
@@ -120,10 +120,10 @@ def read_acceleration(table: Table) -> tuple[Vectors, bool]:
     )
 
 
-def read_rotation(table: Table, accel: Vectors) -> Vectors | None:
-    if (columns := axes(table, "gyro")) is None:
+def read_rotation(table: Table, accel: Vectors, unit: str | None = None) -> Vectors | None:
+    if not (sets := axis_sets(table, "gyro", bare=bool(unit))):
         return None
-    raw, unit = read_vectors(table, columns), _unit(table, columns)
+    raw, unit = read_vectors(table, sets[0]), _unit(table, sets[0]) or unit
     if unit not in _RAD_S:
         # No body spins at 20 rad/s, and none moves about without ever turning at 20°/s.
         fast = np.quantile(np.abs(raw.xyz), 0.99) > _FASTEST_RAD_S
@@ -136,13 +136,15 @@ def read_rotation(table: Table, accel: Vectors) -> Vectors | None:
     return raw.scaled(_RAD_S[unit])
 
 
-def read_field(table: Table) -> Vectors | None:
-    if (columns := axes(table, "mag")) is None:
+def read_field(table: Table, unit: str | None = None) -> Vectors | None:
+    if not (sets := axis_sets(table, "mag", bare=bool(unit))):
         return None
-    raw = read_vectors(table, columns)
-    raw = raw.scaled(100 if _unit(table, columns) == "gauss" else 1)
-    earthly = 10 < np.median(np.linalg.norm(raw.xyz, axis=1)) < 500
-    return raw if earthly or _unit(table, columns) == "uT" else None
+    unit = _unit(table, sets[0]) or unit
+    raw = read_vectors(table, sets[0]).scaled(100 if unit == "gauss" else 1)
+    if unit == "uT" or 10 < np.median(np.linalg.norm(raw.xyz, axis=1)) < 500:
+        return raw
+    log.warning("%s: the magnetic field is left out; head it (uT) or (gauss).", table.name)
+    return None
 
 
 def without_gravity(name: str, source: str, linear: Vectors) -> MotionRecord:
@@ -168,10 +170,14 @@ def _unit(table: Table, columns: list[int]) -> str | None:
     return units.pop() if units else None
 
 
-def _steady(accel: Vectors) -> float:
-    """The size of what does not average out within a second."""
+def _second_means(accel: Vectors) -> Floats:
+    """The size of what does not average out within each second."""
     _, firsts, counts = np.unique(
         np.floor(accel.t - accel.t[0]), return_index=True, return_counts=True
     )
-    means: Floats = np.add.reduceat(accel.xyz, firsts) / counts[:, None]
-    return float(np.median(np.linalg.norm(means, axis=1)))
+    return np.asarray(np.linalg.norm(np.add.reduceat(accel.xyz, firsts) / counts[:, None], axis=1))
+
+
+def _evenness(accel: Vectors) -> float:
+    sizes = np.linalg.norm(accel.xyz, axis=1)
+    return float(np.median(_second_means(accel)) / (np.std(sizes) + np.mean(sizes) + 1e-9))

@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from domain.errors import InputError
+from domain.files import File
 from domain.source import Source
 from importers.heart import EcgRecord, RrRecord, choose_lead
 from importers.hints import Hints
 from importers.signals import columns
 from importers.signals.ecg import RATE_NOTE, read_ecg
 from importers.signals.intervals import read_intervals
+from importers.signals.makers import PROFILES
 from importers.signals.motion import read_motion
 from importers.signals.shape import like_intervals
 from importers.signals.timing import row_times, time_column
@@ -25,34 +27,38 @@ from importers.text import plain_name
 
 log = logging.getLogger(__name__)
 
-# Polar Sensor Logger names a file by sensor, serial number, day, time and stream.
-_POLAR_FILE = re.compile(r"(Polar_\w+?_[0-9A-F]{8})_\d{8}_\d{6}_[A-Z]+")
 
-
-def read_signals(path: Path, hints: Hints, *, start_only: bool = False) -> Table:
-    table = read_table(path, expect=columns.HEADINGS, hints=hints, start_only=start_only)
-    if len(table) == 1 and not table.header and table.width > 4:  # a list on one line
-        table = replace(table, cells=table.cells.T, lines=table.lines.repeat(table.width))
+def read_signals(path: File, hints: Hints, expect: tuple[str, ...] = ()) -> Table:
+    expect = (*columns.HEADINGS, *expect)
+    table = read_table(path, expect=expect, profiles=PROFILES, listed=columns.RR, hints=hints)
+    if len(table.sample) == 1 and not table.header and table.width > 4:  # a list on one line
+        line, cells = table.sample[0]
+        table = replace(table, width=1).of([(line, [cell]) for cell in cells])
     return table
 
 
-def device_name(path: Path) -> str:
-    stem = plain_name(path).stem
-    return polar[1] if (polar := _POLAR_FILE.fullmatch(stem)) else stem
+def device_name(path: Path, table: Table) -> str:
+    """The files that an app writes for one wearable share a name."""
+    stem, pattern = plain_name(path).stem, table.profile.device
+    named = pattern and re.fullmatch(pattern, f"{path.resolve().parent.name}/{stem}")
+    return named[1] if named else stem
 
 
-def is_signal_table(path: Path, hints: Hints) -> bool:
+def is_signal_table(table: Table) -> bool:
     """For a file that was not asked for by name: whether it plainly holds a signal."""
+    hints, table = table.hints, replace(table, hints=replace(table.hints, column=None)).start
     try:
-        table = read_signals(path, replace(hints, column=None), start_only=True)
         if hints.column is not None and table.find(hints.column) is not None:
             return True
-        if columns.named_kind(table):
-            return bool(columns.value_columns(table))
-        if table.width != 1 or len(table) < 10 or not table.holds_numbers(0):
+        if columns.named_kind(table, asked_for=False):
+            return bool(columns.value_columns(table) or table.profile.maker)
+        if table.width != 1 or len(table.sample) < 10 or table.profile.unreadable:
             return False
         kind = columns.stated_kind(table, 0)
-        return bool(hints.rate) or kind == "rr" or (not kind and like_intervals(table.numbers(0)))
+        stated = hints.rate or kind == "rr"
+        return table.holds_numbers(0) and bool(
+            stated or (not kind and like_intervals(table.numbers(0)[:200]))
+        )
     except InputError:
         return False
 
@@ -65,7 +71,7 @@ def open_signals(table: Table, name: str) -> Source:
         case "vitals":
             return open_vitals(table, name)
     heart = read_heart(table, name, "0").open()
-    if table.hints.column is None and columns.axes(table, "accel"):
+    if table.hints.column is None and columns.axis_sets(table, "accel"):
         return _merged(heart, read_motion(table, name).open())
     return heart
 
@@ -99,11 +105,11 @@ def read_heart(table: Table, name: str, lead: str) -> EcgRecord | RrRecord:
 
 def _passes_for_intervals(table: Table, column: int) -> bool:
     """Rows that come many to the second are samples, whatever their shape."""
-    if table.note(RATE_NOTE):
+    if table.profile.rate or table.note(RATE_NOTE):
         return False
-    if (time := time_column(table)) is not None and time != column and len(table) > 100:
+    if (time := time_column(table)) is not None and time != column and len(table.sample) > 100:
         with suppress(InputError):  # then the times do not tell
-            if np.ptp(row_times(table, time, (0.0005, 5.0))) < 0.1 * len(table):
+            if np.mean(np.diff(row_times(table, time, (0.0005, 5.0)))) < 0.1:
                 return False
     return like_intervals(table.numbers(column))
 
@@ -127,7 +133,9 @@ def _lead_column(table: Table, lead: str) -> int:
 
 
 def _check_rows(table: Table) -> None:
-    if not len(table):
+    if table.profile.unreadable:
+        raise InputError(f"{table.name}: it holds {table.profile.unreadable}, which is not read")
+    if not table.sample:
         raise InputError(f"{table.name}: it holds no rows of data")
 
 

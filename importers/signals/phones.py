@@ -2,21 +2,21 @@
 
 import re
 import zipfile
-import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 import numpy as np
 
 from domain.errors import InputError
+from domain.files import File
 from domain.vectors import Vectors
 from importers.hints import Hints
 from importers.signals import motion
-from importers.signals.columns import HEADINGS, axes
+from importers.signals.columns import axis_sets
 from importers.signals.motion import MotionRecord
-from importers.tables import MAX_BYTES, Table, name_key, read_table
+from importers.signals.opening import read_signals
+from importers.tables import Table, name_key
 from importers.text import plain_name
 
 MAX_MEMBERS = 1000
@@ -40,10 +40,13 @@ _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 class Export:
     name: str
     source: str
-    files: dict[str, Callable[[], Table]]  # by folded name
+    files: dict[str, File]  # by folded name
+    hints: Hints
 
     def table(self, role: str) -> Table | None:
-        return next((self.files[key]() for key in _ROLES[role] if key in self.files), None)
+        """None too for a sensor that was on, and gave no sample."""
+        files = (self.files[key] for key in _ROLES[role] if key in self.files)
+        return next((t for file in files if (t := read_signals(file, self.hints)).sample), None)
 
     def has(self, *roles: str) -> bool:
         return any(key in self.files for role in roles for key in _ROLES[role])
@@ -51,91 +54,77 @@ class Export:
 
 def is_export_part(path: Path) -> bool:
     """Whether a file is named as these apps name a sensor's."""
-    return any(_key(path.name) in keys for keys in _ROLES.values())
+    return any(_key(path) in keys for keys in _ROLES.values())
 
 
 def export_in(folder: Path, hints: Hints, only: Iterable[Path] | None = None) -> Export | None:
     paths = [*(only or folder.iterdir()), *folder.glob("meta/time.*")]
-    files: dict[str, Callable[[], Table]] = {
-        _key(path.name): partial(read_table, path, expect=HEADINGS, hints=hints)
-        for path in sorted(paths)
-        if path.is_file() and path.stat().st_size
-    }
-    if "rawdata" in files and not axes(files["rawdata"](), "accel"):
+    files: dict[str, File] = {_key(p): p for p in sorted(paths) if p.is_file() and p.stat().st_size}
+    if "rawdata" in files and not axis_sets(read_signals(files["rawdata"], hints), "accel"):
         del files["rawdata"]  # any of phyphox's experiments may use that name, and so may anyone
-    export = Export(folder.resolve().name, str(folder), files)
+    export = Export(folder.resolve().name, str(folder), files, hints)
     return export if export.has(*_ACCELERATION) else None
 
 
 def exports_in_zip(path: Path, hints: Hints) -> list[Export]:
-    def member(info: zipfile.ZipInfo) -> Table:
-        try:
-            with zipfile.ZipFile(path) as archive, archive.open(info) as file:
-                data = file.read(MAX_BYTES + 1)
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-            raise InputError(f"{path}: cannot unpack {info.filename}: {error}") from None
-        return read_table(data, name=f"{path}/{info.filename}", expect=HEADINGS, hints=hints)
-
     try:
-        with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
-    except zipfile.BadZipFile as error:
+        archive = zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
         raise InputError(f"{path}: the zip is damaged or cut short: {error}") from None
-    if len(members) > MAX_MEMBERS or any(info.file_size > MAX_BYTES for info in members):
-        raise InputError(
-            f"{path}: a zip may hold {MAX_MEMBERS:,} files of {MAX_BYTES >> 20} MiB each at most"
-        )
-    folders: dict[PurePosixPath, dict[str, Callable[[], Table]]] = {}
+    if len(members := archive.infolist()) > MAX_MEMBERS:
+        raise InputError(f"{path}: a zip may hold {MAX_MEMBERS:,} files at most")
+    folders: dict[PurePosixPath, dict[str, File]] = {}
     for info in members:
+        if info.flag_bits & 1 or info.compress_type not in (0, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{path}: the zip is locked, or packed in a rare way; unpack it")
         inside = PurePosixPath(info.filename.replace("\\", "/"))
         if info.file_size and not inside.name.startswith("._"):
             folder = inside.parent.parent if inside.parent.name == "meta" else inside.parent
-            folders.setdefault(folder, {})[_key(inside.name)] = partial(member, info)
-    found = [Export(f.name or path.stem, str(path), files) for f, files in folders.items()]
+            folders.setdefault(folder, {})[_key(inside)] = zipfile.Path(archive, info.filename)
+    found = [Export(f.name or path.stem, str(path), files, hints) for f, files in folders.items()]
     found = [export for export in found if export.has(*_ACCELERATION)]
     return [replace(found[0], name=path.stem)] if len(found) == 1 else found
 
 
-def read_export(export: Export, hints: Hints) -> MotionRecord:
-    first = next(filter(None, map(export.table, _ACCELERATION)), None)
+def read_export(export: Export) -> MotionRecord:
+    """Sensor Logger names no units. It writes SI, except for an iPhone's uncalibrated sensor."""
+    role, first = next(((r, t) for r in _ACCELERATION if (t := export.table(r))), ("", None))
     if first is None:
         raise InputError(f"{export.source}: the acceleration file holds no samples")
-    if first.find("seconds elapsed") is not None:
-        return _sensor_logger(export, first, hints)
-    return _phyphox(export, first)
+    si = first.profile.maker == "Sensor Logger"
+    unit = "m/s2" if si else None
+    accel, has_gravity = motion.read_acceleration(first, None if role == "uncalibrated" else unit)
+    if si and role == "accel":  # it never has gravity
+        has_gravity = False
+    if not has_gravity and (table := export.table("gravity")):
+        gravity, has_gravity = motion.read_acceleration(table, unit)
+        accel = Vectors.ordered(accel.t, accel.xyz + gravity.at(accel.t))
+    elif not has_gravity and (table := export.table("uncalibrated")):
+        accel, has_gravity = motion.read_acceleration(table)
+    if not has_gravity:
+        return _on_the_clock(motion.without_gravity(export.name, export.source, accel), export)
+    if si and role != "total":  # only Android has that stream, and it is as we want it
+        accel = accel.scaled(_sign(export))
+    turns, field = export.table("gyro"), export.table("mag")
+    record = MotionRecord(
+        name=export.name,
+        source=export.source,
+        accel=accel,
+        gyro=motion.read_rotation(turns or first, accel, "rad/s" if si and turns else None),
+        mag=motion.read_field(field or first, "uT" if si and field else None),
+    )
+    return _on_the_clock(record, export)
 
 
-def _key(file_name: str) -> str:
-    name = plain_name(Path(file_name))
+def _key(path: PurePath) -> str:
+    name = plain_name(path)
     return name_key(re.sub(r" \(\d+\)$", "", name.stem)) if name.suffix.lower() in _TABLES else ""
 
 
-def _sensor_logger(export: Export, first: Table, hints: Hints) -> MotionRecord:
-    """Its units are fixed and unstated. `Accelerometer.csv` has no gravity."""
-
-    def vectors(table: Table | None) -> Vectors | None:
-        if not table:
-            return None
-        return motion.read_vectors(table, [table.require(axis) for axis in "xyz"])
-
-    accel = vectors(first)
-    assert accel is not None
-    if not export.has("total"):  # only Android has that stream, and it is as we want it
-        if export.has("accel") and (gravity := vectors(export.table("gravity"))):
-            accel = Vectors.ordered(accel.t, accel.xyz + gravity.at(accel.t))
-        elif raw := export.table("uncalibrated"):
-            accel, _ = motion.read_acceleration(raw)  # in g on an iPhone
-        else:
-            return motion.without_gravity(export.name, export.source, accel)
-        accel = accel.scaled(_sign(export, hints))
-    gyro, mag = vectors(export.table("gyro")), vectors(export.table("mag"))
-    return MotionRecord(name=export.name, source=export.source, accel=accel, gyro=gyro, mag=mag)
-
-
-def _sign(export: Export, hints: Hints) -> int:
+def _sign(export: Export) -> int:
     """On an iPhone the app negates acceleration, unless it was told to standardise."""
-    if hints.phone:
-        return -1 if hints.phone == "ios" else 1
+    if export.hints.phone:
+        return -1 if export.hints.phone == "ios" else 1
     metadata = export.table("metadata")
     if not metadata or (platform := metadata.find("platform")) is None:
         raise InputError(
@@ -147,31 +136,11 @@ def _sign(export: Export, hints: Hints) -> int:
     return -1 if metadata.text(platform)[0].lower() == "ios" and not standardised else 1
 
 
-def _phyphox(export: Export, first: Table) -> MotionRecord:
-    record = motion.read_motion(first, export.name) if axes(first, "gyro") else None
-    if record is None:
-        accel, has_gravity = motion.read_acceleration(first)
-        if not has_gravity and (table := export.table("gravity")):
-            gravity, has_gravity = motion.read_acceleration(table)
-            accel = Vectors.ordered(accel.t, accel.xyz + gravity.at(accel.t))
-        if has_gravity:
-            turns, field = export.table("gyro"), export.table("mag")
-            record = MotionRecord(
-                name=export.name,
-                source=export.source,
-                accel=accel,
-                gyro=motion.read_rotation(turns, accel) if turns else None,
-                mag=motion.read_field(field) if field else None,
-            )
-        else:
-            record = motion.without_gravity(export.name, export.source, accel)
-    events = export.table("time")
-    return _on_the_clock(record, events) if events and events.find("event") is not None else record
-
-
-def _on_the_clock(record: MotionRecord, events: Table) -> MotionRecord:
+def _on_the_clock(record: MotionRecord, export: Export) -> MotionRecord:
     """phyphox's own time stands still during a pause. `meta/time.csv` dates each start."""
-    starts = np.array([text.upper() == "START" for text in events.text(events.require("event"))])
+    if not (events := export.table("time")) or (event := events.find("event")) is None:
+        return record
+    starts = np.array([text.upper() == "START" for text in events.text(event)])
     own = events.numbers(events.require("experiment time"))[starts]
     offsets = events.numbers(events.require("system time"))[starts] - own
     if not len(own) or np.isnan(offsets).any():

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from domain.arrays import Floats
-from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Vitals
 from domain.source import Source
-from importers.signals.columns import VITALS
-from importers.signals.timing import row_times, time_column, unix_start
+from importers.signals.columns import VITALS, say_read
+from importers.signals.timing import times_or_rate, unix_start
 from importers.tables import Table
 
 _HIGHEST = {"heart_rate": 400, "spo2": 100, "temperature_c": 60}
@@ -18,18 +17,12 @@ _NO_READING = {"heart_rate": (-1, 511, 65535), "spo2": (-1, 127, 255), "temperat
 
 
 def open_vitals(table: Table, name: str) -> Source:
-    if (time := time_column(table)) is not None:
-        times = row_times(table, time, (0.1, 90.0))
-    elif table.hints.rate:
-        times = np.arange(len(table)) / table.hints.rate
-    else:
-        raise InputError(f"{table.name}: it has no time column; give --rate in rows a second")
+    columns = {v: c for v, names in VITALS.items() if (c := table.find(*names)) is not None}
+    readings = {vital: _values(table, column, vital) for vital, column in columns.items()}
+    times = times_or_rate(table, max(map(len, readings.values())), (0.1, 90.0))
     start = unix_start(times)
     times = times if start else times - times[0]
-    readings = {}
-    for vital, names in VITALS.items():
-        if (column := table.find(*names)) is not None:
-            readings[vital] = _values(table, column, vital)
+    say_read(table, f"{len(times):,} rows of vital signs", columns.values())
 
     def read() -> Iterator[Stamped]:
         for row, t in enumerate(times.tolist()):
@@ -43,7 +36,7 @@ def open_vitals(table: Table, name: str) -> Source:
 
 
 def _values(table: Table, column: int, vital: str) -> Floats:
-    values = table.numbers(column)
+    values = table.numbers(column).copy()
     values[np.isin(values, (0, *_NO_READING[vital]))] = np.nan  # as oximeters mark it
     if vital == "temperature_c" and table.unit(column) == "°F":
         values = np.round((values - 32) / 1.8, 2)

@@ -1,7 +1,10 @@
 """What the text of one cell means: a column's name, a unit or a number."""
 
+import math
 import re
 import unicodedata
+from contextlib import suppress
+from functools import lru_cache
 
 MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "nan", "null", "none", "inf", "-inf", "+inf", "infinity"}
@@ -9,6 +12,7 @@ MISSING = frozenset(
     | {"!"}  # an AD8232's usual sketch prints it while a lead is off
 )
 
+_LONGEST = 200  # of a number or a heading
 _SPELLINGS = {
     "s": "s sec secs second seconds",
     "ms": "ms msec millis millisecond milliseconds",
@@ -44,6 +48,15 @@ _NUMBER = re.compile(
     r"(?P<minus>-)?(?(open)\)) ?(?P<unit>[^\d\s.,:/+-][^\s]*)?"
 )
 _GROUPS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*")
+_FACTOR = re.compile(r"(\d+(?:\.\d+)?(?:e-\d\d?)?)(?:/([1-9]\d{0,9}))? ?(\D+)")
+_PROOFS = {
+    mark: re.compile(
+        rf"^[-+(−\s]{{0,9}}(?:(?:0|\d{{4,}})?[{mark}]\d+|\d+[{mark}](?:\d\d?|\d{{4,}}|\d+(?=[eE]))"
+        rf"|\d+(?:[{other}' ]\d{{3}})+[{mark}]\d+|\d+(?:[{other}]\d{{3}}){{2,}})(?![\d.,:/])",
+        re.M,
+    )
+    for mark, other in (".,", ",.")
+}
 _DATED = re.compile(
     r"\d{1,4}[-/.年 ]\w{1,9}[-/.月 ]\d{1,4}|\d{1,2}:\d\d|[A-Za-z]{3,9} \d\d?, \d{4}"
 )
@@ -62,9 +75,10 @@ def unit_key(text: str) -> str | None:
     return _UNITS.get(re.sub(r"[\s^()\[\]'*·]", "", word))
 
 
+@lru_cache(maxsize=1024)
 def split_name(heading: str) -> tuple[str, str | None]:
     """A heading's name, folded for comparing, and its unit. An unknown unit stays as written."""
-    heading = plain(heading).strip("#' ")
+    heading = plain(heading[:_LONGEST]).strip("#' ")
     unit = None
     if (found := _BRACKETED.search(heading)) and found.start():
         heading, unit = heading[: found.start()], unit_key(found[1]) or found[1].strip() or None
@@ -73,13 +87,14 @@ def split_name(heading: str) -> tuple[str, str | None]:
     return name_key(heading), unit
 
 
+@lru_cache(maxsize=1024)
 def name_key(heading: str) -> str:
     """Fold away letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", plain(heading).casefold())
 
 
 def is_number(text: str) -> bool:
-    found = _NUMBER.fullmatch(plain(text))
+    found = _NUMBER.fullmatch(plain(text)) if len(text) < _LONGEST else None
     return found is not None and (found["unit"] is None or unit_key(found["unit"]) is not None)
 
 
@@ -88,30 +103,41 @@ def is_value(text: str) -> bool:
     return is_number(text) or _DATED.match(plain(text).lstrip("'[")) is not None
 
 
-def decimal_mark(text: str) -> str | None:
-    """The decimal mark that this number proves. "1,234" and "12" prove nothing."""
-    found = _NUMBER.fullmatch(plain(text))
-    if found is None or (_DATED.match(text) and not _GROUPS.fullmatch(found["digits"])):
+def proven_mark(texts: str) -> str | None:
+    """The decimal mark that these numbers, one a line, prove. "1,234" and "12" prove nothing."""
+    if not (marks := [mark for mark in ".," if mark in texts]):
         return None
-    digits = found["digits"]
-    marks = re.findall(r"[.,]", digits)
-    if not marks:
-        return None
-    if _GROUPS.fullmatch(digits) and not found["power"]:
-        return None if len(marks) == 1 else ",."[marks[0] == ","]
-    return str(marks[-1])
+    proofs = {
+        mark: len(_PROOFS[mark].findall(plain(texts[:2000].rpartition("\n")[0]))) for mark in ".,"
+    }
+    if any(proofs.values()):
+        return max(proofs, key=proofs.__getitem__)
+    return next((mark for mark in marks if _PROOFS[mark].search(plain(texts))), None)
 
 
-def parse_number(text: str, mark: str) -> tuple[float, str | None]:
-    """The value, and the unit typed beside it. ValueError if it is no number with that mark."""
+def split_factor(unit: str | None) -> tuple[float, str | None]:
+    """A unit may be a part of a known one, as Bluetooth's "1/1024 s" is."""
+    if (found := _FACTOR.fullmatch(unit or "")) and (known := unit_key(found[3])):
+        return float(found[1]) / int(found[2] or 1), known
+    return 1.0, unit
+
+
+def parse_number(text: str, mark: str, unit: str | None = None) -> float:
+    """ValueError if it is no number with that decimal mark, or has another unit typed beside it."""
+    with suppress(ValueError):
+        return float(text if mark == "." else text.replace(".", "?").replace(",", "."))
+    if text.strip().casefold() in MISSING:
+        return math.nan
     found = _NUMBER.fullmatch(plain(text))
-    if found is None or (found["unit"] and not unit_key(found["unit"])):
+    if found is None or (found["unit"] and unit_key(found["unit"]) != (unit or "")):
         raise ValueError(text)
     whole, _, fraction = found["digits"].strip().partition(mark)
-    if whole and not whole.isdecimal():
-        if not _GROUPS.fullmatch(whole):
-            raise ValueError(text)
+    if _GROUPS.fullmatch(whole):
         whole = re.sub(r"\D", "", whole)
     value = float(f"{whole}.{fraction}{found['power'] or ''}")
-    negative = found["sign"] == "-" or found["open"] or found["minus"]
-    return -value if negative else value, unit_key(found["unit"] or "")
+    return -value if found["sign"] == "-" or found["open"] or found["minus"] else value
+
+
+def typed_unit(text: str) -> str | None:
+    found = _NUMBER.fullmatch(plain(text))
+    return unit_key(found["unit"] or "") if found else None

@@ -1,17 +1,15 @@
 """Find a table's separator, and its header among titles, notes and rows of units."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
 from importers.tables.cells import MISSING, is_number, is_value, name_key, split_name, unit_key
 
 ONE_COLUMN = "\x1f"  # a separator that no text holds
-_SPLIT_DECIMAL = re.compile(r"(-?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?")
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: +[(\[][^)\]]*[)\]])?)')
+_SPLIT_DECIMAL = re.compile(r"(-?\d{1,30})(?:,(\d+(?:[eE][-+]?\d+)?))?")
 
 
 class Layout(NamedTuple):
@@ -20,34 +18,20 @@ class Layout(NamedTuple):
     first_data_row: int
 
 
-def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the number of its last line."""
-    if separator == " ":
-        for number, line in enumerate(lines, start=1):
-            yield number, [quoted or bare for quoted, bare in _WORD.findall(line.strip("#\r\n"))]
-    else:
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        for row in reader:
-            yield reader.line_num, row
-
-
 def find_separator(lines: list[str], decimal: str | None) -> str:
+    """Spaces part only numbers, since names have them too."""
+    import clevercsv
+
     lines = [line for line in lines if line.strip() and not line.startswith("```")]
-    if lines and (told := re.match(r'"?sep=(.)', lines[0], re.I)):
+    if lines and (told := re.match(r'"?sep=([^"\n])', lines[0], re.I)):
         return told[1]
-    body = lines[len(lines) // 2 :]
-    spaced = [[word for word in line.strip().split(" ") if word] for line in body]
-    if body and all(len(w) > 1 and all(map(_is_bare_number, w)) for w in spaced[:-1] or spaced):
+    spaced = [line.strip().split(" ") for line in lines[len(lines) // 2 :][-20:]]
+    if spaced and all(len(w) > 1 and all(map(_is_bare_number, w)) for w in spaced[:-1] or spaced):
         return " "
-    best, most = ONE_COLUMN, 0
-    for separator in "\t;|,":
-        widths = [len(row) for _, row in split_rows(lines, separator)]
-        rows = sum(width > 1 for width in widths)
-        if rows > most and 2 * sum(width > 1 for width in widths[len(widths) // 2 :]) >= len(body):
-            best, most = separator, rows
-        elif rows > most and len(widths) < len(lines) and min(widths[-2:]) > 1:
-            best, most = separator, rows  # cells of several lines
-    return ONE_COLUMN if best == "," and _commas_are_decimal(lines, decimal) else best
+    some = "".join(line[:500].rstrip("\n") + "\n" for line in lines[:12] + lines[12:][-20:])
+    dialect = clevercsv.Sniffer().sniff(some.replace("\0", ""), delimiters=list("\t;|,"))
+    found = (dialect and dialect.delimiter) or ONE_COLUMN
+    return ONE_COLUMN if found == "," and _commas_are_decimal(lines, decimal) else found
 
 
 def _is_bare_number(word: str) -> bool:
@@ -71,17 +55,20 @@ def _commas_are_decimal(lines: list[str], decimal: str | None) -> bool:
 
 def find_layout(rows: list[list[str]], expect: Collection[str]) -> Layout:
     """`rows` are the first ones, with no empty row among them."""
-    body = rows[len(rows) // 2 :]
+    body = rows[len(rows) // 2 :][:40]
     votes = Counter(index for row in body for index, cell in enumerate(row) if is_value(cell))
     numeric = [index for index, count in votes.items() if 2 * count >= len(body)]
     data = next((i for i, row in enumerate(rows) if _holds_values(row, numeric)), len(rows))
     wanted = {name_key(name) for name in expect}
-    named = [
-        sum(name_key(cell) in wanted or split_name(cell)[0] in wanted for cell in row)
-        * (not any(is_value(cell) for cell in row) or len(row) > 2)
-        * (sum(map(bool, row)) >= min(len(numeric), 2))  # a title may be a heading's word too
-        for row in rows[:60]
-    ]
+
+    def known_headings(row: list[str]) -> int:
+        too_short = sum(map(bool, row)) < min(len(numeric), 2)  # a title may be a heading's word
+        if too_short or (len(row) <= 2 and any(map(is_value, row))):
+            return 0
+        words = (cell for cell in row if not cell[-1:].isdigit() or cell[:1].isalpha())
+        return sum(name_key(cell) in wanted or split_name(cell)[0] in wanted for cell in words)
+
+    named = list(map(known_headings, rows[:60]))
     if any(named[: data + 1]) or max(named) > 1:
         at = named.index(max(named))
     elif numeric and data < len(rows):

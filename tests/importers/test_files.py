@@ -8,6 +8,7 @@ import wfdb
 import wardwatch
 from domain.wire import message_json
 from importers.detect import open_heart, open_sources
+from importers.hints import Hints
 from tests.support.wards import START, ecg_stream
 
 TURN = "".join(f"   theta: {a:.2f} Dist: 02000.00 Q: 47 \n" for a in range(0, 360, 90))
@@ -29,6 +30,8 @@ def test_ultra_simple_angles_run_clockwise_and_time_comes_from_the_count(tmp_pat
     assert (first.device, first.t, second.t) == ("hall", 0, 4 / 4000)
     np.testing.assert_allclose(np.degrees(second.angles), [0, -90, -180, -270])
     np.testing.assert_array_equal(second.ranges, [2, 2, 2, 2])
+    (faster,) = open_sources([tmp_path / "hall.txt"], Hints(rate=16_000))
+    assert [stamped.at for stamped in faster.read()] == [0, 4 / 16_000]
 
 
 def test_a_gzipped_wfdb_record_in_microvolts_reads_as_millivolts(tmp_path):

@@ -109,7 +109,7 @@ def test_the_rate_and_the_gaps_are_found_from_untidy_times(rate, stamps, hole_s,
     }[stamps]
     grid = find_grid(1.7e9 + times, "bed")
     assert grid.rate == pytest.approx(rate, rel=1e-3)
-    assert np.abs(grid.places - places).max() <= (stamps != "exact")
+    assert np.abs(grid.places(len(times)) - places).max() <= (stamps != "exact")
 
 
 @pytest.mark.parametrize(

@@ -117,6 +117,32 @@ def test_g_is_never_read_as_metres_nor_degrees_as_radians(tmp_path, header, per_
     np.testing.assert_allclose(gyro, TURNS)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "time,ax,ay,az,gFx,gFy,gFz,",
+        "t,userAccelerationX,userAccelerationY,userAccelerationZ,accX,accY,accZ",
+    ],
+)
+def test_of_two_accelerations_the_one_with_gravity_is_read(tmp_path, header):
+    save(tmp_path / "tag.csv", header, T, STEPS + 0.5, (STEPS + GRAVITY) / 9.80665)
+    np.testing.assert_allclose(read(tmp_path / "tag.csv")[1], STEPS + GRAVITY, atol=1e-3)
+
+
+def test_bare_axes_are_motion_only_if_gravity_is_in_them(tmp_path):
+    save(tmp_path / "watch.csv", "Time (ms),X,Y,Z", T * 1000, (STEPS + GRAVITY) / 9.80665)
+    np.testing.assert_allclose(read(tmp_path / "watch.csv")[1], STEPS + GRAVITY, atol=1e-3)
+    save(tmp_path / "watch.csv", "Time (ms),X,Y,Z", T * 1000, STEPS + 0.4)
+    with pytest.raises(InputError, match=r"gravity in it reads 0\.\d+\. Give --unit"):
+        read(tmp_path / "watch.csv")
+
+
+def test_an_export_is_read_whatever_its_axes_are_called(tmp_path):
+    header = "time,seconds_elapsed,AccelerationX,AccelerationY,AccelerationZ"
+    save(tmp_path / "TotalAcceleration.csv", header, 1.76e18 + T * 1e9, T, STEPS + GRAVITY)
+    np.testing.assert_allclose(read(tmp_path)[1], STEPS + GRAVITY, atol=1e-3)
+
+
 def test_a_heading_that_gravity_contradicts_is_refused(tmp_path):
     save(tmp_path / "tag.csv", "t,x (m/s²),y (m/s²),z (m/s²)", T, (STEPS + GRAVITY) / 9.80665)
     with pytest.raises(InputError, match=r"gravity in it reads 1\. Give --unit"):

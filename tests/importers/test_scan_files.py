@@ -1,10 +1,12 @@
 """Scans as other programs save them."""
 
 import gzip
+import shutil
 import tarfile
 
 import numpy as np
 import pytest
+import zstandard
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
@@ -20,7 +22,7 @@ def read(path, **hints):
     return source, [stamped.input for stamped in source.read()]
 
 
-def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=None):
+def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=None, turns=3):
     """The front scanner is 1 m ahead on a base turned left; the rear one hangs upside down."""
     old = path.suffix == ".bag"
     store = get_typestore(Stores.ROS1_NOETIC if old else Stores.ROS2_HUMBLE)
@@ -35,7 +37,9 @@ def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=No
         return store.types[kind.replace("/", "/msg/")](*fields)
 
     def header(frame, step=0):
-        stamp = new("builtin_interfaces/Time", START * stamped, step * 10**8 * stamped)
+        stamp = new(
+            "builtin_interfaces/Time", *divmod((START * 10 + step) * 10**8 * stamped, 10**9)
+        )
         return new("std_msgs/Header", *([0] if old else []), stamp, frame)
 
     def link(parent, child, xyz, quaternion):
@@ -56,7 +60,7 @@ def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=No
         bag.write(tf, START * 10**9, pack(new("tf2_msgs/TFMessage", links), tf.msgtype))
         for number, topic in enumerate(topics):
             scans = bag.add_connection(topic, "sensor_msgs/msg/LaserScan", typestore=store)
-            for step in range(3):
+            for step in range(turns):
                 fields = (-1.0, 1.0, 0.5, 0.0, 0.1, 0.1, 8.0, ranges, ranges[:0])
                 scan = new("sensor_msgs/LaserScan", header(f"/laser{number}", step), *fields)
                 bag.write(scans, START * 10**9 + step * 10**8, pack(scan, scans.msgtype))
@@ -103,9 +107,41 @@ def test_a_bag_with_no_scans_or_cut_short_says_so(tmp_path):
     with pytest.raises(InputError, match="no LaserScan messages; its topics are /tf_static"):
         read(write_bag(tmp_path / "none.bag", []))
     path = write_bag(tmp_path / "cut.bag")
-    path.write_bytes(path.read_bytes()[:5000])
+    path.write_bytes(path.read_bytes()[:4200])
     with pytest.raises(InputError, match=r"cut\.bag: the bag cannot be read"):
         read(path)
+
+
+@pytest.mark.parametrize("name", ["walk.bag.active", "walk.bag.gz", "walk.mcap"])
+def test_a_bag_that_lost_power_gives_its_whole_scans_and_says_so(tmp_path, name, caplog):
+    ros2 = {"storage": rosbag2.StoragePlugin.MCAP} if "mcap" in name else {}
+    path = write_bag(tmp_path / ("w" if ros2 else "w.bag"), ["/scan"], turns=300, **ros2)
+    data = (next(path.glob("*.mcap")) if ros2 else path).read_bytes()
+    data = gzip.compress(data, 0) if "gz" in name else data
+    (folder := tmp_path / "night").mkdir()
+    (folder / name).write_bytes(data[:-100] if ros2 else data[:25_000])
+    source, scans = read(folder)
+    assert (len(scans) == 300) if ros2 else (50 < len(scans) < 300)
+    np.testing.assert_allclose([s.t - START for s in scans], np.arange(len(scans)) / 10, atol=1e-5)
+    assert (source.scanners[0].x, source.scanners[0].y) == pytest.approx((2, 4))
+    assert "its whole messages were read" in caplog.text
+
+
+@pytest.mark.parametrize("metadata", [True, False])
+def test_a_compressed_bag_needs_no_metadata(tmp_path, metadata):
+    plain = next(write_bag(tmp_path / "walk", ["/scan"]).glob("*.db3"))
+    with plain.open("rb") as file, zstandard.open(f"{plain}.zstd", "wb") as packed:
+        shutil.copyfileobj(file, packed)
+    plain.unlink()
+    if not metadata:
+        (tmp_path / "walk" / "metadata.yaml").unlink()
+    assert len(read(tmp_path / "walk")[1]) == 3
+
+
+def test_samples_with_no_header_are_scans_however_long_a_turn_is(tmp_path):
+    rows = (f"{n % 3000 == 0}\t15\t{n % 3000 * 0.12:.2f}\t2335.0\n" for n in range(6000))
+    (tmp_path / "hall.txt").write_text("".join(rows))
+    assert [len(scan.ranges) for scan in read(tmp_path / "hall.txt")[1]] == [3000, 3000]
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain.errors import InputError
+from domain.files import Upload
+from importers import tables
 from importers.hints import Hints
-from importers.tables import read_table, reading
+from importers.tables import rows as table_rows
 
 VALUES = st.lists(st.integers(-999_999, 999_999).map(lambda n: n / 100), min_size=3, max_size=30)
 NAME = st.text(st.sampled_from("abé王明 ,;\"'\n-"), min_size=1, max_size=9).map(lambda s: f"N{s}n")
+
+
+def read_table(data, **options):
+    return tables.read_table(Upload("the table", data), **options)
 
 
 def written(rows, separator=",", end="\n", **options):
@@ -60,7 +66,9 @@ def test_any_bytes_give_a_table_or_a_message(data):
     with contextlib.suppress(InputError):
         table = read_table(data)
         for column in range(table.width):
-            assert len(table.seconds(column)) == len(table.numbers(column)) == len(table)
+            assert (
+                len(table.seconds(column)) == len(table.numbers(column)) == len(table.text(column))
+            )
 
 
 def test_a_list_of_residents_in_big5_keeps_its_names_and_republic_years():
@@ -157,7 +165,7 @@ def test_a_bad_cell_is_named_by_line_and_column(text, cause):
 
 
 def test_a_small_gzip_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_BYTES", 1 << 20)
+    monkeypatch.setattr(table_rows, "MAX_BYTES", 1 << 20)
     (tmp_path / "big.csv.gz").write_bytes(gzip.compress(b"1\n" * (1 << 20)))
     with pytest.raises(InputError, match="1 MiB at most"):
-        read_table(tmp_path / "big.csv.gz")
+        tables.read_table(tmp_path / "big.csv.gz").numbers(0)

@@ -109,7 +109,7 @@ def denoise(
 
     if not isinstance(record := open_heart(file, lead, hints), EcgRecord):
         raise InputError(f"{file}: it holds RR intervals; denoising needs a waveform")
-    mv = record.mv[round(start * record.rate) : round((start + seconds) * record.rate)]
+    mv = record.between(start, start + seconds)
     at, known = np.arange(len(mv)), ~np.isnan(mv)
     if known.sum() < 5 * record.rate:
         raise InputError(

@@ -1,7 +1,6 @@
 """`wardwatch record`: one resident's stored health record."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -155,7 +154,7 @@ def add_file(
     record = _open(data, who)
     if not record.site.person(record.person).consents_to("heart"):
         raise InputError(f"{who} has withdrawn consent to heart monitoring")
-    heart = read_heart_file(file, lead, replace(hints, zone=record.site.time_zone))
+    heart = read_heart_file(file, lead, hints.at_home(record.site.time_zone))
     if (began := heart.start if start is None else record.moment(start)) is None:
         raise InputError(f"{file}: it does not say when it began; give --start")
     span = began, began + heart.duration_s
