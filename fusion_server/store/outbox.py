@@ -41,7 +41,10 @@ outbox = Table(
     Column("attempts", Integer, nullable=False),
     Column("error", Text),
     Column("recipient", Text, nullable=False),
-    UniqueConstraint("route", "alarm", "revision", "recipient"),
+    Column("call", Integer),
+    Column("earlier_call", Integer),
+    Column("edition", Integer, nullable=False, server_default="0"),
+    UniqueConstraint("route", "alarm", "revision", "recipient", "edition"),
 )
 
 
@@ -59,7 +62,10 @@ class Delivery:
     settled_at: float | None
     attempts: int
     error: str | None
-    recipient: str  # of a mail; empty for all whom the route reaches
+    recipient: str  # a mail address, or one of several topics; empty for all on the route
+    call: int | None  # the revision that last rang the phone, whose message this one replaces
+    earlier_call: int | None  # the one before that, whose message is now to be withdrawn
+    edition: int  # grows when the same revision is sent again with more to say
 
     @property
     def news(self) -> AlarmNews:
