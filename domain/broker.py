@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from domain.alarms import Alarm
 from domain.errors import InputError
-from domain.files import open_binary
+from domain.files import read_text
 
 PASSWORD_VARIABLE = "WARDWATCH_BROKER_PASSWORD"
 DEVICE_TOPICS = "wardwatch/devices/"
@@ -52,10 +52,7 @@ def parse_broker(url: str, ca: Path | None = None) -> Broker:
     if ca is not None:
         if not tls:
             raise InputError("--ca is of use only with an mqtts:// address")
-        from charset_normalizer import from_bytes
-
-        with open_binary(ca) as file:
-            ca_pem = str(from_bytes(file.read()).best() or "") or " "
+        ca_pem = read_text(ca, 1 << 20) or " "
     broker = Broker(
         host=parts.hostname,
         port=port or (8883 if tls else 1883),

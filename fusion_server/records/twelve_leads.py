@@ -43,7 +43,7 @@ def read_leads(
     leads = {}
     for lead in dict.fromkeys([*needed, *(lead for lead in also if lead in names)]):
         ecg = record.lead(names[lead])
-        mv = ecg.mv[round(start_s * ecg.rate) : round((start_s + seconds) * ecg.rate)]
+        mv = ecg.between(start_s, start_s + seconds)
         if len(mv) < SHORTEST_CALIBRATION_S * ecg.rate:
             raise InputError(
                 f"{path.name}: not enough data: {len(mv) / ecg.rate:.1f} s of lead {lead}, "

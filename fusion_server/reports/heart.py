@@ -71,8 +71,7 @@ def _strip(analysis: Analysis, from_s: float) -> Drawing:
 
 
 def _waveform_strip(record: EcgRecord, beats: list[Beat], from_s: float) -> Drawing:
-    first, count = round(from_s * record.rate), round(_STRIP_S * record.rate)
-    samples = Samples(0.0, record.rate, record.mv[first : first + count])
+    samples = Samples(0.0, record.rate, record.between(from_s, from_s + _STRIP_S))
     strip = ecg_paper.rhythm_strip([samples], _STRIP_S, f"From {clock(from_s)}")
     for beat in beats:
         at = ((beat.t_s - from_s) * MM_PER_S, 7.5)
