@@ -25,6 +25,13 @@ class RoomCover(Struct, frozen=True, kw_only=True):
     unseen: list[str]  # the falls that no scanner there can see, in words
     timed: bool = False  # a bathroom, in which a rule times each stay
 
+    @property
+    def words(self) -> str:
+        if not self.unseen:
+            return "its scanners can see a fall anywhere in plain view"
+        timer = ", so each stay is timed" if self.timed else ""
+        return f"no scanner can see {'; '.join(self.unseen)}{timer}"
+
 
 def fall_cover(site: Site, views: Mapping[str, tuple[Point, ...]] | None = None) -> list[RoomCover]:
     """`views` are outlines from live scans, which know of furniture. The plan stands in for any
@@ -79,7 +86,7 @@ def _unseen(floor: BaseGeometry, site: Site, seen: _Views) -> list[str]:
     watched = floor.intersection(low.union(seen.by(lambda s: not _sees_legs(s)))).area / floor.area
     if watched < _SEEN_SHARE:
         knees = floor.intersection(seen.by(_sees_legs)).area / floor.area >= _SEEN_SHARE
-        return ["most falls: its scanner is at knee height" if knees else "any fall"]
+        return ["most falls, from knee or hip height" if knees else "any fall"]
     unseen = []
     if watched < _WHOLE_SHARE:
         unseen.append(f"a fall on the {1 - watched:.0%} of its floor that is out of sight")

@@ -14,6 +14,7 @@ from fusion_server.ward.clocks import DeviceClock
 from lidar.alignment import align
 from lidar.blind_spots import BlindSpots, blind_spots
 from lidar.coverage import planned_coverage, seen_coverage
+from lidar.fall_cover import fall_cover
 from lidar.walls import find_walls
 
 _LOOK_S = 3.0
@@ -25,8 +26,14 @@ class Placed(msgspec.Struct, frozen=True, kw_only=True):
     error_m: float
 
 
+class RoomFalls(msgspec.Struct, frozen=True, kw_only=True):
+    name: str
+    words: str  # which falls cannot be seen there
+
+
 class SurveyedBlindSpots(BlindSpots, frozen=True):
     assumed: list[str]  # scanners that were not sending, and were judged from the walls alone
+    rooms: list[RoomFalls]
 
 
 class Survey:
@@ -63,7 +70,8 @@ class Survey:
             seen = {d: seen_coverage(site.scanner(d), heard[d]) for d in planned if d in heard}
             spots = blind_spots(site, (planned | seen).values())
             assumed = sorted(planned.keys() - seen.keys())
-            return SurveyedBlindSpots(spots.rings, spots.blind_m2, spots.floor_m2, assumed)
+            rooms = [RoomFalls(name=r.name, words=r.words) for r in fall_cover(site, seen)]
+            return SurveyedBlindSpots(spots.rings, spots.blind_m2, spots.floor_m2, assumed, rooms)
 
         return await asyncio.to_thread(survey)
 

@@ -2,26 +2,18 @@
 import { el } from "../dom.js";
 import { table } from "../table.js";
 import { attempt, button, checkbox, field, formSheet, input, number, select } from "./forms.js";
-import { intro, nameOf, newId, nextStep, peopleOptions, sitePage, zoneLabel } from "./site.js";
+import { HOURS, KINDS, WHO, sentence } from "./rule-words.js";
+import { intro, newId, nextStep, peopleOptions, sitePage, zoneLabel } from "./site.js";
 
-// What happens, the kind of zone that it usually happens in, and how that is said.
-const KINDS = {
-  exit: ["goes to an exit", "exit", (zone) => `goes to ${zone ?? "an exit"}`],
-  restricted: ["enters a restricted area", "restricted", (zone) => `enters ${zone ?? "a restricted area"}`],
-  out_of_bed: ["is out of bed", "bed", (zone) => `is out of ${zone ?? "bed"}`],
-  too_long: ["stays too long", "bathroom", (zone) => `stays in ${zone ?? "a bathroom"}`],
-  no_movement: ["does not move", null, (zone) => `does not move ${zone ? `in ${zone}` : "while out of bed"}`],
-};
-const WHO = { residents: "any resident", at_risk: "a resident at risk of wandering", listed: "one of these people" };
-const HOURS = { always: "at any hour", night: "at night", day: "by day", own: "between these times" };
 const FRESH = { kind: "exit", zone: null, who: "residents", people: [], unnamed: true, hours: "always", minutes: 0, unless_escorted: true, priority: "medium" };
 
 export const mount = sitePage((root, store) => {
   const list = el("div");
   const undo = button("Undo", () => attempt(list, () => store.undo()));
   root.append(
-    intro("Zone rules", "Staff and tracks marked as visitors raise none. Neither does standing on a zone's edge.", undo, button("Add a rule", () => edit(store, newId("rule-")), "primary")),
+    intro("Zone rules", "Staff and tracks marked as visitors raise none. Neither does standing on a zone's edge. A rule for one zone replaces the ward's rule of its kind there.", undo, button("Add a rule", () => edit(store, newId("rule-")), "primary")),
     list,
+    el("p.hint", {}, "A resident marked as at risk of falling raises a high alarm on getting out of bed alone, at any hour. To change that, add a rule of the kind “gets out of bed” for them."),
     nextStep("messages to phones", "/setup/messages"),
   );
   const listed = new Map();
@@ -42,26 +34,15 @@ export const mount = sitePage((root, store) => {
   });
 });
 
-function sentence(rule, site) {
-  const listed = site.people.filter((person) => rule.people.includes(person.id)).map(nameOf);
-  const unnamed = rule.kind === "out_of_bed" ? "whoever sleeps in an unassigned bed" : "anyone unnamed";
-  const who = [...(rule.who === "listed" ? listed : [WHO[rule.who]]), ...(rule.unnamed ? [unnamed] : [])];
-  const zone = site.zones.find(({ id }) => id === rule.zone);
-  const does = KINDS[rule.kind][2](zone && zoneLabel(zone, site));
-  const lasting = rule.minutes ? ` for ${rule.minutes} minute${rule.minutes === 1 ? "" : "s"}` : "";
-  const when = Array.isArray(rule.hours) ? `from ${rule.hours[0]} to ${rule.hours[1]}` : HOURS[rule.hours];
-  const unless = rule.unless_escorted ? ", unless staff are with them" : "";
-  const rest = rule.unnamed || rule.kind === "out_of_bed" ? "" : " Not for someone who was never named.";
-  return `Alarm when ${who.join(" or ")} ${does}${lasting} ${when}${unless}.${rest}`;
-}
-
 /** Why the rule cannot fire yet, if it cannot. */
 function lacking(rule, site) {
-  const kind = KINDS[rule.kind][1];
+  const kind = KINDS[rule.kind].zone;
   if (kind && !rule.zone && !site.zones.some((zone) => zone.kind === kind)) return `It does nothing until a zone of the kind “${kind}” is drawn.`;
   if (rule.unnamed) return null;
   if (rule.who === "at_risk" && !site.people.some((person) => person.at_risk)) return "Nobody is marked as at risk yet.";
-  if (rule.kind === "out_of_bed" && !site.people.some((person) => person.bed)) return "Nobody has been given a bed yet.";
+  if (rule.who === "fall_risk" && !site.people.some((person) => person.fall_risk)) return "Nobody is marked as at risk of falling yet.";
+  if (kind === "room" && !site.people.some((person) => person.room || person.bed)) return "Nobody has been given a room yet.";
+  if (kind === "bed" && !site.people.some((person) => person.bed)) return "Nobody has been given a bed yet.";
   return null;
 }
 
@@ -87,7 +68,7 @@ function edit(store, id) {
     field("Alarm when", who),
     listed,
     field("or anyone unnamed", checkbox("unnamed", rule.unnamed), "Residents take wearables off, and some wear none."),
-    field("Does this", select("kind", rule.kind, Object.entries(KINDS).map(([kind, [words]]) => [kind, words]))),
+    field("Does this", select("kind", rule.kind, Object.entries(KINDS).map(([kind, { words }]) => [kind, words]))),
     field("Where", select("zone", rule.zone, [["", "every zone that suits"], ...site.zones.map((zone) => [zone.id, zoneLabel(zone, site)])])),
     field("For how many minutes", number("minutes", rule.minutes), "0 is at once."),
     field("When", when),
@@ -100,5 +81,11 @@ function edit(store, id) {
     between.hidden = when.value !== "own";
   };
   dialog.addEventListener("change", reveal);
+  dialog.querySelector("[name=kind]").addEventListener("change", ({ target }) => {
+    if (draft.was) return;
+    // Carers are unnamed and go into every bedroom, and only a high alarm reaches a phone.
+    dialog.querySelector("[name=unnamed]").checked = !["other_bedroom", "bed_exit"].includes(target.value);
+    if (target.value === "bed_exit") dialog.querySelector("[name=priority]").value = "high";
+  });
   reveal();
 }

@@ -24,6 +24,7 @@ from fusion_server.store.message_routes import load_routes
 from fusion_server.store.sites import load_site
 from fusion_server.store.tokens import registered_devices
 from lidar.driver import find_ports
+from lidar.fall_cover import fall_cover, unwatched_beds
 
 _DAY_S = 86400
 _BACKUP_DAYS = 7
@@ -42,7 +43,8 @@ def examine(data_dir: Path, cert: Path | None = None) -> list[Finding]:
         with existing_ward(data_dir) as db:
             findings += [*_folder(data_dir), *_database(db)]
             site = load_site(db)[1]
-            findings += [*_site(site), *_people(db, site), *_response(db), *_history(db)]
+            findings += [*_site(site), *_falls(site), *_wandering(site)]
+            findings += [*_people(db, site), *_response(db), *_history(db)]
     except (InputError, OSError) as error:
         findings.append(Finding("fault", "data folder", str(error)))
     except SQLAlchemyError as error:
@@ -96,6 +98,31 @@ def _site(site: Site) -> Iterator[Finding]:
     yield _check("scanners", unmeasured or not site.scanners, words, f"{len(site.scanners)} placed")
     exits = sum(zone.kind == "exit" for zone in site.zones)
     yield _check("zones", not exits, "no exit is drawn", f"{len(site.zones)} drawn")
+
+
+def _falls(site: Site) -> Iterator[Finding]:
+    """From the plan's walls alone. Rooms that are alike share a line."""
+    alike: dict[tuple[bool, str], list[str]] = {}
+    for room in fall_cover(site):
+        alike.setdefault((bool(room.unseen) and not room.timed, room.words), []).append(room.name)
+    for (lacking, words), names in alike.items():
+        yield Finding("warning" if lacking else "ok", "falls", f"{', '.join(names)}: {words}")
+    if at_risk := [person for person in site.people if person.fall_risk]:
+        unseen = {None, *unwatched_beds(site)}
+        lacking_ids = ", ".join(person.id for person in at_risk if person.bed in unseen)
+        words = f"at risk of falling, with no bed that a scanner sees: {lacking_ids}"
+        yield _check("bed exits", lacking_ids, words, f"{len(at_risk)} watched")
+
+
+def _wandering(site: Site) -> Iterator[Finding]:
+    """A ward keeps the rules that it was set up with, which may be fewer than a new one's."""
+    for zone in (zone for zone in site.zones if zone.kind == "restricted"):
+        rules = (r for r in site.rules if r.kind == "restricted" and r.zone in (None, zone.id))
+        if not any(rule.unnamed for rule in rules):
+            yield Finding("warning", "rules", f"someone unnamed may enter {zone.name} unnoticed")
+    housed = sum(bool(person.room or person.bed) for person in site.people)
+    if housed > 1 and all(rule.kind != "other_bedroom" for rule in site.rules):
+        yield Finding("warning", "rules", "none is for entering another resident's bedroom")
 
 
 def _people(db: Engine, site: Site) -> Iterator[Finding]:

@@ -50,6 +50,7 @@ export const mount = sitePage((root, store, ward) => {
     const found = await api("POST", "/survey/blind-spots").finally(() => report.replaceChildren());
     const assumed = found.assumed.length ? ` Not sending, so judged from the walls alone: ${found.assumed.join(", ")}.` : "";
     report.append(el("p", {}, `No scanner sees ${found.blind_m2} m² of ${found.floor_m2} m².${assumed}`));
+    report.append(...found.rooms.map(({ name, words }) => el("p.hint", {}, el("strong", {}, `${name}: `), words)));
     blind = found.rings;
     board.render();
   }

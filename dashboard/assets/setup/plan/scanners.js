@@ -8,10 +8,12 @@ import { distance, nearest, shifted } from "./geometry.js";
 
 const WALK_S = 20;
 const HEIGHTS = [
-  [0.25, "Ankle height sees someone lying on the floor. It cannot see anyone in bed or with their feet up, and chair legs hide people."],
+  [0.201, "Ankle height sees someone lying on the floor, best at 0.10 to 0.15 m and facing the long side of the bed. It cannot see anyone in bed or with their feet up, and chair legs hide people."],
+  [0.301, "Shin height sees the trunk of most who lie on the floor, but can pass over a slim person. It cannot see anyone in bed, and chair legs hide people."],
   [0.6, "Knee height sees legs and wheelchairs. It cannot see anyone in bed or flat on the floor, and beds and sofas block it."],
-  [0.9, "Hip height cannot see anyone on the floor or flat in bed, and tables and chair backs block it."],
-  [1.25, "Chest height sees people standing, and most who sit. It cannot see anyone on the floor, in bed or slumped in a low chair."],
+  [0.85, "Hip height cannot see anyone on the floor or flat in bed, and tables and chair backs block it."],
+  [1.051, "Waist height sees people standing and sitting, and sees them drop from view. It cannot see anyone on the floor, or rolling out of bed."],
+  [1.251, "Chest height sees people standing, and most who sit. It cannot see anyone on the floor, in bed, or sliding from a chair."],
   [Infinity, "Head height cannot see anyone seated, in a wheelchair, in bed or on the floor, and misses short or stooped people."],
 ];
 

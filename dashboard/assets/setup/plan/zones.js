@@ -6,6 +6,7 @@ import { Board } from "./board.js";
 import { backdrop, dot, extent, fixtures, paintLive, path, scannerShape, zoneShape } from "./drawing.js";
 import { area, contains, distance, edges, midpoint, nearest, shifted, snapped } from "./geometry.js";
 import { WalkTest } from "./walk-test.js";
+import { zoneRules } from "./zone-rules.js";
 
 const KINDS = {
   room: "Room: names the place",
@@ -21,7 +22,7 @@ export const mount = sitePage((root, store, ward) => new ZoneEditor(root, store,
 
 class ZoneEditor {
   #tapped = null; // the corners so far, while a new zone is being tapped out
-  #held = null; // the selected zone: { draft, zone, unsaved }
+  #held = null; // the selected zone: { draft, zone, unsaved, rules }
   #panel = el(".form");
   #list = el("ul.items");
   #undo = button("Undo", () => this.#undoLast());
@@ -60,6 +61,7 @@ class ZoneEditor {
       const saved = this.store.piece("zones", held.zone.id);
       if (saved) held.zone.corners = held.draft.was.corners = saved.corners;
       else this.#select(null);
+      if (saved) held.rules.showRules(this.#panel.querySelector("[name=kind]").value);
     }
     this.#refresh();
   }
@@ -125,34 +127,40 @@ class ZoneEditor {
   #select(zone) {
     const draft = zone && this.store.draft("zones", zone.id);
     this.#tapped = null;
-    this.#held = zone && { draft, zone: structuredClone(zone), unsaved: !draft.was };
+    this.#held = zone && { draft, zone: structuredClone(zone), unsaved: !draft.was, rules: zoneRules(this.store, zone) };
     this.#panel.replaceChildren(...(zone ? [this.#form(this.#held)] : []));
     this.#refresh();
   }
 
   #form(held) {
-    const submit = async (typed) => {
-      Object.assign(held.zone, typed);
-      await this.#save(held);
+    const submit = async ({ name, kind, when, hours }) => {
+      const rules = held.rules.changes({ kind, when, hours });
+      Object.assign(held.zone, { name, kind });
+      await this.#save(held, rules);
+      held.rules.showRules(kind);
       return "Saved.";
     };
     const remove = async () => {
-      if (held.draft.was) await this.store.save([held.draft, null]);
+      if (held.draft.was) await this.store.save(...held.rules.removals(), [held.draft, null]);
       this.#select(null);
     };
+    const kinds = select("kind", held.zone.kind, Object.entries(KINDS));
+    kinds.addEventListener("change", () => held.rules.show(kinds.value));
+    held.rules.show(held.zone.kind);
     return form(
       { submit, buttons: [button("Delete", () => attempt(this.#panel, remove), "danger")] },
       field("Zone name", input("name", held.zone.name, { required: true })),
-      field("Kind", select("kind", held.zone.kind, Object.entries(KINDS))),
+      field("Kind", kinds),
+      held.rules.element,
       el("small.hint", {}, "Drag the zone or a corner. Drag a small dot to add a corner, or a corner onto its neighbour to remove it."),
     );
   }
 
-  async #save(held) {
+  async #save(held, rules = []) {
     const sent = structuredClone(held.zone);
     try {
       held.unsaved = true;
-      await this.store.save([held.draft, sent]);
+      await this.store.save([held.draft, sent], ...rules);
       held.unsaved = `${held.zone.corners}` !== `${sent.corners}`; // another drag has begun
       held.refused = false;
     } catch (error) {

@@ -1,0 +1,108 @@
+// The part of a zone's form that shows the rules which hold in it, and sets their hours.
+import { el } from "../../dom.js";
+import { field, input, select } from "../forms.js";
+import { HOURS, KINDS, sentence } from "../rule-words.js";
+import { newId } from "../site.js";
+
+/** @import { Rule, Site, Zone } from "../rule-words.js" */
+
+/** The rule that a zone of each kind takes its hours for. @type {Record<string, string>} */
+const TIMED = { exit: "exit", restricted: "restricted", bathroom: "too_long" };
+
+/**
+ * `element` goes in the form, `show` fills it for a kind of zone, and `changes` turns what was
+ * typed into the [draft, rule] pairs to save with the zone.
+ * @param {{ site: Site, draft: (part: string, id: string) => object }} store
+ * @param {Zone} zone
+ */
+export function zoneRules(store, zone) {
+  const [element, list] = [el(".form"), el("div")];
+
+  /** @param {string} kind */
+  const ownRule = (kind) =>
+    store.site.rules.find(
+      (rule) => rule.zone === zone.id && rule.kind === TIMED[kind] && rule.who === "residents",
+    );
+
+  /** @param {string} kind */
+  const wardRule = (kind) =>
+    store.site.rules.find(
+      (rule) => !rule.zone && rule.kind === TIMED[kind] && rule.who === "residents",
+    );
+
+  /** @param {string} kind */
+  function showRules(kind) {
+    const { site } = store;
+    const own = site.rules.filter((rule) => rule.zone === zone.id);
+    const usual = site.rules.filter((rule) => !rule.zone && KINDS[rule.kind]?.zone === kind);
+    const lived = site.people.some((person) => person.room === zone.id);
+    const holding = [...own, ...usual.filter((rule) => rule.kind !== "other_bedroom" || lived)];
+    const lines = holding.map((rule) => {
+      const rivals = rule.zone ? [] : own.filter((other) => other.kind === rule.kind);
+      const words = sentence({ ...rule, zone: zone.id }, site);
+      if (rivals.some((other) => replaces(other, rule))) return "";
+      const gives = rivals.some((other) => rule.who === "residents" || other.who !== "residents");
+      return el("p.hint", {}, gives ? `${words} This zone's own rule comes first.` : words);
+    });
+    list.replaceChildren(
+      el("strong", {}, "Rules here"),
+      ...(holding.length ? lines : [el("p.hint", {}, "No rule holds here.")]),
+    );
+  }
+
+  /** @param {string} kind */
+  function show(kind) {
+    showRules(kind);
+    if (!TIMED[kind]) return element.replaceChildren(list);
+    const own = ownRule(kind);
+    // A ward from before the usual rule covered the unnamed gets a rule that does.
+    const uncovered = kind === "restricted" && !wardRule(kind)?.unnamed;
+    const isNew = !store.site.zones.some((saved) => saved.id === zone.id && saved.kind === kind);
+    const hours = own?.hours ?? (uncovered && isNew ? "always" : "");
+    const times = typeof hours === "string" ? store.site.response.night : hours;
+    const options = [["", "as the ward's rules say"], ...Object.entries(HOURS)];
+    const when = select("when", typeof hours === "string" ? hours : "own", options);
+    const clocks = ["From", "Until"].map((label, i) =>
+      field(label, input(`hours.${i}`, times[i], { type: "time" })),
+    );
+    const between = el(".fields", {}, clocks);
+    const reveal = () => {
+      between.hidden = when.value !== "own";
+    };
+    when.addEventListener("change", reveal);
+    reveal();
+    element.replaceChildren(field("Alarm hours", when), between, list);
+  }
+
+  /** @param {{ kind: string, when?: string | null, hours?: Record<number, string> }} typed */
+  function changes({ kind, when, hours }) {
+    const saved = store.site.zones.find(({ id }) => id === zone.id);
+    const former = saved && saved.kind !== kind ? ownRule(saved.kind) : undefined;
+    const dropped = former ? [[store.draft("rules", former.id), null]] : [];
+    const own = ownRule(kind);
+    if (!when) return own ? [...dropped, [store.draft("rules", own.id), null]] : dropped;
+    const fresh = {
+      kind: TIMED[kind],
+      minutes: kind === "bathroom" ? 15 : 0,
+      ...wardRule(kind),
+      id: newId("rule-"),
+      zone: zone.id,
+      unnamed: true,
+    };
+    const rule = { ...(own ?? fresh), hours: when === "own" ? [hours?.[0], hours?.[1]] : when };
+    return [...dropped, [store.draft("rules", rule.id), rule]];
+  }
+
+  /** The zone's own rules, which go when it does. */
+  const removals = () =>
+    store.site.rules
+      .filter((rule) => rule.zone === zone.id)
+      .map((rule) => [store.draft("rules", rule.id), null]);
+
+  return { element, show, showRules, changes, removals };
+}
+
+/** Whether a zone's own rule leaves nobody for a ward-wide one. @param {Rule} own @param {Rule} usual */
+function replaces(own, usual) {
+  return own.who === usual.who && own.who !== "listed" && (own.unnamed || !usual.unnamed);
+}
