@@ -110,7 +110,7 @@ class Contact(Struct, frozen=True, kw_only=True):
 
 
 class Consent(Struct, frozen=True, kw_only=True):
-    to: Monitoring
+    to: Monitoring | Literal["gps"]
     given: bool
     by: str = ""  # who gave or withdrew it: the resident, or someone who may decide for them
     date: str | None = None
@@ -138,6 +138,11 @@ class Person(Struct, frozen=True, kw_only=True):
     def consents_to(self, monitoring: Monitoring) -> bool:
         """Only a recorded refusal stops monitoring: a form not yet filled in must not."""
         return all(consent.given for consent in self.consents if consent.to == monitoring)
+
+    @property
+    def shares_gps(self) -> bool:
+        """Unlike monitoring in the home, this is off until consent is recorded."""
+        return {consent.given for consent in self.consents if consent.to == "gps"} == {True}
 
     def without_names(self) -> "Person":
         return replace(
@@ -174,6 +179,18 @@ class Response(Struct, frozen=True, kw_only=True):
     silent_low_at_night: bool = True
 
 
+class Escalation(Struct, frozen=True, kw_only=True):
+    """How long an alarm waits for staff. The first three count from when a high one calls."""
+
+    nurse_s: float = 45.0
+    family_s: float = 180.0
+    emergency_contact_s: float = 300.0
+    medium_nurse_s: float = 600.0
+    high_reminder_s: float = 150.0  # answered, and nobody has arrived
+    medium_reminder_s: float = 600.0
+    night_check: bool = True  # a night on which no carer's phone answers its check is an alarm
+
+
 class Assignment(Struct, frozen=True, kw_only=True):
     """A device is worn by a person from `start` until `end`, in ward time. None is open-ended."""
 
@@ -203,6 +220,7 @@ class Site(Struct, frozen=True, kw_only=True):
     methods: Methods = Methods()
     storage: Storage = Storage()
     response: Response = Response()
+    escalation: Escalation = Escalation()
 
     def __post_init__(self) -> None:
         try:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import shapely
 
 from domain.faults import Fault
-from domain.site import Person, Point, Scanner, Site, Zone, ZoneRule
+from domain.site import Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
 
 EXTENT_M = 300.0  # the display sends points as 16-bit centimetres
 _LIMITS = {
@@ -21,6 +21,14 @@ _LIMITS = {
     "fever_c": (36.5, 42, "°C"),
     "turn_every_h": (0.5, 12, "hours"),
     "bathroom_minutes": (2, 120, "minutes"),
+}
+_LONGEST_WAITS_S = {
+    "nurse_s": 600,
+    "family_s": 1800,
+    "emergency_contact_s": 3600,
+    "medium_nurse_s": 3600,
+    "high_reminder_s": 600,
+    "medium_reminder_s": 3600,
 }
 _CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d", re.ASCII)
 _TOO_FAR = f"Everything must lie within {EXTENT_M:g} m of the plan's origin. Check the scale."
@@ -59,6 +67,7 @@ def _settings(site: Site) -> Iterator[Fault]:
     yield from _within("storage.history_days", site.storage.history_days, 366, 36_500, "days")
     yield from _text("response.emergency_number", site.response.emergency_number, 40, needed=True)
     yield from _hours("response.night", site.response.night)
+    yield from _escalation(site.escalation)
     for part, segments in (("walls", site.walls), ("doors", site.doors)):
         if len(segments) > 5000 or not all(_on_plan(end) for s in segments for end in s):
             yield part, _TOO_FAR if len(segments) <= 5000 else f"That is over 5,000 {part}."
@@ -71,6 +80,15 @@ def _settings(site: Site) -> Iterator[Fault]:
     open_ended = Counter(a.device for a in site.assignments if a.end is None)
     for device in (device for device, count in open_ended.items() if count > 1):
         yield "assignments", f"{device} is worn by two people at once."
+
+
+def _escalation(times: Escalation) -> Iterator[Fault]:
+    for name, most_s in _LONGEST_WAITS_S.items():
+        yield from _within(f"escalation.{name}", getattr(times, name), 10, most_s, "seconds")
+    if times.family_s <= times.nurse_s:
+        yield "escalation.family_s", "This must be later than the nurse in charge."
+    if times.emergency_contact_s <= times.family_s:
+        yield "escalation.emergency_contact_s", "This must be later than the family."
 
 
 def _zone(zone: Zone) -> Iterator[Fault]:

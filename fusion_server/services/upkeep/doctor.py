@@ -16,6 +16,7 @@ from domain.errors import InputError
 from domain.site import Site
 from domain.site_checks import site_faults
 from domain.site_edits import describe
+from fusion_server.notify.coverage import gaps
 from fusion_server.services.upkeep.folder import existing_ward
 from fusion_server.store.accounts import list_accounts
 from fusion_server.store.audit import entries
@@ -142,7 +143,8 @@ def _response(db: Engine) -> Iterator[Finding]:
     words = "no administrator yet: open the page that `serve` prints"
     yield _check("accounts", "administrator" not in roles, words, str(len(roles)))
     routes = load_routes(db)
-    yield _check("messages", not routes, "no alarm reaches a phone", f"{len(routes)} routes")
+    missed = " ".join(gaps(routes)) if routes else "no alarm reaches a phone"
+    yield _check("messages", missed, missed, f"{len(routes)} routes")
 
 
 def _history(db: Engine) -> Iterator[Finding]:
