@@ -11,7 +11,7 @@ export const mount = sitePage((root, store) => {
   const list = el("div");
   const undo = button("Undo", () => attempt(list, () => store.undo()));
   root.append(
-    intro("Zone rules", "Staff and tracks marked as visitors raise none. Neither does standing on a zone's edge. A rule for one zone replaces the ward's rule of its kind there.", undo, button("Add a rule", () => edit(store, newId("rule-")), "primary")),
+    intro("Zone rules", "Staff and tracks marked as visitors raise none. Neither does standing on a zone's edge. A rule for one zone replaces the ward's rule of its kind for the same people.", undo, button("Add a rule", () => edit(store, newId("rule-")), "primary")),
     list,
     el("p.hint", {}, "A resident marked as at risk of falling raises a high alarm on getting out of bed alone, at any hour. To change that, add a rule of the kind “gets out of bed” for them."),
     nextStep("messages to phones", "/setup/messages"),

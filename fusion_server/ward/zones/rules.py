@@ -63,17 +63,14 @@ def _covers_person(rule: ZoneRule, person: Person | None) -> bool:
 def _gives_way(
     rule: ZoneRule, zone: str | None, person: Person | None, site: Site, t: float
 ) -> bool:
-    """A zone's own rule replaces the ward-wide one of its kind, for those whom it covers.
+    """A zone's own rule replaces the ward-wide one of its kind that is for the same people.
 
-    Hours that are meant for all residents never lift a rule that singles some of them out.
+    So hours for all residents never lift a rule for those at risk, and a rule for a few only adds.
     """
-    if rule.zone or zone is None:
+    if rule.zone or zone is None or rule.who == "listed":
         return False
-    own = [r for r in site.rules if (r.zone, r.kind) == (zone, rule.kind)]
-    if rule.who != "residents":
-        own = [r for r in own if r.who != "residents"]
+    own = [r for r in site.rules if (r.zone, r.kind, r.who) == (zone, rule.kind, rule.who)]
     if any(_covers_person(r, person) for r in own):
         return True
     # Someone unnamed whom the zone's rule leaves out keeps the ward's rule, in the zone's hours.
-    for_all = [r for r in own if r.who == "residents"]
-    return bool(for_all) and not any(covers_time(r, site, t) for r in for_all)
+    return bool(own) and not any(covers_time(r, site, t) for r in own)

@@ -38,11 +38,10 @@ export function zoneRules(store, zone) {
     const lived = site.people.some((person) => person.room === zone.id);
     const holding = [...own, ...usual.filter((rule) => rule.kind !== "other_bedroom" || lived)];
     const lines = holding.map((rule) => {
-      const rivals = rule.zone ? [] : own.filter((other) => other.kind === rule.kind);
-      const words = sentence({ ...rule, zone: zone.id }, site);
-      if (rivals.some((other) => replaces(other, rule))) return "";
-      const gives = rivals.some((other) => rule.who === "residents" || other.who !== "residents");
-      return el("p.hint", {}, gives ? `${words} This zone's own rule comes first.` : words);
+      const rivals = own.filter((other) => replaces(other, rule));
+      if (!rivals.length) return el("p.hint", {}, sentence({ ...rule, zone: zone.id }, site));
+      const leftOut = rule.unnamed && !rivals.some((other) => other.unnamed);
+      return leftOut ? el("p.hint", {}, "In those hours, the ward's rule still covers anyone unnamed.") : "";
     });
     list.replaceChildren(
       el("strong", {}, "Rules here"),
@@ -102,7 +101,11 @@ export function zoneRules(store, zone) {
   return { element, show, showRules, changes, removals };
 }
 
-/** Whether a zone's own rule leaves nobody for a ward-wide one. @param {Rule} own @param {Rule} usual */
+/**
+ * A zone's own rule replaces the ward-wide one of its kind that is for the same people.
+ * @param {Rule} own
+ * @param {Rule} usual
+ */
 function replaces(own, usual) {
-  return own.who === usual.who && own.who !== "listed" && (own.unnamed || !usual.unnamed);
+  return !usual.zone && own.kind === usual.kind && own.who === usual.who && own.who !== "listed";
 }
