@@ -84,7 +84,7 @@ function edit(store, id) {
   dialog.querySelector("[name=kind]").addEventListener("change", ({ target }) => {
     if (draft.was) return;
     // Carers are unnamed and go into every bedroom, and only a high alarm reaches a phone.
-    dialog.querySelector("[name=unnamed]").checked = !["other_bedroom", "bed_exit"].includes(target.value);
+    if (["other_bedroom", "bed_exit"].includes(target.value)) dialog.querySelector("[name=unnamed]").checked = false;
     if (target.value === "bed_exit") dialog.querySelector("[name=priority]").value = "high";
   });
   reveal();
