@@ -31,7 +31,8 @@ class LastSeen(Struct, frozen=True):
     t: float
     x: float
     y: float
-    rough: bool = False  # only the room is known, from the node that hears a strap
+    rough: bool = False  # no name was shown there: it is the likeliest place, or a node's room
+    stayed: bool = False  # they are probably still there, however long ago it was
 
 
 class Status(Struct, tag="status", frozen=True, kw_only=True):

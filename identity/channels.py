@@ -41,7 +41,7 @@ class Pairs:
         """The steps by which the wearable's clock seems to be ahead, over the whole window."""
         paths, gaits = self.paths, self.gaits
         shifts = np.arange(WINDOW) + MAX_LAG + _LAGS[:, None]
-        [push] = _without_leak([gaits.push], gaits.weight * gaits.trust)
+        [push] = without_leak([gaits.push], gaits.weight * gaits.trust)
 
         def likeness(seen: Array, felt: Array) -> Array:
             felt, weight = felt[:, shifts], gaits.weight[:, shifts]
@@ -96,7 +96,7 @@ class Pairs:
             self._own_acceleration[self.tracks],
         )
         weight = self.weight * self._felt(self.gaits.trust)
-        seen, felt = _without_leak([seen, self._felt(self.gaits.push)], weight)
+        seen, felt = without_leak([seen, self._felt(self.gaits.push)], weight)
         return Channel(seen, felt, weight, 0.04)
 
     @cached_property
@@ -108,7 +108,7 @@ class Pairs:
         weight, own = self.acceleration.weight, np.cumsum(self._own_acceleration, axis=1) * STEP_S
         seen = np.where(self.has_gyro[:, None], self.paths.velocity[self.tracks], own[self.tracks])
         felt = self._felt(np.cumsum(self.gaits.push, axis=1) * STEP_S)
-        seen, felt = _without_leak([seen, felt], weight, _SURGE_S, times=2)
+        seen, felt = without_leak([seen, felt], weight, _SURGE_S, times=2)
         return Channel(seen, felt, weight, 0.01)
 
     def _felt(self, values: Array) -> Array:
@@ -140,7 +140,7 @@ class Pairs:
         return np.asarray(self._own_acceleration.imag / np.hypot(self._speed, _SLOW_M_S))
 
 
-def _without_leak(
+def without_leak(
     sides: list[Array], weight: Array, leak_s: float = _LEAK_S, times: int = 1
 ) -> list[Array]:
     kernel = gaussian(weight.shape[1], leak_s)

@@ -1,67 +1,83 @@
-"""Tracks and wearers go in; names come out, and only those that are very probably right."""
+"""One belief about who each track is. Names come out, and only those very probably right."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
-from identity import long_term
-from identity.assignment import assign
+from identity import activity, continuity, habits, likeness, long_term
+from identity.assignment import Shares, share_out
+from identity.beliefs import CLAIM, REASONS, TOLD, Belief, Figure, Node, Reason, Sighting
+from identity.channels import Pairs
+from identity.continuity import Strangers
 from identity.methods import DEFAULT, MEASURES
-from identity.series import Array, Motion, Trail, Worn
-from identity.short_term import RECENT_S, Match, Scorers, match, shipped_scorers
+from identity.places import Hideout, OpenFloor, Place, Plan
+from identity.series import Array, Motion, Trail
+from identity.short_term import RECENT_S, Match, Scorers, comparable_pairs, match, shipped_scorers
 
 _EVERY_S = 1.0
 _SHOW, _KEEP = 0.97, 0.95
 _SUREST = 0.999
-_SILENT_S = 2.0
-
-
-class Sighting(NamedTuple):
-    """A track that exists now."""
-
-    track: int
-    seen: bool = True
-    confused_with: tuple[int, ...] = ()
+_PROVEN, _PROVEN_WITHOUT_GYRO = 3.0, 7.0
+_MATCHES = 2.0
+_RULED_OUT = -30.0
+_LOST_S = 2.5  # a track that comes back after longer may be someone else
+_OUT_OF_DATE_S = 120.0  # after so long a stop, anyone may be anywhere
+_WALKED_OFF_S = 5.0
+_GOING_M, _RESTING_M = 0.8, 0.4  # in the last seconds
+_RESTED_S = 10.0  # at least, if it appears on a bed or a seat
+_SAME_PLACE_M, _PROBABLY = 1.2, 0.5
 
 
 @dataclass(frozen=True)
 class Name:
     person: str
     confidence: float
+    presumed: Reason | None = None
 
 
-@dataclass
-class Belief:
-    """What is believed of one wearer and each track."""
+class Guess(NamedTuple):
+    """Where someone probably is, and when they were last in view there."""
 
-    worn: Worn = field(default_factory=Worn)
-    stepping: bool = False
-    memory: dict[int, float] = field(default_factory=dict)
-    evidence: float = 0.0  # for the track that has their name
-    astray_s: dict[int, float] = field(default_factory=dict)
-    barred: set[int] = field(default_factory=set)  # tracks that staff say are someone else
-
-    def walks(self, now: float) -> bool:
-        return self.stepping and now - self.worn.end_t < _SILENT_S
+    at: complex
+    t: float
 
 
 @dataclass
 class Pairing:
     method: str = DEFAULT
     scorers: Scorers | None = None  # in place of those that ship, to score on unseen people
-    accumulates: bool = True
-    trails: dict[int, Trail] = field(default_factory=dict)
+    plan: Plan = field(default_factory=OpenFloor)
     beliefs: dict[str, Belief] = field(default_factory=dict)  # by person
+    figures: dict[int, Figure] = field(default_factory=dict)  # by track, in the order of claims
+    strangers: Strangers = field(default_factory=Strangers)
     names: dict[int, Name] = field(default_factory=dict)
+    guesses: dict[str, Guess] = field(default_factory=dict)  # for those who are not named in view
+    never_presumed: Collection[str] = ()
+    # These wait for the next weighing.
+    trails: dict[int, Trail] = field(default_factory=dict)
     confusions: set[tuple[int, int]] = field(default_factory=set)
-    due: float = -math.inf
+    weighed_t: float = -math.inf
 
     def choose(self, method: str) -> None:
         self.method = method if method in MEASURES else DEFAULT
+
+    def know(self, person: str) -> Belief:
+        if person not in self.beliefs:
+            self.beliefs[person] = Belief(np.zeros(len(self.figures), CLAIM))
+        return self.beliefs[person]
+
+    def forget(self, person: str) -> None:
+        self.beliefs.pop(person, None)
+        self.guesses.pop(person, None)
+        self.names = {track: name for track, name in self.names.items() if name.person != person}
+
+    def add_figure(self, figure: Figure, claims: Array) -> None:
+        self.figures[figure.last.track] = figure
+        for belief, claim in zip(self.beliefs.values(), claims, strict=True):
+            belief.claims = np.append(belief.claims, claim)
 
     def add_position(self, track: int, t: float, x: float, y: float) -> None:
         if track not in self.trails:
@@ -71,95 +87,284 @@ class Pairing:
     def add_motion(
         self, person: str, t: float, motion: Motion, step_s: float, *, follows: bool, stepping: bool
     ) -> None:
-        wearer = self._wearer(person)
-        wearer.worn.add(t, motion, step_s, follows=follows)
-        wearer.stepping = stepping
+        belief = self.know(person)
+        belief.worn.add(t, motion, step_s, follows=follows)
+        belief.activity.add(t, motion.up, stepping=stepping)
+        belief.stepping = stepping
 
-    def forget(self, person: str) -> None:
-        self.beliefs.pop(person, None)
-        self._unname(person)
+    def add_link(self, person: str, node_at: complex, t: float) -> None:
+        """A node holds the link of this person's strap."""
+        belief = self.know(person)
+        if belief.node is None or belief.node.at != node_at:
+            belief.node = node = Node(node_at, t)
+            spots = (figure.last.at for figure in self.figures.values())
+            belief.claims["odds"] += [continuity.linked_odds(node, at, self.plan) for at in spots]
 
-    def tell(self, track: int, person: str | None) -> None:
+    def tell(self, sighting: Sighting, person: str | None, now: float) -> None:
         """Staff say who a track is. With None they say only that its name is wrong."""
-        shown = self.names.pop(track, None)
-        if shown and shown.person != person:
-            self._wearer(shown.person).barred.add(track)
+        track = sighting.track
+        if track not in self.figures:
+            self._admit(sighting, now)
+        column = list(self.figures).index(track)
+        if (shown := self.names.pop(track, None)) and shown.person != person:
+            self.beliefs[shown.person].claims[column] = _claim(_RULED_OUT, barred=True)
+            self.beliefs[shown.person].hideouts = []
         if person is None:
             return
         for other in self.beliefs.values():
-            other.memory.pop(track, None)
-        wearer = self._wearer(person)
-        wearer.barred = (wearer.barred - {track}) | self._unname(person)
-        wearer.memory, wearer.astray_s = {track: long_term.TOLD}, {}
-        wearer.evidence = long_term.TOLD
+            other.claims[column] = _claim(_RULED_OUT, barred=other.claims["barred"][column])
+        belief = self.know(person)
+        barred = belief.claims["barred"] | self._shown()[list(self.beliefs).index(person)]
+        belief.claims[:], belief.hideouts = _claim(0.0), []
+        belief.claims["barred"] = barred
+        belief.claims[column] = _claim(TOLD, told=True)
+        self.guesses.pop(person, None)
+        self.names = {k: name for k, name in self.names.items() if name.person != person}
         self.names[track] = Name(person, _SUREST)
+
+    def clear(self, track: int) -> None:
+        """Nobody was on this track, so its end puts nobody anywhere."""
+        if track in self.figures:
+            self._drop(track)
+        if shown := self.names.pop(track, None):
+            self.beliefs[shown.person].hideouts = []
 
     def advance(self, now: float, sightings: Sequence[Sighting]) -> None:
         self.confusions |= {(s.track, other) for s in sightings for other in s.confused_with}
-        if now < self.due:
+        if now - self.weighed_t < _EVERY_S - 0.05:
             return
-        self.due = now + _EVERY_S - 0.05
         self.trails = {s.track: self.trails.get(s.track) or Trail() for s in sightings}
-        if self.beliefs and self.trails:
-            self._weigh(now, np.array([s.seen for s in sightings]))
-        else:
+        self._follow(now, sightings)
+        shares = self._weigh(now) if self.beliefs and self.figures else None
+        if shares is None:
             self.names = {}
-        self.confusions = set()
+        self._guess(now, shares)
+        self.confusions, self.weighed_t = set(), now
 
-    def _weigh(self, now: float, seen: Array) -> None:
-        people, tracks, wearers = list(self.beliefs), list(self.trails), self.beliefs.values()
-        neighbours = self._neighbours(now)
-        for column, _ in neighbours:
-            self.trails[tracks[column]].forget_before(now)
-        scorers = self.scorers or shipped_scorers(self.method)
-        found = match([*self.trails.values()], [w.worn for w in wearers], now, self.method, scorers)
-        walks = np.array([[wearer.walks(now)] for wearer in wearers])
-        standing = self._standing(found, seen, walks)
-        found = long_term.spare_told(found, standing, walks)
-        memory = np.array([[w.memory.get(track, 0.0) for track in tracks] for w in wearers])
-        if self.accumulates:
-            memory, standing = long_term.confuse(memory, standing, neighbours)
-            memory = long_term.remember(memory, found, standing)
-        evidence = long_term.evidence(memory, found, standing)
-        odds = long_term.log_odds(evidence, seen)
-        for row, wearer in enumerate(wearers):
-            wearer.memory = dict(zip(tracks, memory[row].tolist(), strict=True))
-            wearer.astray_s = dict(zip(tracks, standing.astray_s[row].tolist(), strict=True))
-            wearer.barred &= self.trails.keys()
-            odds[row, [tracks.index(track) for track in wearer.barred]] = 0
-        for column in np.flatnonzero(long_term.has_changed(found, standing).any(axis=0)).tolist():
-            self.trails[tracks[column]].forget_before(now - RECENT_S)
-        self.names = {}
-        for row, column, lead in assign(odds):
-            confidence = min(float(expit(lead)), _SUREST)
-            if confidence >= (_KEEP if standing.shown[row, column] else _SHOW):
-                self.names[tracks[column]] = Name(people[row], confidence)
-                self.beliefs[people[row]].evidence = float(evidence[row, column])
+    def _follow(self, now: float, sightings: Sequence[Sighting]) -> None:
+        """Take in the tracks that have ended, begun or come back."""
+        stale = now - self.weighed_t > _OUT_OF_DATE_S
+        if stale:
+            self.strangers = Strangers()
+            for belief in self.beliefs.values():
+                belief.hideouts = []
+        for track in [track for track in self.figures if track not in self.trails]:
+            if not (stale or self.figures[track].is_restored):
+                self._hide(track, now)
+            self._drop(track)
+        for sighting in sightings:
+            figure = self.figures.get(sighting.track)
+            if figure is None:
+                self._admit(sighting, now)
+            elif sighting.seen and not figure.last.seen and now - figure.seen_t > _LOST_S:
+                self._readmit(sighting, now)
+        for sighting in sightings:
+            figure = self.figures[sighting.track]
+            figure.last, figure.trail = sighting, self.trails[sighting.track]
+            if sighting.seen or figure.is_restored:
+                figure.seen_t, figure.went = now, None
+            if figure.is_restored:  # its bed or seat has had its say
+                figure.settled, figure.is_restored = Place(sighting.at), False
 
-    def _standing(self, found: Match, seen: Array, walks: Array) -> long_term.Standing:
-        wearers = self.beliefs.values()
-        named = [name.person if (name := self.names.get(t)) else None for t in self.trails]
-        shown = np.array([[person == p for p in named] for person in self.beliefs])
-        follows = seen & (found.recent_reach_m > long_term.WALKS_M)
-        before_s = np.array([[w.astray_s.get(t, 0.0) for t in self.trails] for w in wearers])
-        evidence = shown * np.array([[wearer.evidence] for wearer in wearers])
-        return long_term.Standing(shown, evidence, seen, (before_s + _EVERY_S) * (walks & ~follows))
+    def _hide(self, track: int, now: float) -> None:
+        figure, column = self.figures[track], list(self.figures).index(track)
+        went = self._went(figure)
+        self.strangers.add(went, figure)
+        odds = self._share(now).odds[:, column].tolist()
+        for belief, own in zip(self.beliefs.values(), odds, strict=True):
+            continuity.hide(belief, went, figure.seen_t, own)
 
-    def _neighbours(self, now: float) -> list[tuple[int, int]]:
-        """Columns that may have been swapped. Someone who sits still cannot have been."""
-        moving = {
-            track: column
-            for column, (track, trail) in enumerate(self.trails.items())
-            if self.confusions and trail.reach_m(now - RECENT_S) > long_term.WALKS_M
-        }
-        return [(moving[a], moving[b]) for a, b in sorted(self.confusions) if {a, b} <= {*moving}]
+    def _drop(self, track: int) -> None:
+        column = list(self.figures).index(track)
+        del self.figures[track]
+        for belief in self.beliefs.values():
+            belief.claims = np.delete(belief.claims, column)
 
-    def _wearer(self, person: str) -> Belief:
-        if person not in self.beliefs:
-            self.beliefs[person] = Belief()
-        return self.beliefs[person]
+    def _admit(self, sighting: Sighting, now: float) -> None:
+        origin = sighting.at if sighting.origin is None else sighting.origin
+        came = self.plan.place(origin, origin - sighting.at)
+        odds = self._share(now).odds
+        held = [
+            (Hideout(self._went(figure), figure.seen_t, figure.stranger), odds[:, column])
+            for column, figure in enumerate(self.figures.values())
+            if not figure.last.seen
+        ]
+        claims = continuity.arrive(came, now, self.plan, self.beliefs, self.strangers, held)
+        figure = Figure(sighting, now, now)
+        self.add_figure(figure, claims)
+        if came.kind in ("bed", "seat"):
+            figure.settled, figure.sat = came, True
+            figure.bouts.note(now - _RESTED_S, going=False)
+        figure.rose_t = now if came.kind == "bed" else -math.inf
 
-    def _unname(self, person: str) -> set[int]:
-        tracks = {track for track, name in self.names.items() if name.person == person}
-        self.names = {track: name for track, name in self.names.items() if track not in tracks}
-        return tracks
+    def _readmit(self, sighting: Sighting, now: float) -> None:
+        """It is weighed as a new track, but what staff and wearables said of it is kept."""
+        track = sighting.track
+        before, kept = self.figures[track], self._claims()[:, list(self.figures).index(track)]
+        self._hide(track, now)
+        self._drop(track)
+        self._admit(sighting, now)
+        self.figures[track].born_t = before.born_t
+        self.figures[track].log_speeds = before.log_speeds
+        for belief, old in zip(self.beliefs.values(), kept, strict=True):
+            claim = belief.claims[-1]
+            for name in ("barred", "told", "proof", "credit", "shared", "spread"):
+                claim[name] = old[name]
+            if old["told"]:
+                claim["odds"] = max(claim["odds"], old["odds"])
+            if claim["reason"] == REASONS.index("door"):
+                claim["reason"] = old["reason"]
+
+    def _went(self, figure: Figure) -> Place:
+        figure.went = figure.went or self.plan.place(figure.last.at, figure.last.velocity)
+        return figure.went
+
+    def _weigh(self, now: float) -> Shares:
+        claims, figures = self._claims(), list(self.figures.values())
+        moving = np.array([f.trail.reach_m(now - RECENT_S) > long_term.WALKS_M for f in figures])
+        if changes := continuity.swaps(self.figures, self.confusions, moving, now):
+            continuity.mix(claims, figures, changes, self._share(now, "evidence").odds, now)
+        worn = [belief.worn for belief in self.beliefs.values()]
+        pairs = comparable_pairs([figure.trail for figure in figures], worn, now)
+        found = match(pairs, self.method, self.scorers or shipped_scorers(self.method))
+        standing, before = self._standing(now), claims["odds"].copy()
+        follows = standing.seen & (found.recent_reach_m > long_term.WALKS_M)
+        claims["astray_s"] = (claims["astray_s"] + _EVERY_S) * (standing.walks & ~follows)
+        residents = np.array([[person not in self.never_presumed] for person in self.beliefs])
+        habits.settle(claims, figures, self.beliefs, self.plan, now, self.never_presumed)
+        habits.seat_the_escorted(claims, figures, self.plan, residents)
+        habits.compare_paces(claims, figures, [*self.beliefs.values()], pairs.paths, standing.shown)
+        claims["evidence"] += claims["odds"] - before
+        likeness.add_second(claims, pairs.paths, pairs.gaits, ~standing.has_gyro & moving)
+        acts = self._acts(now, pairs, found, standing)
+        changed = long_term.weigh(claims, found, standing, acts)
+        for column in np.flatnonzero(changed.any(axis=0)).tolist():
+            figures[column].trail.forget_before(now - RECENT_S)
+        for belief, row in zip(self.beliefs.values(), claims, strict=True):
+            belief.claims = row
+        return self._name(now, claims, standing)
+
+    def _acts(self, now: float, pairs: Pairs, found: Match, standing: long_term.Standing) -> Array:
+        """What starts, stops, rising and lying down add to each pair."""
+        beliefs, since = self.beliefs.values(), self.weighed_t
+        wearers = [belief.activity for belief in beliefs]
+        for figure, reach_m in zip(self.figures.values(), found.recent_reach_m, strict=True):
+            if figure.last.seen:
+                least_m = _RESTING_M if figure.bouts.going else _GOING_M
+                figure.bouts.note(now, going=bool(reach_m > least_m))
+        worth = activity.coincidences(wearers, [f.bouts for f in self.figures.values()], since)
+        for column, figure in enumerate(self.figures.values()):
+            if activity.is_due(figure.rose_t, since, now):
+                worth[:, column] += [activity.rose(wearer, figure.rose_t) for wearer in wearers]
+            gone = not figure.last.seen and activity.is_due(figure.seen_t + 1, since, now)
+            if gone and self._went(figure).kind not in ("door", "exit"):
+                worth[:, column] += [activity.went_down(w, figure.seen_t) for w in wearers]
+        strode, lay = activity.at_odds(pairs.paths, pairs.gaits, wearers, now)
+        # A wheelchair on a smooth floor is quiet, but its starts and turns can match.
+        worth += np.where(standing.shown, 0, strode) + np.where(found.whole > _MATCHES, 0, lay)
+        worth += activity.pushing(
+            pairs.paths, pairs.gaits, wearers, [f.last.at for f in self.figures.values()], now
+        )
+        if self.plan.is_covered:
+            linked = np.array([[belief.node is not None] for belief in beliefs])
+            worth += linked * activity.in_view(
+                wearers, [f.bouts for f in self.figures.values()], now
+            )
+        live = np.array([[belief.is_live(now)] for belief in beliefs])
+        return np.asarray(worth * live * np.where(standing.has_gyro, worth > 0, 1))
+
+    def _name(self, now: float, claims: Array, standing: long_term.Standing) -> Shares:
+        shares = self._share(now, "evidence")
+        people, figures = list(self.beliefs), list(self.figures.values())
+        for figure, stranger in zip(figures, shares.stranger.tolist(), strict=True):
+            figure.stranger = stranger
+        sure = shares.chance >= np.where(standing.shown, _KEEP, _SHOW)
+        sure &= standing.seen | (claims["astray_s"] < _WALKED_OFF_S)
+        before, self.names = self.names, {}
+        for row, column in np.argwhere(sure).tolist():
+            claim, figure = claims[row, column], figures[column]
+            proof = claim["proof"] + max(claim["evidence"] - claim["odds"], 0)
+            needed = _PROVEN if standing.has_gyro[row, 0] else _PROVEN_WITHOUT_GYRO
+            was_certain = standing.shown[row, column] and not before[figure.last.track].presumed
+            presumed: Reason | None = REASONS[claim["reason"]]
+            if claim["told"] or proof >= needed or (was_certain and proof > 0):
+                presumed = None
+            elif people[row] in self.never_presumed:
+                continue
+            elif (
+                np.delete(claims["evidence"][row], column).max(initial=-np.inf)
+                > claim["evidence"] - 2
+            ):
+                presumed = "others"
+            confidence = min(float(shares.chance[row, column]), _SUREST)
+            self.names[figure.last.track] = Name(people[row], confidence, presumed)
+        return shares
+
+    def _guess(self, now: float, shares: Shares | None) -> None:
+        """Let hideouts fade, and find where most of the belief in each unnamed person lies."""
+        seconds = min(now - self.weighed_t, _OUT_OF_DATE_S)
+        self.strangers.fade(seconds)
+        named = {n.person for track, n in self.names.items() if self.figures[track].last.seen}
+        tracks = [
+            Guess(f.last.at if f.last.seen else self._went(f).within, f.seen_t)
+            for f in self.figures.values()
+        ]
+        self.guesses = {}
+        for row, (person, belief) in enumerate(self.beliefs.items()):
+            chances = [] if shares is None else shares.chance[row].tolist()
+            in_view = sum(chances)
+            continuity.fade(belief, now, seconds, in_view)
+            if person in named or not (chances or belief.hideouts):
+                continue
+            spots = tracks[: len(chances)] + [
+                Guess(h.place.within, h.since) for h in belief.hideouts
+            ]
+            weights = np.array(chances + [h.weight * (1 - in_view) for h in belief.hideouts])
+            at = np.array([spot.at for spot in spots])
+            nearby = (np.abs(at[:, None] - at) < _SAME_PLACE_M) @ weights
+            if nearby[best := int((nearby + weights).argmax())] > _PROBABLY:
+                self.guesses[person] = spots[best]
+
+    def _share(self, now: float, which: str = "odds") -> Shares:
+        claims = self._claims()
+        if not claims.size:
+            return Shares(claims["odds"], claims["odds"], np.ones(len(self.figures)))
+        standing = self._standing(now)
+        wears = np.array([[belief.wears(now)] for belief in self.beliefs.values()])
+        prior = long_term.prior(claims, wears, standing)
+        marked = np.array([figure.last.marked for figure in self.figures.values()])
+        unproven = ~claims["told"] & (claims["proof"] < _PROVEN_WITHOUT_GYRO)
+        staff = np.array([[person in self.never_presumed] for person in self.beliefs])
+        ruled_out = claims["barred"] | (marked & unproven & ~staff)
+        shares = share_out(np.where(ruled_out, _RULED_OUT, claims[which] + prior))
+        return shares._replace(odds=shares.odds - prior)
+
+    def _claims(self) -> Array:
+        claims = np.zeros((len(self.beliefs), len(self.figures)), CLAIM)
+        for row, belief in enumerate(self.beliefs.values()):
+            claims[row] = belief.claims
+        return claims
+
+    def _shown(self) -> Array:
+        rows = {person: row for row, person in enumerate(self.beliefs)}
+        shown = np.zeros((len(rows), len(self.figures)), bool)
+        for column, track in enumerate(self.figures):
+            if name := self.names.get(track):
+                shown[rows[name.person], column] = True
+        return shown
+
+    def _standing(self, now: float) -> long_term.Standing:
+        beliefs = self.beliefs.values()
+        return long_term.Standing(
+            shown=self._shown(),
+            seen=np.array([figure.last.seen for figure in self.figures.values()]),
+            walks=np.array([[belief.walks(now)] for belief in beliefs]),
+            has_gyro=np.array([[belief.worn.has_gyro] for belief in beliefs]),
+            unknown=np.array([[belief.unknown] for belief in beliefs]),
+        )
+
+
+def _claim(odds: float, *, told: bool = False, barred: bool = False) -> Array:
+    claim = np.zeros((), CLAIM)
+    claim["odds"], claim["evidence"], claim["told"], claim["barred"] = odds, odds, told, barred
+    return claim

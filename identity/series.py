@@ -38,6 +38,7 @@ class Motion(NamedTuple):
     trust: float  # in the push, from 0 to 1
     # Horizontal acceleration, on axes of unknown bearing. Rows before the last revise the past.
     pushes: Array
+    up: tuple[float, float, float] = (0.0, 0.0, 1.0)  # in the wearable's own axes
 
 
 @dataclass
@@ -68,6 +69,10 @@ class Worn:
     rows: Array = field(default_factory=lambda: np.empty((0, _COLUMNS)))
     end_t: float = -math.inf
     step_s: float = STEP_S
+
+    @property
+    def has_gyro(self) -> bool:
+        return len(self.rows) > 0 and not math.isnan(self.rows[-1, 2])
 
     def add(self, t: float, motion: Motion, step_s: float, *, follows: bool) -> None:
         if not follows or abs(t - self.end_t) > 2.0:
@@ -135,7 +140,7 @@ def smooth_gaits(runs: Sequence[Worn], now: float) -> Gaits:
     has_gyro = np.zeros(len(runs), bool)
     for row, run in enumerate(runs):
         if len(rows := run.rows) > 1:
-            has_gyro[row] = not math.isnan(rows[-1, 2])
+            has_gyro[row] = run.has_gyro
             # The nearest frames, not a blend: that would dull the bounce by a varying amount.
             at = np.rint(len(rows) - 1 + (now - run.end_t + _WORN_S) / run.step_s).astype(int)
             known[row] = (at >= 0) & (at < len(rows))

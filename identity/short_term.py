@@ -16,7 +16,6 @@ from identity.ts_dtw import SPANS
 SCORERS_PATH = Path(__file__).with_name("scorers.npz")
 RECENT_S = SPANS["recent"] * STEP_S
 
-_WITHOUT_GYRO = 0.65  # with only a weak cue, most high ratios in a crowd are chance
 _LEAST_SHARED_S = 1.0
 _LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
 
@@ -49,16 +48,11 @@ class Match(NamedTuple):
     recent_reach_m: Array
 
 
-def match(
-    trails: Sequence[Trail], runs: Sequence[Worn], now: float, method: str, scorers: Scorers
-) -> Match:
-    pairs = comparable_pairs(trails, runs, now)
-    whole, recent = np.zeros((2, len(runs), len(trails)))
+def match(pairs: Pairs, method: str, scorers: Scorers) -> Match:
+    whole, recent = np.zeros((2, len(pairs.gaits.weight), len(pairs.paths.weight)))
     if len(pairs.tracks):
         columns = MEASURES[method](pairs)
-        ratios = scorers.whole(columns)
-        ratios[~pairs.has_gyro & (ratios > 0)] *= _WITHOUT_GYRO
-        whole[pairs.wearers, pairs.tracks] = ratios
+        whole[pairs.wearers, pairs.tracks] = scorers.whole(columns)
         recent[pairs.wearers, pairs.tracks] = scorers.recent(columns)
     reaches = (_reach(pairs.paths, SPANS[span]) for span in ("whole", "recent"))
     return Match(np.nan_to_num(whole), np.nan_to_num(recent), *reaches)

@@ -84,6 +84,8 @@ class Tracker:
                     unsure=bool(rivals),
                     confused_with=rivals,
                     vanished=not seen and absence_of(track, layout).vanished,
+                    origin=complex(*track.origin),
+                    velocity=track.velocity,
                 )
             )
         return views

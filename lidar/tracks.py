@@ -44,6 +44,8 @@ class TrackView:
     unsure: bool = False  # it may just have been swapped with one of `confused_with`
     confused_with: tuple[int, ...] = ()
     vanished: bool = False  # it dropped out of plain view, away from doors, beds and seats
+    origin: complex | None = None  # where it first appeared, or appeared again
+    velocity: complex = 0j  # when it was last seen
 
 
 @dataclass
@@ -180,6 +182,7 @@ class Track:
         """Carry on from where another track is, which has turned out to be this person."""
         self.x, self.y, self.vx, self.vy = other.x, other.y, other.vx, other.vy
         self.covariance, self.speed_m_s = other.covariance, other.speed_m_s
+        self.origin = other.origin
         self.solid_t, self.flat_share = other.solid_t, other.flat_share
         self._found(other.seen_t)
 

@@ -9,7 +9,7 @@ from domain.messages import Imu
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.clocks import Placement
 from fusion_server.ward.whereabouts import Whereabouts
-from identity.pairing import Sighting
+from identity.beliefs import Sighting
 
 
 def shares_of_a_core(people=30, seconds=40):

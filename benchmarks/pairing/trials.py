@@ -1,12 +1,11 @@
 """Play walkers to the ward as scans and IMU messages, and check the names that it shows."""
 
 import itertools
-from bisect import bisect
 from dataclasses import dataclass, field
 
 import numpy as np
-from msgspec.structs import replace
 
+from benchmarks.pairing.replays import Recorder, replay
 from benchmarks.pairing.walkers import Walker
 from domain.controls import Configure, Tick
 from domain.events import People
@@ -106,52 +105,24 @@ class Score:
         return sum(not right for _, right in self.shown) / max(len(self.shown), 1)
 
 
-def play(trial, pairing=None):
-    """The `People` events of a trial. `pairing` takes the place of the ward's own."""
-    ward, (configure, *inputs) = Ward(), trial.inputs()
-    ward.feed(*configure)
-    ward.whereabouts.pairing = pairing or ward.whereabouts.pairing
-    events = (event for stamped in inputs for event in ward.feed(*stamped))
-    return [event for event in events if isinstance(event, People) and event.t >= START]
+def play(trial):
+    """The `People` events of a trial."""
+    return _people(Ward(), trial)
 
 
 def play_several(trial, pairings):
     """The events for each pairing, from one run of the tracker. The first decides what is held."""
-    fan = _Fan(pairings)
-    events = play(trial, fan)
-    times = [t for t, _ in fan.history]
-    names_then = [fan.history[bisect(times, event.t) - 1][1] for event in events]
-    return [
-        [_renamed(event, names[index]) for event, names in zip(events, names_then, strict=True)]
-        for index in range(len(pairings))
-    ]
+    recorder = Recorder(pairing=pairings[0])
+    played = [_people(Ward(whereabouts=recorder), trial)]
+    for pairing in pairings[1:]:
+        events = replay(recorder.steps, recorder.floor.site, pairing)
+        played.append([event for event in events if event.t >= START])
+    return played
 
 
-class _Fan:
-    def __init__(self, pairings):
-        self.pairings, self.history, self.names = pairings, [], {}
-
-    def add_position(self, *position):
-        for pairing in self.pairings:
-            pairing.add_position(*position)
-
-    def add_motion(self, *motion, **flags):
-        for pairing in self.pairings:
-            pairing.add_motion(*motion, **flags)
-
-    def advance(self, now, sightings):
-        for pairing in self.pairings:
-            pairing.advance(now, sightings)
-        self.history.append((now, [pairing.names for pairing in self.pairings]))
-        self.names = self.pairings[0].names
-
-
-def _renamed(event, names):
-    def renamed(presence):
-        name = names.get(presence.track)
-        return replace(presence, person=name and name.person, confidence=name and name.confidence)
-
-    return replace(event, people=tuple(map(renamed, event.people)))
+def _people(ward, trial):
+    events = (event for stamped in trial.inputs() for event in ward.feed(*stamped))
+    return [event for event in events if isinstance(event, People) and event.t >= START]
 
 
 def judge(trial, events, score):

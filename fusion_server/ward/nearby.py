@@ -9,18 +9,24 @@ from domain.site import Site
 _SCANNER_KNOWS_BETTER_S = 60.0
 
 
-def rough_place(site: Site, nearby: Nearby, t: float, seen: LastSeen | None) -> LastSeen | None:
-    """Bluetooth passes through walls, so a scanner's recent sighting stands. So does an old one
-    in the same room, which is the more exact."""
-    if seen is not None and t - seen.t < _SCANNER_KNOWS_BETTER_S and not seen.rough:
+def rough_place(
+    site: Site, nearby: Nearby, t: float, seen: LastSeen | None, person: str
+) -> LastSeen | None:
+    """Bluetooth passes through walls, and a link stays with a node that its wearer has left. So a
+    scanner's sighting stands while it is recent or still believed, or is in the same room."""
+    if seen and (seen.stayed or (t - seen.t < _SCANNER_KNOWS_BETTER_S and not seen.rough)):
         return seen
-    place = nearby.place.casefold()
+    place, own_bed = nearby.place.casefold(), site.person(person).bed
     for zone in site.zones:
         if place in (zone.id.casefold(), zone.name.casefold()):
             room = Polygon(zone.corners)
             if seen is not None and not seen.rough and room.contains(Point(seen.x, seen.y)):
                 return seen
-            middle = room.representative_point()
+            beds = (Polygon(z.corners) for z in site.zones if z.id == own_bed)
+            # Someone who is unseen in their own room is most often in bed, below the scanner.
+            middle = next(
+                (bed for bed in beds if bed.intersects(room)), room
+            ).representative_point()
             return LastSeen(t, round(middle.x, 2), round(middle.y, 2), rough=True)
     for scanner in site.scanners:
         if place == scanner.device.casefold():

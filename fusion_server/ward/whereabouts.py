@@ -1,18 +1,23 @@
-"""Who is where: the floor's tracks, and the names that pairing gives them."""
+"""Who is where: the floor's tracks, and the names that `identity` gives them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+from msgspec.structs import replace
 
 from domain.alarms import TIMED_ABSENCES, Absence, Mark
 from domain.events import LastSeen, People, Presence
 from domain.messages import Nearby, Scan
 from domain.site import Site
 from domain.track_controls import ClearTrack, TrackControl
+from fusion_server.ward.naming.plan import SitePlan
 from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.wearers import Wearer
-from identity.pairing import Pairing, Sighting
+from identity.beliefs import Sighting
+from identity.pairing import Pairing
 from identity.series import Motion
 from lidar.floor import Floor
+from lidar.tracks import TrackView
 from wearables.motion import MotionFrame
 
 _VOUCHES_S = 120.0  # a wearable that is silent for longer may have left the building
@@ -22,18 +27,23 @@ _VOUCHES_S = 120.0  # a wearable that is silent for longer may have left the bui
 class Whereabouts:
     floor: Floor = field(default_factory=Floor)
     pairing: Pairing = field(default_factory=Pairing)
-    unlocated: frozenset[str] = frozenset()  # those who refuse to have their place shown
+    plan: SitePlan = field(default_factory=lambda: SitePlan(Site()))
+    residents: tuple[str, ...] = ()
     staff: frozenset[str] = frozenset()
-    said: dict[int, str | None] = field(default_factory=dict)  # of each track, since the last tick
-    rejected: dict[str, int] = field(default_factory=dict)  # likewise: the track that is not theirs
-    marked: frozenset[int] = frozenset()  # as staff or visitors
+    unlocated: frozenset[str] = frozenset()  # those who refuse to have their place shown
     away: frozenset[str] = frozenset()  # out of the building
+    marked: frozenset[int] = frozenset()  # as staff or visitors
+    said: dict[int, str | None] = field(default_factory=dict)  # of each track, since the last tick
+    rejected: set[str] = field(default_factory=set)  # likewise: names that were taken off
+    now: float = 0.0
 
     def configure(self, site: Site) -> None:
         self.floor.configure(site)
         self.pairing.choose(site.methods.pairing)
+        self.pairing.plan = self.plan = SitePlan(site)
         self.unlocated = frozenset(p.id for p in site.people if not p.consents_to("location"))
         self.staff = frozenset(p.id for p in site.people if p.role == "staff")
+        self.residents = tuple(p.id for p in site.people if p.id not in self.staff | self.unlocated)
         for person in self.unlocated:
             self.pairing.forget(person)
 
@@ -41,13 +51,16 @@ class Whereabouts:
         shown = self.pairing.names.get(control.track)
         if isinstance(control, ClearTrack):
             self.floor.end_track(control.track)
+            self.pairing.clear(control.track)
         elif control.person in self.unlocated:
             return
         else:
-            self.pairing.tell(control.track, control.person)
             self.said[control.track] = control.person
+            for track in self.floor.tracks(self.now):
+                if track.id == control.track:
+                    self.pairing.tell(self._sighting(track), control.person, self.now)
         if shown and (isinstance(control, ClearTrack) or shown.person != control.person):
-            self.rejected[shown.person] = control.track
+            self.rejected.add(shown.person)
 
     def take_said(self) -> dict[int, str | None]:
         said, self.said = self.said, {}
@@ -72,22 +85,25 @@ class Whereabouts:
             )
 
     def add_nearby(self, wearer: Wearer, nearby: Nearby, t: float) -> None:
-        wearer.last_seen = rough_place(self.floor.site, nearby, t, wearer.last_seen)
+        wearer.last_seen = rough_place(self.floor.site, nearby, t, wearer.last_seen, wearer.id)
+        if wearer.id not in self.unlocated and (at := self.plan.node(nearby.place)) is not None:
+            self.pairing.add_link(wearer.id, at, t)
 
     def advance(self, now: float, wearers: Mapping[str, Wearer]) -> None:
+        self.now = now
         self.floor.advance(now, present=self._still_there(now, wearers))
         tracks = self.floor.tracks(now)
-        self.pairing.advance(now, [Sighting(t.id, t.seen, t.confused_with) for t in tracks])
-        for person in self.rejected.keys() & wearers.keys():
+        for person in self.residents:
+            self.pairing.know(person)
+        # A presumed carer would be exempt from the rules, and an absent resident from alarms.
+        self.pairing.never_presumed = self.staff | self.away
+        self.pairing.advance(now, [self._sighting(track) for track in tracks])
+        for person in (self.rejected | self.unlocated) & wearers.keys():
             wearers[person].last_seen = None
-        self.rejected = {}
-        for track in tracks:
-            name = self.pairing.names.get(track.id)
-            if name and name.person in wearers:
-                seen = LastSeen(track.last_seen_t, round(track.x, 2), round(track.y, 2))
-                wearers[name.person].last_seen = seen
-        for person in self.unlocated & wearers.keys():
-            wearers[person].last_seen = None
+        self.rejected = set()
+        named = {n.person: track for track in tracks if (n := self.pairing.names.get(track.id))}
+        for person, wearer in wearers.items():
+            wearer.last_seen = self._last_seen(wearer, named.get(person))
 
     def people(self, now: float, wearers: Mapping[str, Wearer]) -> People:
         people = []
@@ -104,9 +120,32 @@ class Whereabouts:
                     wearable=wearer.body.device if wearer else None,
                     confidence=round(name.confidence, 3) if name else None,
                     unsure=track.unsure,
+                    presumed=name.presumed if name else None,
                 )
             )
         return People(t=now, people=tuple(people))
+
+    def _sighting(self, track: TrackView) -> Sighting:
+        return Sighting(
+            track=track.id,
+            seen=track.seen,
+            confused_with=track.confused_with,
+            at=complex(track.x, track.y),
+            origin=track.origin,
+            velocity=track.velocity,
+            marked=track.id in self.marked,
+        )
+
+    def _last_seen(self, wearer: Wearer, track: TrackView | None) -> LastSeen | None:
+        guess = self.pairing.guesses.get(wearer.id)
+        if track and (track.seen or not guess or guess.at == complex(track.x, track.y)):
+            return LastSeen(track.last_seen_t, round(track.x, 2), round(track.y, 2), stayed=True)
+        seen = wearer.last_seen
+        if guess:
+            t = max(guess.t, seen.t) if seen and seen.stayed else guess.t
+            x, y = round(guess.at.real, 2), round(guess.at.imag, 2)
+            return LastSeen(t, x, y, rough=True, stayed=True)
+        return replace(seen, stayed=False) if seen and seen.stayed else seen
 
     def _still_there(self, now: float, wearers: Mapping[str, Wearer]) -> list[int]:
         """Someone who drops from view loses their name once their wearable walks on."""
@@ -118,4 +157,4 @@ class Whereabouts:
 
 
 def motion_of(frame: MotionFrame) -> Motion:
-    return Motion(frame.energy, frame.bounce, frame.turn_rate, frame.trust, frame.pushes)
+    return Motion(frame.energy, frame.bounce, frame.turn_rate, frame.trust, frame.pushes, frame.up)

@@ -16,7 +16,7 @@ from domain.site import Consent, Methods, Person, Site
 from domain.track_controls import ClearTrack, NameTrack
 from fusion_server.ward.ward import Ward
 from identity.methods import METHODS
-from identity.short_term import match, shipped_scorers
+from identity.short_term import comparable_pairs, match, shipped_scorers
 from simulator import east_wing
 from simulator.routes import RATE_HZ, Route
 from tests.support.wards import inputs, of, run
@@ -242,5 +242,7 @@ def test_each_published_measure_can_be_chosen_and_prefers_the_right_pairs(two, m
     pairing = ward.whereabouts.pairing
     west, east = sorted(pairing.trails.values(), key=lambda trail: trail.rows[-1][1])
     runs = [pairing.beliefs[name].worn for name in ("w0", "w1")]
-    ratios = match([west, east], runs, ward.now, pairing.method, shipped_scorers(method)).whole
+    ratios = match(
+        comparable_pairs([west, east], runs, ward.now), pairing.method, shipped_scorers(method)
+    ).whole
     assert ratios.trace() > np.fliplr(ratios).trace()

@@ -11,9 +11,9 @@ from hypothesis.extra.numpy import arrays
 from benchmarks.pairing import routes, scenes
 from benchmarks.pairing.trials import Score, judge, play
 from fusion_server.ward.whereabouts import Whereabouts
-from identity.assignment import assign
+from identity.assignment import losses
 from identity.baselines import lcs
-from identity.pairing import Sighting
+from identity.beliefs import Sighting
 from identity.ts_dtw import ts_dtw
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route
@@ -40,10 +40,13 @@ def names_over_time(tracks, frames, seconds, confused=lambda t: False, told=None
         for person, own in frames.items():
             whereabouts.add_motion(person, own[5 * second : 5 * second + 5])
         rivals = tuple(tracks) if confused(second) else ()
-        sightings = [Sighting(t, True, tuple(r for r in rivals if r != t)) for t in tracks]
+        sightings = [
+            Sighting(t, True, tuple(r for r in rivals if r != t), complex(*xy[row]))
+            for t, xy in tracks.items()
+        ]
         pairing.advance(second + 1.0, sightings)
         if told and second == 0:
-            pairing.tell(*told)
+            pairing.tell(sightings[0], told, 1.0)
         history.append({track: name.person for track, name in pairing.names.items()})
     return history
 
@@ -87,7 +90,7 @@ def test_names_are_withdrawn_and_corrected_when_tracks_swap(noticed):
 def test_a_carers_word_outlasts_a_wearable_on_a_table_unless_another_fits(others, name):
     path, table = roaming(1, 30), Route((0, 0)).wait(31).path()
     frames = {"ann": frames_of(table)} | dict.fromkeys(others, frames_of(path))
-    assert names_over_time({1: path.xy}, frames, 30, told=(1, "ann"))[-1] == {1: name}
+    assert names_over_time({1: path.xy}, frames, 30, told="ann")[-1] == {1: name}
 
 
 def test_a_twin_in_a_mirror_never_takes_the_name():
@@ -129,14 +132,20 @@ def test_lcs_counts_the_samples_that_cannot_be_matched_in_order():
 
 
 @given(arrays(float, st.tuples(st.integers(1, 4), st.integers(1, 4)), elements=st.integers(-5, 9)))
-def test_a_lead_is_what_the_best_pairing_would_lose_without_that_pair(odds):
-    def best(without=None):
-        rows, columns = odds.shape
-        return max(
-            sum(odds[r, c] for r, c in enumerate(order) if c < columns and (r, c) != without)
-            for order in itertools.permutations(range(columns + rows), rows)
-        )
+def test_each_loss_is_what_the_best_pairing_gives_up_to_make_that_choice(odds):
+    rows, columns = odds.shape
+    choices = itertools.product(range(-1, columns), repeat=rows)  # -1 is no track
+    worth = {
+        choice: sum(odds[r, c] for r, c in enumerate(choice) if c >= 0)
+        for choice in choices
+        if all(choice.count(c) < 2 for c in range(columns))
+    }
 
-    pairs = assign(odds)
-    assert sum(odds[row, column] for row, column, _ in pairs) == best()
-    assert all(lead == best() - best((row, column)) for row, column, lead in pairs)
+    def loss(holds):
+        return max(worth.values()) - max(w for choice, w in worth.items() if holds(choice))
+
+    paired, unseen, stranger = losses(odds)
+    for row, column in np.ndindex(odds.shape):
+        assert paired[row, column] == loss(lambda choice, r=row, c=column: choice[r] == c)
+        assert unseen[row] == loss(lambda choice, r=row: choice[r] == -1)
+        assert stranger[column] == loss(lambda choice, c=column: c not in choice)

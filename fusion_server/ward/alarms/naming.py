@@ -22,6 +22,7 @@ class Subject(NamedTuple):
 class AlarmNames:
     subjects: dict[int, Subject] = field(default_factory=dict)  # of each track that has an alarm
     latest: dict[int, tuple[Subject, float]] = field(default_factory=dict)  # shown, and when
+    denied: set[int] = field(default_factory=set)  # tracks whose name staff have taken off
 
     def follow(
         self,
@@ -38,6 +39,7 @@ class AlarmNames:
         self.latest = {k: each for k, each in self.latest.items() if now - each[1] < _REMEMBERED_S}
         self.latest |= {p.track: (Subject(p.person, p.presumed), now) for p in people}
         self.latest |= {track: (Subject(person), now) for track, person in said.items()}
+        self.denied = (self.denied | said.keys()) & self.latest.keys()
         alarms = [(k, a) for a in book.alarms() if (k := track_of(a)) is not None]
         lasting = {k: c for c in causes if (k := track_of(c)) is not None}
         before = {k: Subject(a.person, a.presumed) for k, a in alarms} | self.subjects
@@ -61,7 +63,11 @@ class AlarmNames:
         self.latest = {k: each for k, each in self.latest.items() if each[0].person != person}
 
     def _first(self, track: int, cause: Cause) -> Subject:
-        return self.latest[track][0] if track in self.latest else Subject(cause.person)
+        """A stage may presume a name from the room alone, if the track has none."""
+        shown, _ = self.latest.get(track, (Subject(), 0.0))
+        if shown.person or (track in self.latest and not cause.presumed):
+            return shown
+        return Subject() if track in self.denied else Subject(cause.person, cause.presumed)
 
     def _named(self, cause: Cause) -> Cause:
         if (track := track_of(cause)) is None:
@@ -72,7 +78,7 @@ class AlarmNames:
 
 def track_of(item: Cause | Alarm) -> int | None:
     """The track that gives it its name. A wearable has a wearer, and an empty bed an owner."""
-    return None if item.wearable or item.rule == "out_of_bed" else item.track
+    return None if item.wearable or item.rule in ("out_of_bed", "bed_exit") else item.track
 
 
 def _revised(subject: Subject, track: int, people: Sequence[Presence]) -> Subject:

@@ -22,19 +22,21 @@ class Places:
         for person, wearer in wearers.items():
             if wearer.heard_in:
                 self.known[person] = None
-            elif (seen := wearer.last_seen) and now - seen.t < _STILL_NEAR_S:
+            elif (seen := wearer.last_seen) and (seen.stayed or now - seen.t < _STILL_NEAR_S):
                 self.known[person] = (seen.x, seen.y)
-        self.known |= {p.person: (round(p.x, 2), round(p.y, 2)) for p in people if p.person}
+        for p in people:  # someone who went from view at a door is better sought behind it
+            if p.person and (p.seen or not self.known.get(p.person)):
+                self.known[p.person] = (round(p.x, 2), round(p.y, 2))
 
     def placed(self, cause: Cause, site: Site) -> Cause:
-        """With no position, an alarm points at the resident's own room, and says so."""
+        """With no position, an alarm points at the resident's own bed or room, and says so."""
         if cause.person is None or (cause.track is not None and cause.x is not None):
             return cause
         if cause.person in self.known:
             x, y = self.known[cause.person] or (None, None)
             return replace(cause, x=x, y=y)
-        room = site.person(cause.person).room
-        corners = next((zone.corners for zone in site.zones if zone.id == room), None)
+        own = site.person(cause.person)
+        corners = next((z.corners for z in site.zones if z.id == (own.bed or own.room)), None)
         if corners is None:
             return cause
         x, y = (round(sum(axis) / len(corners), 2) for axis in zip(*corners, strict=True))

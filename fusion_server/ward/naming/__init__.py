@@ -1,0 +1,1 @@
+"""What the plan and the care record tell `identity`, which knows nothing of either."""

@@ -1,0 +1,107 @@
+"""The belief itself: for each person, the odds of their being on each track or out of view."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from identity.activity import Activity, Bouts
+from identity.likeness import CUES, LAGS
+from identity.places import Hideout, Place
+from identity.series import Array, Trail, Worn
+
+Reason = Literal["motion", "bed", "seat", "room", "door", "node", "others"]
+REASONS: tuple[Reason, ...] = get_args(Reason)
+
+TOLD = 40.0  # a carer's word, which only seconds of plain contradiction overturn
+
+# What is kept for each pair of a person and a track. Odds are natural logarithms.
+CLAIM = np.dtype(
+    [
+        ("odds", float),  # against the person's being on no track, and the track a stranger's
+        ("evidence", float),  # the same a second ago, with what the last 12 s of motion added
+        ("proof", float),  # how far their own wearable alone has borne it out
+        ("credit", float),  # the part of the odds that a gait with no gyroscope has earned
+        ("shared", complex, (LAGS, CUES)),  # and the sums behind it
+        ("spread", float, (LAGS, CUES)),
+        ("astray_s", float),  # how long they have been walking while the track has not
+        ("reason", int),  # of `REASONS`: what else speaks for it most
+        ("told", bool),
+        ("barred", bool),  # staff say that it is someone else
+    ]
+)
+
+_SILENT_S = 2.0
+_TAKEN_OFF_S = 30.0
+_LEAST_UNKNOWN = 0.003
+
+
+class Sighting(NamedTuple):
+    """A track that exists now."""
+
+    track: int
+    seen: bool = True
+    confused_with: tuple[int, ...] = ()
+    at: complex = 0j
+    origin: complex | None = None  # where it first appeared, or appeared again
+    velocity: complex = 0j
+    marked: bool = False  # by staff, as no resident
+
+
+class Node(NamedTuple):
+    """Whoever holds a strap's link."""
+
+    at: complex
+    since: float
+
+
+@dataclass
+class Figure:
+    """What is known of a track."""
+
+    last: Sighting
+    born_t: float
+    seen_t: float
+    trail: Trail = field(default_factory=Trail)
+    bouts: Bouts = field(default_factory=Bouts)
+    rose_t: float = -math.inf  # when it last appeared on a bed
+    settled: Place | None = None  # the bed or seat that has already counted for its owner
+    sat: bool = False
+    went: Place | None = None  # while it is out of view
+    stranger: float = 1.0  # the chance that it is nobody known
+    log_speeds: list[float] = field(default_factory=list)  # a second each, while it walks
+    strangers_log_pace: float | None = None  # of the stranger who it may be
+    mixed_t: float = -math.inf  # when it may last have been swapped
+    is_restored: bool = False  # from a snapshot, which holds only its number
+
+    @classmethod
+    def restored(cls, sighting: Sighting) -> "Figure":
+        return cls(sighting, -math.inf, -math.inf, is_restored=True)
+
+
+@dataclass
+class Belief:
+    """What is known of a person."""
+
+    claims: Array  # of `CLAIM`, one for each track
+    # Each weight is a share of the chance that they are on no track. The rest is "anywhere".
+    hideouts: list[Hideout] = field(default_factory=list)
+    worn: Worn = field(default_factory=Worn)
+    activity: Activity = field(default_factory=Activity)
+    stepping: bool = False
+    node: Node | None = None
+    log_pace: float | None = None
+
+    @property
+    def unknown(self) -> float:
+        return max(1 - sum(hideout.weight for hideout in self.hideouts), _LEAST_UNKNOWN)
+
+    def wears(self, now: float) -> bool:
+        return now - self.worn.end_t < _TAKEN_OFF_S
+
+    def is_live(self, now: float) -> bool:
+        return now - self.worn.end_t < _SILENT_S
+
+    def walks(self, now: float) -> bool:
+        return self.stepping and self.is_live(now)
