@@ -35,6 +35,7 @@ class Whereabouts:
     marked: frozenset[int] = frozenset()  # as staff or visitors
     said: dict[int, str | None] = field(default_factory=dict)  # of each track, since the last tick
     rejected: set[str] = field(default_factory=set)  # likewise: names that were taken off
+    shown: tuple[Presence, ...] = ()  # at the last tick
     now: float = 0.0
 
     def configure(self, site: Site) -> None:
@@ -104,10 +105,16 @@ class Whereabouts:
         named = {n.person: track for track in tracks if (n := self.pairing.names.get(track.id))}
         for person, wearer in wearers.items():
             wearer.last_seen = self._last_seen(wearer, named.get(person))
+        self.shown = self._presences(tracks, wearers)
 
     def people(self, now: float, wearers: Mapping[str, Wearer]) -> People:
+        return People(t=now, people=self._presences(self.floor.tracks(now), wearers))
+
+    def _presences(
+        self, tracks: list[TrackView], wearers: Mapping[str, Wearer]
+    ) -> tuple[Presence, ...]:
         people = []
-        for track in self.floor.tracks(now):
+        for track in tracks:
             name = self.pairing.names.get(track.id)
             wearer = wearers.get(name.person) if name else None
             people.append(
@@ -123,7 +130,7 @@ class Whereabouts:
                     presumed=name.presumed if name else None,
                 )
             )
-        return People(t=now, people=tuple(people))
+        return tuple(people)
 
     def _sighting(self, track: TrackView) -> Sighting:
         return Sighting(

@@ -52,7 +52,8 @@ class AlarmNames:
                 subject = _revised(subject, track, people)
             self.subjects[track] = subject
             if subject.person and subject != before.get(track):
-                book.move_timers(track, subject.person)
+                was = before.get(track, Subject()).person
+                book.move_timers(track, was, subject.person, presumed=bool(subject.presumed))
         for track, alarm in alarms:
             if (subject := self.subjects[track]) != (alarm.person, alarm.presumed):
                 changes += book.rename(alarm, *subject, now)

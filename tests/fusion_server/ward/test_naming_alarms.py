@@ -1,10 +1,12 @@
 """What staff say of a figure, and how it reaches alarms, places and marks."""
 
+import dataclasses
+
 import pytest
 from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import Alarm, AlarmAction, MarkTrack, WardCare
+from domain.alarms import Alarm, AlarmAction, MarkTrack, SetAbsence, WardCare
 from domain.events import Presence, Status
 from domain.inputs import Stamped
 from domain.site import Person, Scanner, Site
@@ -12,6 +14,8 @@ from domain.track_controls import NameTrack
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.naming import AlarmNames
+from fusion_server.ward.care.care import Care
+from fusion_server.ward.whereabouts import Whereabouts
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.wards import inputs, of, raised, run
@@ -103,3 +107,21 @@ def test_a_restart_from_before_the_naming_leaves_one_alarm_under_the_name():
     desk.book.adopt([replace(desk.book.alarms()[0], person="ann", revision=2)])
     desk.names = AlarmNames()
     assert desk.tick(FALL) == [("ann", None)]
+
+
+def test_a_presumed_name_never_merges_a_fall_into_one_that_her_strap_felt():
+    desk, felt = Desk(), Cause(kind=FALL.kind, person="ann", wearable="strap")
+    desk.tick(FALL, felt)
+    assert set(desk.tick(FALL, felt, person="ann", presumed="bed")) == {
+        ("ann", None),
+        ("ann", "bed"),
+    }
+
+
+@pytest.mark.parametrize("absence", ["declining", "hospital", "died"])
+def test_an_absence_neither_closes_nor_excuses_an_alarm_under_a_presumed_name(absence):
+    care, fall = Care(), dataclasses.replace(FALL, person="ann", presumed="room")
+    care.tick(0, [fall], {}, Whereabouts(), {})
+    care.act(SetAbsence(person="ann", absence=absence, since=1), 1)
+    care.tick(2, [fall], {}, Whereabouts(), {})
+    assert [(a.presumed, a.ended_at) for a in care.book.alarms()] == [("room", None)]
