@@ -62,6 +62,10 @@ def purge(db: Engine, since: float = 0.0) -> int:
         count = sum(_scrub_sites(connection, person) for person in people)
         # An alarm that was named later would otherwise be left open, at an unnamed revision.
         theirs = select(alarm_events.c.alarm).where(alarm_events.c.person.in_(people))
+        another = alarm_events.c.person.not_in(people)
+        theirs = theirs.where(
+            alarm_events.c.alarm.not_in(select(alarm_events.c.alarm).where(another))
+        )
         unnamed = alarm_events.c.alarm.in_(theirs) & alarm_events.c.person.is_(None)
         count += connection.execute(alarm_events.delete().where(unnamed)).rowcount
         for table in _personal_tables(connection):

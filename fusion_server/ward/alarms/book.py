@@ -102,19 +102,23 @@ class AlarmBook:
         revision, changes = transitions.renamed(alarm, person, presumed, now), []
         twin = self._page(person).open.get(key_of(revision))
         if twin and twin.id != alarm.id:
-            if twin.ended_at is None and RANK[twin.priority] >= RANK[alarm.priority]:
+            if twin.ended_at is not None or RANK[twin.priority] < RANK[alarm.priority]:
+                del self._page(person).open[key_of(twin)]
+                changes.append(self._store(transitions.followed(twin, now)))
+            elif alarm.priority == "high":  # only staff close it
+                revision = transitions.followed(revision, now)
+            else:
                 return [self._store(transitions.closed(alarm, "superseded", now))]
-            del self._page(person).open[key_of(twin)]
-            changes.append(self._store(transitions.followed(twin, now)))
         del self._page(alarm.person).open[key_of(alarm)]
         return [*changes, self._store(revision)]
 
-    def move_timers(self, track: int, person: str) -> None:
+    def move_timers(self, track: int, was: str | None, person: str, *, presumed: bool) -> None:
         """A track's new name neither restarts a delay nor brings back what staff have closed."""
-        unnamed, named = self.ward_page, self._page(person)
-        for old, new in ((unnamed.noticed, named.noticed), (unnamed.shelved, named.shelved)):
+        before, after = self._page(was), self._page(person)
+        for old, new in ((before.noticed, after.noticed), (before.shelved, after.shelved)):
             for key in [key for key in old if key.track == track]:
-                new.setdefault(key._replace(track=None), old.pop(key))
+                t = old.pop(key)
+                new.setdefault(key if presumed else key._replace(track=None), t)
 
     def hold_open(self, which: Callable[[Alarm], bool], now: float) -> list[Alarm]:
         """These alarms' detector has lost its state, so its silence no longer ends them."""

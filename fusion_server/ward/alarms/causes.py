@@ -51,6 +51,6 @@ class Cause:
 def key_of(item: Cause | Alarm) -> Key:
     """A clinical alarm is its person's, whichever device saw it."""
     device = None if item.devices else item.device
-    track = None if item.person else item.track
+    track = None if item.person and not item.presumed else item.track  # it may be someone else
     episode = item.id if isinstance(item, Alarm) and item.followed else None
     return Key(item.kind, device, track, item.rule, item.late, episode)

@@ -1,5 +1,6 @@
 """Bring every cause to the alarm book, and pass each act of staff to the part that it concerns."""
 
+import logging
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -41,6 +42,9 @@ from fusion_server.ward.devices import Device
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
 
+log = logging.getLogger(__name__)
+
+_LOGGED_EVERY_S = 60.0
 _LISTENS_S = 60.0
 
 
@@ -108,11 +112,17 @@ class Care:
         shown = {*self.announcements.residents, *self.evacuation.accounted_for}
         faulty = whereabouts.floor.faults()
         self.residents.check(now, self.site, wearers, devices, faulty, shown)
-        people = whereabouts.people(now, wearers).people
-        self._share_words(people, whereabouts)
         causes = [*causes, *self.floor.causes(now, wearers, whereabouts, devices)]
-        causes, renamed = self.names.follow(self.book, causes, people, whereabouts.take_said(), now)
-        changes += renamed
+        try:
+            people = whereabouts.shown
+            self._share_words(people, whereabouts)
+            said = whereabouts.take_said()
+            causes, renamed = self.names.follow(self.book, causes, people, said, now)
+            changes += renamed
+        except Exception:  # every alarm must outlive a fault in naming
+            if now - self.floor.failed_at > _LOGGED_EVERY_S:
+                log.exception("naming alarms failed, and starts afresh")
+            self.names, self.floor.failed_at = AlarmNames(), now
         if self.floor.failed_at == now:
             self.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
         changes += self._report_losses(now)
@@ -168,7 +178,7 @@ class Care:
             self.floor.falls.down.pop(person, None)  # or it is raised on their return
         resident.set_absence(control, now)
         if absence == "died" or absence == "moved_out":
-            return self.book.withdraw(lambda alarm: alarm.person == person, absence, now)
+            return self.book.withdraw(lambda a: a.person == person and not a.presumed, absence, now)
         return self.book.withdraw(
             lambda a: a.person == person and a.priority != "high" and resident.excuses(a),
             "not_monitored",

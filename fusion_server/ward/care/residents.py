@@ -65,7 +65,7 @@ class Resident:
 
     def excuses(self, finding: Cause | Alarm) -> bool:
         """Whether their absence keeps this from staff. They can call while they live here."""
-        if self.absence is None:
+        if self.absence is None or finding.presumed:  # then it may be someone else's
             return False
         if finding.kind == AlarmKind.HELP:
             return self.absence in ("moved_out", "died")
