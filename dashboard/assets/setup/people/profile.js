@@ -10,7 +10,7 @@ export const MONITORING = {
   location: ["Name on the map", "Refused: shown as an unnamed person."],
   room: ["Scanning in their room", "Refused: nobody is tracked in that room."],
 };
-const FLAGS = { known_af: "Known atrial fibrillation", pacemaker: "Pacemaker", at_risk: "At risk of wandering" };
+const FLAGS = { known_af: "Known atrial fibrillation", pacemaker: "Pacemaker", at_risk: "At risk of wandering", fall_risk: "At risk of falling" };
 const LIMITS = {
   low_bpm: "Lowest heart rate",
   high_bpm: "Highest heart rate",
@@ -18,6 +18,7 @@ const LIMITS = {
   low_spo2: "Lowest SpO2, %",
   fever_c: "Fever, °C",
   turn_every_h: "Turn every, hours",
+  bathroom_minutes: "Longest in a bathroom, minutes",
 };
 const WATCHED = { heart: "Heart", motion: "Movement and falls", place: "Their room" };
 const FRESH = { role: "resident", limits: {}, resuscitation: {}, consents: [], contacts: [] };
