@@ -1,12 +1,21 @@
 """ST episodes against the labels of the European and the Long-Term ST databases."""
 
 import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from benchmarks.heart.records import inside, records
+from physio.ischemia import StWatch
+from physio.monitor import EcgMonitor
+from physio.settings import Settings
+from physio.st.trend import Onset, StTrend
 
 _MARK = re.compile(r"(\(?)(rt)?st(\d)[+-]\d*(\)?)$", re.IGNORECASE)
+_ONSETS = [Onset(share / 100, lasts_s) for share in range(45, 85, 5) for lasts_s in (10, 15, 25)]
+_TARGETS = np.array([0.8, 0.7])
 
 
 def edb_leads():
@@ -14,6 +23,7 @@ def edb_leads():
     return [(r, lead) for r in records("edb-qt") if r.name != "sele0409" for lead in (0, 1)]
 
 
+@cache
 def st_episodes(record, lead):
     """The spans of ischemic episodes, and of those that the labels put down to heart rate."""
     european = record.database == "edb-qt"
@@ -62,18 +72,64 @@ def summary(tally):
     return f"{scores}; {alarmed_s / free_s:.1%}"
 
 
+@dataclass
+class Measured(StWatch):
+    """It keeps each level, and the trend that it went to, so that other onsets can be tried."""
+
+    levels: list = field(default_factory=list)
+    directions: Counter = field(default_factory=Counter)
+
+    def _follow(self, beat, now_s, limit_mv):
+        before = self.trend
+        super()._follow(beat, now_s, limit_mv)
+        self.levels.append((now_s, beat.st_mv, self.trend is not before))
+        self.directions[np.sign(self.upright_votes)] += 1
+
+
+def measure(record, lead):
+    mv, fs_hz = record.signal(lead)
+    monitor = EcgMonitor(fs_hz, st=Measured())
+    monitor.feed(mv)
+    return monitor.st, len(mv) / fs_hz
+
+
+def alarms(levels, onset, end_s):
+    trend, spans, before_s = StTrend(onset), [], 0.0
+    for t_s, level_mv, afresh in levels:
+        if afresh:
+            trend = StTrend(onset)
+        elif t_s - before_s > 65:  # as the monitor does when it cannot measure
+            trend.end_episode()
+        if spans and spans[-1][1] == end_s and trend.condition is None:
+            spans[-1] = (spans[-1][0], before_s)
+        up, before_s = trend.condition is not None, t_s
+        trend.add(level_mv, t_s, Settings.st_mv)
+        if trend.condition and not up:
+            spans.append((t_s, end_s))
+    return spans
+
+
+def best(tallies):
+    """The onset whose weaker score lies furthest above its target."""
+    scores = tallies[:, [0, 2]] / np.maximum(tallies[:, [1, 4]], 1)
+    return int((scores - _TARGETS).min(axis=1).argmax())
+
+
 def rows(runner, peers):
-    leads = {"edb-qt": edb_leads(), "ltstdb-50hz": [(r, 0) for r in records("ltstdb-50hz")]}
-    tallies = {}
-    for database, chosen in leads.items():
-        results = ((record, lead, runner.ecg(record, lead)) for record, lead in chosen)
-        tallies[database] = sum(
-            outcome(record, lead, result.spans("ischemia"), result.duration_s)
-            for record, lead, result in results
-        )
-    total = sum(tallies.values())
-    task = "ST episodes, sensitivity / predictivity; free time in alarm"
-    note = f"{total[3]} of {total[4] - total[2]} false alarms are labelled rate-related"
-    yield task, ", ".join(leads), summary(total), "80 / 70; 10%", note
-    for database, tally in tallies.items():
-        yield f"  {tally[1]} episodes", database, summary(tally), "", ""
+    leads = edb_leads() + [(record, 0) for record in records("ltstdb-50hz")]
+    by_person, directions = {}, Counter()
+    for record, lead in leads:
+        st, end_s = measure(record, lead)
+        tallies = [outcome(record, lead, alarms(st.levels, o, end_s), end_s) for o in _ONSETS]
+        by_person[record.person] = by_person.get(record.person, 0) + np.array(tallies)
+        directions += st.directions
+    everyone = sum(by_person.values())
+    unseen = sum(own[best(everyone - own)] for own in by_person.values())
+    data = f"edb-qt, ltstdb-50hz: {len(by_person)} people, {unseen[1]} episodes"
+    task = "ST episodes, sensitivity / predictivity; free time in alarm; each person left out"
+    note = f"{unseen[3]} of {unseen[4] - unseen[2]} false alarms are labelled rate-related"
+    yield task, data, summary(unseen), "80 / 70; 10%", note
+    shipped = everyone[_ONSETS.index(Onset())]
+    yield "  as shipped, fitted to all", "", summary(shipped), "", str(_ONSETS[best(everyone)])
+    shares = (f"{directions[sign] / directions.total():.0%}" for sign in (1, 0, -1))
+    yield "  lead taken as upright; unknown; swapped", "", "; ".join(shares), "", ""

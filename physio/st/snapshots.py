@@ -6,16 +6,16 @@ from msgspec import Struct
 from physio.episodes import Condition
 from physio.findings import Priority
 from physio.ischemia import StWatch
+from physio.st.trend import StTrend
+
+_BASELINE_LEVELS = 60  # that a baseline stands for, where it was saved without its levels
 
 
 class StSnapshot(Struct, frozen=True, kw_only=True):
     baseline_mv: float
-    spread_mv: float
-    measurements: int
     measured_s: float
     due_s: float
     shift_mv: float | None
-    shifts_mv: list[float]
     qrs: list[float] | None  # the complex that the baseline belongs to
     posture: str | None
     moved_s: float | None
@@ -24,44 +24,52 @@ class StSnapshot(Struct, frozen=True, kw_only=True):
     beyond_s: float | None
     calm_s: float | None
     priority: Priority | None  # of the episode, if there is one
+    levels_mv: list[float] | None = None
+    upright_votes: int = 0
 
 
 def snapshot_st(st: StWatch) -> StSnapshot:
+    trend = st.trend
     return StSnapshot(
-        baseline_mv=st.baseline_mv,
-        spread_mv=st.spread_mv,
-        measurements=st.measurements,
+        baseline_mv=trend.baseline_mv,
         measured_s=st.measured_s,
         due_s=st.due_s,
-        shift_mv=st.shift_mv,
-        shifts_mv=list(st.shifts_mv),
+        shift_mv=trend.shift_mv,
         qrs=None if st.qrs is None else st.qrs.tolist(),
         posture=st.posture,
         moved_s=st.moved_s,
         by_posture=dict(st.by_posture),
-        since_s=st.since_s,
-        beyond_s=st.beyond_s,
-        calm_s=st.calm_s,
-        priority=st.condition.priority if st.condition else None,
+        since_s=trend.since_s,
+        beyond_s=trend.beyond_s,
+        calm_s=trend.calm_s,
+        priority=trend.condition.priority if trend.condition else None,
+        levels_mv=list(trend.levels_mv),
+        upright_votes=st.upright_votes,
     )
 
 
 def restore_st(saved: StSnapshot) -> StWatch:
-    st = StWatch(
-        baseline_mv=saved.baseline_mv,
-        spread_mv=saved.spread_mv,
-        measurements=saved.measurements,
-        measured_s=saved.measured_s,
-        due_s=saved.due_s,
+    trend = StTrend(
         shift_mv=saved.shift_mv,
-        qrs=None if saved.qrs is None else np.array(saved.qrs),
-        posture=saved.posture,
-        moved_s=saved.moved_s,
-        by_posture=dict(saved.by_posture),
         since_s=saved.since_s,
         beyond_s=saved.beyond_s,
         calm_s=saved.calm_s,
         condition=saved.priority and Condition(saved.priority, saved.since_s or saved.measured_s),
     )
-    st.shifts_mv.extend(saved.shifts_mv)
+    st = StWatch(
+        trend=trend,
+        measured_s=saved.measured_s,
+        due_s=saved.due_s,
+        qrs=None if saved.qrs is None else np.array(saved.qrs),
+        upright_votes=saved.upright_votes,
+        posture=saved.posture,
+        moved_s=saved.moved_s,
+        by_posture=dict(saved.by_posture),
+    )
+    if saved.levels_mv is not None:
+        trend.levels_mv.extend(saved.levels_mv)
+    elif saved.shift_mv is not None:
+        # It was measured at other points of the beat, so its shift is carried over, as in a turn.
+        trend.levels_mv.extend([saved.baseline_mv] * _BASELINE_LEVELS)
+        st.moved_s, st.by_posture = saved.moved_s or -np.inf, {}
     return st

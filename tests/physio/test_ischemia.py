@@ -74,3 +74,18 @@ def test_a_device_whose_filter_may_distort_st_says_so():
         monitor = EcgMonitor(250, highpass_hz=stated_hz)
         monitor.feed(np.asarray(samples))
         assert monitor.reading().st_filtered is expected
+
+
+@pytest.mark.parametrize("st_mv", [-0.2, 0.2])
+@pytest.mark.parametrize("wired", [1, -1])
+def test_the_direction_is_right_however_the_electrodes_are_wired(wired, st_mv):
+    monitor = EcgMonitor(250)
+    monitor.feed(wired * ecg(80, ischemia=(35, 200), st_mv=st_mv))
+    assert monitor.reading().ischemia
+    assert monitor.reading().st_mv == pytest.approx(st_mv, abs=0.05)
+
+
+def test_a_downward_lead_with_no_p_wave_alarms_and_claims_no_direction():
+    monitor = EcgMonitor(250)
+    monitor.feed(-ecg(90, af=(0, 200), ischemia=(40, 200)))
+    assert (monitor.reading().ischemia, monitor.reading().st_mv) == (True, None)
