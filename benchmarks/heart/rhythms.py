@@ -1,43 +1,14 @@
-"""Alarms from intervals alone on healthy people, and atrial fibrillation."""
-
-from collections import Counter
+"""Alarms from intervals alone, and atrial fibrillation."""
 
 import numpy as np
 
+from benchmarks.heart import straps
 from benchmarks.heart.records import inside, records
 
 
 def strap_rows(runner, peers):
-    days, warnings, alarms, published = 0.0, 0, Counter(), Counter()
-    for record in records("nsrdb", "atr"):
-        beats_s, _ = record.labels().beats()
-        result, count = runner.intervals(record, beats_s)
-        days, warnings = days + (beats_s[-1] - beats_s[0]) / 86400, warnings + count
-        alarms.update(episode.priority for episode in result.episodes)
-        alarms["long holes"] += np.count_nonzero(np.diff(beats_s) > 8)
-        if peers:
-            result, _ = runner.intervals(record, beats_s, scd="combined")
-            published.update(episode.priority for episode in result.of("scd"))
-    beside = [
-        f"--scd combined {published[p] / days:.1f}" if peers else "" for p in ("high", "medium")
-    ]
-    yield (
-        "High alarms a day from RR alone",
-        "nsrdb",
-        f"{alarms['high'] / days:.2f}",
-        "0.25",
-        beside[0],
-    )
-    yield "SCD warnings a day", "nsrdb", f"{warnings / days:.2f}", "1", beside[1]
-    lesser = f"{alarms['medium'] / days:.1f}; {alarms['low'] / days:.1f}"
-    yield "Medium; low alarms a day", "nsrdb", lesser, "", ""
-    yield (
-        "Holes over 8 s a day (asystole, if live)",
-        "nsrdb",
-        f"{alarms['long holes'] / days:.2f}",
-        "",
-        "",
-    )
+    yield from straps.sound_rows(runner, peers)
+    yield from straps.true_alarm_rows(runner, peers)
 
 
 def af_seconds(record, result, since):
