@@ -15,6 +15,7 @@ from fusion_server.records.nights import last_morning, night_report
 from fusion_server.records.record_keeper import RecordKeeper
 from fusion_server.records.report_types import NightReport, SpotReport, Trends, Variability
 from fusion_server.records.trends import trends
+from fusion_server.records.usual_rates import UsualRates, usual_rates
 from fusion_server.records.variability import spot_report, variability
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
@@ -80,6 +81,10 @@ class HealthRecords:
 
     async def trends(self, person: str, start: float, end: float) -> Trends:
         return await asyncio.to_thread(trends, self._db, person, start, end)
+
+    async def usual_rates(self, person: str) -> UsualRates:
+        site, now = self._hub.site, self._hub.now()
+        return await asyncio.to_thread(usual_rates, self._db, site, person, now)
 
     async def night(self, person: str, morning: date | None) -> NightReport:
         if morning and not 1970 <= morning.year <= 2200:

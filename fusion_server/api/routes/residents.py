@@ -55,6 +55,11 @@ async def trend(
     return as_json(await records.trends(person, start, end))
 
 
+@router.get("/residents/{person}/usual-rates")
+async def usual_rates(_: RecordReader, person: Resident, records: Service) -> Response:
+    return as_json(await records.usual_rates(person))
+
+
 @router.get("/residents/{person}/night")
 async def night(
     _: RecordReader, person: Resident, records: Service, morning: date | None = None

@@ -2,6 +2,7 @@
 import { el } from "../../dom.js";
 import { button, checkbox, field, formSheet, group, input, number, select, textarea } from "../forms.js";
 import { nameOf, zoneLabel } from "../site.js";
+import { usualRates } from "./usual-rates.js";
 
 export const RESUSCITATION = { not_recorded: "Not recorded", for: "For resuscitation", not_for: "Not for resuscitation" };
 export const MONITORING = {
@@ -74,7 +75,7 @@ export function editPerson(store, id) {
       Object.entries(WATCHED).map(([what, label]) => field(label, checkbox(`watch.${what}`, person.watched?.includes(what)))),
       el("small.hint.aside", {}, "It is an alarm when one of these is not. With none ticked, that goes for all that their wearables have sent."),
     ),
-    group("Alarm limits", Object.entries(LIMITS).map(([key, label]) => field(label, number(`limits.${key}`, person.limits[key], { placeholder: "usual" })))),
+    group("Alarm limits", Object.entries(LIMITS).map(([key, label]) => field(label, number(`limits.${key}`, person.limits[key], { placeholder: "usual" }))), draft.was && usualRates(id)),
     contactsGroup(person.contacts),
     field("Notes", textarea("notes", person.notes)),
   );
