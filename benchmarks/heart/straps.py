@@ -1,5 +1,6 @@
 """Real beats through the ward, as a strap with no ECG sends them: needless sounds, true alarms."""
 
+import itertools
 import struct
 from collections import Counter
 from functools import cache
@@ -39,7 +40,7 @@ def alarms(arrivals, **profile):
 def batches(beats_s):
     beats_t = _START + beats_s - beats_s[0]
     edges = np.unique(np.searchsorted(beats_t, np.arange(_START, beats_t[-1], _BATCH_S)))
-    for first, last in zip(edges, edges[1:], strict=False):
+    for first, last in itertools.pairwise(edges):
         ms = 1000 * np.diff(beats_t[first : last + 1])
         yield float(beats_t[last]), [Rr(device="strap", t=float(beats_t[first]), ms=ms)]
 
@@ -48,7 +49,7 @@ def notifications(beats_s, end_s, rr_every_s):
     """A strap that cannot report contact. Its rate is of 8 intervals, and stays when they stop."""
     services, rr_s = gatt.StandardServices("strap"), np.diff(beats_s)
     counts = np.searchsorted(beats_s[1:], np.arange(end_s))
-    for second, (first, stop) in enumerate(zip(counts, counts[1:], strict=False), 1):
+    for second, (first, stop) in enumerate(itertools.pairwise(counts), 1):
         bpm = min(round(60 / rr_s[max(stop - 8, 0) : stop].mean()), 255) if stop else 0
         sent = rr_s[first:stop] if rr_every_s and second % rr_every_s == 0 else []
         steps = [min(round(1024 * interval_s), 65535) for interval_s in sent]

@@ -25,7 +25,8 @@ _EARLY_INTERVALS = 9  # a medium alarm needs fewer, if they are all beyond the e
 _LINGERS_S, _AF_LINGERS_S, _REPEAT_LINGERS_S = 10.0, 60.0, 300.0
 _CLEAR_BPM = {"bradycardia": 4.0, "tachycardia": 10.0}  # how far back inside the limit ends it
 _WORSE_BPM = {"bradycardia": 4.0, "tachycardia": 15.0}
-_EXCESS_BPM_S = {"bradycardia": 300.0, "tachycardia": 1500.0}  # 40 bpm for 1 min; 160 for 50 s
+_EXCESS_BPM_S = {"bradycardia": 60.0, "tachycardia": 1500.0}  # 43 bpm for 30 s; 160 for 50 s
+_SLOW_AF_WEIGHT = 0.2  # four slow intervals in a row are chance in AF
 _LONGEST_WAIT_S = 300.0  # however slight the excess
 _USUAL_S, _LATELY_S = 120.0, 15.0
 _STEP, _STEP_LASTS_S = 0.72, 20.0  # the sinus node does not shorten its interval so in five beats
@@ -135,7 +136,8 @@ class Rates:
         excess_bpm_s = self.excess_bpm_s["bradycardia"]
         if bpm * (self.usual_rr_s or 0.0) < 60 * _DROP and excess_bpm_s >= _REBOUND_BPM_S:
             self.stepped_s = t_s
-        due = extreme or self._has_built_up("bradycardia")
+        dips = bpm < settings.extreme_low_bpm and not settings.known_af
+        due = extreme or dips or self._has_built_up("bradycardia")
         self._show("bradycardia", priority, t_s - sum(rr_s), t_s, beyond_bpm, settings, due=due)
 
     def _judge_fast(self, t_s: float, rr_s: list[float], settings: Settings) -> None:
@@ -147,8 +149,8 @@ class Rates:
         early_bpm = 60 * _EARLY_INTERVALS / sum(rr_s[-_EARLY_INTERVALS:])
         going_on = 60 * 4 / sum(rr_s[-4:]) > 0.8 * settings.high_bpm
         full = len(rr_s) == _FAST_INTERVALS and going_on
-        beyond = beyond_bpm > 0 or early_bpm > settings.extreme_high_bpm + 10
-        if not (full and beyond and sum(self.sure) >= _FAST_INTERVALS - 3):
+        early = early_bpm > settings.extreme_high_bpm + 10
+        if not (full and (beyond_bpm > 0 or early) and sum(self.sure) >= _FAST_INTERVALS - 3):
             return
         if self.fast_since_s is None:
             self.fast_since_s = t_s - sum(rr_s)
@@ -157,13 +159,15 @@ class Rates:
         if burst and not self.movement.collapsed:
             return
         priority = self._extreme(t_s, bpm, settings) if extreme else "medium"
-        due = self._has_built_up("tachycardia")
+        explained = settings.known_af or self.found_af or t_s - self.walked_s < EFFORT_LASTS_S
+        due = ((extreme or early) and not explained) or self._has_built_up("tachycardia")
         self._show("tachycardia", priority, self.fast_since_s, t_s, beyond_bpm, settings, due=due)
 
     def _follow(self, kind: str, t_s: float, beyond_bpm: float, settings: Settings) -> None:
         """Add to the excess, and keep a finding up until the rate is well inside its limit."""
         full = _EXCESS_BPM_S[kind]
-        gain = max(beyond_bpm, full / _LONGEST_WAIT_S) if beyond_bpm > 0 else beyond_bpm
+        weight = _SLOW_AF_WEIGHT if settings.known_af and kind == "bradycardia" else 1.0
+        gain = max(weight * beyond_bpm, full / _LONGEST_WAIT_S) if beyond_bpm > 0 else beyond_bpm
         excess = self.excess_bpm_s[kind] + gain * min(self.rr_s[-1], PAUSE_S)
         self.excess_bpm_s[kind] = min(max(excess, 0.0), full)
         shown = self.shown[kind]
