@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from physio.episodes import Condition, Episodes
+from physio.episodes import Condition, Episodes, latest
 from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
 from physio.ischemia import StWatch
 from physio.published.ischemia import ClassifierWatch
@@ -16,16 +16,22 @@ from physio.rhythm.watch import ARRESTS, RhythmWatch
 from physio.settings import Settings
 from physio.waveform.beats import Complex, UsualBeat
 from physio.waveform.electrodes import Fault
+from physio.waveform.fibrillation import Fibrillation
 from physio.waveform.lead import Hop, Lead
 from physio.waveform.quality import Quality
 from physio.waveform.resampling import HOP_S
-from physio.waveform.ventricles import STANDSTILL_S, Fibrillation, Runs, Standstill, is_ventricular
+from physio.waveform.standstill import STANDSTILL_S, Standstill
+from physio.waveform.ventricles import Runs, is_ventricular
 
 __all__ = ["EcgMonitor", "RrMonitor"]
 
 _BRIDGED_GAP_S = 3.0  # a shorter gap is lost packets, and the evidence around it still adds up
+_ARREST_LASTS_S = 25.0  # through a gap or a lead that is off; after that it must be seen afresh
+_FADED_S = 8.0  # of standstill, before VF is said to have become it
+_SLOW_FINDINGS = ("af", "ischemia", "st_filter", "lead_off")  # their own stages judge a gap
 _HIDES_A_BEAT_S = 0.05
 _RATE_LASTS_S = 5.0
+_WITHHELD_S = 8.0
 RECENT_S = 13  # of signal, which is enough to bring every filter and rate back after a restart
 
 
@@ -36,7 +42,6 @@ class EcgMonitor:
     fs_hz: float
     settings: Settings = field(default_factory=Settings)
     posture: str | None = None
-    moving: bool = False
     movement: Movement = field(default_factory=Movement)
     contact: bool | None = None  # None from a device that cannot tell
     highpass_hz: float | None = None  # the device's own filter, if it says
@@ -51,6 +56,8 @@ class EcgMonitor:
     rhythm: RhythmWatch = field(default_factory=RhythmWatch)
     st: StWatch | ClassifierWatch = field(default_factory=StWatch)
     last_beat_s: float | None = None
+    seen_s: float = 0.0  # when the electrodes last gave a signal
+    withheld: deque[Beat] = field(default_factory=lambda: deque(maxlen=32))  # until a heart shows
     holes: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=8))
     hidden_s: float = -math.inf  # noise could have hidden a beat up to here
     episodes: Episodes = field(default_factory=Episodes)
@@ -67,7 +74,7 @@ class EcgMonitor:
     @property
     def could_be_off(self) -> bool:
         """Whether the asystole that is raised may as well be a strap that was taken off."""
-        return self.standstill.raised and self.contact is None
+        return self.standstill.raised and self.standstill.could_be_off
 
     def configure(self, settings: Settings) -> None:
         before, self.settings = self.settings, settings
@@ -95,12 +102,26 @@ class EcgMonitor:
         return findings
 
     def skip(self, gap_s: float) -> Findings:
-        """Samples are missing for `gap_s`. No interval spans the gap."""
+        """Samples are missing for `gap_s`. No interval spans the gap, and no finding outlives it.
+
+        Only an arrest is held through a gap of seconds, since nothing has shown that it is over.
+        """
         if self.lead and gap_s <= _BRIDGED_GAP_S:
             return self.feed(np.full(round(gap_s * self.fs_hz), np.nan))
         findings = self.finish()
         self.now_s = self.elapsed_s = self.elapsed_s + gap_s
-        return findings
+        self.rhythm.forget_findings()
+        self.quality.forget_noise()
+        self.runs = Runs()
+        if self.now_s - self.seen_s <= _ARREST_LASTS_S:
+            findings.episodes += self._end_all_but(_SLOW_FINDINGS + ARRESTS)
+            return findings
+        self._end_arrests()
+        self.scd = "none"
+        # What only the last second before the gap showed is over too, and must not sound now.
+        return Findings(
+            findings.beats, latest(findings.episodes + self._end_all_but(_SLOW_FINDINGS))
+        )
 
     def finish(self) -> Findings:
         """The stream has stopped. Its last second is judged now, since no more will come."""
@@ -111,7 +132,8 @@ class EcgMonitor:
                 if hop.seen_s - HOP_S < end_s:
                     beats = [beat for beat in hop.beats if beat.t_s < end_s - 0.03]
                     fault: Fault | None = "missing" if self.quality.dead else None
-                    self._step(hop._replace(now_s=end_s, beats=beats, fault=fault), findings)
+                    hop = hop._replace(now_s=end_s, beats=beats, fault=fault, is_last=True)
+                    self._step(hop, findings)
         self._restart()
         return findings
 
@@ -121,7 +143,7 @@ class EcgMonitor:
             return Reading(scd="danger")
         stale = self.last_beat_s is None or self.now_s - self.last_beat_s > _RATE_LASTS_S
         bpm = self.rhythm.rates.bpm
-        if stale or bpm is None or self.quality.unreadable:
+        if stale or bpm is None or self.quality.unreadable or self.quality.doubts_heart(self.usual):
             return Reading() if self.scd == "none" else Reading(scd=self.scd)
         judged = self.st.knows(self.now_s) and not self.settings.pacemaker
         return Reading(
@@ -137,15 +159,29 @@ class EcgMonitor:
             return self.quality.looks_filtered
         return self.highpass_hz > 0.05
 
+    def _end_arrests(self) -> None:
+        self.fibrillation.end()
+        self.standstill = Standstill()
+
+    def _end_all_but(self, kinds: tuple[str, ...]) -> list[Episode]:
+        """End episodes where the signal ended."""
+        active = self.episodes.active
+        kept = {k: Condition(e.priority, e.start_s) for k, e in active.items() if k in kinds}
+        return self.episodes.update(kept, self.seen_s, {})
+
     def _restart(self) -> None:
         self.lead, self.last_beat_s, self.recent_mv = None, None, np.empty(0)
         self.rhythm.rates.interrupt()
         self.runs.run.clear()
-        self.fibrillation.evidence = self.standstill.quiet_s = 0.0
+        self.fibrillation.evidence = self.runs.evidence = self.standstill.quiet_s = 0.0
 
     def _step(self, hop: Hop, findings: Findings) -> None:
         self.now_s, self.rhythm.movement = hop.now_s, self.movement
-        self.quality.add(hop)
+        self.quality.add(hop, self.usual, self.movement)
+        if not self.quality.dead:
+            self.seen_s = hop.now_s
+        elif hop.now_s - self.seen_s > _ARREST_LASTS_S:
+            self._end_arrests()
         if hop.missing_s > _HIDES_A_BEAT_S or self.quality.dead:
             self.holes.append((hop.now_s - HOP_S - 0.15, hop.now_s))
         if self.quality.dead:  # the edges of a rail or a gap are not beats
@@ -154,19 +190,24 @@ class EcgMonitor:
             )
         elif hop.beats and hop.beats[0].t_s < self.quality.dead_until_s + 0.1:
             hop = hop._replace(beats=[b for b in hop.beats if not self.quality.spoils(b)])
-        self.fibrillation.add(hop, moving=self.moving or self.movement.walking)
-        self.runs.add_waves(hop, self.usual.slope_mv, self.settings)
+        self.fibrillation.add(hop, self.movement, self.quality.artefact, self.usual.slope_mv)
         self.standstill.add(hop, self.usual.slope_mv, self.elapsed_s)
-        if hop.fibrillation > 0.3 or self.runs.waves:
+        if hop.fibrillation > 0.3 or self.runs.in_waves:
             self.hidden_s = hop.seen_s
         if hop.fibrillation > 0.8 and self.fibrillation.raised:
             self.last_beat_s = None
             self.rhythm.forget_findings()
         else:
-            findings.beats += [self._add_beat(beat, hop) for beat in hop.beats]
+            self.withheld.extend(self._add_beat(beat, hop) for beat in hop.beats)
+        if self.withheld and not self.quality.doubts_heart(self.usual):
+            findings.beats += (b for b in self.withheld if hop.seen_s - b.t_s < _WITHHELD_S)
+            self.withheld.clear()
+        self.runs.add_waves(hop, self.settings, self.movement, self.quality.artefact)
         if hop.noise > 0.5 and hop.slope_mv > 0.5 * (self.usual.slope_mv or 0):
             self.hidden_s = hop.seen_s
         found = self.rhythm.outrank(self._conditions(hop))
+        if "vf" in found or "asystole" in found:
+            self.quality.forget_noise()
         suspect = self.fibrillation.suspect or "pause" in found
         self.scd = self.rhythm.scd(found, suspect=suspect)
         findings.episodes += self.episodes.update(found, hop.now_s, self.rhythm.ends_s)
@@ -177,7 +218,7 @@ class EcgMonitor:
         if last_s is not None and not any(a < beat.t_s and last_s < b for a, b in self.holes):
             rr_s = beat.t_s - last_s
         ventricular = is_ventricular(beat)
-        clear = beat.noise < 0.5 or (beat.chance > 0.9 and beat.likeness > 0.85)
+        clear = beat.noise < 0.5 or beat.is_clear
         sure = clear and (rr_s is None or rr_s < 1 or self.hidden_s < beat.t_s - rr_s)
         if rr_s is not None and rr_s > STANDSTILL_S + 1 and not self.standstill.raised:
             rr_s = None  # the signal could not be read
@@ -188,31 +229,41 @@ class EcgMonitor:
             self.st.add(found, hop.mv, hop.origin_s)
         return found
 
-    def _conditions(self, hop: Hop) -> dict[str, Condition]:
-        found = self.rhythm.conditions(hop.now_s, self.settings)
-        vf, still = self.fibrillation, self.standstill
-        stopped = still.is_due(noisy=self.quality.noisy and not vf.raised)
-        if vf.raised and vf.doubt > 1 and stopped:  # it has faded into standstill
+    def _ventricular_conditions(self, hop: Hop) -> dict[str, Condition]:
+        vf, still, quality = self.fibrillation, self.standstill, self.quality
+        stopped = still.is_due(self.movement, quality.artefact)
+        if vf.raised and stopped and still.quiet_s >= _FADED_S and not quality.dead:
             vf.end()
         if vf.raised:
-            found["vf"] = Condition("high", vf.since_s)
-            self.runs = Runs()
-        if (vf.raised or self.runs.shown.condition) and not self.usual.known:
+            self.runs, still.raised = Runs(), False
+        vt = self.runs.shown.at(hop.now_s)
+        if not self.usual.known and (vf.raised or (vt and vt.priority == "high")):
             self.usual.assume(hop.slope_mv)  # a stream that opens in VF or VT is a heart too
-        # While VF is being weighed, its first waves must not be announced as something else.
-        weighing = vf.evidence > 0 and not vf.raised
-        if vt := self.runs.shown.at(hop.now_s):
-            found["vt"] = vt
-        if weighing:
-            for kind in {"vt", "tachycardia"} - self.episodes.active.keys():
-                found.pop(kind, None)
-        if vf.raised or self.runs.waves >= 2:
+        if vf.raised:
+            return {"vf": Condition("high", vf.since_s)}
+        if vt and vt.priority == "high" and self.runs.in_waves:
             still.raised = False
-        elif stopped and not vf.suspect and not self.quality.no_heart(self.usual, hop.now_s):
+        elif stopped and not (
+            still.raised or vf.suspect or quality.no_heart(self.usual, hop.now_s)
+        ):
+            disturbed = quality.disturbed_s > still.since_s - 1 and not self.movement.collapsed
+            still.could_be_off = self.contact is None and (disturbed or quality.flat_s > 0)
             still.raised, still.beats = True, 0
+        found = {"vt": vt} if vt and not quality.doubts_heart(self.usual) else {}
         if still.raised:
             found["asystole"] = Condition("high", still.since_s)
-        found |= self.quality.conditions(hop.now_s, self.usual, still.quiet_s)
+        return found
+
+    def _conditions(self, hop: Hop) -> dict[str, Condition]:
+        found = self.rhythm.conditions(hop.now_s, self.settings) | self._ventricular_conditions(hop)
+        vf = self.fibrillation
+        if vf.evidence > 0 and not vf.raised and not hop.is_last:
+            # While VF is being weighed, its first waves must not be announced as something else.
+            for kind in {"vt", "tachycardia"} - self.episodes.active.keys():
+                sustained = kind == "vt" and kind in found and found[kind].priority == "high"
+                if not sustained:
+                    found.pop(kind, None)
+        found |= self.quality.conditions(hop.now_s, self.usual, self.standstill.quiet_s)
         if not self.settings.pacemaker:
             ischemia = self.st.judge(hop.now_s, self.settings, self.posture)
             if ischemia:

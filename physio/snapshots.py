@@ -33,6 +33,7 @@ class UsualBeatSnapshot(Struct, frozen=True, kw_only=True):
     slopes_mv: list[float]
     rr_s: list[float]
     baseline_mv: float | None
+    hum_mv: float | None = None
 
 
 class EcgSnapshot(Struct, frozen=True, kw_only=True):
@@ -47,6 +48,10 @@ class EcgSnapshot(Struct, frozen=True, kw_only=True):
     off_since_s: float | None
     fitting_until_s: float
     recent_mv: bytes  # little-endian float32, up to `elapsed_s`
+    artefact: float = 0.0
+    could_be_off: bool = False
+    flat_could_be_heart: bool = False
+    unseen_s: float = 0.0  # since the electrodes last gave a signal
 
 
 def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
@@ -62,6 +67,7 @@ def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
             slopes_mv=list(usual.slopes_mv),
             rr_s=list(usual.rr_s),
             baseline_mv=usual.baseline_mv,
+            hum_mv=usual.hum_mv,
         ),
         st=snapshot_st(monitor.st) if isinstance(monitor.st, StWatch) else None,
         rhythm=snapshot_rhythm(monitor.rhythm),
@@ -70,6 +76,10 @@ def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
         off_since_s=quality.dead_since_s if quality.dead else None,
         fitting_until_s=quality.fitting_until_s,
         recent_mv=_recent_mv(monitor).astype("<f4").tobytes(),
+        artefact=quality.artefact,
+        could_be_off=monitor.standstill.could_be_off,
+        flat_could_be_heart=quality.flat_could_be_heart,
+        unseen_s=monitor.elapsed_s - monitor.seen_s,
     )
 
 
@@ -80,6 +90,7 @@ def restore_ecg(saved: EcgSnapshot, settings: Settings) -> EcgMonitor:
     recent_mv = np.frombuffer(saved.recent_mv, "<f4").astype(float)
     monitor.usual = _restore_usual(saved.usual)
     monitor.elapsed_s = monitor.now_s = saved.elapsed_s - len(recent_mv) / saved.fs_hz
+    monitor.quality.flat_could_be_heart = saved.flat_could_be_heart
     if len(recent_mv):
         monitor.feed(recent_mv)
 
@@ -93,7 +104,10 @@ def restore_ecg(saved: EcgSnapshot, settings: Settings) -> EcgMonitor:
         arrest.raised = episode is not None
         if episode:
             arrest.since_s = episode.start_s
+    monitor.standstill.could_be_off = saved.could_be_off
+    monitor.seen_s = saved.elapsed_s - saved.unseen_s
     quality = monitor.quality
+    quality.artefact = saved.artefact
     quality.drift_mv, quality.fitting_until_s = saved.drift_mv, saved.fitting_until_s
     if saved.off_since_s is not None:
         quality.dead, quality.dead_since_s = True, saved.off_since_s
@@ -116,6 +130,7 @@ def _restore_usual(saved: UsualBeatSnapshot) -> UsualBeat:
         lead=saved.lead,
         known=saved.known,
         baseline_mv=saved.baseline_mv,
+        hum_mv=saved.hum_mv,
     )
     usual.slopes_mv.extend(saved.slopes_mv)
     usual.rr_s.extend(saved.rr_s)

@@ -8,7 +8,7 @@ from benchmarks.heart.records import challenge_alarms, inside, records
 
 _SHORTEST_S = 10.0
 _GRACE_S = 5.0  # an alarm this near to a labelled episode belongs to it
-_SAME_ALARM_S = 30.0  # the ward reopens an alarm that comes back this soon
+HIGH_KINDS = ("vf", "vt", "asystole", "tachycardia")
 _LAST_S = 12.0  # the event starts in the last 10 s, and the monitor's own alarm took time too
 _ANSWERS = {
     "Asystole": ("asystole",),
@@ -19,11 +19,9 @@ _ANSWERS = {
 }
 
 
-def vf_outcome(record, result):
-    """Each long episode's delay (NaN if missed), false alarms, and seconds free and in alarm."""
-    labels, end_s = record.labels(), result.duration_s
-    true, alarms = labels.fibrillation(end_s), result.spans("vf")
-    delays = [
+def delays(true, alarms):
+    """For each long episode: NaN if no alarm was up in it, and zero if one was up already."""
+    return [
         min(
             (max(on - start, 0) for on, off in alarms if on < end + 2 and off > start),
             default=np.nan,
@@ -31,6 +29,12 @@ def vf_outcome(record, result):
         for start, end in true
         if end - start >= _SHORTEST_S
     ]
+
+
+def vf_outcome(record, result):
+    """Each long episode's delay, false alarms, and seconds free and in alarm."""
+    labels, end_s = record.labels(), result.duration_s
+    true, alarms = labels.fibrillation(end_s), result.spans("vf")
     false = [
         on
         for on, off in alarms
@@ -43,7 +47,7 @@ def vf_outcome(record, result):
     t_s = np.arange(0, end_s, 0.5)
     free, alarmed, calm = ~inside(t_s, true), inside(t_s, alarms), ~inside(t_s, fast)
     seconds = [free, free & alarmed, free & calm, free & calm & alarmed]
-    return delays, false, outside_vt, np.sum(seconds, axis=1) / 2
+    return delays(true, alarms), false, outside_vt, np.sum(seconds, axis=1) / 2
 
 
 def _vf_held(record, result):
@@ -53,38 +57,37 @@ def _vf_held(record, result):
     return np.array([(true & inside(t_s, result.spans("vf"))).sum(), true.sum()]) / 2
 
 
-def _repeats(alarms_s, result):
-    ends_s = [off for _, off in result.spans("vf")]
-    return sum(any(0 < on - off <= _SAME_ALARM_S for off in ends_s) for on in alarms_s)
+def _promptness(delays_s):
+    prompt = f"{(delays_s <= 10).sum()} of {len(delays_s)}, {(delays_s <= 10).mean():.0%}"
+    missed = f", {np.isnan(delays_s).sum()} never" if np.isnan(delays_s).any() else ""
+    median_s = np.median(np.nan_to_num(delays_s, nan=np.inf))
+    return f"{prompt}; median {median_s:.1f} s; slowest {np.nanmax(delays_s):.0f} s{missed}"
 
 
 def vf_rows(runner, peers):
-    chosen = records("cudb") + records("vfdb")
-    delays, false, outside_vt, seconds = zip(
-        *(vf_outcome(r, runner.ecg(r)) for r in chosen), strict=True
+    results = {r: runner.ecg(r) for r in runner.records("cudb") + runner.records("vfdb")}
+    as_vf, false, outside_vt, seconds = zip(
+        *(vf_outcome(record, result) for record, result in results.items()), strict=True
     )
-    delays, (free, alarmed, calm, calm_alarmed) = np.concatenate(delays), sum(seconds)
-    caught = np.isfinite(delays)
-    ours = (
-        f"{caught.sum()} of {len(caught)}, {caught.mean():.1%}, median {np.nanmedian(delays):.1f} s"
-    )
-    yield "VF episodes of 10 s or more", "cudb, vfdb", ours, "97%, 6 s", ""
-    prompt = f"{(delays <= 10).sum()}; {(delays <= 30).sum()}; {np.nanmax(delays):.0f} s"
-    yield "  raised within 10 s; within 30 s; the slowest", "cudb, vfdb", prompt, "", ""
-    held_s, true_s = sum(_vf_held(record, runner.ecg(record)) for record in chosen)
-    yield "  labelled VF time with the alarm up", "cudb, vfdb", f"{held_s / true_s:.0%}", "", ""
-    for task, alarms, total_s, alarmed_s in (
-        ("False VF alarms; free time in alarm", false, free, alarmed),
-        ("The same, leaving out labelled VT and noise", outside_vt, calm, calm_alarmed),
+    as_any = [
+        delays(record.labels().fibrillation(result.duration_s), result.high_spans(*HIGH_KINDS))
+        for record, result in results.items()
+    ]
+    data, (free, alarmed, calm, calm_alarmed) = "cudb, vfdb", sum(seconds)
+    task = "VF episodes with a high alarm within 10 s"
+    yield task, data, _promptness(np.concatenate(as_any)), "97%; 5 s", ""
+    yield "  with the `vf` alarm itself", data, _promptness(np.concatenate(as_vf)), "", ""
+    held_s, true_s = sum(_vf_held(record, result) for record, result in results.items())
+    yield "  labelled VF time with `vf` up", data, f"{held_s / true_s:.0%}", "", ""
+    for task, alarms, total_s, alarmed_s, target in (
+        ("False VF outside labelled VT and noise", outside_vt, calm, calm_alarmed, "0.25 an hour"),
+        ("  those included", false, free, alarmed, ""),
     ):
-        count = sum(map(len, alarms))
-        ours = f"{count}, {3600 * count / total_s:.2f} an hour; {alarmed_s / total_s:.1%}"
-        yield task, "cudb, vfdb", ours, "0.5 an hour; 2%", ""
-    count = sum(len(f) - _repeats(f, runner.ecg(r)) for r, f in zip(chosen, false, strict=True))
-    ours = f"{count}, {3600 * count / free:.2f} an hour"
-    yield "False VF alarms, joining repeats within 30 s", "cudb, vfdb", ours, "", ""
-    count = sum(len(vf_outcome(record, runner.ecg(record))[1]) for record in records("mitdb"))
-    yield "False VF alarms", "mitdb", str(count), "0", ""
+        count, hours = sum(map(len, alarms)), total_s / 3600
+        ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
+        yield task, data, f"{ours}; {alarmed_s / total_s:.1%} of the time", target, ""
+    count = sum(len(vf_outcome(r, runner.ecg(r))[1]) for r in runner.records("mitdb"))
+    yield "False VF", "mitdb", str(count), "0", ""
 
 
 def noise_rows(runner, peers):
@@ -103,20 +106,21 @@ def sounded(result, kinds):
 
 def challenge_rows(runner, peers):
     tally, arrests = Counter(), []
-    for record in records("challenge2015"):
+    for record in runner.records("challenge2015"):
         alarm, true = challenge_alarms()[record.name]
         result = runner.ecg(record)
         raised = sounded(result, _ANSWERS[alarm])
         if true and alarm in ("Asystole", "Ventricular_Flutter_Fib"):
-            arrests.append(raised or sounded(result, ["lead_off"]))
+            ends_s = [off for _, off in result.high_spans(*HIGH_KINDS, "bradycardia")]
+            arrests.append(max(ends_s, default=0) > result.duration_s - _LAST_S)
         tally[alarm, true, raised] += 1
         tally["", true, raised] += 1
     kept, missed, quiet, false = (tally["", t, r] for t, r in ((1, 1), (1, 0), (0, 0), (0, 1)))
     score = 100 * (kept + quiet) / (kept + quiet + false + 5 * missed)
     ours = f"score {score:.1f}, {kept / (kept + missed):.1%} of true alarms kept"
-    yield "True and false alarms", "challenge2015", ours, "70, 95%", ""
+    yield "True and false alarms", "challenge2015", ours, "82, 95%", ""
     yield (
-        "True asystole and VF raised",
+        "True asystole and VF with a high alarm",
         "challenge2015",
         f"{sum(arrests)} of {len(arrests)}",
         "all",

@@ -7,6 +7,7 @@ import msgspec
 import numpy as np
 
 from benchmarks.heart.records import Record, distance_to, inside, records
+from benchmarks.heart.split import part
 from physio.monitor import EcgMonitor
 from physio.snapshots import snapshot_ecg
 
@@ -64,8 +65,9 @@ def _peers(chosen):
 
 
 def rows(runner, peers):
-    clean = records("mitdb")
+    clean = runner.records("mitdb")
     stressed = [Record("nstdb", name) for name in ("118e06", "119e06r")]
+    stressed = [record for record in stressed if part(record) in runner.parts]
 
     def ours(chosen, **options):
         return _score(chosen, lambda record: runner.ecg(record, **options).beats_s)
@@ -74,7 +76,7 @@ def rows(runner, peers):
         return np.array([b.t_s for b in runner.ecg(record).beats if b.kind == "ventricular"])
 
     task = "Beats, sensitivity / predictivity"
-    yield task, "mitdb", ours(clean), "99.6 / 99.7", _peers(clean) if peers else ""
+    yield task, "mitdb", ours(clean), "99.8 / 99.8", _peers(clean) if peers else ""
     yield "Beats at 100 Hz", "mitdb", ours(clean, rate=100), "99.5 / 99.5", ""
     yield "Beats at 6 dB", "nstdb", ours(stressed), "97 / 90", _peers(stressed) if peers else ""
     yield "Ventricular beats", "mitdb", _score(clean, ventricular, ["V", "E"]), "", ""
@@ -84,15 +86,14 @@ def rows(runner, peers):
 
 
 def cost_rows(runner, peers):
-    """The shipped models, whichever are scored elsewhere."""
     ours_s = xqrs_s = hours = 0.0
     sizes = []
     for record in records("mitdb")[::4]:
         mv, fs_hz = record.signal()
         monitor, blocks = EcgMonitor(fs_hz), np.array_split(mv, len(mv) // round(fs_hz))
-        for part in (blocks[:600], blocks[600:]):
+        for stretch in (blocks[:600], blocks[600:]):
             began = time.process_time()
-            for block in part:
+            for block in stretch:
                 monitor.feed(block)
             ours_s += time.process_time() - began
             sizes.append(len(msgspec.msgpack.encode(snapshot_ecg(monitor), enc_hook=float)) / 1000)

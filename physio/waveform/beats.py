@@ -32,6 +32,11 @@ class Complex(NamedTuple):
     amplitude_mv: float
     slope_mv: float
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether it is a beat beyond doubt, by its clean signal or by its usual shape."""
+        return self.chance > 0.8 and (self.noise < 0.5 or self.likeness > 0.85)
+
 
 def steepest_mv(mv: Floats) -> float:
     """The largest change within 31 ms: a size that wander and T waves add little to."""
@@ -58,6 +63,8 @@ class UsualBeat:
     alike: int = 0  # beats of that shape in a row; a clean one counts twice
     known: bool = False
     baseline_mv: float | None = None
+    hum_mv: float | None = None  # of the mains under the beats, from top to bottom
+    hums_mv: deque[float] = field(default_factory=lambda: deque(maxlen=8))  # in the last hops
     last_s: float = -math.inf
 
     @property
@@ -69,11 +76,14 @@ class UsualBeat:
         self.known = True
         self.slopes_mv.append(slope_mv)
 
+    def note_hum(self, hum_mv: float) -> None:
+        self.hums_mv.append(hum_mv)
+
     def examine(
         self, mv: Floats, origin_s: float, index: int, odds: list[float], *, screen: bool
     ) -> Complex | None:
         """Measure the candidate near `mv[index]`. With `screen`, one that is unlikely is None."""
-        chance, ventricular, _, noise = odds
+        chance, ventricular, noise = odds
         shapes = mv[index + _SHAPES] @ _DETREND
         likeness, fraction, k = 0.0, 0.0, _LAGS
         if self.shape is not None:
@@ -123,6 +133,8 @@ class UsualBeat:
             self.alike = 0
         if found.chance < 0.6 or found.noise > 0.7:
             return
+        if likeness > 0.85 and self.hums_mv:
+            self.hum_mv = min(self.hums_mv)
         if likeness > 0.85 or found.noise < 0.3:
             self.slopes_mv.append(found.slope_mv)
         shape = shape / (math.sqrt(shape @ shape) + 1e-9)

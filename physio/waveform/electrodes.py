@@ -12,12 +12,22 @@ Fault = Literal["missing", "railed", "clipped", "flat", "hum"]
 
 _STILL_MV = 0.05
 _OFF_BASELINE_MV = 1.2
-_HUM_MV = 1.5
+_HUM_MV, _HUM_RISE = 0.3, 3.0
 
 
-def fault(raw: Floats, span_mv: float, baseline_mv: float | None) -> Fault | None:
-    """Judge a hop from its raw samples, its span once filtered, and the level at the last beat."""
-    top, bottom = float(raw.max()), float(raw.min())
+def fault(
+    raw: Floats,
+    extremes_mv: tuple[float, float],
+    span_mv: float,
+    baseline_mv: float | None,
+    usual_hum_mv: float | None,
+) -> Fault | None:
+    """Judge a hop from its raw samples, their top and bottom, and its span once filtered.
+
+    The baseline and the usual hum are those at the last beat. Hum that was there under the beats
+    is no sign that an electrode has come off.
+    """
+    top, bottom = extremes_mv
     displaced = [
         baseline_mv is not None and abs(level - baseline_mv) > _OFF_BASELINE_MV
         for level in (top, bottom)
@@ -26,7 +36,8 @@ def fault(raw: Floats, span_mv: float, baseline_mv: float | None) -> Fault | Non
         return "railed"
     if top == bottom:
         return "flat"
-    if top - bottom > _HUM_MV and span_mv < 0.15 * (top - bottom):
+    humming = top - bottom > max(_HUM_MV, _HUM_RISE * (usual_hum_mv or 0.0))
+    if humming and span_mv < 0.25 * (top - bottom):
         return "hum"
     if top - bottom < 0.5 or np.count_nonzero(raw[1:] == raw[:-1]) < 0.25 * len(raw):
         return None

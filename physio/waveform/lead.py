@@ -14,16 +14,7 @@ from physio.published.wavelet import without_baseline
 from physio.settings import Settings
 from physio.waveform.beats import SLOPE_SAMPLES, Complex, UsualBeat, steepest_mv
 from physio.waveform.electrodes import Fault, fault
-from physio.waveform.network import (
-    BEAT,
-    DELAY,
-    FIBRILLATION,
-    FRAMES,
-    NOISE,
-    STRIDE,
-    VENTRICULAR,
-    Network,
-)
+from physio.waveform.network import BEAT, DELAY, FRAMES, NOISE, STRIDE, Network, Rhythm
 from physio.waveform.resampling import HOP, HOP_S, RATE_HZ, Resampler, bridged
 
 _KEPT = 16 * HOP  # samples
@@ -40,7 +31,8 @@ class Hop(NamedTuple):
     seen_s: float  # beats are known up to here
     beats: list[Complex]
     fibrillation: float
-    ventricular: float
+    run: float
+    standstill: float
     noise: float
     slope_mv: float
     ahead_mv: float  # the steepest slope after `seen_s`, which the network has yet to judge
@@ -48,14 +40,7 @@ class Hop(NamedTuple):
     missing_s: float
     mv: Floats  # the last 8 s, at 128 Hz
     origin_s: float  # the time of `mv[0]`
-
-
-def _repeats(mv: Floats) -> bool:
-    """Whether the last 2.5 s repeat at over 100 a minute, as motion and muscle noise do not."""
-    slopes = mv[-400:] - mv[-400 - SLOPE_SAMPLES : -SLOPE_SAMPLES]
-    fits = np.correlate(slopes, slopes[-320:], "valid")  # the last has no lag
-    energy = math.sqrt(fits[-1] * (slopes[:320] @ slopes[:320]))
-    return bool(fits[3:-20].max() > 0.65 * energy)
+    is_last: bool = False  # the stream has stopped, so no more signal will settle a doubt
 
 
 @dataclass
@@ -66,7 +51,7 @@ class Lead:
     published: PanTompkins | SoChan | None = None
     wavelet: bool = False
     mv: Floats = field(default_factory=lambda: np.empty(0))
-    odds: Floats = field(default_factory=lambda: np.zeros((_KEPT_FRAMES, 4)))
+    odds: Floats = field(default_factory=lambda: np.zeros((_KEPT_FRAMES, 3)))
     pending: list[int] = field(default_factory=list)  # published beats, ahead of the network
 
     @classmethod
@@ -75,7 +60,7 @@ class Lead:
         return cls(
             resampler=Resampler(fs_hz),
             start_s=start_s,
-            network=Network(settings.member),
+            network=Network(),
             published=published() if published else None,
             wavelet=settings.baseline == "wavelet",
         )
@@ -96,16 +81,16 @@ class Lead:
         self.mv = np.concatenate(
             [self.mv[HOP:] if len(self.mv) else np.full(_KEPT - HOP, new[0]), new]
         )
-        odds = self.network.step(self.mv)
+        odds, rhythm = self.network.step(self.mv)
         if self.resampler.hops == 1:
-            odds[:] = 0  # these frames come before the first sample
-        means = (odds.sum(axis=0) / FRAMES).tolist()
-        if means[NOISE] > 0.4 and means[VENTRICULAR] > 0.5 and _repeats(self.mv):
-            odds[:, NOISE] *= 0.4  # VT of a shape that the network never saw can look like noise
-            means[NOISE] *= 0.4
+            odds[:], rhythm = 0, Rhythm(0.0, 0.0, 0.0)  # these frames come before the first sample
         self.odds = np.concatenate([self.odds[FRAMES:], odds])
+        top_mv, bottom_mv = float(raw.max()), float(raw.min())
         span_mv = float(new.max() - new.min())
-        trouble = "missing" if missing > 0.6 else fault(raw, span_mv, usual.baseline_mv)
+        trouble: Fault | None = "missing"
+        if missing <= 0.6:
+            trouble = fault(raw, (top_mv, bottom_mv), span_mv, usual.baseline_mv, usual.hum_mv)
+        usual.note_hum(max(top_mv - bottom_mv - span_mv, 0.0))
 
         mv = without_baseline(self.mv) if self.wavelet else self.mv
         end_s = self.start_s + self.resampler.hops * HOP_S
@@ -121,9 +106,10 @@ class Lead:
             now_s=end_s + self.resampler.lag_s,
             seen_s=end_s - (DELAY + STRIDE * _PEAK_FRAMES) / RATE_HZ,
             beats=[beat for beat in found if beat and beat.t_s >= self.start_s],
-            fibrillation=means[FIBRILLATION],
-            ventricular=means[VENTRICULAR],
-            noise=means[NOISE],
+            fibrillation=rhythm.fibrillation,
+            run=rhythm.run,
+            standstill=rhythm.standstill,
+            noise=sum(odds[:, NOISE].tolist()) / FRAMES,
             slope_mv=steepest_mv(mv[-DELAY - HOP - SLOPE_SAMPLES : -DELAY]),
             ahead_mv=steepest_mv(mv[-DELAY - STRIDE * _PEAK_FRAMES :]),
             fault=trouble,

@@ -1,14 +1,16 @@
-"""A small causal network that reads one lead: beats, ventricular beats, fibrillation and noise.
+"""A small causal network that reads one lead.
 
 A bank of learned filters makes 32 frames a second. Only the size of each filter's output is kept,
 so polarity cannot matter, and it is kept on a log scale, so gain matters little. Dilated residual
-blocks then see 0.6 s ahead and 4 s back. Three members, each trained without a third of the
-people, are averaged. `python -m benchmarks.heart.training network` trains them.
+blocks, which see 0.6 s ahead and 4 s back, then find beats, ventricular beats and noise in each
+frame. Two more blocks take one step a hop, see 4 s further back, and name the rhythm.
+`python -m benchmarks.heart.training network` trains it.
 """
 
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,63 +21,97 @@ from physio.waveform.resampling import HOP
 Singles = NDArray[np.float32]
 
 WEIGHTS = Path(__file__).with_name("network.npz")
-TAPS, STRIDE, CHANNELS = 40, 4, 32
+TAPS, STRIDE, CHANNELS = 40, 4, 48
 FRAMES = HOP // STRIDE
 # Each block's dilation, and whether it looks ahead by as much.
-BLOCKS = (
+FRAME_BLOCKS = (
     *((1, True), (2, True), (4, True), (8, True)),
     *((16, False), (32, False), (5, False), (1, True)),
 )
-DELAY = STRIDE * sum(d for d, ahead in BLOCKS if ahead) + TAPS // 2 - STRIDE  # in samples
-BEAT, VENTRICULAR, FIBRILLATION, NOISE = range(4)
+HOP_BLOCKS = ((1, False), (3, False))
+DELAY = STRIDE * sum(d for d, ahead in FRAME_BLOCKS if ahead) + TAPS // 2 - STRIDE  # in samples
+BEAT, VENTRICULAR, NOISE = range(3)
 QUIET_MV = 0.02  # filter outputs below this are on a linear scale
 
 _WINDOWS = STRIDE * np.arange(FRAMES)[:, None] + np.arange(TAPS)
 
 
+class Rhythm(NamedTuple):
+    """The chances of each lethal rhythm, at the end of a hop."""
+
+    fibrillation: float  # or flutter
+    run: float  # VT, flutter or fibrillation
+    standstill: float  # no ventricular activity for 2.5 s
+
+
+class _Block(NamedTuple):
+    reach: int  # rows of its past input that it needs
+    taps: NDArray[np.intp]
+    kept: slice  # the rows that pass around it
+    mix: Singles
+    bias: Singles
+    zeros: Singles
+    back: Singles
+
+
 @cache
-def _weights(member: int | None) -> tuple[Singles, list[tuple[Singles, ...]], Singles, Singles]:
-    chosen = slice(None) if member is None else slice(member, member + 1)
+def _weights() -> dict[str, Singles]:
     with np.load(WEIGHTS) as file:
-        saved = {name: file[name][chosen].astype(np.float32) for name in file.files}
-    blocks: list[tuple[Singles, ...]] = []
-    for k in range(len(BLOCKS)):
-        bias = saved[f"bias{k}"].repeat(FRAMES, axis=1)  # at this size, broadcasting is slow
-        blocks.append((saved[f"mix{k}"], bias, np.zeros_like(bias), saved[f"back{k}"]))
-    return saved["bank"], blocks, saved["head"], saved["head_bias"]
+        return {name: file[name].astype(np.float32) for name in file.files}
 
 
 @cache
-def _taps(dilation: int) -> NDArray[np.intp]:
-    return np.asarray(np.arange(FRAMES)[:, None] + dilation * np.arange(3)).ravel()
+def _blocks(stage: str) -> list[_Block]:
+    layout, rows = (FRAME_BLOCKS, FRAMES) if stage == "frame" else (HOP_BLOCKS, 1)
+    blocks = []
+    for k, (dilation, ahead) in enumerate(layout):
+        mix, bias, back = (_weights()[f"{stage}_{name}{k}"] for name in ("mix", "bias", "back"))
+        bias = np.tile(bias, (rows, 1))  # at this size, broadcasting is slow
+        taps = (np.arange(rows)[:, None] + dilation * np.arange(3)).ravel()
+        first = dilation if ahead else 2 * dilation
+        kept = slice(first, first + rows)
+        blocks.append(_Block(2 * dilation, taps, kept, mix, bias, np.zeros_like(bias), back))
+    return blocks
+
+
+def _no_past(stage: str) -> list[Singles]:
+    return [np.zeros((block.reach, CHANNELS), np.float32) for block in _blocks(stage)]
+
+
+def _through(stage: str, past: list[Singles], state: Singles) -> Singles:
+    """Pass new rows through a stage's blocks, and move its `past` on."""
+    rows = len(state)
+    for k, (_, taps, kept, mix, bias, zeros, back) in enumerate(_blocks(stage)):
+        span = np.concatenate([past[k], state])
+        past[k] = span[rows:]
+        hidden = span.take(taps, axis=0).reshape(rows, -1).dot(mix)
+        hidden += bias
+        state = np.maximum(hidden, zeros, out=hidden).dot(back)
+        state += span[kept]
+    return state
+
+
+def _chances(stage: str, state: Singles) -> Floats:
+    logits = state.dot(_weights()[f"{stage}_head"]) + _weights()[f"{stage}_head_bias"]
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * logits, dtype=float))
 
 
 @dataclass
 class Network:
-    member: int | None = None  # one member alone, to score it on people that it never saw
-    past: list[Singles] = field(default_factory=list)
+    past_frames: list[Singles] = field(default_factory=lambda: _no_past("frame"))
+    past_hops: list[Singles] = field(default_factory=lambda: _no_past("hop"))
 
-    def step(self, mv: Floats) -> Floats:
-        """Take a signal that ends with a new hop. Returns a row of probabilities for each frame.
+    def step(self, mv: Floats) -> tuple[Floats, Rhythm]:
+        """Take a signal that ends with a new hop. Returns a row of chances for each frame.
 
-        Row k is about the sample `STRIDE * k - DELAY`, counted from the start of that hop.
+        Row k is about the sample `STRIDE * k - DELAY`, counted from the start of that hop, and the
+        rhythm is that of the last row.
         """
-        bank, blocks, head, head_bias = _weights(self.member)
-        members = len(bank)
-        if not self.past:
-            self.past = [np.zeros((members, 2 * d, CHANNELS), np.float32) for d, _ in BLOCKS]
+        weights = _weights()
         windows = mv[-(HOP + TAPS - STRIDE) :][_WINDOWS]
         windows -= windows.sum(axis=1, keepdims=True) / TAPS
-        state = np.log1p(np.abs((windows / QUIET_MV).astype(np.float32) @ bank)) - 1
-        for k, ((dilation, ahead), (mix, bias, zeros, back)) in enumerate(
-            zip(BLOCKS, blocks, strict=True)
-        ):
-            span = np.concatenate([self.past[k], state], axis=1)
-            self.past[k] = span[:, FRAMES:]
-            hidden = span.take(_taps(dilation), axis=1).reshape(members, FRAMES, -1) @ mix
-            hidden += bias
-            kept = span[:, dilation : dilation + FRAMES] if ahead else state
-            state = np.maximum(hidden, zeros, out=hidden) @ back
-            state += kept
-        logits = state @ head + head_bias
-        return np.asarray(0.5 + np.tanh(logits / 2).sum(axis=0, dtype=float) / (2 * members))
+        filtered = (windows / QUIET_MV).astype(np.float32).dot(weights["bank"])
+        frames = _through("frame", self.past_frames, np.log1p(np.abs(filtered)) - np.float32(1))
+        pooled = np.concatenate([frames.sum(axis=0) / FRAMES, frames.max(axis=0)])
+        hop = _through("hop", self.past_hops, pooled[None].dot(weights["pool"]))
+        return _chances("frame", frames), Rhythm(*_chances("hop", hop)[0].tolist())

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from physio.episodes import Condition
+from physio.rhythm.movement import Movement
 from physio.waveform.beats import Complex, UsualBeat
 from physio.waveform.lead import Hop
 from physio.waveform.resampling import HOP, HOP_S
@@ -17,10 +18,13 @@ _NOISY_AFTER_S = 10.0
 _BLIND_S = 20.0  # with no beat seen for this long, noise could be hiding an arrest
 _REMOVED_S, _FITTING_S = 30.0, 20.0  # a strap that was off this long takes a while to put on
 _NO_HEART_S = 4.0
+_CALM_S = 5.0
+_SWING_MV, _THROWN_RISE = 0.5, 0.35
 _NO_BEAT_S = 4.0  # whatever the reason, a lead that shows no beat is not monitoring anyone
 _LEVELS = 80  # hops
 _SLOW = np.hanning(_LEVELS // 2) / np.hanning(_LEVELS // 2).sum()
 _STEADY_MV = 0.004
+_ARTEFACT_RISE, _ARTEFACT_FALL = 0.07, 0.04  # a hop: it builds in about 7 s and fades in 12
 
 
 @dataclass
@@ -33,12 +37,18 @@ class Quality:
     fitting_until_s: float = -math.inf  # it was off for long, and no beat has shown since
     nobody: bool = False  # quiet, and no heart has ever shown
     flat_s: float = 0.0
+    flat_could_be_heart: bool = False  # the flat line came straight after beats, undisturbed
+    # From 0 to 1: how badly the lead has lately been disturbed. One that has just been put on is.
+    artefact: float = 0.8
+    disturbed_hops: int = 0  # in a row
+    disturbed_s: float = -math.inf  # when it last was for a second, or the sensor was handled
     hum_s: float = 0.0
     noisy_s: float = 0.0
     noisy: bool = False
     noisy_since_s: float = 0.0
     beat_s: float | None = None  # the last beat that was beyond doubt
     any_beat_s: float = math.inf
+    level_mv: float | None = None  # the mean of the last hop
     levels_mv: deque[float] = field(default_factory=lambda: deque(maxlen=_LEVELS))
     drift_mv: float | None = None
 
@@ -50,7 +60,16 @@ class Quality:
     def unreadable(self) -> bool:
         return self.off or self.noisy
 
-    def add(self, hop: Hop) -> None:
+    @property
+    def _lifeless_s(self) -> float:
+        """For how long it has hummed, or been a flat line that no heart could explain."""
+        return max(0.0 if self.flat_could_be_heart else self.flat_s, self.hum_s)
+
+    def add(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:
+        self._add_artefact(hop, usual, movement)
+        if hop.fault == "flat" and not self.flat_s:
+            calm = hop.now_s - self.disturbed_s > _CALM_S or movement.collapsed
+            self.flat_could_be_heart = usual.known and calm and not self.dead
         if hop.beats or hop.fibrillation > 0.5 or self.dead or self.any_beat_s > hop.seen_s:
             self.any_beat_s = hop.seen_s
         if any(beat.chance > 0.8 for beat in hop.beats):
@@ -59,7 +78,7 @@ class Quality:
             self.fitting_until_s = -math.inf
         self.flat_s = self.flat_s + HOP_S if hop.fault == "flat" else 0.0
         self.hum_s = self.hum_s + HOP_S if hop.fault == "hum" else 0.0
-        lasted_s = max(self.flat_s, self.hum_s)
+        lasted_s = self._lifeless_s
         dead = hop.fault in ("missing", "railed") or lasted_s >= _FLAT_S
         if dead and not self.dead:
             self.dead_since_s = hop.now_s - max(lasted_s, HOP_S) - HOP_S
@@ -73,6 +92,14 @@ class Quality:
         self._add_noise(hop)
         self._add_level(hop)
 
+    def forget_noise(self) -> None:
+        """After a gap or an arrest, the time without beats says nothing of the signal."""
+        self.noisy, self.noisy_s, self.any_beat_s, self.beat_s = False, 0.0, math.inf, None
+
+    def doubts_heart(self, usual: UsualBeat) -> bool:
+        """Handling makes stray beats, so on a disturbed lead none counts until some are alike."""
+        return not usual.known and usual.lead < 3 and self.disturbed_s > -math.inf
+
     def spoils(self, beat: Complex) -> bool:
         edge = self.dead_since_s - 0.1 < beat.t_s < self.dead_until_s + 0.1
         return edge and beat.likeness < 0.9
@@ -80,14 +107,14 @@ class Quality:
     def no_heart(self, usual: UsualBeat, now_s: float) -> bool:
         """Whether silence means that the lead is on nobody, and not that a heart has stopped."""
         fitting = now_s < self.fitting_until_s
-        return not usual.known or self.dead or fitting or max(self.flat_s, self.hum_s) >= 2
+        return not usual.known or self.dead or fitting or self._lifeless_s >= 2
 
     def conditions(self, now_s: float, usual: UsualBeat, quiet_s: float) -> dict[str, Condition]:
         self.nobody = not usual.known and (
             self.nobody or (quiet_s >= _NO_HEART_S and not self.dead)
         )
         if self.off:
-            # A flat line at the baseline, straight after beats, might yet be a heart.
+            # A flat line at the baseline, even after a disturbance, might yet be a heart.
             doubt = self.flat_s > 0 and usual.known
             return {"lead_off": Condition("medium" if doubt else "low", self.dead_since_s)}
         if self.nobody:
@@ -96,6 +123,24 @@ class Quality:
             blind = self.beat_s is not None and now_s - self.beat_s > _BLIND_S
             return {"noisy": Condition("medium" if blind else "low", self.noisy_since_s)}
         return {}
+
+    def _add_artefact(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:
+        before_mv, self.level_mv = self.level_mv, float(hop.mv[-HOP:].sum()) / HOP
+        swing_mv = 0.0 if before_mv is None else abs(self.level_mv - before_mv)
+        # An amplifier that is thrown off its baseline shows no beats until it has recovered.
+        thrown = swing_mv > _SWING_MV and swing_mv > 0.6 * (usual.slope_mv or 0) and hop.run < 0.5
+        disturbed = thrown or hop.noise > 0.5 or hop.fault in ("railed", "clipped", "hum")
+        self.disturbed_hops = self.disturbed_hops + 1 if disturbed else 0
+        if self.disturbed_hops > 1 or movement.handled:
+            self.disturbed_s = hop.now_s
+        if any(beat.is_clear and beat.likeness > 0.85 for beat in hop.beats):
+            self.artefact *= 0.7
+        elif thrown and not hop.beats:
+            self.artefact += _THROWN_RISE * (1 - self.artefact)
+        elif disturbed:
+            self.artefact += _ARTEFACT_RISE * (1 - self.artefact)
+        else:
+            self.artefact *= 1 - _ARTEFACT_FALL
 
     def _add_noise(self, hop: Hop) -> None:
         """Noise through which beats still show clearly is no fault."""
@@ -110,10 +155,10 @@ class Quality:
 
     def _add_level(self, hop: Hop) -> None:
         """Skin potentials drift. A baseline that stays put for 40 s has been filtered."""
-        if hop.fault:
+        if hop.fault or self.level_mv is None:
             self.levels_mv.clear()
             return
-        self.levels_mv.append(float(hop.mv[-HOP:].sum()) / HOP)
+        self.levels_mv.append(self.level_mv)
         if len(self.levels_mv) == _LEVELS:
             slow_mv = np.convolve(self.levels_mv, _SLOW, "valid")
             drift_mv = float(slow_mv.std())

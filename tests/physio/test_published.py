@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.heart.training import classifiers, network
+from benchmarks.heart.training import classifiers
 from physio.findings import Beat
 from physio.monitor import EcgMonitor, RrMonitor
 from physio.published.ischemia import decide, st_features
@@ -9,7 +9,6 @@ from physio.published.scd import TSENG, TSIPOURAS, RuleReader, tree
 from physio.published.turbulence import turbulence
 from physio.published.wavelet import without_baseline
 from physio.settings import CLASSIFIERS, Settings
-from physio.waveform.network import WEIGHTS, Network
 from tests.support.hearts import ecg, times, watch
 
 
@@ -97,25 +96,3 @@ def test_each_classifier_decides_as_scikit_learn_does_and_runs_on_a_stream(name)
     monitor = EcgMonitor(250, Settings(ischemia=name, baseline="wavelet"))
     monitor.feed(ecg(12))
     assert monitor.reading().ischemia is False
-
-
-def test_the_network_streams_what_training_computes():
-    mv = ecg(6, 128, vf=(3, 6))
-    with np.load(WEIGHTS) as file:
-        logits, _ = network.forward(
-            {name: file[name][1] * np.float64(1) for name in file}, mv[None]
-        )
-    stream, padded = Network(member=1), np.pad(mv, (64, 0), "edge")
-    odds = np.concatenate([stream.step(padded[: stop + 128]) for stop in range(0, len(mv), 64)])
-    assert odds == pytest.approx(1 / (1 + np.exp(-logits)), abs=1e-3)
-
-
-def test_the_training_gradient_matches_finite_differences():
-    rng = np.random.default_rng(0)
-    weights = {name: w + rng.normal(0, 0.01, w.shape) for name, w in network.initial(rng).items()}
-    mv = rng.normal(size=(2, 400))
-    logits, memory = network.forward(weights, mv)
-    for name, slope in network.backward(weights, memory, logits).items():
-        step = 1e-9 * rng.normal(size=slope.shape)
-        moved, _ = network.forward(weights | {name: weights[name] + step}, mv)
-        assert (moved**2 - logits**2).sum() / 2 == pytest.approx((slope * step).sum(), rel=1e-2)

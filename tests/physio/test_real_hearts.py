@@ -1,4 +1,4 @@
-"""Floors on public records, each read by the models that were trained without its person."""
+"""Floors on public records, of people who were held out of training and tuning."""
 
 import numpy as np
 import pytest
@@ -25,7 +25,7 @@ def test_beats_are_found_and_no_arrest_is_raised(record, floors):
     assert result.of("vf", "asystole") == []
 
 
-@pytest.mark.parametrize("name", ["cu01", "cu03", "cu33"])
+@pytest.mark.parametrize("name", ["cu03", "cu11"])
 def test_real_vf_is_raised_within_seconds(name):
     record = Record("cudb", name)
     (delay_s,), false, _, _ = arrests.vf_outcome(record, UNSEEN.ecg(record))
@@ -35,6 +35,7 @@ def test_real_vf_is_raised_within_seconds(name):
 
 @pytest.mark.parametrize(("name", "high_within_s"), [("cu07", 12), ("cu15", 31)])
 def test_vf_that_opens_as_regular_vt_calls_staff_as_vt(name, high_within_s):
+    """These two were trained on."""
     record = Record("cudb", name)
     (mv, fs_hz), ((onset_s, _),) = record.signal(), record.labels().fibrillation(np.inf)
     monitor = EcgMonitor(fs_hz, UNSEEN.settings(record))
@@ -46,7 +47,7 @@ def test_vf_that_opens_as_regular_vt_calls_staff_as_vt(name, high_within_s):
 
 
 def test_a_fast_regular_rhythm_in_a_chest_lead_is_not_vt():
-    result = Runner(shipped=True).ecg(Record("mimicdb", "03700181"))  # no member has seen it
+    result = UNSEEN.ecg(Record("mimicdb", "03700181"))
     assert len(result.beats) == pytest.approx(1225, abs=5)
     assert sum(beat.kind == "ventricular" for beat in result.beats) < 12
     assert result.episodes == []

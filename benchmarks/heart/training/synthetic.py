@@ -1,12 +1,13 @@
 """Made-up strips, for what the databases hold too little of.
 
-That is standstill, heart block, tall T waves, pacing, long runs of VT, and fine fibrillation.
+That is standstill, heart block, tall T waves, pacing, wide beats, long runs of VT, fine
+fibrillation, and the moment at which fibrillation begins.
 """
 
 import numpy as np
 
-from benchmarks.heart.training.strips import FINE_HZ, Strip
-from physio.waveform.network import BEAT, FIBRILLATION, NOISE
+from benchmarks.heart.training.strips import FIBRILLATION, FINE_HZ, LABEL_HZ, RUN, STANDSTILL, Strip
+from physio.waveform.network import BEAT, NOISE
 
 _LENGTH_S = 24
 _T_S = np.arange(_LENGTH_S * FINE_HZ) / FINE_HZ
@@ -112,8 +113,69 @@ def blocked(source, rng):
         beats_s[gone], np.append(beats_s[1:], 99)[gone], kinds[gone], strict=True
     ):
         _blank(mv, t - (0.085 if kind == 0 else 0.14), min(t + 0.55, following - 0.2))
-    strip = Strip(mv, beats_s[~gone], kinds[~gone], source.fold)
+    strip = Strip(mv, beats_s[~gone], kinds[~gone])
     strip.size_mv = source.size_mv
+    return strip
+
+
+def _ventricular_beats(donor, beats_s, rr_s, rng):
+    """One of the donor's ventricular beats, at each of these times."""
+    around_s = np.linspace(-0.14, 0.46, 150)
+    at_s = rng.choice(donor.notable_s) + around_s * rng.uniform(0.8, 1.25)
+    shape = donor.mv.take((at_s * FINE_HZ).astype(int), mode="clip")
+    shape = (shape - np.linspace(shape[0], shape[-1], 150)) * np.minimum(1, 6 * np.hanning(150))
+    squeeze = min(0.35 + rr_s, 1.0)
+    around_s = np.where(around_s > 0.08, 0.08 + (around_s - 0.08) * squeeze, around_s)
+    mv = np.zeros(len(_T_S))
+    for t in beats_s:
+        near = slice(max(0, int((t - 0.2) * FINE_HZ)), int((t + 0.5) * FINE_HZ))
+        mv[near] += rng.uniform(0.9, 1.1) * np.interp(_T_S[near], t + around_s, shape, 0, 0)
+    return mv
+
+
+def wide(donor, rng):
+    """A steady rhythm of wide beats, as a pacemaker or a bundle branch block gives."""
+    rr_s = rng.uniform(0.75, 1.3)
+    beats_s = np.cumsum(rng.normal(rr_s, rng.uniform(0, 0.03), 40)) - 0.5
+    beats_s = beats_s[beats_s < _LENGTH_S]
+    mv = _ventricular_beats(donor, beats_s, rr_s, rng)
+    return Strip(mv, beats_s, np.full(len(beats_s), np.nan))
+
+
+def with_fibrillation(source, donor, rng):
+    """One person's beats, which give way to another's fibrillation."""
+    mv, beats_s, kinds = _excerpt(source, rng)
+    start_s = rng.uniform(3, 12)
+    first = int(start_s * FINE_HZ)
+    sure = (donor.target[:, FIBRILLATION] * donor.weight[:, FIBRILLATION])[::LABEL_HZ] == 1
+    lasting = np.flatnonzero(np.convolve(sure, np.ones(22), "valid") == 22)
+    if len(lasting):
+        waves = donor.mv[rng.choice(lasting) * FINE_HZ :][: len(mv) - first]
+    else:
+        waves = _fibrillation(rng)[first:]
+    size_mv = max(0.07, source.size_mv * np.exp(rng.uniform(np.log(0.08), np.log(0.5))))
+    waves = rng.choice([-1, 1]) * size_mv * (waves - waves.mean()) / waves.std()
+    mv[first:] = mv[first] + waves - waves[0] * np.exp(-_T_S[: len(waves)] / 0.05)
+    strip = Strip(mv, beats_s[beats_s < start_s], kinds[beats_s < start_s])
+    strip.weight[:, NOISE] = 0.3
+    strip.fibrillates([(start_s, _LENGTH_S)])
+    return strip
+
+
+def with_slow_waves(source, rng):
+    """Real beats give way to VT so wide that it is one even wave, at 120 to 220 a minute."""
+    mv, beats_s, kinds = _excerpt(source, rng)
+    u, start_s = rng.uniform, rng.uniform(3, 12)
+    hz = u(2, 3.7) * (1 + u(0, 0.06) * _wander(rng, 2))
+    phase = 2 * np.pi * np.cumsum(hz) / FINE_HZ
+    waves = np.sin(phase) + sum(u(0, 0.7 / k) * np.sin(k * phase + u(0, 7)) for k in (2, 3))
+    waves *= source.size_mv * u(0.35, 1.1) * (1 + u(0, 0.15) * _wander(rng, 1))
+    share = np.interp(_T_S, [start_s, start_s + 0.15], [0, 1])
+    mv = (1 - share) * mv + share * (waves + np.median(mv))
+    strip = Strip(mv, beats_s[beats_s < start_s], kinds[beats_s < start_s])
+    strip.fibrillates([(start_s, _LENGTH_S)])
+    strip.state([(start_s, _LENGTH_S)], FIBRILLATION, 0, 0.1)
+    strip.weight[:, NOISE] = 0.3
     return strip
 
 
@@ -127,22 +189,14 @@ def with_run(source, donor, rng):
     run_s = run_s[run_s < _LENGTH_S]
     gone = (beats_s > start_s - 0.1) & (beats_s < run_s[-1] + 0.6)
     if not gone.any():
-        return Strip(mv, beats_s, kinds, source.fold)
+        return Strip(mv, beats_s, kinds)
     _blank(mv, beats_s[gone][0] - 0.25, beats_s[gone][-1] + 0.45)
-    around_s = np.linspace(-0.14, 0.46, 150)
     gain = rng.choice([-1, 1]) * rng.uniform(0.4, 1.3) * source.size_mv / donor.size_mv
-    shape = gain * donor.mv.take(
-        ((rng.choice(donor.notable_s) + around_s * rng.uniform(0.9, 1.3)) * FINE_HZ).astype(int),
-        mode="clip",
-    )
-    shape = (shape - np.linspace(shape[0], shape[-1], 150)) * np.minimum(1, 6 * np.hanning(150))
-    around_s = np.where(around_s > 0.08, 0.08 + (around_s - 0.08) * (0.35 + rr_s), around_s)
-    for t in run_s:
-        mv += rng.uniform(0.9, 1.1) * np.interp(_T_S, t + around_s, shape, 0, 0)
+    mv += gain * _ventricular_beats(donor, run_s, rr_s, rng)
     beats_s = np.concatenate([beats_s[~gone], run_s])
     kinds = np.concatenate([kinds[~gone], np.ones(len(run_s))])
     order = np.argsort(beats_s)
-    strip = Strip(mv, beats_s[order], kinds[order], source.fold)
+    strip = Strip(mv, beats_s[order], kinds[order])
     strip.weight[:, NOISE] = 0.3
     strip.notable_s = run_s[:1]
     return strip
@@ -151,5 +205,6 @@ def with_run(source, donor, rng):
 def empty():
     """No heart at all, for noise to be added to."""
     strip = Strip(np.zeros(len(_T_S)), np.empty(0), np.empty(0))
-    strip.weight[:, [BEAT, FIBRILLATION]] = 0.7
+    strip.weight[:, [BEAT, FIBRILLATION, RUN]] = 0.7
+    strip.weight[:, STANDSTILL] = 0  # noise alone does not say what it covers
     return strip

@@ -1,0 +1,157 @@
+"""Arrests on a chest strap: through artefact, motion and gaps, and what only looks like one."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from physio.episodes import latest
+from physio.monitor import EcgMonitor
+from physio.rhythm.movement import Movement
+from physio.settings import Settings
+from physio.snapshots import restore_ecg, snapshot_ecg
+from tests.support.hearts import alarms, ecg, named, watch
+from tests.support.wards import through_storage
+
+HZ = 130
+
+
+def strap(seconds, **script):
+    return ecg(seconds, HZ, **script)
+
+
+def quiet(seconds):
+    return np.random.default_rng(1).normal(0, 0.01, round(seconds * HZ))
+
+
+def handling(seconds, size_mv=3.0):
+    white = np.random.default_rng(2).laplace(size=round(seconds * HZ)) ** 3
+    mv = signal.lfilter([1], [1, -0.9], white)
+    return size_mv * mv / mv.std()
+
+
+def wave(seconds, hz, size_mv):
+    return size_mv * np.sin(2 * np.pi * hz * np.arange(round(seconds * HZ)) / HZ)
+
+
+def high(episodes):
+    return [episode.kind for episode in episodes if episode.priority == "high"]
+
+
+@pytest.mark.parametrize("hz", [4, 5, 7])
+@pytest.mark.parametrize(
+    ("gain", "script"),
+    [(1, {}), (0.35, {}), (1, {"vt": (0, 40), "other_bpm": 70})],
+    ids=["usual", "small", "wide"],
+)
+def test_tremor_over_a_beating_heart_is_no_arrest(gain, script, hz):
+    mv = strap(40, **script)
+    mv[15 * HZ :] += wave(25, hz, 0.55)
+    assert {kind for kind, _ in alarms(gain * mv, HZ)} <= {"noisy"}
+
+
+def test_vf_shows_through_tremor():
+    mv = strap(35, vf=(20, 35)) + wave(35, 5, 0.3)
+    assert high(watch(mv, HZ)[1])[-1] == "vf"
+
+
+@pytest.mark.parametrize("hz", [50, 60])
+@pytest.mark.parametrize("size_mv", [0.25, 3])
+def test_a_strap_that_comes_off_and_hums_is_off(hz, size_mv):
+    mv = np.concatenate([strap(15), handling(2), quiet(25) + wave(25, hz, size_mv)])
+    assert alarms(mv, HZ) == [("lead_off", "low")]
+
+
+def test_hum_that_lay_under_the_beats_does_not_hide_their_end():
+    mv = strap(30, asystole=(20, 30)) + wave(30, 50, 1.0)
+    assert alarms(mv, HZ) == [("asystole", "high")]
+
+
+def test_a_recorder_that_is_handled_and_never_worn_has_no_heart():
+    mv = np.concatenate([quiet(6), handling(3, 8), quiet(12), handling(5, 1), quiet(12)])
+    beats, episodes = watch(mv + wave(38, 50, 0.3), HZ)
+    assert beats == []
+    assert {episode.kind for episode in episodes} <= {"lead_off", "noisy"}
+
+
+@pytest.mark.parametrize(
+    ("between", "contact", "movement", "could_be_off"),
+    [
+        (handling(3), None, Movement(), True),
+        (quiet(3), None, Movement(handled=True), True),
+        (quiet(3), None, Movement(), False),
+        (handling(3), True, Movement(), False),
+        (handling(3), None, Movement(collapsed=True), False),
+    ],
+    ids=["noise", "handled", "clean", "on the skin", "collapsed"],
+)
+def test_silence_always_sounds_and_says_if_the_strap_could_be_off(
+    between, contact, movement, could_be_off
+):
+    monitor = EcgMonitor(HZ, movement=movement)
+    monitor.feed(np.concatenate([strap(15), between, quiet(9)]), contact=contact)
+    assert high(monitor.active) == ["asystole"]
+    assert monitor.could_be_off is could_be_off
+    restored = restore_ecg(through_storage(snapshot_ecg(monitor)), Settings())
+    assert restored.could_be_off is could_be_off
+
+
+def test_standstill_from_a_coarse_converter_is_an_exactly_flat_line_and_sounds():
+    mv = np.concatenate([strap(20, asystole=(19, 20)), np.zeros(15 * HZ)])
+    monitor = EcgMonitor(HZ)
+    assert named(monitor.feed(np.round(mv / 0.05) * 0.05).episodes) == [("asystole", "high")]
+    assert monitor.could_be_off
+
+
+@pytest.mark.parametrize("kind", ["vf", "asystole"])
+def test_motion_delays_an_arrest_by_seconds_and_never_hides_it(kind):
+    def delay_s(**shown):
+        monitor = EcgMonitor(HZ, movement=Movement(**shown))
+        episodes = monitor.feed(strap(32, **{kind: (15, 32)})).episodes
+        return min(e.raised_s for e in episodes if e.kind == kind) - 15
+
+    at_rest_s = delay_s(still=True)
+    assert delay_s(collapsed=True, handled=True) <= at_rest_s < 6
+    assert at_rest_s < delay_s(handled=True) < delay_s(walking=True) < at_rest_s + 8
+
+
+def test_a_few_seconds_like_vf_in_someone_who_walks_on_are_not_high():
+    monitor = EcgMonitor(HZ, movement=Movement(walking=True, active=True))
+    assert high(monitor.feed(strap(35, vf=(15, 22))).episodes) == []
+
+
+def test_vf_holds_through_compressions_and_a_shock_until_beats_are_back():
+    compressions = wave(20, 1.8, 2) + handling(20, 0.5)
+    shock = np.full(3 * HZ, 5.0)
+    vf = strap(27, vf=(15, 27))
+    mv = np.concatenate([vf, compressions, shock, quiet(3), vf[-5 * HZ :], strap(20)])
+    (episode,) = (e for e in watch(mv, HZ)[1] if e.priority == "high")
+    assert episode.kind == "vf"
+    assert 58 < episode.end_s < 70
+
+
+@pytest.mark.parametrize(
+    "script", [{"vf": (15, 30)}, {"asystole": (15, 30)}, {"vt": (15, 30)}, {"other_rate": (15, 30)}]
+)
+def test_no_finding_outlives_a_gap(script):
+    monitor = EcgMonitor(HZ)
+    assert high(monitor.feed(strap(30, **script)).episodes)
+    changes = monitor.skip(180).episodes
+    assert monitor.active == []
+    changes += monitor.feed(strap(10)).episodes
+    assert all(episode.end_s is not None and episode.end_s < 31 for episode in changes)
+
+
+def test_vf_is_one_episode_across_a_gap_of_seconds():
+    monitor, mv = EcgMonitor(HZ), strap(40, vf=(15, 40))
+    parts = [monitor.feed(mv[: 25 * HZ]), monitor.skip(6), monitor.feed(mv[31 * HZ :])]
+    (episode,) = latest([episode for part in parts for episode in part.episodes])
+    assert (episode.kind, episode.end_s) == ("vf", None)
+
+
+def test_an_arrest_gives_way_to_a_lead_that_stays_off():
+    monitor = EcgMonitor(HZ)
+    monitor.feed(np.concatenate([strap(25, vf=(15, 25)), np.full(15 * HZ, np.nan)]))
+    assert high(monitor.active) == ["vf"]
+    monitor.feed(np.full(15 * HZ, np.nan))
+    assert named(monitor.active) == [("lead_off", "low")]
+    assert high(monitor.feed(strap(10)).episodes) == []
