@@ -11,8 +11,21 @@ from domain.events import Status
 from domain.site import Site
 from fusion_server.ward.alarms.kinds import KINDS
 
-# The headline and the finding of the rules that page under default settings.
+_PLACES = (
+    "bathroom",
+    "room",
+    "exit",
+    "restricted",
+)  # the first that holds a point names it
+_NEAR_M = 5.0
+# The headline and the finding of each rule, as the display words them.
 _RULES = {
+    "exit": ("At an exit", "went to an exit"),
+    "restricted": ("In a restricted area", "went into a restricted area"),
+    "out_of_bed": ("Out of bed a long time", "not back in bed"),
+    "no_movement": ("Not moving", "no movement seen"),
+    "other_bedroom": ("In another's bedroom", "went into another resident's bedroom"),
+    "hard_landing": ("May have fallen", "landed hard"),
     "bed_exit": ("Getting out of bed alone", "at risk of falling, and up with nobody there"),
     "too_long": ("In one place a long time", "has not come out"),
     "on_floor": ("On the floor", "seen on the floor"),
@@ -53,16 +66,36 @@ def concerned(alarm: Alarm, name: Callable[[str], str | None]) -> str | None:
 
 
 def _place(alarm: Alarm, site: Site, status: Status | None) -> str | None:
+    """The zone whose rule was broken, if one was, and where the person is now."""
+    zone = next((zone.name for zone in site.zones if zone.id == alarm.zone), None)
+    here = _whereabouts(alarm, site, status)
+    if zone is None or here is None or here in (zone, f"near {zone}"):
+        return zone or here
+    return zone if here.endswith("(assumed)") else f"{zone} (now: {here})"
+
+
+def _whereabouts(alarm: Alarm, site: Site, status: Status | None) -> str | None:
     if status and status.heard_in:
         return status.heard_in
     x, y = (None, None) if alarm.assumed else (alarm.x, alarm.y)
     if status and (seen := status.last_seen) and seen.t >= alarm.raised_at:
         x, y = seen.x, seen.y
     if x is not None and y is not None:
-        for kind in ("bathroom", "room"):
-            for zone in site.zones:
-                if zone.kind == kind and shapely.intersects_xy(shapely.Polygon(zone.corners), x, y):
-                    return zone.name
-        return None
+        return _room_at(site, shapely.Point(x, y))
     room = site.person(alarm.person).room if alarm.person else None
     return next((f"{zone.name} (assumed)" for zone in site.zones if zone.id == room), None)
+
+
+def _room_at(site: Site, point: shapely.Point) -> str | None:
+    """A corridor that nobody has drawn is told by what is nearest."""
+    places = [
+        (shapely.Polygon(zone.corners).distance(point), _PLACES.index(zone.kind), zone.name)
+        for zone in site.zones
+        if zone.kind in _PLACES
+    ]
+    if not places:
+        return None
+    metres, _, name = min(places)
+    if metres > _NEAR_M:
+        return None
+    return name if metres == 0 else f"near {name}"

@@ -1,14 +1,17 @@
 """Which routes hear of an alarm's revision. The ward decides how far an alarm has escalated."""
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 
 from domain.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
 from domain.broker import AlarmNews
 from domain.site import Site
-from fusion_server.notify.mail import recipients
+from fusion_server.notify.composer import tells_staff
+from fusion_server.notify.mail import goes_to_contacts, recipients
+from fusion_server.notify.ntfy_address import ntfy_address
+from fusion_server.notify.senders import own_recipients
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.message_routes import Route
-from fusion_server.store.outbox import cancel, enqueue, routes_told
+from fusion_server.store.outbox import Delivery, cancel, enqueue, last_told
 
 OUTBOX_READER = "outbox"
 _SOUNDS_AGAIN = (
@@ -38,7 +41,29 @@ def should_send(route: Route, alarm: Alarm, *, told: bool) -> bool:
         return told or reaches(route, alarm)
     if not reaches(route, alarm) or not alarm.is_open:
         return False
-    return not told or (route.level <= NURSE_IN_CHARGE and alarm.state in _SOUNDS_AGAIN)
+    sounds_again = alarm.state in _SOUNDS_AGAIN and alarm.acknowledged_at is None
+    return not told or (route.level <= NURSE_IN_CHARGE and sounds_again)
+
+
+def is_outdated(route: Route, last: AlarmNews, news: AlarmNews) -> bool:
+    """Whether staff must be told that their last message no longer holds.
+
+    All hear who has answered, and of a corrected name. Lesser changes go only where a message
+    takes the place of the last, and so makes no sound.
+    """
+    if not tells_staff(route):
+        return False
+    was, alarm = last.alarm, news.alarm
+    replaces = route.kind == "push" or ntfy_address(route) is not None
+    if not alarm.is_open:
+        return replaces
+    if (was.acknowledged_at is None) != (alarm.acknowledged_at is None):
+        return alarm.acknowledged_at is not None or replaces
+    if last.who != news.who and (was.person or alarm.person):
+        return True
+    moved = alarm.state == AlarmState.UPDATED and last.place != news.place
+    answers = (was.acknowledged_at, was.attended_at), (alarm.acknowledged_at, alarm.attended_at)
+    return replaces and (moved or answers[0] != answers[1])
 
 
 def plan(
@@ -47,13 +72,47 @@ def plan(
     """Fill the outbox and move the reader on in one transaction, so that a crash loses nothing."""
     with db.begin() as connection:
         for sequence, news in unread:
-            alarm, told = news.alarm, routes_told(connection, news.alarm.id)
+            told = last_told(connection, news.alarm.id)
             for route in routes:
-                send = should_send(route, alarm, told=route.id in told)
-                for_people = route.kind != "webhook" or route.level == FAMILY
-                if for_people and (send or not alarm.is_open):  # what still waits is out of date
-                    cancel(connection, alarm.id, route.id, now)
-                if send:
-                    for recipient in recipients(route, alarm, site) or [""]:
-                        enqueue(connection, route, news, recipient, now)
+                _plan_route(connection, route, news, told.get(route.id), site, now)
             mark_read(connection, OUTBOX_READER, sequence)
+
+
+def plan_again(db: Engine, routes: list[Route], alarm_id: str, now: float) -> None:
+    """Repeat the last message to staff, for there is more to say than the alarm itself holds."""
+    with db.begin() as connection:
+        connection.exec_driver_sql("BEGIN IMMEDIATE")  # or it might follow a newer one
+        told = last_told(connection, alarm_id)
+        for route in filter(tells_staff, routes):
+            if (last := told.get(route.id)) and last.news.alarm.is_open:
+                cancel(connection, alarm_id, route.id, now)
+                for to in own_recipients(route):
+                    edition = last.edition + 1
+                    enqueue(connection, route, last.news, to, now, call=last.call, edition=edition)
+
+
+def _plan_route(
+    connection: Connection,
+    route: Route,
+    news: AlarmNews,
+    last: Delivery | None,
+    site: Site,
+    now: float,
+) -> None:
+    alarm = news.alarm
+    calls = should_send(route, alarm, told=last is not None)
+    sends = calls or (last is not None and is_outdated(route, last.news, news))
+    for_people = route.kind != "webhook" or route.level == FAMILY
+    if for_people and (sends or not alarm.is_open):  # what still waits is out of date
+        cancel(connection, alarm.id, route.id, now)
+    if not sends:
+        return
+    call = last.call if last and not calls else alarm.revision
+    earlier = None
+    if last and last.state != "delivered":
+        earlier = last.earlier_call
+    if last and calls:
+        earlier = earlier or last.call
+    to = recipients(route, alarm, site) if goes_to_contacts(route) else own_recipients(route)
+    for recipient in to or [""]:
+        enqueue(connection, route, news, recipient, now, call=call, earlier_call=earlier)

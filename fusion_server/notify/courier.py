@@ -2,24 +2,41 @@
 
 import asyncio
 import logging
+import math
 import time
+from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import NURSE_IN_CHARGE, Alarm
+from domain.alarms import NURSE_IN_CHARGE, Alarm, AlarmState
 from domain.broker import AlarmNews
 from domain.errors import NotDelivered
 from fusion_server.live.display import Display
 from fusion_server.live.news import alarm_news
-from fusion_server.notify.chain import OUTBOX_READER, plan, reaches
-from fusion_server.notify.senders import NobodyToTell, send, send_heartbeat
+from fusion_server.notify.chain import OUTBOX_READER, plan, plan_again, reaches
+from fusion_server.notify.composer import Composer, tells_staff
+from fusion_server.notify.failures import NobodyToTell, PhoneGone, RateLimited
+from fusion_server.notify.message import Message
+from fusion_server.notify.ntfy import withdraw
+from fusion_server.notify.ntfy_address import NtfyAddress, ntfy_address
+from fusion_server.notify.pacing import (
+    LIST_EVERY_S,
+    Allowance,
+    Urgency,
+    gravest_first,
+    next_batch,
+    urgency,
+)
+from fusion_server.notify.senders import own_recipients, send, send_heartbeat
 from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import unread_alarms
-from fusion_server.store.message_routes import Route, load_routes
+from fusion_server.store.message_routes import Route, delete_route, load_routes
 from fusion_server.store.outbox import Delivery, State, queued, record_attempt
 
 log = logging.getLogger(__name__)
@@ -29,6 +46,10 @@ _LONGEST_WAIT_S = 30.0
 _GIVE_UP_S = 24 * 3600.0
 _UNPLANNED_S = 3.0
 _TURN_S = 2.0  # then the outbox is read again, in case something graver has come
+_AUTHOR_WAIT_S = 3.0  # for the care log to say who answered
+_RATE_LIMIT_RETRY_S = 1.0
+_RATE_LIMIT_FAILS_S = 30.0
+_GONE_SHOWN_S = 600.0
 
 
 @dataclass
@@ -38,6 +59,9 @@ class _Lane:
     failures: int = 0  # in a row
     sent: set[int] = field(default_factory=set)  # but perhaps not yet marked so in the database
     failed_at: dict[tuple[str, str], float] = field(default_factory=dict)  # by alarm and recipient
+    limited_since: float = math.inf  # the rate limit has refused everything from then on
+    resumes_at: float = 0.0
+    listed_at: dict[str, float] = field(default_factory=dict)  # by recipient
 
     def keep_only(self, waiting: list[Delivery]) -> None:
         """A list that was read before a sent one was marked still holds it, so it is kept."""
@@ -46,10 +70,19 @@ class _Lane:
         self.failed_at = {turn: t for turn, t in self.failed_at.items() if turn in turns}
 
     def is_busy(self) -> bool:
-        return self.task is not None and not self.task.done()
+        return time.monotonic() < self.resumes_at or bool(self.task and not self.task.done())
 
     def is_due(self) -> bool:
         return time.monotonic() >= self.due
+
+    def is_failing(self) -> bool:
+        limited = time.monotonic() - self.limited_since > _RATE_LIMIT_FAILS_S
+        return self.failures > 0 or bool(self.failed_at) or limited
+
+    def count(self, *, failed: bool) -> None:
+        self.failures = self.failures + 1 if failed else 0
+        if failed:
+            self.due = time.monotonic() + min(2.0 ** min(self.failures - 1, 10), _LONGEST_WAIT_S)
 
 
 def _turn(delivery: Delivery) -> tuple[str, str]:
@@ -57,20 +90,38 @@ def _turn(delivery: Delivery) -> tuple[str, str]:
 
 
 class Courier:
-    def __init__(self, hub: Hub, display: Display) -> None:
+    def __init__(self, hub: Hub, display: Display, composer: Composer) -> None:
         self._hub, self._display = hub, display
+        self.composer = composer
         self._routes: list[Route] = []
+        self._ntfy: dict[str, NtfyAddress | None] = {}  # by route
+        self._allowances: defaultdict[str, Allowance] = defaultdict(Allowance)  # by ntfy server
+        self._gone_at: dict[str, float] = {}  # phones that their push service dropped, by name
         self._lanes: dict[str, _Lane] = {}
         self._planned: set[str] = set()
         self._threads = ThreadPoolExecutor(16, "courier")  # a slow service must not starve the rest
 
     def is_failing(self, route_id: str) -> bool:
         lane = self._lanes.get(route_id)
-        return lane is not None and (lane.failures > 0 or bool(lane.failed_at))
+        return lane is not None and lane.is_failing()
 
     def note_success(self, route_id: str) -> None:
         if lane := self._lanes.get(route_id):
             lane.failures, lane.due, lane.failed_at = 0, 0.0, {}
+            lane.limited_since = math.inf
+
+    async def ring(self, route: Route, recipient: str, *, nightly: bool) -> None:
+        """Send a test or the night's check, at once and only once."""
+        if route.kind == "heartbeat":
+            await self._in_thread(partial(send_heartbeat, route))
+        else:
+            await self._send(route, partial(self.composer.check, route, recipient, nightly=nightly))
+
+    async def tell_again(self, alarm_id: str) -> None:
+        with suppress(SQLAlchemyError):
+            await asyncio.to_thread(
+                plan_again, self._hub.db, self._routes, alarm_id, self._hub.now()
+            )
 
     async def run(self) -> None:
         self._planned = {alarm.id for alarm in self._hub.alarms.open()}
@@ -107,8 +158,7 @@ class Courier:
                 if mine:
                     lane.task = tasks.create_task(self._deliver(route, lane, mine))
             self._page_unplanned(tasks)
-            failing = [route.name for route in self._routes if self.is_failing(route.id)]
-            self._hub.report_devices(AlarmKind.DELIVERY_FAILED, failing)
+            self._hub.report_devices(AlarmKind.DELIVERY_FAILED, self._failing())
             await asyncio.sleep(0.25)
 
     def _load(self) -> tuple[list[Route], list[Delivery]]:
@@ -116,7 +166,22 @@ class Courier:
         for delivery in waiting:
             if all(route.id != delivery.route for route in routes):
                 self._record(delivery, "cancelled", "Its route was removed.")
-        return routes, waiting
+        self._ntfy = {route.id: ntfy_address(route) for route in routes}
+        to_staff = {route.id for route in routes if tells_staff(route)}
+        return routes, [d for d in waiting if not (d.route in to_staff and self._lacks_author(d))]
+
+    def _lacks_author(self, delivery: Delivery) -> bool:
+        if self._hub.now() - delivery.queued_at > _AUTHOR_WAIT_S:
+            return False
+        alarm = delivery.news.alarm
+        is_answer = alarm.state in (AlarmState.ACKNOWLEDGED, AlarmState.ATTENDED)
+        return is_answer and self.composer.answer_to(alarm) is None
+
+    def _failing(self) -> list[str]:
+        now, names = self._hub.now(), {route.name for route in self._routes}
+        self._gone_at = {name: t for name, t in self._gone_at.items() if now - t < _GONE_SHOWN_S}
+        failing = [route.name for route in self._routes if self.is_failing(route.id)]
+        return failing + [name for name in self._gone_at if name not in names]
 
     def _page_unplanned(self, tasks: asyncio.TaskGroup) -> None:
         """With the database locked or full there is no outbox, and staff must still be told.
@@ -128,61 +193,126 @@ class Courier:
                 self._planned.add(alarm.id)
                 for route in self._routes:
                     if route.level <= NURSE_IN_CHARGE and reaches(route, alarm):
-                        tasks.create_task(self._attempt(route, self._news(alarm)))
+                        tasks.create_task(self._page(route, self._news(alarm)))
+
+    async def _page(self, route: Route, news: AlarmNews) -> None:
+        for recipient in own_recipients(route):
+            with suppress(NotDelivered):
+                await self._send(route, partial(self.composer.about_alarm, route, news, recipient))
 
     async def _deliver(self, route: Route, lane: _Lane, waiting: list[Delivery]) -> None:
-        """The most urgent go first. Each alarm's revisions keep their order."""
-        high = {d.alarm for d in waiting if d.news.alarm.priority == "high"}
-        waiting = sorted(waiting, key=lambda d: d.alarm not in high)
         # What has failed goes last, since the receiver may refuse only one alarm or one address.
-        waiting.sort(key=lambda d: lane.failed_at.get(_turn(d), 0.0))
+        waiting = sorted(gravest_first(waiting), key=lambda d: lane.failed_at.get(_turn(d), 0.0))
+        unmarked = [delivery for delivery in waiting if delivery.id in lane.sent]
+        waiting = [delivery for delivery in waiting if delivery.id not in lane.sent]
         until = time.monotonic() + _TURN_S
-        for delivery in waiting:
-            state: State = "delivered"
-            error = None
-            if is_new := delivery.id not in lane.sent:
-                state, error = await self._attempt(route, delivery.news, delivery.recipient)
-                self._count(lane, failed=state == "queued")
-            if failed := state == "queued":
-                lane.failed_at[_turn(delivery)] = time.monotonic()
-            else:
-                lane.failed_at.pop(_turn(delivery), None)
-            if failed and self._hub.now() - delivery.queued_at > _GIVE_UP_S:
-                state = "failed"
-            if state == "delivered":
-                lane.sent.add(delivery.id)
-            with suppress(SQLAlchemyError):
-                await asyncio.to_thread(self._record, delivery, state, error)
-            if failed or (is_new and time.monotonic() > until):
-                return
+        while time.monotonic() < until and (batch := self._next_batch(route, lane, waiting)):
+            if not await self._attempt(route, lane, batch):
+                break
+            # The route works, so an arrest that failed earlier need wait no longer.
+            done = {delivery.id for delivery in batch}
+            waiting = gravest_first([delivery for delivery in waiting if delivery.id not in done])
+        await self._settle(unmarked, "delivered")
 
-    async def _attempt(
-        self, route: Route, news: AlarmNews, recipient: str = ""
-    ) -> tuple[State, str | None]:
-        loop = asyncio.get_running_loop()
+    def _next_batch(self, route: Route, lane: _Lane, waiting: list[Delivery]) -> list[Delivery]:
+        if (address := self._ntfy.get(route.id)) is None:
+            return waiting[:1]
+        now = time.monotonic()
+        just_listed = {to for to, t in lane.listed_at.items() if now - t < LIST_EVERY_S}
+        return next_batch(waiting, self._allowances[address.server], now, just_listed)
+
+    async def _attempt(self, route: Route, lane: _Lane, batch: list[Delivery]) -> bool:
+        """Send one message. False if the route must now wait."""
+        first = batch[0]
+        if urgency(first) is Urgency.LESSER_CALL and not self._has_to_spare(route, urgency(first)):
+            lane.listed_at[first.recipient] = time.monotonic()
         try:
-            await loop.run_in_executor(self._threads, send, route, news, self._hub.site, recipient)
-        except NobodyToTell as error:
-            return "failed", str(error)
+            await self._send(route, partial(self._compose, route, batch))
+        except RateLimited as error:
+            lane.limited_since = min(lane.limited_since, time.monotonic())
+            lane.resumes_at = time.monotonic() + _RATE_LIMIT_RETRY_S
+            await self._settle(batch, "queued", error)
+            return False
+        except (NobodyToTell, PhoneGone) as error:
+            await self._settle(batch, "failed", error)
+            return isinstance(error, NobodyToTell)
         except NotDelivered as error:
-            return "queued", str(error)
+            lane.count(failed=True)
+            lane.failed_at |= dict.fromkeys(map(_turn, batch), time.monotonic())
+            await self._settle(batch, "queued", error)
+            return False
+        lane.count(failed=False)
+        lane.limited_since = math.inf
+        for delivery in batch:
+            lane.failed_at.pop(_turn(delivery), None)
+            lane.sent.add(delivery.id)
+        await self._settle(batch, "delivered")
+        await self._withdraw_earlier(route, first)
+        return True
+
+    def _compose(self, route: Route, batch: list[Delivery]) -> Message:
+        first = batch[0]
+        if len(batch) > 1:
+            return self.composer.about_several(route, [d.news for d in batch], first.recipient)
+        rings_again = first.call == first.revision and first.edition == 0
+        return self.composer.about_alarm(
+            route, first.news, first.recipient, call=first.call, rings_again=rings_again
+        )
+
+    async def _send(self, route: Route, compose: Callable[[], Message]) -> None:
+        address = self._ntfy.get(route.id)
+        allowance = self._allowances[address.server] if address else Allowance()
+        allowance.spend(time.monotonic())
+        site, key = self._hub.site, self.composer.keys.push
+        try:
+            await self._in_thread(lambda: send(route, compose(), site, key))
+        except RateLimited:
+            allowance.spend(time.monotonic(), math.inf)
+            raise
+        except PhoneGone:
+            self._gone_at[route.name] = self._hub.now()
+            with suppress(SQLAlchemyError):
+                await asyncio.to_thread(delete_route, self._hub.db, route.id)
+            raise
+        except (NotDelivered, NobodyToTell):
+            allowance.spend(time.monotonic(), -1)  # an outage must not use up the allowance
+            raise
         except Exception:
             log.exception("a message could not be sent")
-            return "queued", "Sending failed; the log has the details."
-        return "delivered", None
+            raise NotDelivered("Sending failed; the log has the details.") from None
+
+    async def _withdraw_earlier(self, route: Route, sent: Delivery) -> None:
+        """This only tidies the phone, so it is left undone in a storm, and is not retried."""
+        address, call = self._ntfy.get(route.id), sent.earlier_call
+        if address and call and self._has_to_spare(route, Urgency.LESSER_NEWS):
+            self._allowances[address.server].spend(time.monotonic())
+            with suppress(NotDelivered):
+                await self._in_thread(partial(withdraw, address, sent.recipient, sent.alarm, call))
+
+    def _has_to_spare(self, route: Route, need: Urgency) -> bool:
+        address = self._ntfy.get(route.id)
+        return address is None or self._allowances[address.server].covers(need, time.monotonic())
 
     async def _beat(self, route: Route, lane: _Lane) -> None:
         try:
-            await asyncio.get_running_loop().run_in_executor(self._threads, send_heartbeat, route)
+            await self._in_thread(partial(send_heartbeat, route))
         except NotDelivered:
-            self._count(lane, failed=True)
+            lane.count(failed=True)
         else:
             lane.failures, lane.due = 0, time.monotonic() + _HEARTBEAT_S
 
-    def _count(self, lane: _Lane, *, failed: bool) -> None:
-        lane.failures = lane.failures + 1 if failed else 0
-        if failed:
-            lane.due = time.monotonic() + min(2.0 ** min(lane.failures - 1, 10), _LONGEST_WAIT_S)
+    async def _in_thread(self, work: Callable[[], None]) -> None:
+        await asyncio.get_running_loop().run_in_executor(self._threads, work)
+
+    async def _settle(
+        self, batch: list[Delivery], state: State, error: Exception | None = None
+    ) -> None:
+        reason = str(error) if error else None
+        with suppress(SQLAlchemyError):
+            for delivery in batch:
+                hopeless = state == "queued" and self._hub.now() - delivery.queued_at > _GIVE_UP_S
+                outcome: State = "failed" if hopeless else state
+                await asyncio.to_thread(self._record, delivery, outcome, reason)
 
     def _record(self, delivery: Delivery, state: State, error: str | None) -> None:
         record_attempt(self._hub.db, delivery.id, state, error, self._hub.now())

@@ -8,72 +8,94 @@ from typing import Any
 import msgspec
 
 from domain.alarms import FAMILY
-from domain.broker import AlarmNews
 from domain.errors import InputError, NotDelivered
 from domain.site import Site
+from fusion_server.notify.failures import TIMEOUT_S, NobodyToTell
 from fusion_server.notify.mail import (
     goes_to_contacts,
+    is_mail,
     named_recipients,
     on_the_envelope,
     recipients,
     server_url,
 )
-from fusion_server.notify.wording import words
+from fusion_server.notify.message import Message
+from fusion_server.notify.ntfy import publish, topic_names
+from fusion_server.notify.ntfy_address import ntfy_address
+from fusion_server.notify.push import check_subscription, push
 from fusion_server.store.message_routes import Route
-
-_TIMEOUT_S = 8.0
-
-
-class NobodyToTell(Exception):
-    """Trying again would not help."""
 
 
 def check_route(route: Route) -> None:
-    if route.kind == "apprise":
-        import apprise
+    """It reads the address, and sends nothing."""
+    if route.kind == "push":
+        check_subscription(route)
+    elif route.kind == "apprise":
+        _check_apprise(route)
+    else:
+        check_web_address(route.url)
 
-        if apprise.Apprise.instantiate(route.url) is None:
-            raise InputError("Apprise cannot use this address. One example is ntfy://host/topic.")
-        if route.level == FAMILY and not goes_to_contacts(route):
-            raise InputError(
-                "Family are reached at each resident's own contacts, so this needs the home's mail "
-                "server, as mailtos://user:password@host?from=address, or a webhook."
-            )
-        return
+
+def _check_apprise(route: Route) -> None:
+    import apprise
+
+    if apprise.Apprise.instantiate(route.url) is None:
+        raise InputError("Apprise cannot use this address. One example is ntfy://host/topic.")
+    if (address := ntfy_address(route)) and (fault := address.fault()):
+        raise InputError(fault)
+    if route.level == FAMILY and not goes_to_contacts(route):
+        raise InputError(
+            "Family are reached at each resident's own contacts, so this needs the home's mail "
+            "server, as mailtos://user:password@host?from=address, or a webhook."
+        )
+
+
+def check_web_address(url: str) -> None:
     import httpx
 
     try:
-        address = httpx.URL(route.url)
+        address = httpx.URL(url)
     except httpx.InvalidURL:
         address = httpx.URL()
     if address.scheme not in ("http", "https") or not address.host:
         raise InputError("This needs an address that starts with http:// or https://.")
 
 
-def send(route: Route, news: AlarmNews, site: Site, recipient: str = "") -> None:
-    """With no `recipient`, a mail goes to all whom its route reaches."""
-    title, body = words(route, news, site)
+def own_recipients(route: Route) -> list[str]:
+    """Those whom the address itself names. One who has no name there is the empty string."""
+    address = ntfy_address(route)
+    return (list(topic_names(address)) if address else named_recipients(route)) or [""]
+
+
+def send(route: Route, message: Message, site: Site, push_key: bytes) -> None:
     if route.kind == "webhook":
-        detail = (
-            {"person": news.alarm.person} if route.level == FAMILY else msgspec.to_builtins(news)
-        )
-        _post(route, {"type": "alarm", "title": title, "body": body, **detail})
-        return
-    to = [recipient] if recipient else recipients(route, news.alarm, site)
+        _post(route, _payload(route, message))
+    elif route.kind == "push":
+        push(route, message, push_key)
+    elif address := ntfy_address(route):
+        publish(address, message)
+    else:
+        _apprise(route, _mail_to(route, message, site), message)
+
+
+def _payload(route: Route, message: Message) -> dict[str, object]:
+    said = {"title": message.title, "body": message.body}
+    if (news := message.news) is None:
+        return {"type": "test", **said}
+    detail = {"person": news.alarm.person} if route.level == FAMILY else msgspec.to_builtins(news)
+    return {"type": "alarm", **said, **detail}
+
+
+def _mail_to(route: Route, message: Message, site: Site) -> list[str]:
+    """With no recipient in the message, a mail goes to all whom its route reaches."""
+    if "@" in message.recipient and is_mail(route):
+        return [message.recipient]
+    if message.news is None:
+        return named_recipients(route)
+    to = recipients(route, message.news.alarm, site)
     if goes_to_contacts(route) and not to:
         raise NobodyToTell("The resident has no contact with an email address.")
-    _apprise(route, to, title, body, urgent=news.alarm.priority == "high")
-
-
-def send_test(route: Route, site: Site) -> None:
-    title = " ".join(f"Test from {site.name}".split())
-    body = "This is a test of Wardwatch's messages. Nobody needs help."
-    if route.kind == "heartbeat":
-        send_heartbeat(route)
-    elif route.kind == "webhook":
-        _post(route, {"type": "test", "title": title, "body": body})
-    else:
-        _apprise(route, named_recipients(route), title, body)
+    return to
 
 
 def send_heartbeat(route: Route) -> None:
@@ -101,16 +123,16 @@ def _request(
     import httpx
 
     try:
-        with httpx.stream(method, url, content=body, headers=headers, timeout=_TIMEOUT_S) as answer:
+        with httpx.stream(method, url, content=body, headers=headers, timeout=TIMEOUT_S) as answer:
             if not answer.is_success:
                 raise NotDelivered(f"The receiver answered {answer.status_code}.")
     except httpx.TimeoutException:
-        raise NotDelivered(f"The receiver did not answer within {_TIMEOUT_S:g} s.") from None
+        raise NotDelivered(f"The receiver did not answer within {TIMEOUT_S:g} s.") from None
     except httpx.HTTPError:
         raise NotDelivered("The receiver cannot be reached.") from None
 
 
-def _apprise(route: Route, to: list[str], title: str, body: str, *, urgent: bool = False) -> None:
+def _apprise(route: Route, to: list[str], message: Message) -> None:
     import apprise
 
     service: Any = apprise.Apprise.instantiate(server_url(route) if to else route.url)
@@ -118,8 +140,11 @@ def _apprise(route: Route, to: list[str], title: str, body: str, *, urgent: bool
         raise NotDelivered("Apprise cannot use this address.")
     if to:
         service.targets = [(False, on_the_envelope(address)) for address in to]
-    service.socket_connect_timeout = service.socket_read_timeout = _TIMEOUT_S
-    kind = apprise.NotifyType.FAILURE if urgent else apprise.NotifyType.WARNING
+    service.socket_connect_timeout = service.socket_read_timeout = TIMEOUT_S
+    kind = apprise.NotifyType.FAILURE if message.loudness == "high" else apprise.NotifyType.WARNING
     sender = apprise.Apprise(service)
-    if not sender.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT):
+    body = message.body
+    if message.ward_url and message.link:
+        body += f"\n{'Answer' if message.button else 'Open'}: {message.ward_url}{message.link}"
+    if not sender.notify(body, message.title, kind, body_format=apprise.NotifyFormat.TEXT):
         raise NotDelivered("The service cannot be reached, or refused the message.")

@@ -4,10 +4,14 @@ from typing import Literal
 
 import msgspec
 
-from domain.alarms import WearerSays
+from domain.alarms import Alarm, WearerSays
 from domain.errors import Conflict, NotAllowed, Unavailable
+from fusion_server.live.display import Display
+from fusion_server.notify.courier import Courier
+from fusion_server.notify.positions import Fix, Positions
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
+from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.timers import ANSWER_WITHIN_S
 
 _LISTENING_EVERY_S = 20.0
@@ -18,11 +22,16 @@ class Prompt(msgspec.Struct, frozen=True, kw_only=True):
     asking: bool
     seconds_left: int | None
     help: Literal["called", "coming"] | None
+    shares_gps: bool  # so the page asks for the browser's permission, before any emergency
+    wants_position: bool
 
 
 class WearerPage:
-    def __init__(self, hub: Hub) -> None:
-        self._hub = hub
+    def __init__(
+        self, hub: Hub, display: Display, positions: Positions, courier: Courier | None
+    ) -> None:
+        self._hub, self._display, self._courier = hub, display, courier
+        self._positions = positions
         self._listening_at: dict[str, float] = {}
 
     def wearer(self, actor: Actor, device: str | None) -> str:
@@ -47,14 +56,46 @@ class WearerPage:
         waits = [a.raised_at + ANSWER_WITHIN_S - now for a in asked if a.answer == "asking"]
         urgent = [alarm for alarm in own if alarm.priority == "high"]
         coming = any(alarm.acknowledged_at is not None for alarm in urgent)
+        wants_position = bool(self._unplaced_alarms(person))
+        if not wants_position:
+            self._positions.forget(person)
         return Prompt(
             name=hub.site.person(person).name or None,
             asking=bool(asked),
             seconds_left=max(round(max(waits)), 0) if waits else None,
             help=("coming" if coming else "called") if urgent else None,
+            shares_gps=hub.site.person(person).shares_gps,
+            wants_position=wants_position,
         )
 
     def say(self, person: str, says: Literal["ok", "help"]) -> None:
         if not self._hub.ward.running:
             raise Unavailable("Wardwatch is not running. Use the call bell.")
         self._hub.submit(WearerSays(person=person, says=says))
+
+    async def locate(
+        self, person: str, latitude: float, longitude: float, accuracy_m: float
+    ) -> None:
+        """A position that was not asked for is dropped."""
+        if not (alarms := self._unplaced_alarms(person)):
+            raise Conflict("No position is wanted now.")
+        fix = Fix(t=self._hub.now(), latitude=latitude, longitude=longitude, accuracy_m=accuracy_m)
+        if self._positions.add(person, fix) and self._courier:
+            for alarm in alarms:
+                await self._courier.tell_again(alarm.id)
+
+    def position(self, alarm_id: str) -> Fix | None:
+        alarm = self._hub.alarms.latest.get(alarm_id)
+        return self._positions.of(alarm, self._hub.site) if alarm else None
+
+    def _unplaced_alarms(self, person: str) -> list[Alarm]:
+        """Those for which staff must find someone who shares their GPS and whom no scanner sees."""
+        seen = (p.person for p in self._display.presences() if p.seen and not p.presumed)
+        if not self._hub.site.person(person).shares_gps or person in seen:
+            return []
+        return [
+            alarm
+            for alarm in self._hub.alarms.open()
+            if alarm.person == person and not (alarm.practice or alarm.presumed)
+            if alarm.priority != "low" and KINDS[alarm.kind].group != "technical"
+        ]

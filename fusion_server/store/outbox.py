@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import msgspec
@@ -15,6 +16,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    func,
     select,
 )
 from sqlalchemy.dialects.sqlite import insert
@@ -67,13 +69,21 @@ class Delivery:
     earlier_call: int | None  # the one before that, whose message is now to be withdrawn
     edition: int  # grows when the same revision is sent again with more to say
 
-    @property
+    @cached_property
     def news(self) -> AlarmNews:
         return msgspec.json.decode(self.body, type=AlarmNews)
 
 
 def enqueue(
-    connection: Connection, route: Route, news: AlarmNews, recipient: str, now: float
+    connection: Connection,
+    route: Route,
+    news: AlarmNews,
+    recipient: str,
+    now: float,
+    *,
+    call: int | None = None,
+    earlier_call: int | None = None,
+    edition: int = 0,
 ) -> None:
     row = insert(outbox).values(
         route=route.id,
@@ -86,12 +96,18 @@ def enqueue(
         queued_at=now,
         attempts=0,
         recipient=recipient,
+        call=call,
+        earlier_call=earlier_call,
+        edition=edition,
     )
     connection.execute(row.on_conflict_do_nothing())
 
 
-def routes_told(connection: Connection, alarm_id: str) -> set[str]:
-    return set(connection.scalars(select(outbox.c.route).where(outbox.c.alarm == alarm_id)))
+def last_told(connection: Connection, alarm_id: str) -> dict[str, Delivery]:
+    """For each route that has had a message about the alarm, the newest."""
+    newest = select(func.max(outbox.c.id)).where(outbox.c.alarm == alarm_id)
+    query = select(outbox).where(outbox.c.id.in_(newest.group_by(outbox.c.route)))
+    return {row["route"]: Delivery(**row) for row in connection.execute(query).mappings()}
 
 
 def cancel(connection: Connection, alarm_id: str, route_id: str, now: float) -> None:

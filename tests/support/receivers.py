@@ -1,12 +1,18 @@
 """A real mail server and a real web server, which keep what they are sent."""
 
+import base64
 import email
+import json
+import os
 import threading
 from contextlib import contextmanager
 from email import policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import http_ece
 from aiosmtpd.controller import Controller
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from tests.support.broker import free_port
 
@@ -40,10 +46,14 @@ def mail_server():
 
 @contextmanager
 def web_server():
+    """It answers 410 at /gone, and to a body with the word "refused"."""
+
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status = 500 if self.path in server.broken else 200
+            if self.path.startswith("/gone") or b"refused" in body:
+                status = 410
             if status == 200:
                 server.calls.append((self.path, self.headers, body))
             self.send_response(status)
@@ -62,3 +72,22 @@ def web_server():
             yield server
         finally:
             server.shutdown()
+
+
+class PushedPhone:
+    """A browser's end of Web Push, with a `web_server` as its push service."""
+
+    def __init__(self, server, path):
+        self._server, self._path = server, path
+        self._key, self._auth = ec.generate_private_key(ec.SECP256R1()), os.urandom(16)
+        public = self._key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
+        keys = {"p256dh": public, "auth": self._auth}
+        self.subscription = {
+            "endpoint": f"http://{server.address}{path}",
+            "keys": {k: base64.urlsafe_b64encode(v).decode().rstrip("=") for k, v in keys.items()},
+        }
+
+    def messages(self, words=""):
+        bodies = (body for _, _, body in self._server.got(self._path))
+        texts = (http_ece.decrypt(b, private_key=self._key, auth_secret=self._auth) for b in bodies)
+        return [message for message in map(json.loads, texts) if words in message["title"]]

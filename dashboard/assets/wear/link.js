@@ -65,8 +65,8 @@ export class Link {
     return "joined";
   }
 
-  async call(method, path, body) {
-    const result = await request(method, path, body, { Authorization: `Bearer ${this.grant.token}` });
+  async call(method, path, body, type = "text/plain") {
+    const result = await request(method, path, body, { Authorization: `Bearer ${this.grant.token}`, "Content-Type": type });
     if (result.status) this.refused = result.status === 403;
     return result;
   }

@@ -1,5 +1,6 @@
 // The wearer's page: it streams this phone's motion, and says plainly when it does not.
 
+import { Locator } from "../pocket/locator.js";
 import { Link, keepUnsentCall, unsentCall } from "./link.js";
 import { IS_APPLE, Motion, askForMotion, unixTime } from "./motion.js";
 import { createView } from "./view.js";
@@ -7,11 +8,15 @@ import { language, say } from "./words.js";
 
 const STALE_S = 4;
 const GAP_SHOWN_S = 120;
+const HEARD_LASTS_S = 15;
 
 const link = new Link();
 const motion = new Motion((block) => link.send(block));
+const locator = new Locator((position) => link.call("POST", "/api/wearer/position", JSON.stringify(position), "application/json"));
 const draw = createView(document.querySelector(".wear"), {
   start,
+  testSound: () => setTimeout(buzz, 200), // once the tap has started the sound
+  allowGps: () => locator.ask(),
   help: () => answer("help"),
   allRight: () => answer("all-right"),
 });
@@ -23,6 +28,7 @@ let hiddenAt = null;
 let gap = null;
 let wakeLock = null;
 let wearer = {};
+let heardAt = 0;
 let unsent = unsentCall(); // {word, since}: an answer that the ward has not confirmed yet
 let sound = null;
 
@@ -48,7 +54,9 @@ function note(now) {
 }
 
 function call(now) {
+  if (link.refused) return wearer.help || wearer.asking || unsent?.word === "help" ? "cutOff" : null;
   if (unsent?.word === "help") return now - unsent.since > STALE_S / 2 ? "unsent" : "calling";
+  if (wearer.help && !wearer.asking && now - heardAt > HEARD_LASTS_S) return "cutOff";
   return wearer.asking ? "asking" : wearer.help;
 }
 
@@ -61,7 +69,9 @@ function show() {
     note: note(now),
     call: call(now),
     mayAnswer: wearer.asking || call(now) === "unsent",
-    staff: wearer.help,
+    staff: now - heardAt > HEARD_LASTS_S ? null : wearer.help,
+    needsTap: link.grant && !link.refused && sound?.state !== "running",
+    gps: wearer.shares_gps && !link.refused ? locator.state : null,
     secondsLeft: wearer.seconds_left,
     pushUrl: query && !link.refused ? `${location.origin}/api/push/sensor-logger?${new URLSearchParams(query)}` : null,
   });
@@ -95,7 +105,8 @@ async function talk() {
     if (unsent === said && (ok || said.word !== "help")) keepUnsentCall((unsent = null));
   }
   const { ok, answer: heard } = await link.call("GET", "/api/wearer");
-  if (ok && heard) wearer = heard;
+  if (ok && heard) [wearer, heardAt] = [heard, unixTime()];
+  locator.follow(Boolean(wearer.wants_position && !link.refused));
   show();
 }
 
@@ -137,11 +148,13 @@ document.addEventListener("visibilitychange", () => {
   show();
 });
 addEventListener("click", () => {
+  if (navigator.audioSession) navigator.audioSession.type = "playback"; // or an iPhone's silent switch mutes it
   sound ??= new AudioContext(); // browsers allow sound only after a tap
+  if (sound.state !== "running") sound.resume().then(show);
   show();
 });
 addEventListener("hashchange", enrol);
-addEventListener("beforeunload", (event) => unsent?.word === "help" && event.preventDefault());
+addEventListener("beforeunload", (event) => unsent?.word === "help" && !link.refused && event.preventDefault());
 setInterval(show, 500);
 setInterval(sendBattery, 60_000);
 

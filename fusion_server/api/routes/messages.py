@@ -23,10 +23,21 @@ async def overview(messages: Service, _: Administrator) -> Response:
 async def add_route(
     fields: Annotated[dict[str, Any], Body()], messages: Service, actor: Administrator
 ) -> Response:
-    """Takes `name`, `kind`, `url`, `level`, `priority` and `unconfirmed`. A webhook's secret is
-    in this answer, and in no later one."""
+    """Takes `name`, `kind`, `url`, `level`, `priority`, `unconfirmed` and `ward_url`. A webhook's
+    secret is in this answer, and in no later one."""
     route = await messages.add_route(actor, fields)
     return as_json({"id": route.id, "secret": route.secret})
+
+
+@router.patch("/routes/{route_id}")
+async def edit_route(
+    route_id: str,
+    fields: Annotated[dict[str, Any], Body()],
+    messages: Service,
+    actor: Administrator,
+) -> None:
+    """Takes any of the same fields but `kind`."""
+    await messages.edit_route(actor, route_id, fields)
 
 
 @router.delete("/routes/{route_id}")

@@ -3,14 +3,16 @@ from msgspec.structs import replace
 
 from domain.alarms import EMERGENCY_CONTACT, FAMILY, NURSE_IN_CHARGE, Alarm
 from domain.errors import InputError
-from domain.site import Person, Site
+from domain.site import Escalation, Person, Site
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import plan
+from fusion_server.notify.coverage import gaps
 from fusion_server.notify.senders import check_route
 from fusion_server.notify.wording import words
 from fusion_server.store.database import open_database
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import queued
+from fusion_server.ward.alarms.timers import revision_due
 
 SITE = Site(name="East", time_zone="Asia/Taipei", people=(Person(id="r1", name="Ann\r\nBcc: x"),))
 VF = Alarm(
@@ -91,8 +93,45 @@ def test_a_name_cannot_break_a_header_and_family_are_told_no_diagnosis():
         ({"url": "pigeon://loft"}, "Apprise cannot use"),
         ({"kind": "webhook", "url": "file:///etc/passwd"}, "http://"),
         ({"level": FAMILY, "url": "ntfy://localhost/everyone"}, "each resident's own contacts"),
+        ({"url": "ntfy://wardpi"}, "public service"),
+        ({"url": "ntfy://wardpi:8080"}, "public service"),
+        ({"url": "ntfys://192.168.1.5?to=night"}, "public service"),
+        ({"url": "ntfy://user:password@wardpi"}, "valid topic"),
+        ({"url": "ntfy://wardpi/夜班"}, "valid topic"),
+        ({"url": "ntfy://wardpi/night%20shift"}, "valid topic"),
+        ({"url": "ntfy://wardpi/night/day.shift"}, "valid topic"),
+        ({"kind": "push", "url": "https://localhost/push"}, "their own phone"),
     ],
 )
 def test_a_route_that_cannot_work_is_refused(fields, cause):
     with pytest.raises(InputError, match=cause):
         check_route(route("bad", **fields))
+
+
+@pytest.mark.parametrize(
+    "url", ["ntfy://wardpi/night", "ntfy://night?mode=cloud", "https://ntfy.sh/night"]
+)
+def test_the_public_service_may_be_named_in_so_many_words(url):
+    check_route(route("phone", url=url))
+    assert gaps([route("phone", url=url)]) == []
+
+
+def test_stored_routes_that_miss_alarms_or_leak_them_are_flagged():
+    log = route("log", kind="webhook", priority="low")
+    assert "misses exits" in gaps([route("old", priority="high"), log])[0]
+    assert "No route tells the carers" in gaps(CHAIN[1:])[0]
+    assert "public service" in gaps([route("slip", url="ntfy://wardpi")])[0]
+
+
+def test_a_new_route_carries_an_exit(waiting_after):
+    assert waiting_after(kind="zone", rule="exit", priority="medium") == ["carers"]
+
+
+def test_a_home_sets_its_own_times():
+    times = Escalation(nurse_s=20, family_s=30, emergency_contact_s=40, high_reminder_s=60)
+    calling = replace(VF, latched=True, calling_since=0.0)
+    assert revision_due(calling, 19, times) is None
+    assert [revision_due(calling, t, times).escalation for t in (20, 30, 40)] == [1, 2, 3]
+    answered = replace(VF, latched=True, acknowledged_at=5.0)
+    assert revision_due(answered, 64, times) is None
+    assert revision_due(answered, 65, times).state == "reminded"

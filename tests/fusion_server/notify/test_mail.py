@@ -1,16 +1,11 @@
-import asyncio
-import time
-from types import SimpleNamespace
-
 import pytest
 
 from domain.alarms import FAMILY, Alarm
 from domain.site import Contact, Person, Site
-from fusion_server.notify.courier import Courier
 from fusion_server.store.alarms import save_alarms
-from fusion_server.store.database import open_database
 from fusion_server.store.message_routes import Route, save_route
 from fusion_server.store.outbox import deliveries
+from tests.support.couriers import courier_for, run_until
 from tests.support.receivers import mail_server
 
 FALL = Alarm(
@@ -31,30 +26,17 @@ ADDRESSES = (REFUSED, ACCENTED, "a.o'b@example.org", "eve+mum@example.org", "jo@
 @pytest.mark.parametrize("family", [True, False], ids=["family", "staff"])
 def test_each_recipient_gets_one_mail_at_the_exact_address_or_a_visible_failure(tmp_path, family):
     contacts = tuple(Contact(name="Eve", email=address) for address in ADDRESSES)
-    db, failing = open_database(tmp_path), []
-    hub = SimpleNamespace(
-        db=db,
-        site=Site(people=(Person(id="ann", contacts=contacts),)),
-        now=time.time,
-        alarms=SimpleNamespace(open=list),
-        report_devices=lambda _, routes: failing.append(routes),
-    )
+    courier, hub = courier_for(tmp_path, Site(people=(Person(id="ann", contacts=contacts),)))
+    db, failing = hub.db, hub.failing
 
     def tried_again():
         return sum(delivery.attempts > 1 for delivery in deliveries(db, ["a"])) == 2
-
-    async def shift():
-        task = asyncio.create_task(Courier(hub, SimpleNamespace(statuses={})).run())
-        async with asyncio.timeout(60):
-            while not tried_again():
-                await asyncio.sleep(0.1)
-        task.cancel()
 
     with mail_server() as inbox:
         url = inbox.url if family else f"{inbox.url}&to={','.join(ADDRESSES)}"
         save_route(db, Route(id="r", name="Mail", url=url, level=FAMILY if family else 0))
         save_alarms(db, [FALL])
-        asyncio.run(shift())
+        run_until(courier, tried_again)
 
     assert [to for to, _ in inbox] == [
         ["a.o'b@example.org"],

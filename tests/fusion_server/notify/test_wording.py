@@ -1,14 +1,19 @@
 from domain.alarms import Alarm
-from domain.site import Site
+from domain.site import Person, Resuscitation, Site, Zone
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.wording import words
 from fusion_server.store.message_routes import Route
+
+ANN = Person(id="ann", name="Ann", resuscitation=Resuscitation(status="not_for"))
+HALL = Zone(id="h", name="Hall", kind="room", corners=((0, 0), (4, 0), (4, 4), (0, 4)))
+DOOR = Zone(id="d", name="Front door", kind="exit", corners=((4, 0), (5, 0), (5, 1), (4, 1)))
+SITE = Site(name="East", people=(ANN,), zones=(HALL, DOOR))
 
 
 def message(**fields):
     alarm = Alarm(t=9, id="a", revision=2, state="x", priority="high", raised_at=1, **fields)
     route = Route(id="r", name="Night phone", url="ntfy://localhost/night")
-    return words(route, alarm_news(alarm, Site(), "east"), Site())
+    return words(route, alarm_news(alarm, SITE, "east"), SITE)
 
 
 def test_a_network_that_fails_is_not_told_as_one_silent_wearable():
@@ -18,3 +23,18 @@ def test_a_network_that_fails_is_not_told_as_one_silent_wearable():
 
 def test_an_arrest_that_is_no_longer_seen_is_not_told_as_a_recovery():
     assert "or its signal is lost" in message(kind="vf", person="ann", ended_at=9)[1]
+
+
+def test_a_zone_alarm_says_who_what_and_where():
+    title, body = message(kind="zone", rule="exit", zone="d", track=3, x=4.5, y=0.5)
+    assert title == "!!! At an exit · Someone not identified"
+    assert body == "Front door, East\nWent to an exit, at 00:00"
+    assert message(kind="fall", x=2, y=6)[1].startswith("near Hall, East")
+    assert message(kind="vf", person="ann")[1].startswith("Place not known, East")
+
+
+def test_resuscitation_status_comes_with_an_arrest_and_never_under_a_presumed_name():
+    assert "\nNOT for resuscitation\n" in message(kind="vf", person="ann")[1]
+    assert "status not recorded" in message(kind="asystole", person="bob")[1]
+    assert "resuscitation" not in message(kind="fall", person="ann")[1]
+    assert "resuscitation" not in message(kind="vf", person="ann", presumed="bed")[1]

@@ -1,0 +1,68 @@
+// The service worker: it shows what the ward pushes, and answers from the lock screen.
+// It caches nothing, since an old copy of the display would look like a calm ward.
+
+/**
+ * @typedef {{ label: string, path: string }} PushButton
+ * @typedef {{ title: string, body: string, tag: string, silent?: boolean, renotify: boolean,
+ *   link: string, button?: PushButton | null }} Pushed
+ * @typedef {{ waitUntil(work: Promise<unknown>): void }} Extendable
+ * @typedef {object} WorkerScope The part that is used here, since the checker knows only pages.
+ * @property {ServiceWorkerRegistration} registration
+ * @property {{ openWindow(url: string): Promise<unknown> }} clients
+ * @property {() => Promise<void>} skipWaiting
+ * @property {(event: Extendable) => void} oninstall
+ * @property {(event: Extendable & { data: { json(): Pushed } }) => void} onpush
+ * @property {(event: Extendable & { action: string, notification: Notification }) => void}
+ *   onnotificationclick
+ */
+
+const worker = /** @type {WorkerScope} */ (/** @type {unknown} */ (self));
+const ANSWER_TIMEOUT_MS = 20_000;
+const BUZZES_MS = [600, 200, 600, 200, 600];
+
+/** @param {Pushed} message */
+function show(message) {
+  const { title, body, tag, silent, renotify, button } = message;
+  const options = {
+    body,
+    tag,
+    silent,
+    renotify,
+    requireInteraction: !silent,
+    vibrate: silent ? undefined : BUZZES_MS,
+    icon: "/assets/pocket/icon-192.png",
+    actions: button ? [{ action: "answer", title: button.label }] : [],
+    data: message,
+  };
+  return worker.registration.showNotification(title, options);
+}
+
+/**
+ * A carer must never believe in an answer that the ward does not have.
+ * @param {Pushed} message
+ * @param {PushButton} button
+ */
+async function sendAnswer(message, button) {
+  const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
+  const response = await fetch(button.path, { method: "POST", signal }).catch(() => null);
+  if (response?.ok) return;
+  const refusal = await response?.json().catch(() => null);
+  const reason = refusal?.detail ?? "The ward did not confirm your answer. Try again.";
+  await show({
+    ...message,
+    body: `${reason}\n${message.body}`,
+    tag: `${message.tag}-unanswered`, // a newer call may be showing, and must stay
+    renotify: true,
+    button: response && response.status < 500 ? null : button,
+  });
+}
+
+worker.oninstall = (event) => event.waitUntil(worker.skipWaiting());
+worker.onpush = (event) => event.waitUntil(show(event.data.json()));
+worker.onnotificationclick = (event) => {
+  /** @type {Pushed} */
+  const message = event.notification.data;
+  event.notification.close();
+  const button = event.action === "answer" && message.button;
+  event.waitUntil(button ? sendAnswer(message, button) : worker.clients.openWindow(message.link));
+};

@@ -1,0 +1,120 @@
+"""Make a message as it leaves, so that its ticket is fresh and its facts are the latest."""
+
+from collections.abc import Sequence
+
+from domain.alarms import FAMILY, Alarm
+from domain.broker import AlarmNews
+from fusion_server.notify import wording
+from fusion_server.notify.message import Button, Message
+from fusion_server.notify.ntfy_address import ntfy_address
+from fusion_server.notify.positions import Positions
+from fusion_server.notify.tickets import LASTS_S, Shown, Ticket, write_ticket
+from fusion_server.runner.hub import Hub
+from fusion_server.store.care_log import Entry, entries_of
+from fusion_server.store.message_keys import load_keys
+from fusion_server.store.message_routes import Route
+
+_ANSWER_TAKES_S = 15.0  # at most, from the tap to the ward's revision
+
+
+def tells_staff(route: Route) -> bool:
+    return route.kind in ("apprise", "push") and route.level != FAMILY
+
+
+class Composer:
+    """Its methods may read the database, so call them in a thread."""
+
+    def __init__(self, hub: Hub) -> None:
+        self._hub = hub
+        self.keys = load_keys(hub.db)
+        self.positions = Positions()
+        self.own_url = ""  # the server's address on the network, once it listens
+
+    def about_alarm(
+        self,
+        route: Route,
+        news: AlarmNews,
+        recipient: str = "",
+        *,
+        call: int | None = None,
+        rings_again: bool = True,
+    ) -> Message:
+        alarm, site = news.alarm, self._hub.site
+        if not tells_staff(route):
+            title, body = wording.words(route, news, site)
+            return Message(
+                title=title, body=body, loudness=alarm.priority, recipient=recipient, news=news
+            )
+        private = _is_private(route)
+        title, body = wording.words(
+            route, news, site, self.positions.of(alarm, site) if private else None
+        )
+        if not alarm.is_open:
+            title, body = wording.closed_words(news, site)
+        elif alarm.acknowledged_at is not None:
+            answer = self.answer_to(alarm)
+            title = wording.answered_title(news, answer.author if answer else None)
+        calling = alarm.is_open and alarm.acknowledged_at is None
+        shown = Shown(alarm.id, alarm.revision, alarm.t)
+        ticket = self._ticket(route, recipient, shown) if private and alarm.is_open else None
+        return Message(
+            title=title,
+            body=body,
+            loudness=alarm.priority if calling else None,
+            recipient=recipient,
+            news=news,
+            call=call or alarm.revision,
+            rings_again=rings_again,
+            ward_url=route.ward_url or self.own_url,
+            link=f"/answer#{ticket}" if ticket else None,
+            button=Button("I'm going", f"/api/answers/{ticket}") if ticket and calling else None,
+        )
+
+    def about_several(self, route: Route, calls: Sequence[AlarmNews], recipient: str) -> Message:
+        """It has no button: each alarm needs its own answer."""
+        title, body = wording.list_words(calls, self._hub.site)
+        return Message(
+            title=title,
+            body=body,
+            loudness=calls[0].alarm.priority,
+            recipient=recipient,
+            ward_url=route.ward_url or self.own_url,
+            link="/",
+        )
+
+    def check(self, route: Route, recipient: str, *, nightly: bool) -> Message:
+        """It is as loud as an arrest, since that is what it has to prove."""
+        title, body = wording.check_words(self._hub.site, nightly=nightly)
+        answerable = tells_staff(route) and _is_private(route)
+        ticket = self._ticket(route, recipient, None) if answerable else None
+        return Message(
+            title=title,
+            body=body,
+            loudness="high",
+            recipient=recipient,
+            ward_url=route.ward_url or self.own_url,
+            link=f"/answer#{ticket}" if ticket else None,
+            button=Button("It rang", f"/api/answers/{ticket}") if ticket else None,
+        )
+
+    def answer_to(self, alarm: Alarm) -> Entry | None:
+        """The care log's entry for the answer that stands. It is written just after the alarm."""
+        if (answered_at := alarm.acknowledged_at) is None:
+            return None
+        answers = [
+            entry
+            for entry in entries_of(self._hub.db, [alarm.incident])
+            if entry.action == ("acknowledge" if alarm.attended_at is None else "attend")
+            and 0 <= answered_at - entry.t < _ANSWER_TAKES_S
+        ]
+        return answers[-1] if answers else None
+
+    def _ticket(self, route: Route, recipient: str, shown: Shown | None) -> str:
+        ticket = Ticket(route.id, recipient, self._hub.now() + LASTS_S, shown)
+        return write_ticket(self.keys.buttons, ticket, route)
+
+
+def _is_private(route: Route) -> bool:
+    """A stored route that reaches the public service by mistake gets no ticket and no GPS."""
+    address = ntfy_address(route)
+    return address is None or not address.public_unasked
