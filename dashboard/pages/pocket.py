@@ -6,7 +6,7 @@ from fusion_server.services.access import Permission
 PAGE = Page(
     path="/phone",
     title="Phone",
-    order=38,
+    order=None,
     permission=Permission.CARE,
     layout=lambda: browser_module("pocket/page", "pocket panel"),
 )

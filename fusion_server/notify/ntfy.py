@@ -1,5 +1,7 @@
 """Publish to ntfy over plain HTTP. Apprise has no way to replace a message that it has sent."""
 
+from typing import Any
+
 from domain.errors import NotDelivered
 from fusion_server.notify.failures import TIMEOUT_S, RateLimited
 from fusion_server.notify.message import Message
@@ -64,7 +66,7 @@ def _actions(message: Message) -> list[dict[str, object]]:
     return [{"action": "http", "method": "POST", "label": label, "url": url, "clear": True}, view]
 
 
-def _request(address: NtfyAddress, method: str, path: str, fields: object = None) -> None:
+def _request(address: NtfyAddress, method: str, path: str, fields: Any = None) -> None:
     import requests  # as Apprise does, so that the same proxies and authorities hold
 
     try:

@@ -26,7 +26,7 @@ def public_key(key: bytes) -> str:
 
 def check_subscription(route: Route) -> None:
     if route.push_keys is None or route.account is None:
-        raise InputError("A carer adds their own phone, on its Phone page.")
+        raise InputError("A carer adds their own phone, from its Menu.")
     try:
         ec.EllipticCurvePublicKey.from_encoded_point(ec.SECP256R1(), _bytes(route.push_keys.p256dh))
         usable = len(_bytes(route.push_keys.auth)) == _AUTH_BYTES and _is_secure(route.url)

@@ -2,7 +2,6 @@
 import { addWords } from "../language.js";
 
 addWords({
-  "Alarms on this phone": "在這支手機接收警報",
   "Alarms ring on this phone.": "警報會在這支手機響起。",
   "Alarms do not ring on this phone while it is locked.": "這支手機鎖定時不會收到警報。",
   "Alarms ring here for {name}, and answers go under that name.":
