@@ -15,7 +15,9 @@ from fusion_server.services.build import Services
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">
+<link rel="manifest" href="/assets/pocket/manifest.json">
+<link rel="apple-touch-icon" href="/assets/pocket/icon-192.png">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}
 <script src="/assets/module.js"></script>{%renderer%}
 <script type="module" src="/assets/main.js"></script></body>
@@ -26,6 +28,8 @@ _SIGN_IN = """<!DOCTYPE html>
 <html lang="en">
 <head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Sign in to Wardwatch</title><link rel="icon" href="/assets/icon.svg">
+<link rel="manifest" href="/assets/pocket/manifest.json">
+<link rel="apple-touch-icon" href="/assets/pocket/icon-192.png">
 <link rel="stylesheet" href="/assets/base.css">
 <link rel="stylesheet" href="/assets/setup/forms.css">
 </head>

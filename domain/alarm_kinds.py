@@ -52,6 +52,7 @@ class AlarmKind(StrEnum):
     WARD_RESTARTED = auto()
     CLOCK_CHANGED = auto()
     NO_SOUNDING_SCREEN = auto()
+    NO_PHONE = auto()
     STATE_NOT_SAVED = auto()
     STATE_LOST = auto()
     HEART_STATE_LOST = auto()

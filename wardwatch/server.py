@@ -97,13 +97,15 @@ async def _serve(
     certificate, port = _certificate(services.hub.data_dir, address), listener.getsockname()[1]
     app = create_app(services, add_pages)
     services.devices.lan_url = _lan_url(address, port)
+    local_url = address.url(_EVERY_ADDRESS.get(address.host, address.host), port)
+    services.messages.set_own_url(services.devices.lan_url or local_url)
     server = web_server(app, certificate, ws_max_size=MAX_FRAME_BYTES, ws_per_message_deflate=False)
     welcome = _welcome(services, address)
 
     async def accompany() -> None:
         while not server.started:
             await asyncio.sleep(0.02)
-        url = address.url(_EVERY_ADDRESS.get(address.host, address.host), port) + "/"
+        url = local_url + "/"
         print("\n".join([f"Wardwatch is at {url} (Ctrl+C stops it)", *welcome]), flush=True)
         if address.open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -1,5 +1,13 @@
 """One module for each page, or group of pages."""
 
-from dashboard.pages import alarms, facility, live, replay, residents, setup
+from dashboard.pages import alarms, facility, live, pocket, replay, residents, setup
 
-PAGES = (live.PAGE, *alarms.PAGES, residents.PAGE, replay.PAGE, facility.PAGE, *setup.PAGES)
+PAGES = (
+    live.PAGE,
+    *alarms.PAGES,
+    residents.PAGE,
+    replay.PAGE,
+    facility.PAGE,
+    pocket.PAGE,
+    *setup.PAGES,
+)

@@ -6,9 +6,11 @@ import msgspec
 
 from domain.version import VERSION
 from fusion_server.live.frames import LiveMessage
+from fusion_server.services.pocket.answers import TicketView
+from fusion_server.services.pocket.own_phones import PocketOverview
 from fusion_server.services.sessions import SessionInfo
 
-MESSAGES = (LiveMessage, SessionInfo)
+MESSAGES = (LiveMessage, SessionInfo, TicketView, PocketOverview)
 
 if __name__ == "__main__":
     _, schemas = msgspec.json.schema_components(

@@ -189,7 +189,7 @@ class Hub:
     async def _watch_ward(self) -> None:
         while True:
             await self.clock.sleep(0.5)
-            self._publish(self._stoppage.check(self.now()))
+            self._publish(self._stoppage.check(self.now(), self.site.escalation))
 
     async def _watch(self) -> None:
         """Report the edge's own faults, and notice a site that another command has changed."""

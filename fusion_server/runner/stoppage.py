@@ -5,9 +5,11 @@ from collections.abc import Iterable
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction
+from domain.site import Escalation
 from fusion_server.runner.supervisor import START_S, Supervisor
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.timers import USUAL_TIMES
 
 _SILENT_S = 8.0  # the page must be on its way within 10 s
 _CRASHES, _CRASHES_WITHIN_S = 3, 60.0
@@ -34,7 +36,7 @@ class Stoppage:
     def act(self, action: AlarmAction, now: float) -> list[Alarm]:
         return self._book.act(action, now)
 
-    def check(self, now: float) -> list[Alarm]:
+    def check(self, now: float, times: Escalation = USUAL_TIMES) -> list[Alarm]:
         """Call it about twice a second. Returns the alarm's new revisions."""
         step_s, self._checked_at = min(now - self._checked_at, _LONGEST_STEP_S), now
         self._silent_s = self._silent_s + step_s if self._ward.answers == self._answers else 0.0
@@ -43,7 +45,7 @@ class Stoppage:
         self._restarts = self._ward.restarts
         detail = self._what_is_wrong(now)
         causes = [Cause(kind=AlarmKind.MONITORING_STOPPED, detail=detail)] if detail else []
-        return self._book.reconcile(causes, now)
+        return self._book.reconcile(causes, now, times=times)
 
     def _what_is_wrong(self, now: float) -> str | None:
         if sum(now - t < _CRASHES_WITHIN_S for t in self._crashed_at) >= _CRASHES:

@@ -12,7 +12,9 @@ from sqlalchemy import Engine
 from domain.mode import Mode
 from fusion_server.facility.link import BrokerLink
 from fusion_server.live.display import Display
+from fusion_server.notify.composer import Composer
 from fusion_server.notify.courier import Courier
+from fusion_server.notify.night_check import NightCheck
 from fusion_server.records.record_keeper import RecordKeeper
 from fusion_server.runner.clock import Clock
 from fusion_server.runner.hub import Hub, ReplayHub
@@ -27,6 +29,8 @@ from fusion_server.services.health_records import HealthRecords
 from fusion_server.services.ingest import Ingest
 from fusion_server.services.messages import Messages
 from fusion_server.services.people import People
+from fusion_server.services.pocket.answers import Answers
+from fusion_server.services.pocket.own_phones import OwnPhones
 from fusion_server.services.readiness import Readiness
 from fusion_server.services.review.custodian import RecordingCustodian
 from fusion_server.services.review.incidents import Incidents
@@ -71,7 +75,6 @@ class Services:
 
         self.alarms = alarms = Alarms(hub, display)
         self.tracks = Tracks(hub, display, audit)
-        self.wearer_page = WearerPage(hub)
         self.streams = Streams(hub, display, self.care, mode)
         self.shifts = Shifts(hub, display)
         self.records = HealthRecords(hub, display, audit, keeper, simulated=simulated)
@@ -83,9 +86,13 @@ class Services:
         self.incidents = Incidents(hub, audit, self.reviewed)
         self.people = People(hub, display, audit, self.devices, self.review_jobs)
 
-        courier = Courier(hub, display) if real else None
+        composer = Composer(hub)
+        courier = Courier(hub, display, composer) if real else None
         link = BrokerLink(hub, display, alarms.act_for_another_ward)
         self.messages = Messages(hub, audit, courier)
+        self.answers = Answers(hub, display, alarms, composer)
+        self.own_phones = OwnPhones(hub, audit, self.messages, sends=real)
+        self.wearer_page = WearerPage(hub, display, composer.positions, courier)
         self.facility = Facility(hub, link)
 
         self.jobs: list[Job] = [
@@ -104,6 +111,7 @@ class Services:
         if courier:
             self.jobs += [
                 courier.run,
+                NightCheck(hub, courier, self.facility.is_facility_page).run,
                 link.run,
                 self.streams.watch_for_silence,
                 self.devices.forget_revoked,

@@ -31,6 +31,8 @@ EVERYONE = ACCOUNTS | {"viewer", "device", "nobody"}
 POLICY = [
     (r"GET /(healthz|wear|authority.crt|api/plotly.js)$", EVERYONE),
     (r"(GET|POST) /api/(session|first-run|enrol)$", EVERYONE),
+    (r"GET /(answer|push-worker.js)$|\w+ /api/answers/", EVERYONE),  # the ticket is the credential
+    (r"\w+ /api/pocket", CARERS),
     (r"DELETE /api/session$", ACCOUNTS - {"wall"}),
     (r"\w+ /api/session", ACCOUNTS),
     (r"\w+ /(ingest|api/push/|api/wearer)", {"device"}),
@@ -46,7 +48,7 @@ POLICY = [
 PAGE_POLICY = [
     (r"/setup", ADMINISTRATOR),
     (r"/(replay|audit)", MANAGERS),
-    (r"/(resid|alarms)", CARERS),
+    (r"/(resid|alarms|phone)", CARERS),
 ]
 
 

@@ -3,6 +3,7 @@ import { api } from "../api.js";
 import { openDialog, whileOpen, problemLine } from "../dialog.js";
 import { el, set, setText } from "../dom.js";
 import { t } from "../language.js";
+import { gpsLine } from "../pocket/gps.js";
 import { screen } from "../screen.js";
 import { COMPRESSIONS_PER_MINUTE, sound } from "../sound.js";
 import * as words from "../words.js";
@@ -27,6 +28,7 @@ export function openResponse(ward, id) {
     arrest && resuscitationNotice(ward, lead.person, lead.presumed),
     arrest && check,
     where,
+    ward.isLive && lead.person && !screen.visitors && gpsLine(lead.id),
     nearest,
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
     lead.devices.length > 0 && el("p.hint", {}, lead.devices.join(", ")),

@@ -47,6 +47,7 @@ export function openMenu(ward) {
         : el("button", { lang: "en", onclick: () => choose("language", "en") }, "English"),
       button(t("Test the sound"), () => sound.test("medium")),
     ),
+    el("p", {}, el("a", { href: "/phone", onclick: navigate }, t("Alarms on this phone"))),
     el("p", {}, el("a", { href: "/key", onclick: navigate }, t("Key to the display"))),
     problem,
   );

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import RANK, Alarm, AlarmAction, Answer, Outcome, Priority
+from domain.site import Escalation
 from domain.track_controls import Presumption
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.actions import revisions_for
 from fusion_server.ward.alarms.causes import Cause, Key, key_of
 from fusion_server.ward.alarms.incidents import SAME_EPISODE_S, already_answered, related, topic
 from fusion_server.ward.alarms.kinds import KINDS
-from fusion_server.ward.alarms.timers import revision_due
+from fusion_server.ward.alarms.timers import USUAL_TIMES, revision_due
 
 _FINDS_AGAIN_S = 30.0  # after a restart, devices reconnect and detectors fill their windows
 _MOVED_M = 2.0
@@ -40,7 +41,11 @@ class AlarmBook:
         return [a for page in (self.ward_page, *self.pages.values()) for a in page.open.values()]
 
     def reconcile(
-        self, causes: Iterable[Cause], now: float, askable: Collection[str] = ()
+        self,
+        causes: Iterable[Cause],
+        now: float,
+        askable: Collection[str] = (),
+        times: Escalation = USUAL_TIMES,
     ) -> list[Alarm]:
         """Bring the alarms in line with everything that is wrong now. Returns what changed."""
         current: dict[str | None, dict[Key, Cause]] = {}
@@ -54,7 +59,9 @@ class AlarmBook:
             for cause in lasting.values():
                 changes += self._sustain(cause, now, ask=person in askable)
             for alarm in list(page.open.values()):
-                if not _is_spoken_for(alarm, page) and (revision := revision_due(alarm, now)):
+                if not _is_spoken_for(alarm, page) and (
+                    revision := revision_due(alarm, now, times)
+                ):
                     changes.append(self._store(revision))
         self.pages = {p: e for p, e in self.pages.items() if e.open or e.noticed or e.shelved}
         return changes

@@ -246,6 +246,12 @@ KINDS: dict[AlarmKind, KindRules] = {
         "medium",
         "Open Wardwatch on a screen, and tap it once.",
     ),
+    AlarmKind.NO_PHONE: _fault(
+        "No phone has answered tonight",
+        "a carer in a bedroom may not be woken",
+        "medium",
+        "Answer the night check on a carer's phone, or a test from its Menu.",
+    ),
     AlarmKind.STATE_NOT_SAVED: _fault(
         "Learning not saved",
         "a restart would lose baselines, names and timers",

@@ -129,7 +129,9 @@ class Care:
         causes = self.residents.with_gaps([*causes, *self.residents.causes()])
         causes = [self.floor.placed(cause) for cause in causes if self._is_wanted(cause)]
         causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
-        changes += self.book.reconcile(causes, now, self.residents.listening(now))
+        changes += self.book.reconcile(
+            causes, now, self.residents.listening(now), self.site.escalation
+        )
         return self._with_announcements(changes, now)
 
     def _share_words(self, people: Iterable[Presence], whereabouts: Whereabouts) -> None:

@@ -47,7 +47,8 @@ function row(store, person) {
 
 const address = (person, root = "") => `${root}/people/${encodeURIComponent(person.id)}`;
 
-function consent({ consents }) {
+function consent(person) {
+  const consents = person.consents.filter((each) => each.to in MONITORING);
   const refused = consents.filter((each) => !each.given).map((each) => MONITORING[each.to][0].toLowerCase());
   if (refused.length) return `Refused: ${refused.join(", ")}`;
   return consents.length === Object.keys(MONITORING).length ? "Given" : consents.length ? "Partly recorded" : "Not recorded";
