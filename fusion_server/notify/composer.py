@@ -1,14 +1,15 @@
 """Make a message as it leaves, so that its ticket is fresh and its facts are the latest."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from domain.alarms import FAMILY, Alarm
 from domain.broker import AlarmNews
-from fusion_server.notify import wording
+from fusion_server.notify import chinese
 from fusion_server.notify.message import Button, Message
 from fusion_server.notify.ntfy_address import ntfy_address
 from fusion_server.notify.positions import Positions
 from fusion_server.notify.tickets import LASTS_S, Shown, Ticket, write_ticket
+from fusion_server.notify.wording import Wording
 from fusion_server.runner.hub import Hub
 from fusion_server.store.care_log import Entry, entries_of
 from fusion_server.store.message_keys import load_keys
@@ -29,6 +30,7 @@ class Composer:
         self.keys = load_keys(hub.db)
         self.positions = Positions()
         self.own_url = ""  # the server's address on the network, once it listens
+        self.display_chinese: Mapping[str, str] = {}
 
     def about_alarm(
         self,
@@ -39,18 +41,17 @@ class Composer:
         call: int | None = None,
         rings_again: bool = True,
     ) -> Message:
-        alarm, site = news.alarm, self._hub.site
+        alarm, site, wording = news.alarm, self._hub.site, self._wording(route)
         if not tells_staff(route):
-            title, body = wording.words(route, news, site)
+            for_family = route.level == FAMILY
+            title, body = wording.for_family(news) if for_family else wording.for_staff(news)
             return Message(
                 title=title, body=body, loudness=alarm.priority, recipient=recipient, news=news
             )
         private = _is_private(route)
-        title, body = wording.words(
-            route, news, site, self.positions.of(alarm, site) if private else None
-        )
+        title, body = wording.for_staff(news, self.positions.of(alarm, site) if private else None)
         if not alarm.is_open:
-            title, body = wording.closed_words(news, site)
+            title, body = wording.closed(news)
         elif alarm.acknowledged_at is not None:
             answer = self.answer_to(alarm)
             title = wording.answered_title(news, answer.author if answer else None)
@@ -67,12 +68,13 @@ class Composer:
             rings_again=rings_again,
             ward_url=route.ward_url or self.own_url,
             link=f"/answer#{ticket}" if ticket else None,
-            button=Button("I'm going", f"/api/answers/{ticket}") if ticket and calling else None,
+            link_label=wording.say("Open"),
+            button=_button(wording.say("I'm going"), ticket) if calling else None,
         )
 
     def about_several(self, route: Route, calls: Sequence[AlarmNews], recipient: str) -> Message:
         """It has no button: each alarm needs its own answer."""
-        title, body = wording.list_words(calls, self._hub.site)
+        title, body = self._wording(route).listed(calls)
         return Message(
             title=title,
             body=body,
@@ -80,11 +82,13 @@ class Composer:
             recipient=recipient,
             ward_url=route.ward_url or self.own_url,
             link="/",
+            link_label=self._wording(route).say("Open"),
         )
 
     def check(self, route: Route, recipient: str, *, nightly: bool) -> Message:
         """It is as loud as an arrest, since that is what it has to prove."""
-        title, body = wording.check_words(self._hub.site, nightly=nightly)
+        wording = self._wording(route)
+        title, body = wording.check(nightly=nightly)
         answerable = tells_staff(route) and _is_private(route)
         ticket = self._ticket(route, recipient, None) if answerable else None
         return Message(
@@ -94,7 +98,8 @@ class Composer:
             recipient=recipient,
             ward_url=route.ward_url or self.own_url,
             link=f"/answer#{ticket}" if ticket else None,
-            button=Button("It rang", f"/api/answers/{ticket}") if ticket else None,
+            link_label=wording.say("Open"),
+            button=_button(wording.say("It rang"), ticket),
         )
 
     def answer_to(self, alarm: Alarm) -> Entry | None:
@@ -109,9 +114,18 @@ class Composer:
         ]
         return answers[-1] if answers else None
 
+    def _wording(self, route: Route) -> Wording:
+        if route.language == "en":
+            return Wording(self._hub.site)
+        return Wording(self._hub.site, {**self.display_chinese, **chinese.WORDS})
+
     def _ticket(self, route: Route, recipient: str, shown: Shown | None) -> str:
         ticket = Ticket(route.id, recipient, self._hub.now() + LASTS_S, shown)
         return write_ticket(self.keys.buttons, ticket, route)
+
+
+def _button(label: str, ticket: str | None) -> Button | None:
+    return Button(label, f"/api/answers/{ticket}") if ticket else None
 
 
 def _is_private(route: Route) -> bool:

@@ -23,4 +23,5 @@ class Message:
     rings_again: bool = True  # false if it only takes the place of a message that has rung
     ward_url: str = ""  # where `link` and `button` lead; empty if that is not known
     link: str | None = None  # a path
+    link_label: str = ""
     button: Button | None = None

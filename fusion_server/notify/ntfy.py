@@ -57,7 +57,7 @@ def _topics(address: NtfyAddress, recipient: str) -> tuple[str, ...]:
 def _actions(message: Message) -> list[dict[str, object]]:
     view: dict[str, object] = {
         "action": "view",
-        "label": "Open",
+        "label": message.link_label,
         "url": f"{message.ward_url}{message.link}",
     }
     if message.button is None:

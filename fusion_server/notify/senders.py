@@ -145,6 +145,6 @@ def _apprise(route: Route, to: list[str], message: Message) -> None:
     sender = apprise.Apprise(service)
     body = message.body
     if message.ward_url and message.link:
-        body += f"\n{'Answer' if message.button else 'Open'}: {message.ward_url}{message.link}"
+        body += f"\n{message.link_label}: {message.ward_url}{message.link}"
     if not sender.notify(body, message.title, kind, body_format=apprise.NotifyFormat.TEXT):
         raise NotDelivered("The service cannot be reached, or refused the message.")

@@ -1,14 +1,15 @@
 """What a message says."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from domain.alarms import FAMILY, Alarm
+from domain.alarms import Alarm
 from domain.broker import AlarmNews
 from domain.site import Site
 from fusion_server.notify.positions import Fix
-from fusion_server.store.message_routes import Route
 from fusion_server.ward.alarms.kinds import KINDS
 
 _MARKS = {"low": "!", "medium": "!!", "high": "!!!"}
@@ -20,55 +21,93 @@ _RESUSCITATION = {
     "not_recorded": "Resuscitation status not recorded",
 }
 _PRESUMED = "The name is only presumed. Check who this is."
+_QUALIFIER = re.compile(
+    r" \((?:presumed|assumed)\)$| devices together$|\(now: |(?:^|(?<=\(now: ))near "
+    r"|^Someone not identified$|^Place not known$"
+)
 _LINE_BYTES = 110  # so that a full list stays under ntfy's 4,096
 
 
-def words(route: Route, news: AlarmNews, site: Site, fix: Fix | None = None) -> tuple[str, str]:
-    """A title on one line, and a body. Family are asked to call, and are told no diagnosis."""
-    alarm = news.alarm
-    at = _clock(alarm.raised_at, site)
-    if route.level == FAMILY:
-        title = f"Please call {site.name} about {news.who}"
-        return _one_line(
-            title
-        ), f"An alarm was raised for {news.who} at {at}. Please call the home."
-    unanswered = alarm.acknowledged_at is None
-    lines = [
-        ", ".join(filter(None, [place(news), site.name])),
-        resuscitation(alarm, site),
-        f"{news.finding[:1].upper()}{news.finding[1:]}, at {at}",
-        _gps(fix, site) if fix else "",
-        _ENDED if alarm.ended_at is not None else "",
-        "Nobody has answered." if alarm.escalation and unanswered and not alarm.needs_help else "",
-        "Staff who are there need help." if alarm.needs_help else "",
-    ]
-    return _title(news), "\n".join(filter(None, lines))
+@dataclass(frozen=True)
+class Wording:
+    """Most methods give a title on one line, and a body. With no `dictionary`, it is English."""
 
+    site: Site
+    dictionary: Mapping[str, str] = field(default_factory=dict)
 
-def answered_title(news: AlarmNews, by: str | None) -> str:
-    doing = "is going" if news.alarm.attended_at is None else "is there"
-    return _joined(f"{by or 'Someone'} {doing}", subject(news), news.headline)
+    def say(self, english: str, **values: object) -> str:
+        words = self.dictionary.get(english, english)
+        return words.format(**values) if values else words
 
+    def for_staff(self, news: AlarmNews, fix: Fix | None = None) -> tuple[str, str]:
+        alarm = news.alarm
+        finding = ": ".join(map(self.say, news.finding.split(": ", 1)))
+        finding = finding[:1].upper() + finding[1:]
+        has_ended = alarm.ended_at not in (None, alarm.raised_at)  # a button press never lasts
+        unanswered = alarm.escalation and alarm.acknowledged_at is None and not alarm.needs_help
+        lines = [
+            ", ".join(filter(None, [self._qualified(place(news)), self.site.name])),
+            self.say(resuscitation(alarm, self.site) or ""),
+            self.say("{finding}, at {at}", finding=finding, at=self._clock(alarm.raised_at)),
+            self._gps(fix) if fix else "",
+            self.say(_ENDED) if has_ended else "",
+            self.say("Nobody has answered.") if unanswered else "",
+            self.say("Staff who are there need help.") if alarm.needs_help else "",
+        ]
+        return self._title(news), "\n".join(filter(None, lines))
 
-def closed_words(news: AlarmNews, site: Site) -> tuple[str, str]:
-    """The outcome is left out, since no message tells of a death."""
-    body = f"The alarm of {_clock(news.alarm.raised_at, site)} is closed."
-    return _joined("Closed", subject(news), news.headline), body
+    def for_family(self, news: AlarmNews) -> tuple[str, str]:
+        """They are asked to call, and are told no diagnosis."""
+        title = self.say("Please call {home} about {who}", home=self.site.name, who=news.who)
+        body = "An alarm was raised for {who} at {at}. Please call the home."
+        return _joined(title), self.say(body, who=news.who, at=self._clock(news.alarm.raised_at))
 
+    def answered_title(self, news: AlarmNews, by: str | None) -> str:
+        doing = "{name} is going" if news.alarm.attended_at is None else "{name} is there"
+        return self._after(self.say(doing, name=by or self.say("Someone")), news)
 
-def list_words(calls: Sequence[AlarmNews], site: Site) -> tuple[str, str]:
-    """Several alarms in one message. The gravest comes first."""
-    lines = (_joined(_title(news), place(news)).encode()[:_LINE_BYTES] for news in calls)
-    title = _joined(f"{_MARKS[calls[0].alarm.priority]} {len(calls)} alarms", site.name)
-    return title, b"\n".join(lines).decode(errors="ignore")
+    def closed(self, news: AlarmNews) -> tuple[str, str]:
+        """The outcome is left out, since no message tells of a death."""
+        body = self.say("The alarm of {at} is closed.", at=self._clock(news.alarm.raised_at))
+        return self._after(self.say("Closed"), news), body
 
+    def listed(self, calls: Sequence[AlarmNews]) -> tuple[str, str]:
+        """Several alarms in one message. The gravest comes first."""
+        lines = (_joined(self._title(news), self._qualified(place(news))) for news in calls)
+        body = b"\n".join(line.encode()[:_LINE_BYTES] for line in lines).decode(errors="ignore")
+        count = self.say("{count} alarms", count=len(calls))
+        return _joined(f"{_MARKS[calls[0].alarm.priority]} {count}", self.site.name), body
 
-def check_words(site: Site, *, nightly: bool) -> tuple[str, str]:
-    if nightly:
-        body = "Answer this, to show that alarms will wake this phone tonight. Nobody needs help."
-        return _one_line(f"Night check from {site.name}"), body
-    body = "This is a test of Wardwatch's messages. Nobody needs help."
-    return _one_line(f"Test from {site.name}"), body
+    def check(self, *, nightly: bool) -> tuple[str, str]:
+        title = "Night check from {home}" if nightly else "Test from {home}"
+        body = (
+            "Answer this, to show that alarms will wake this phone tonight. Nobody needs help."
+            if nightly
+            else "This is a test of Wardwatch's messages. Nobody needs help."
+        )
+        return _joined(self.say(title, home=self.site.name)), self.say(body)
+
+    def _title(self, news: AlarmNews) -> str:
+        headline = f"{_MARKS[news.alarm.priority]} {self.say(news.headline)}"
+        return _joined(headline, self._qualified(subject(news)))
+
+    def _after(self, state: str, news: AlarmNews) -> str:
+        return _joined(state, self._qualified(subject(news)), self.say(news.headline))
+
+    def _qualified(self, name: str | None) -> str:
+        """A name or a place stays as staff wrote it. Only our words beside it are translated."""
+        return _QUALIFIER.sub(lambda found: self.say(found[0]), name or "")
+
+    def _gps(self, fix: Fix) -> str:
+        return self.say(
+            "Their phone's GPS at {at}: {where}, within {metres} m",
+            at=self._clock(fix.t),
+            where=f"{fix.latitude:.5f}, {fix.longitude:.5f}",
+            metres=round(fix.accuracy_m),
+        )
+
+    def _clock(self, t: float) -> str:
+        return f"{datetime.fromtimestamp(t, ZoneInfo(self.site.time_zone)):%H:%M}"
 
 
 def subject(news: AlarmNews) -> str | None:
@@ -94,22 +133,5 @@ def resuscitation(alarm: Alarm, site: Site) -> str | None:
     return _RESUSCITATION[site.person(alarm.person).resuscitation.status]
 
 
-def _gps(fix: Fix, site: Site) -> str:
-    where = f"{fix.latitude:.5f}, {fix.longitude:.5f}"
-    return f"Their phone's GPS at {_clock(fix.t, site)}: {where}, within {fix.accuracy_m:.0f} m"
-
-
-def _title(news: AlarmNews) -> str:
-    return _joined(f"{_MARKS[news.alarm.priority]} {news.headline}", subject(news))
-
-
 def _joined(*parts: str | None) -> str:
-    return _one_line(" · ".join(filter(None, parts)))
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
-
-
-def _clock(t: float, site: Site) -> str:
-    return f"{datetime.fromtimestamp(t, ZoneInfo(site.time_zone)):%H:%M}"
+    return " ".join(" · ".join(filter(None, parts)).split())

@@ -22,7 +22,7 @@ from fusion_server.store.outbox import State, recent_deliveries
 from fusion_server.store.phone_checks import forget_answers, last_answers
 
 _SENT_SHOWN = 30
-_EDITABLE = ("name", "url", "level", "priority", "unconfirmed", "ward_url")
+_EDITABLE = ("name", "url", "level", "priority", "language", "unconfirmed", "ward_url")
 
 
 class ShownRoute(Route, frozen=True, kw_only=True):
@@ -59,6 +59,10 @@ class Messages:
     def set_own_url(self, url: str) -> None:
         if self._courier:
             self._courier.composer.own_url = url
+
+    def set_display_chinese(self, words: Mapping[str, str]) -> None:
+        if self._courier:
+            self._courier.composer.display_chinese = words
 
     async def overview(self) -> MessagesOverview:
         stored = await asyncio.to_thread(load_routes, self._db)

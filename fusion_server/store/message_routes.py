@@ -10,6 +10,8 @@ from domain.alarms import CARERS, EMERGENCY_CONTACT, Priority
 from fusion_server.store.accounts import accounts
 from fusion_server.store.database import metadata
 
+Language = Literal["en", "zh-Hant"]
+
 message_routes = Table(
     "message_routes",
     metadata,
@@ -33,6 +35,7 @@ class Route(msgspec.Struct, frozen=True, kw_only=True):
     url: Annotated[str, msgspec.Meta(max_length=2000)]
     level: Annotated[int, msgspec.Meta(ge=CARERS, le=EMERGENCY_CONTACT)] = CARERS
     priority: Priority = "medium"  # the lowest that it carries
+    language: Language = "en"
     unconfirmed: bool = False  # the home has chosen to tell family before staff confirm
     secret: str = ""  # signs a webhook
     ward_url: Annotated[str, msgspec.Meta(max_length=200)] = ""  # empty for the server's own

@@ -1,6 +1,6 @@
 // This browser's Web Push subscription.
 import { api } from "../api.js";
-import { t } from "../language.js";
+import { language, t } from "../language.js";
 
 const WORKER = "/push-worker.js";
 
@@ -43,5 +43,5 @@ export async function subscribe(wardKey, known) {
   const subscription = await pushManager.subscribe(options).catch(() => {
     throw new Error(t("This browser could not reach its push service."));
   });
-  await api("POST", "/pocket/phones", subscription.toJSON());
+  await api("POST", "/pocket/phones", { ...subscription.toJSON(), language });
 }

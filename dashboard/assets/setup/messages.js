@@ -11,6 +11,9 @@ const LEVELS = ["Carers, at once", "Nurse in charge", "Family", "The home's emer
 const FAMILY = 2;
 const KINDS = { apprise: "Phone, mail or chat", webhook: "Signed webhook", heartbeat: "Heartbeat" };
 const PRIORITIES = { medium: "Medium and high alarms", high: "High alarms only", low: "All alarms" };
+const LANGUAGES = { en: "English", "zh-Hant": "繁體中文" };
+const LOOPBACK = /^https?:\/\/(localhost|127\.|\[::1\])/;
+const ONLY_HERE = "No phone can reach this server, so the buttons in its messages will not work. Serve it with --host and --https.";
 const STATES = { queued: "Waiting", delivered: "Delivered", cancelled: "No longer needed", failed: "Failed" };
 const EXAMPLES = {
   apprise: "ntfy://ntfy.home/night-shift",
@@ -29,7 +32,8 @@ export const mount = sitePage((root, store, ward) => {
     if (!overview) return;
     ownUrl = overview.own_url;
     const layout = JSON.stringify([overview.gaps, overview.routes.map((route) => ({ ...route, answered_at: null }))]);
-    const gaps = overview.gaps.map((gap) => el("p.route-gap", {}, `!! ${gap}`));
+    const unreachable = LOOPBACK.test(ownUrl) && overview.routes.some((route) => route.kind === "apprise" && route.level !== FAMILY && !route.ward_url);
+    const gaps = [...overview.gaps, ...(unreachable ? [ONLY_HERE] : [])].map((gap) => el("p.route-gap", {}, `!! ${gap}`));
     if (shown !== (shown = layout)) routes.replaceChildren(...gaps, routeTable(overview, refresh));
     routes.querySelectorAll(".answered").forEach((cell, row) => {
       const at = overview.routes[row].answered_at;
@@ -78,7 +82,7 @@ function routeRow(route, ownUrl, refresh) {
 
 function editRoute(route, ownUrl, refresh) {
   // A phone on the network is likeliest to reach the ward by the name that this browser used.
-  const isLocal = /^(localhost|127\.|\[::1\])/.test(location.hostname);
+  const isLocal = LOOPBACK.test(location.origin);
   const wardUrl = route ? route.ward_url : isLocal || location.origin === ownUrl ? "" : location.origin;
   const choice = (name, options) => select(name, route && String(route[name]), Object.entries(options), { onchange: adapt });
   const [kind, level, priority] = [choice("kind", KINDS), choice("level", LEVELS), choice("priority", PRIORITIES)];
@@ -88,6 +92,7 @@ function editRoute(route, ownUrl, refresh) {
     kind: field("How", kind),
     level: field("Who", level),
     priority: field("Carries", priority),
+    language: field("Language", choice("language", LANGUAGES)),
     url: field("Address", input("url", "", { required: !route, placeholder: route && "Leave empty to keep it", spellcheck: "false", autocapitalize: "none" }), example),
     ward: field("Where the phone finds Wardwatch", input("ward_url", wardUrl, { placeholder: ownUrl, spellcheck: "false", autocapitalize: "none" }), "The buttons in each message lead here."),
     early: field("Also tell family when nobody has answered, before staff confirm", checkbox("unconfirmed", route?.unconfirmed)),
@@ -96,7 +101,7 @@ function editRoute(route, ownUrl, refresh) {
   function adapt(event) {
     if (!route && event?.target === level) priority.value = Number(level.value) < FAMILY ? "medium" : "high";
     const [beat, family] = [kind.value === "heartbeat", Number(level.value) === FAMILY];
-    fields.level.hidden = fields.priority.hidden = beat;
+    fields.level.hidden = fields.priority.hidden = fields.language.hidden = beat;
     fields.kind.hidden = Boolean(route);
     fields.url.hidden = route?.kind === "push";
     fields.ward.hidden = fields.url.hidden || kind.value !== "apprise" || family;

@@ -23,8 +23,8 @@ async def overview(messages: Service, _: Administrator) -> Response:
 async def add_route(
     fields: Annotated[dict[str, Any], Body()], messages: Service, actor: Administrator
 ) -> Response:
-    """Takes `name`, `kind`, `url`, `level`, `priority`, `unconfirmed` and `ward_url`. A webhook's
-    secret is in this answer, and in no later one."""
+    """Takes `name`, `kind`, `url`, `level`, `priority`, `language`, `unconfirmed` and `ward_url`.
+    A webhook's secret is in this answer, and in no later one."""
     route = await messages.add_route(actor, fields)
     return as_json({"id": route.id, "secret": route.secret})
 

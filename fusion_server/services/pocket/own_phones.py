@@ -14,17 +14,18 @@ from fusion_server.services.access import Actor
 from fusion_server.services.audit import Audit
 from fusion_server.services.messages import Messages
 from fusion_server.store.message_keys import load_keys
-from fusion_server.store.message_routes import PushKeys, Route, load_routes, save_route
+from fusion_server.store.message_routes import Language, PushKeys, Route, load_routes, save_route
 from fusion_server.store.phone_checks import forget_answers, last_answers
 
 _MOST_PHONES = 5  # of one account
 
 
 class Subscription(msgspec.Struct, frozen=True):
-    """As `PushSubscription.toJSON()` gives it."""
+    """As `PushSubscription.toJSON()` gives it, with the language of the page."""
 
     endpoint: str
     keys: PushKeys
+    language: Language = "en"
 
 
 class CarersPhone(msgspec.Struct, frozen=True, kw_only=True):
@@ -59,7 +60,7 @@ class OwnPhones:
         routes = await asyncio.to_thread(load_routes, self._hub.db)
         own = {other.id: other for other in routes if other.account == actor.account}
         if known := own.get(route.id):  # an administrator may have given it another step
-            route = replace(known, push_keys=route.push_keys)
+            route = replace(known, push_keys=route.push_keys, language=route.language)
         elif len(own) >= _MOST_PHONES:
             raise Conflict("You have too many phones. Ask the administrator to remove one.")
         else:
@@ -103,7 +104,7 @@ def _route_for(account: str, body: bytes) -> Route:
     try:
         given = msgspec.json.decode(body, type=Subscription)
         fields = {"id": phone_id(given.endpoint), "url": given.endpoint, "push_keys": given.keys}
-        owner = {"name": f"{account}'s phone"[:100], "account": account}
+        owner = {"name": f"{account}'s phone"[:100], "account": account, "language": given.language}
         route = msgspec.convert({"kind": "push", **fields, **owner}, Route)
     except (msgspec.DecodeError, UnicodeError) as error:
         raise InputError(f"This is no push subscription: {error}") from None

@@ -8,7 +8,7 @@ from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import plan
 from fusion_server.notify.coverage import gaps
 from fusion_server.notify.senders import check_route
-from fusion_server.notify.wording import words
+from fusion_server.notify.wording import Wording
 from fusion_server.store.database import open_database
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import queued
@@ -79,11 +79,11 @@ def test_a_program_gets_every_revision(waiting_after):
 
 def test_a_name_cannot_break_a_header_and_family_are_told_no_diagnosis():
     news = alarm_news(VF, SITE, "east")
-    title, body = words(CHAIN[0], news, SITE)
+    title, body = Wording(SITE).for_staff(news)
     assert title == "!!! Cardiac arrest suspected · Ann Bcc: x"
     assert "Ventricular fibrillation, at 08:00" in body
     assert not {"cardiac", "fibrillation"} & set(
-        " ".join(words(CHAIN[2], news, SITE)).lower().split()
+        " ".join(Wording(SITE).for_family(news)).lower().split()
     )
 
 

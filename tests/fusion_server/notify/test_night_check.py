@@ -46,6 +46,7 @@ def test_each_carers_phone_is_rung_and_a_night_that_none_answers_is_an_alarm(tmp
     with ntfy_server(tmp_path) as ntfy:
         for name, level in (("jo", 0), ("maria", 0), ("nurse", 1)):
             save_route(hub.db, Route(id=name, name=name, url=ntfy.url(name), level=level))
+        save_route(hub.db, Route(id="mei", name="mei", url=ntfy.url("mei"), language="zh-Hant"))
         note_answer(hub.db, "jo", "", TEN_PM - 86400)
         happenings = {
             12: lambda: note_answer(hub.db, "jo", "", hub.now()),
@@ -55,6 +56,7 @@ def test_each_carers_phone_is_rung_and_a_night_that_none_answers_is_an_alarm(tmp
         assert night(courier, hub, minutes, happenings) == [10, 11, 20, 599]
         assert [len(ntfy.stored(topic)) for topic in ("jo", "maria", "nurse")] == [3, 3, 0]
         check = ntfy.wait_for("maria", "Night check from East")
+        assert ntfy.wait_for("mei", "夜間測試")["actions"][0]["label"] == "有響"
     assert (check["priority"], check["actions"][0]["label"]) == (5, "It rang")
 
 

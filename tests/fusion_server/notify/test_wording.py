@@ -1,8 +1,13 @@
+import re
+
+import pytest
+
+from dashboard.words import display_chinese
 from domain.alarms import Alarm
 from domain.site import Person, Resuscitation, Site, Zone
 from fusion_server.live.news import alarm_news
-from fusion_server.notify.wording import words
-from fusion_server.store.message_routes import Route
+from fusion_server.notify import chinese
+from fusion_server.notify.wording import Wording
 
 ANN = Person(id="ann", name="Ann", resuscitation=Resuscitation(status="not_for"))
 HALL = Zone(id="h", name="Hall", kind="room", corners=((0, 0), (4, 0), (4, 4), (0, 4)))
@@ -10,10 +15,9 @@ DOOR = Zone(id="d", name="Front door", kind="exit", corners=((4, 0), (5, 0), (5,
 SITE = Site(name="East", people=(ANN,), zones=(HALL, DOOR))
 
 
-def message(**fields):
+def message(dictionary=None, **fields):
     alarm = Alarm(t=9, id="a", revision=2, state="x", priority="high", raised_at=1, **fields)
-    route = Route(id="r", name="Night phone", url="ntfy://localhost/night")
-    return words(route, alarm_news(alarm, SITE, "east"), SITE)
+    return Wording(SITE, dictionary or {}).for_staff(alarm_news(alarm, SITE, "east"))
 
 
 def test_a_network_that_fails_is_not_told_as_one_silent_wearable():
@@ -38,3 +42,21 @@ def test_resuscitation_status_comes_with_an_arrest_and_never_under_a_presumed_na
     assert "status not recorded" in message(kind="asystole", person="bob")[1]
     assert "resuscitation" not in message(kind="fall", person="ann")[1]
     assert "resuscitation" not in message(kind="vf", person="ann", presumed="bed")[1]
+
+
+def test_a_call_for_help_is_not_told_as_over():
+    assert "stopped" not in message(kind="help", person="ann", ended_at=1)[1]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"kind": "vf", "person": "ann", "ended_at": 5, "escalation": 1},
+        {"kind": "vf", "person": "ann", "presumed": "bed", "needs_help": True},
+        {"kind": "zone", "rule": "exit", "zone": "d", "x": 2, "y": 6},
+        {"kind": "link_lost", "devices": ("a", "b")},
+    ],
+)
+def test_in_chinese_only_names_stay_as_they_were_written(fields):
+    text = " ".join(message(display_chinese() | chinese.WORDS, **fields))
+    assert set(re.findall("[A-Za-z]+", text)) <= {"Ann", "East", "Hall", "Front", "door", "DNR"}
