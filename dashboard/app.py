@@ -10,6 +10,7 @@ from fastapi.responses import HTMLResponse
 
 from dashboard.page import Page, browser_module
 from dashboard.pages import PAGES
+from dashboard.words import display_chinese
 from fusion_server.services.access import Actor, Permission, asking
 from fusion_server.services.build import Services
 
@@ -41,6 +42,7 @@ _SETUP = "/setup"
 
 
 def add_pages(server: FastAPI, services: Services) -> None:
+    services.messages.set_display_chinese(display_chinese())
     every = list(PAGES)
     if services.is_replay:
         every = [page for page in every if not _is_under(page.path, _SETUP)]

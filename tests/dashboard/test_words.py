@@ -1,14 +1,11 @@
-import json
 import re
 
+from dashboard.words import display_chinese
 from fusion_server.ward.alarms.kinds import KINDS
 from tests.support.commands import ROOT
 
 ASSETS = ROOT / "dashboard/assets"
-CHINESE = dict(
-    tuple(map(json.loads, pair))
-    for pair in re.findall(r'^  (".*"): (".*"),$', (ASSETS / "zh-hant.js").read_text(), re.M)
-)
+CHINESE = display_chinese()
 
 
 def test_everything_that_a_carer_reads_is_in_traditional_chinese_too():
