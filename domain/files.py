@@ -78,7 +78,9 @@ def encoding_of(data: bytes) -> str | None:
 @contextmanager
 def open_text(path: File) -> Iterator[IO[str]]:
     with open_binary(path) as file:
-        if (encoding := encoding_of(file.read(_EXAMINED_BYTES))) is None:
+        start = file.read(_EXAMINED_BYTES)
+        unpadded = start[: len(start.rstrip(b"\0")) + 3]  # a power cut may leave zeros at the end
+        if (encoding := encoding_of(unpadded)) is None:
             raise NotText(f"{path}: the file is not text")
         file.seek(0)
         try:

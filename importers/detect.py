@@ -12,7 +12,7 @@ from domain.source import Source
 from importers import scans
 from importers.channels import NoEcg, read_channels
 from importers.device_names import with_distinct_devices
-from importers.heart import EcgRecord, RrRecord
+from importers.heart import EcgRecord, NoHeart, RrRecord
 from importers.hints import NO_HINTS, Hints
 from importers.jsonl import is_jsonl, read_jsonl
 from importers.signals import opening, phones
@@ -62,15 +62,16 @@ def open_sources(
 
 def open_heart(path: Path, lead: str = "0", hints: Hints = NO_HINTS) -> EcgRecord | RrRecord:
     if not (find_header(path) or path.is_file()):
-        problem = "a folder; name one file" if path.is_dir() else "no such file or WFDB record"
-        raise InputError(f"{path}: {problem}")
+        if path.is_dir():
+            raise NoHeart(f"{path}: a folder; name one file")
+        raise InputError(f"{path}: no such file or WFDB record")
     if (record := read_channels(path)).file:
         return record.lead(lead, hints)
     start, ending = _start(path), plain_name(path).suffix.lower()
     if ending in (".dat", ".mat") and start is None:
         raise InputError(f"{path}: its WFDB header {plain_name(path).stem}.hea is missing")
     if is_jsonl(start or "") or not (table := _table(path, start, hints)):
-        raise InputError(
+        raise NoHeart(
             f"{path}: expected a WFDB or EDF record, a table of ECG or RR intervals, or the JSON "
             "of Polar Recorder or Movesense. `replay` takes other kinds."
         )

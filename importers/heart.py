@@ -18,6 +18,10 @@ VOLTAGES = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}  # in mV
 _BLOCK_S = 0.2
 
 
+class NoHeart(InputError):
+    """A file or folder of some other kind, which `replay` may take."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class EcgRecord:
     name: str

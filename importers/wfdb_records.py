@@ -8,7 +8,7 @@ a copy of the header, with plain names for links to the signal files.
 import logging
 import re
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,6 @@ def segments(header: Path) -> set[str]:
 
 
 class WfdbRecord:
-    interrupted = False
-
     def __init__(self, header: Path) -> None:
         import wfdb
 
@@ -50,7 +48,7 @@ class WfdbRecord:
         self._base = str(self._scratch.path / "record")
         with library_errors(header, _UNREADABLE):
             self._stage(header, "record")
-            self._about: Any = wfdb.rdheader(self._base, rd_segments=True)
+            self._about: Any = wfdb.rdheader(self._base)
             if isinstance(self._about, wfdb.MultiRecord):
                 if sum(self._about.seg_len) * self._about.n_sig > MAX_SAMPLES:
                     raise InputError(f"{header}: its segments hold over {MAX_SAMPLES:,} samples")
@@ -87,7 +85,6 @@ class WfdbRecord:
             part = wfdb.rdrecord(self._base, first, stop, channels=[index], smooth_frames=False)
             return part.e_p_signal[0]  # type: ignore[no-any-return]
 
-        @lru_cache(maxsize=1)
         def read(first: int, stop: int) -> Floats:
             with library_errors(self._header, _UNREADABLE):
                 values = stretch(first // per_frame, -(-stop // per_frame))

@@ -19,11 +19,12 @@ log = logging.getLogger(__name__)
 
 _USUAL_MS = (150, 5000)  # where the median lies, whatever faults there are among the rest
 _MS = {"ms": 1, "s": 1000, "us": 1e-3}
-_ONE = r"(?:\d{3,4}(?:\.\d+)?|\d(?:\.\d+)?)"
-_SEVERAL = re.compile(rf"\[{_ONE}?\]|\[?(?=\d{{3}}|\d\.){_ONE}(?:(?:[ ;|]+|, ){_ONE})+\]?")
+_ONE = r"(?:\d{3,4}(?:\.\d+|,\d\d?(?!\d))?|\d[.,]\d+|0)"
+_SEVERAL = re.compile(rf"\[(?:{_ONE}(?:[ ;|,]+{_ONE})*)?\]|{_ONE}(?:(?:[ ;|]+|, ){_ONE})+")
 _GAP_S = 2.0
 _BATCH_S = 15.0  # optical sensors send intervals in batches, which phones stamp on arrival
 _BATCH_ROWS = 11
+_MINUTE_ROWS = 200
 _MISFIT = 0.05  # the share by which intervals may differ from the time that they span
 
 
@@ -71,7 +72,7 @@ def _one_a_row(table: Table, columns: list[int]) -> tuple[Table, NDArray[np.int6
     listed, origins = [], []
     for number, (line, row) in enumerate(table.rows()):
         for text in (row[column].strip() for column in columns):
-            for part in re.findall(r"[\d.]+", text) if _SEVERAL.fullmatch(text) else [text]:
+            for part in re.findall(_ONE, text) if _SEVERAL.fullmatch(text) else [text]:
                 if part not in ("", "0"):
                     listed.append((line, [part if c == first else "" for c in range(table.width)]))
                     origins.append(number)
@@ -129,6 +130,8 @@ def _polled_beats(table: Table, ms: Floats, times: Floats) -> NDArray[np.int64]:
         ]
     )
     if len(rows) == len(ms) or _outlast(ms[rows], times[rows]):
+        if _lasts_s(ms).sum() < (1 + _MISFIT) * np.ptp(times) + min(np.diff(times).max(), 60):
+            return np.arange(len(ms))  # the clock is coarse, or the batches are long
         raise InputError(
             f"{table.name}: its intervals add up to {_lasts_s(ms).sum():,.0f} s, but its times "
             f"span {np.ptp(times):,.0f} s. Give --time-unit or --unit if either is in another "
@@ -165,7 +168,9 @@ def _silences(table: Table, lasts_s: Floats, times: Floats) -> dict[int, float]:
     silent_s = np.diff(times) - np.maximum(lasts_s[1:], lasts_s[:-1])
     for row in (np.flatnonzero(silent_s > _GAP_S) + 1).tolist():
         before, after = lag_s[max(row - _BATCH_ROWS, 0) : row], lag_s[row : row + _BATCH_ROWS]
-        if (missing_s := min(after[0], np.median(after)) - np.median(before)) > _GAP_S:
+        missing_s = min(after[0], np.median(after)) - np.median(before)
+        caught_up = lag_s[row : row + _MINUTE_ROWS].min() - np.median(before) < _GAP_S / 2
+        if missing_s > _GAP_S and not (caught_up and times[row] in times[row + 1 : row + 2]):
             silences[row] = missing_s
             lag_s[row:] -= missing_s
     if lag_s[-_BATCH_ROWS:].min() > _MISFIT * lasts_s.sum() + _BATCH_S:

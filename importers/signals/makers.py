@@ -147,4 +147,9 @@ PROFILES = (
         | _xyz("w", "gyro", "rad/s")
         | _xyz("b", "mag", "uT"),
     ),
+    Profile(
+        maker="Physics Toolbox",
+        headings=("time", "ax", "ay", "az", "at"),
+        renamed=_xyz("a", "linear acceleration", "m/s2"),
+    ),
 )

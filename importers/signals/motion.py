@@ -105,12 +105,13 @@ def read_acceleration(table: Table, unit: str | None = None) -> tuple[Vectors, b
     known, unit = unit, _unit(table, columns) or unit
     flagged = given in _M_S2 and unit not in fits and not known
     unit = given if flagged else unit
-    if unit is None and fits and abs(steady * _M_S2[fits[0]] / GRAVITY - 1) < _SURELY_GRAVITY:
+    sure = fits and abs(steady * _M_S2[fits[0]] / GRAVITY - 1) < _SURELY_GRAVITY
+    if unit is None and sure:
         unit = fits[0]
         log.warning("%s names no unit. Gravity in it reads %.3g, so %s.", table.name, steady, unit)
     if unit in _M_S2:
         linear = steady * _M_S2[unit] < _NO_GRAVITY_M_S2 or "linear" in table.keys[columns[0]]
-        if unit in fits or linear or known or (flagged and not fits):
+        if unit in fits or linear or known or (flagged and not sure):
             beside = [c for s in ("gyro", "mag") for one in axis_sets(table, s)[:1] for c in one]
             say_read(table, f"acceleration in {unit}", [*columns, *beside])
             return raw.scaled(_M_S2[unit]), steady * _M_S2[unit] > _STEADY_M_S2[0] / 2

@@ -12,7 +12,7 @@ import numpy as np
 from domain.errors import InputError
 from domain.files import File
 from domain.source import Source
-from importers.heart import EcgRecord, RrRecord, choose_lead
+from importers.heart import EcgRecord, NoHeart, RrRecord, choose_lead
 from importers.hints import Hints
 from importers.signals import columns
 from importers.signals.ecg import RATE_NOTE, read_ecg
@@ -81,7 +81,7 @@ def read_heart(table: Table, name: str, lead: str) -> EcgRecord | RrRecord:
     kind = columns.named_kind(table)
     if kind in ("motion", "vitals"):
         what = "motion" if kind == "motion" else "rates, and no beats"
-        raise InputError(
+        raise NoHeart(
             f"{table.name}: it holds {what}; expected an ECG or RR intervals. `replay` takes it."
         )
     if table.hints.column is not None:

@@ -133,9 +133,8 @@ def find_grid(times: Floats, name: str) -> Grid:
     by_count = np.quantile(usual, 0.9)
     in_packets = by_time > 3 * by_count and np.sum(usual > by_time / 2) >= 5
     long = steps > 1.55 * (by_time if in_packets else by_count)
-    edges = steps > by_time / 2
-    shared = 0.55 * len(steps) > np.count_nonzero(edges)
-    between = np.flatnonzero(edges) if shared else None
+    shared = np.mean(some < by_time / 10) > 0.4
+    between = np.flatnonzero(steps > by_time / 2) if shared else None
     counted = _telling(len(steps), np.flatnonzero(long), between)
     gaps = _gaps(times, np.flatnonzero(long), float(np.mean(steps, where=counted)))
     counted = _telling(len(steps), np.array(list(gaps), np.int64), between)

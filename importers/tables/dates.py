@@ -8,7 +8,7 @@ from functools import lru_cache
 from dateutil import parser
 
 NO_DAY = datetime(1970, 1, 1)
-_FRACTION = re.compile(r"(?<=:\d\d)[.,](\d+)")
+_FRACTION = re.compile(r"(?:(?<=:\d\d)[.,]|(?<=:\d\d:\d\d):(?=\d{3}$))(\d+)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(Z|[-+][\d:]+)?)?")
 _STOPWATCH = re.compile(r"(?:(\d{1,3}):)?([0-5]?\d):([0-5]\d)")
 _DAY = re.compile(r"\d(?:st|nd|rd|th)?[-/. ]+\w+[-/., ]+\d+|[a-z]{3,} \d+\w*,? \d+", re.I)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -206,11 +206,11 @@ class Table:
         columns: list[array[float] | InputError] = [array("d") for _ in range(self.width)]
         told = {"point": ".", "comma": ","}.get(self.hints.decimal or "")
         marks, units = [told] * self.width, list(map(self._unit, range(self.width)))
-        rows, count = self.rows(), 0
-        while chunk := list(islice(rows, _CHUNK_CELLS // self.width + 1)):
-            if (count := count + len(chunk) * self.width) > MAX_ITEMS:
+        flat, done = chain.from_iterable(row for _, row in self.rows()), 0
+        while chunk := list(islice(flat, (_CHUNK_CELLS // self.width + 1) * self.width)):
+            if done * self.width + len(chunk) > MAX_ITEMS:
                 raise InputError(f"{self.name}: it may hold {MAX_ITEMS:,} cells at most; split it")
-            texts = list(zip(*(row for _, row in chunk), strict=True))
+            texts = [chunk[column :: self.width] for column in range(self.width)]
             marks = [
                 m or cells.proven_mark("\n".join(t)) for m, t in zip(marks, texts, strict=True)
             ]
@@ -219,20 +219,21 @@ class Table:
                 if isinstance(kept, array):
                     mark, (factor, unit) = marks[column] or any_mark, units[column]
                     try:
-                        values = self._parse(chunk, column, texts[column], mark, unit) * factor
+                        values = self._parse(done, column, texts[column], mark, unit) * factor
                         kept.frombytes(np.where(np.isfinite(values), values, np.nan).tobytes())
                     except InputError as error:
                         columns[column] = InputError(str(error))
+            done += len(texts[0])
         return columns
 
     def _parse(
-        self, rows: list[Row], column: int, texts: Sequence[str], mark: str | None, unit: str | None
+        self, first: int, column: int, texts: Sequence[str], mark: str | None, unit: str | None
     ) -> Floats:
         if mark is None:
             joined = "\n".join(texts)
             if "," in joined or ("." in joined and re.search(r"(?m)^ *\d{3} *$", joined)):
-                marked = next(row for row in rows if re.search("[.,]", row[1][column]))
-                raise self.error(marked, column, _EITHER_MARK)
+                marked = next(n for n, text in enumerate(texts) if re.search("[.,]", text))
+                raise self.error(first + marked, column, _EITHER_MARK)
         if mark != ",":
             try:
                 return np.array(texts, float)
@@ -245,5 +246,5 @@ class Table:
             except ValueError:
                 like = f"in {unit or 'no unit'}, like the rest"
                 like = like if cells.typed_unit(text) else f"like 12{mark or '.'}5"
-                raise self.error(rows[texts.index(text)], column, f"a number {like}") from None
+                raise self.error(first + texts.index(text), column, f"a number {like}") from None
         return np.array([values[text] for text in texts])

@@ -73,6 +73,11 @@ def test_gzip_that_was_cut_off_gives_its_whole_lines(tmp_path, caplog):
     assert "cut short" in caplog.text
 
 
+def test_zeros_that_a_power_cut_left_are_no_row(tmp_path):
+    (tmp_path / "rr.txt").write_bytes(b"1136\n" * 200 + bytes(4096))
+    assert open_heart(tmp_path / "rr.txt").runs[0].ms.tolist() == [1136] * 200
+
+
 def test_text_is_never_corrupted_without_a_word(tmp_path):
     line = '{"type":"vitals","device":"%s","t":1767000000}\n'
     path = tmp_path / "night.jsonl"

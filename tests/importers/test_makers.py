@@ -132,6 +132,11 @@ def test_rows_that_repeat_the_latest_interval_give_each_beat_once(saved, poll_s)
     assert read == ms.tolist() or (poll_s == 0.5 and abs(len(read) - len(ms)) <= 3)
 
 
+def test_a_clock_that_shows_only_minutes_makes_no_gaps(saved):
+    rows = (f"2025-01-31 14:{t // 60:02.0f},{ms}" for t, ms in zip(BEATS_S + 38, MS, strict=True))
+    assert intervals(saved("time,rr", *rows)) == [MS.tolist()]
+
+
 def test_intervals_that_cannot_fit_their_times_are_refused(saved):
     with pytest.raises(InputError, match="add up to 140 s, but its times span 70 s"):
         intervals(
@@ -152,6 +157,11 @@ def test_a_row_may_hold_no_interval_or_several(saved, header):
     seconds = (",".join(f"{ms:.0f}" for ms in MS[np.ceil(BEATS_S) == s]) for s in range(141))
     rows = (f"{second},85,{listed}" for second, listed in enumerate(seconds))
     assert intervals(saved(header, *rows)) == [MS.tolist()]
+
+
+def test_a_decimal_comma_with_no_quotes_is_no_second_interval(saved):
+    with pytest.raises(InputError, match=r"line 2, column 'rr': got '812\|5'"):
+        intervals(saved("time (s),rr", "0.8,812,5", "1.6,798,5"))
 
 
 def test_a_second_with_no_beat_is_no_lost_beat(saved):

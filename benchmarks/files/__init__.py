@@ -1,0 +1,1 @@
+"""What reading files costs, and what happens past each limit."""
