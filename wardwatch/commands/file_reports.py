@@ -1,6 +1,7 @@
 """`wardwatch hrv`, `sleep`, `leads` and `denoise`: health reports on one file."""
 
-from collections.abc import Callable
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,41 +10,75 @@ import typer
 from domain.errors import InputError
 from fusion_server.reports import health_text
 from importers.hints import Hints
-from wardwatch.file_options import with_hints
+from wardwatch.file_options import with_all_hints, with_hints
 from wardwatch.options import Json
 
+_SHOWN = "When the wearer was in a posture, such as supine=600. May be repeated."
 HeartPath = Annotated[Path, typer.Argument(help="An ECG or RR file.")]
 Lead = Annotated[str, typer.Option(help="The lead's name, or its index from 0.")]
 Inputs = Annotated[str, typer.Option(help="The three leads that the patches measure.")]
 
 
 def register(cli: typer.Typer) -> None:
-    cli.command("hrv", help="Heart-rate variability in a file, beside any pressures.")(_on("hrv"))
-    cli.command("sleep", help="Breathing and apnea by the minute in a night's file.")(_on("sleep"))
-    cli.command()(leads)
-    cli.command()(denoise)
+    for command in (hrv, sleep, leads, denoise):
+        cli.command()(command)
 
 
-def _on(subject: Literal["hrv", "sleep"]) -> Callable[..., None]:
-    @with_hints
-    def command(
-        file: HeartPath,
-        lead: Lead = "0",
-        as_json: Json = False,
-        *,
-        hints: Hints,
-    ) -> None:
-        from fusion_server.records.heart_files import hrv_report, read_heart_file, sleep_report
+@with_hints
+def hrv(file: HeartPath, lead: Lead = "0", as_json: Json = False, *, hints: Hints) -> None:
+    """Heart-rate variability in a file, beside any pressures."""
+    from fusion_server.records.heart_files import hrv_report, read_heart_file
 
-        heart = read_heart_file(file, lead, hints)
-        if subject == "hrv":
-            varies = hrv_report(heart)
-            health_text.show(varies, health_text.hrv_lines(varies), as_json=as_json)
-        else:
-            slept = sleep_report(heart)
-            health_text.show(slept, health_text.sleep_lines(slept), as_json=as_json)
+    report = hrv_report(read_heart_file(file, lead, hints))
+    health_text.show(report, health_text.hrv_lines(report), as_json=as_json)
 
-    return command
+
+@with_all_hints
+def sleep(
+    file: Annotated[Path, typer.Argument(help="An ECG, RR or accelerometer file.")],
+    lead: Lead = "0",
+    posture: Annotated[list[str] | None, typer.Option(metavar="NAME=SECONDS", help=_SHOWN)] = None,
+    as_json: Json = False,
+    *,
+    hints: Hints,
+) -> None:
+    """Breathing and apnea in a night's heart file, or postures and turns in an accelerometer's."""
+    from fusion_server.records.heart_files import read_heart_file, sleep_report
+    from importers.heart import NoHeart
+
+    if not posture:
+        with suppress(NoHeart):
+            report = sleep_report(read_heart_file(file, lead, hints))
+            health_text.show(report, health_text.sleep_lines(report), as_json=as_json)
+            return
+    _show_postures(file, posture or [], hints, as_json=as_json)
+
+
+def _show_postures(file: Path, written: list[str], hints: Hints, *, as_json: bool) -> None:
+    from domain.messages import Imu
+    from fusion_server.records.ecg_analysis import clock
+    from fusion_server.records.motion_files import POSTURES, posture_report
+    from fusion_server.review.opening import open_paths
+
+    shown = {}
+    for text in written:
+        if not (found := re.fullmatch(rf"({'|'.join(POSTURES)})=(\d+(?:\.\d*)?)", text)):
+            raise InputError(f"--posture is {text!r}; expected NAME=SECONDS: {', '.join(POSTURES)}")
+        shown[found[1]] = float(found[2])
+    inputs = (item for source in open_paths([file], hints) for _, item in source.read())
+    report = posture_report(str(file), (item for item in inputs if isinstance(item, Imu)), shown)
+    lines = list(health_text.figure_lines(report))
+    lines += [f"{name.capitalize():<24}{n} min" for name, n in report.posture_min.items()]
+    lines += [
+        "",
+        *(f"{clock(s.start):>8} {clock(s.end):>8}  {s.posture}" for s in report.stretches),
+    ]
+    if not report.sides_known:
+        lines.append(
+            "\nTo name the sides, give --posture supine=SECONDS, and unless the wearer walks in "
+            "the file, a second posture at right angles to it."
+        )
+    health_text.show(report, lines, as_json=as_json)
 
 
 def leads(
