@@ -20,6 +20,7 @@ from physio.settings import Settings
 PAUSE_S = 3.0
 _AF_PAUSE_S = 5.0  # shorter ones are common in AF, above all in sleep
 _BUSY_RR_S, _QUICKENED = 0.75, 0.9  # straps lose beats in movement, which leaves the heart quick
+_EFFORT_RR_S = 0.6
 _SLOW_INTERVALS, _FAST_INTERVALS = 4, 16  # 5 beats and 17
 _EARLY_INTERVALS = 9  # a medium alarm needs fewer, if they are all beyond the extreme limit
 _LINGERS_S, _AF_LINGERS_S, _REPEAT_LINGERS_S = 10.0, 60.0, 300.0
@@ -106,7 +107,8 @@ class Rates:
             return "medium"
         if self._is_harmless_pause(pause_s, settings):
             return "low"
-        if self.strap and not self.announced.is_news("pause", t_s):
+        effort = bool(self.rr_s) and median(self.rr_s) < _EFFORT_RR_S and not self.movement.still
+        if self.strap and (effort or not self.announced.is_news("pause", t_s)):
             return "low"  # until the next beat has been seen
         self.announced.note("pause", t_s)
         return "medium"

@@ -98,3 +98,8 @@ def test_a_brief_effort_is_no_alarm_but_a_leap_or_a_lasting_rate_is():
 def test_a_second_pause_is_low_if_it_leaves_the_heart_quicker_as_movement_does(after_s, second):
     hole = [5.0, *[after_s] * 10]
     assert alarms(RESTING, hole, RESTING, hole) == [("pause", "medium"), ("pause", second)]
+
+
+@pytest.mark.parametrize(("after_s", "priority"), [(0.5, "low"), (1.0, "medium")])
+def test_a_hole_in_effort_is_low_but_a_pause_that_ends_a_fast_rhythm_is_not(after_s, priority):
+    assert alarms(np.full(60, 0.52), [5.0], np.full(10, after_s)) == [("pause", priority)]
