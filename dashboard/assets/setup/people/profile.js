@@ -12,6 +12,7 @@ export const MONITORING = {
   room: ["Scanning in their room", "Refused: nobody is tracked in that room."],
 };
 const FLAGS = { known_af: "Known atrial fibrillation", pacemaker: "Pacemaker", at_risk: "At risk of wandering", fall_risk: "At risk of falling" };
+const CONSENTS = { ...MONITORING, gps: ["Their phone's GPS in an alarm", "Off until given. Used only while no scanner sees them."] };
 const LIMITS = {
   low_bpm: "Lowest heart rate",
   high_bpm: "Highest heart rate",
@@ -69,7 +70,7 @@ export function editPerson(store, id) {
       field("Decided by", input("resuscitation.author", author)),
       field("Decided on", input("resuscitation.date", date, { type: "date" })),
     ),
-    group("Consent", Object.keys(MONITORING).map((to) => consentRow(to, person.consents.find((each) => each.to === to)))),
+    group("Consent", Object.keys(CONSENTS).map((to) => consentRow(to, person.consents.find((each) => each.to === to)))),
     group(
       "Must be watched",
       Object.entries(WATCHED).map(([what, label]) => field(label, checkbox(`watch.${what}`, person.watched?.includes(what)))),
@@ -87,10 +88,10 @@ function consentRow(to, consent) {
   return el(
     ".fields",
     {},
-    field(MONITORING[to][0], select(`consents.${to}.given`, given, options)),
+    field(CONSENTS[to][0], select(`consents.${to}.given`, given, options)),
     field("By whom", input(`consents.${to}.by`, consent?.by)),
     field("When", input(`consents.${to}.date`, consent?.date, { type: "date" })),
-    el("small.hint.aside", {}, MONITORING[to][1]),
+    el("small.hint.aside", {}, CONSENTS[to][1]),
   );
 }
 
