@@ -84,7 +84,9 @@ class Waveform(Source):
         active = {episode.kind: episode.priority for episode in self.monitor.active}
         if not self.is_unbelievable:
             return self.monitor.reading(), active
-        kept = {kind: p for kind, p in active.items() if p == self.active.get(kind) == "high"}
+        kept: dict[str, Priority] = {
+            kind: p for kind, p in active.items() if p == self.active.get(kind) == "high"
+        }
         if "lead_off" in active:  # an open input swings from rail to rail
             kept["lead_off"] = active["lead_off"]
         elif self.oversized_s >= _WRONG_UNIT_S:
