@@ -160,8 +160,9 @@ class EcgMonitor:
         return self.highpass_hz > 0.05
 
     def _end_arrests(self) -> None:
+        """The lead has been unseen for long, and may have been taken off meanwhile."""
         self.fibrillation.end()
-        self.standstill = Standstill()
+        self.standstill, self.quality.disturbed_s = Standstill(since_s=self.now_s), self.now_s
 
     def _end_all_but(self, kinds: tuple[str, ...]) -> list[Episode]:
         """End episodes where the signal ended."""

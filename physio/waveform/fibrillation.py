@@ -63,7 +63,8 @@ class Fibrillation:
         coarse = usual_mv is not None and self.slope_mv > _COARSE * usual_mv and not hop.is_last
         change = -0.1 if hop.fault == "missing" else chance - LIKELY
         self.evidence = max(0.0, self.evidence + change)
-        if self.evidence >= _needed(movement, artefact, coarse=coarse):
+        going_on = chance > LIKELY or hop.is_last
+        if going_on and self.evidence >= _needed(movement, artefact, coarse=coarse):
             self.raised, self.beats, self.walked_s = True, 0.0, 0.0
 
     def end(self) -> None:

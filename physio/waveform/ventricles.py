@@ -23,6 +23,7 @@ _WAVES_LIKELY, _WAVES_EVIDENCE = 0.3, 0.4
 _WAVES_SURE = 0.6  # a lesser chance keeps VT shown, but cannot make it high
 _SUSTAINED_S, _SUSTAINED_FAST_S, _FAST_VT_BPM = 8.0, 4.0, 150.0
 _WHILE_WALKING_S, _WHILE_SHAKEN_S, _AFTER_ARTEFACT_S = 7.0, 3.0, 5.0  # added to those
+_EVIDENCE_PER_WAIT_S = 0.2
 
 
 def is_ventricular(beat: Complex) -> bool:
@@ -86,7 +87,7 @@ class Runs:
         chance = 0.0 if hop.fault in ("railed", "flat", "hum") else hop.run
         if chance > _WAVES_LIKELY and self._beats_deny(hop, settings):
             chance = 0.0
-        needed = _WAVES_EVIDENCE + artefact
+        needed = _WAVES_EVIDENCE + _EVIDENCE_PER_WAIT_S * self.wait_s
         self.evidence = min(max(self.evidence + chance - _WAVES_LIKELY, 0.0), needed + 0.3)
         if self.evidence >= needed and chance > _WAVES_LIKELY:
             fast, sure = hop.fibrillation > 0.3, chance > _WAVES_SURE
