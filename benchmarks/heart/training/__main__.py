@@ -6,7 +6,7 @@ from benchmarks.heart.training import atrial, classifiers, strips
 from benchmarks.heart.training.examples import Examples
 from physio.waveform.network import WEIGHTS
 
-_STEPS, _TRIAL_STEPS = 10_000, 3000
+_STEPS, _TRIAL_STEPS = 8000, 3000
 
 
 def _train_network(parts, steps):
