@@ -52,6 +52,14 @@ def _summit(values: Floats) -> tuple[int, float]:
     return k, 0.5 * (left - right) / (left - 2 * top + right - 1e-12)
 
 
+def _centred(shape: Floats) -> Floats:
+    """Nudged so that its nearest peak lies at R. Beats are aligned to it, so it could drift."""
+    left, middle, right = shape[_BEFORE - 1 : _BEFORE + 2].tolist()
+    uphill = right - left if middle > 0 else left - right
+    shape[1:-1] += 0.1 * uphill * (shape[2:] - shape[:-2])
+    return shape
+
+
 @dataclass
 class UsualBeat:
     """The commonest shape. Another takes its place once it has outnumbered it for a while."""
@@ -139,7 +147,7 @@ class UsualBeat:
             self.slopes_mv.append(found.slope_mv)
         shape = shape / (math.sqrt(shape @ shape) + 1e-9)
         if self.shape is not None and likeness > 0.85:
-            blend = 0.9 * self.shape + 0.1 * shape
+            blend = _centred(0.9 * self.shape + 0.1 * shape)
             self.shape, self.lead = blend / math.sqrt(blend @ blend), min(self.lead + 1, 20)
             self.alike = self.alike + (2 if found.noise < 0.2 else 1) if rr_s < 4 else 0
             self.known = self.known or self.alike >= _KNOWN_AFTER

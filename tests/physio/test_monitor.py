@@ -172,3 +172,11 @@ def test_a_strap_that_is_being_put_back_on_gets_time_to_show_a_beat(quiet_s, asy
     mv[15 * 250 : back] = 5.0
     mv[back : back + quiet_s * 250] = np.random.default_rng(0).normal(0, 0.01, quiet_s * 250)
     assert (("asystole", "high") in alarms(mv)) is asystole
+
+
+def test_a_usual_beat_that_has_slid_off_its_r_peak_comes_back():
+    mv, monitor = ecg(60), EcgMonitor(250)
+    monitor.feed(mv[:2500])
+    monitor.usual.shape = np.roll(monitor.usual.shape, 2)
+    moved = times(monitor.feed(mv[2500:]).beats)
+    assert moved[-5:] == pytest.approx(times(watch(mv)[0])[-5:], abs=0.003)
