@@ -39,6 +39,7 @@ _SIGN_IN = """<!DOCTYPE html>
 </html>"""
 
 _SETUP = "/setup"
+_VISITOR_SAFE = ("/", "/key")
 
 
 def add_pages(server: FastAPI, services: Services) -> None:
@@ -77,6 +78,8 @@ def add_pages(server: FastAPI, services: Services) -> None:
             return _own_record(known, actor.person, path), []
         path = home if path == "/" else path
         allowed = [page for page in known if page.permission in actor.permissions]
+        if actor.visitor_safe:
+            allowed = [page for page in allowed if page.path in _VISITOR_SAFE]
         tabs = [page for page in allowed if page.path.startswith(_SETUP + "/")]
         nav = _links([page for page in allowed if page not in tabs], path)
         matches = [page for page in known if _is_under(path, page.path)]

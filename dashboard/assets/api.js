@@ -26,7 +26,7 @@ export function session() {
   return known;
 }
 
-async function request(method, path, body, headers = {}) {
+export async function request(method, path, body, headers = {}) {
   if (body !== undefined && !(body instanceof Blob)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);

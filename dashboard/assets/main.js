@@ -1,5 +1,6 @@
 // What every page shares: the connection to the ward, and the watch on this screen's session.
 import { api, session } from "./api.js";
+import { screen } from "./screen.js";
 import { Ward } from "./ward.js";
 
 /** @typedef {import("../types/server.js").SessionInfo} SessionInfo */
@@ -13,7 +14,7 @@ const signedIn = await session().catch(() => null);
 const person = signedIn?.person;
 
 /** Null for a relative, who sees one record and no ward. */
-export const ward = person ? null : new Ward("/live");
+export const ward = person ? null : new Ward(screen.visitors ? "/live?visitors=1" : "/live");
 
 /** A screen that has been signed out must not sit there looking like a network fault. */
 async function checkSession() {

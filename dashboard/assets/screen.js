@@ -27,4 +27,9 @@ export function choose(name, value) {
 }
 
 document.documentElement.lang = screen.language;
-document.documentElement.toggleAttribute("data-visitors", screen.visitors);
+showVisitorSafe(screen.visitors);
+
+export function showVisitorSafe(safe) {
+  screen.visitors = safe;
+  document.documentElement.toggleAttribute("data-visitors", safe);
+}

@@ -12,6 +12,9 @@ const BURSTS = {
 const ORDER = Object.keys(BURSTS);
 export const COMPRESSIONS_PER_MINUTE = 110;
 
+// Without this, the silent switch of an iPhone or iPad mutes the alarms, and the page cannot tell.
+if (navigator.audioSession) navigator.audioSession.type = "playback";
+const mayBeSilenced = !navigator.audioSession && /iP(hone|ad)|Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1;
 const audio = new AudioContext();
 // Harmonics carry through doors, and to ears that have lost the fundamental.
 const timbre = audio.createPeriodicWave(new Float32Array(6), Float32Array.of(0, 1, 0.7, 0.55, 0.4, 0.3));
@@ -27,6 +30,10 @@ export const sound = {
   /** Browsers stay mute until someone taps the page. */
   get allowed() {
     return audio.state === "running";
+  },
+
+  get sureToBeHeard() {
+    return sound.allowed && !mayBeSilenced;
   },
 
   /** The gravest request sounds. A later `since` sounds at once, without waiting for the repeat. */
@@ -57,8 +64,11 @@ export const sound = {
 };
 
 export function soundNotice() {
-  const notice = el("button.notice.muted-screen", {}, t("Sound is blocked. Tap here to hear alarms."));
-  const show = () => (notice.hidden = sound.allowed);
+  const notice = el("button.notice.muted-screen");
+  const show = () => {
+    notice.hidden = sound.sureToBeHeard;
+    notice.textContent = sound.allowed ? t("Silent mode may mute this device. Update it to iOS 16.4 or later.") : t("Sound is blocked. Tap here to hear alarms.");
+  };
   audio.addEventListener("statechange", show);
   show();
   return notice;

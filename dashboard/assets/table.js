@@ -5,6 +5,6 @@ import { el } from "./dom.js";
 export function table(headings, rows, whenEmpty) {
   if (!rows.length && whenEmpty !== undefined) return el("p.empty", {}, whenEmpty);
   const cell = (content, column) => el("td", { "data-heading": headings[column] || null, "data-none": content === "–" }, content);
-  const head = el("thead", {}, el("tr", {}, headings.map((heading) => el("th", {}, heading))));
+  const head = el("thead", {}, el("tr", {}, headings.map((heading) => el(heading ? "th" : "td", {}, heading))));
   return el(".table", {}, el("table", {}, head, el("tbody", {}, rows.map((cells) => el("tr", {}, cells.map(cell))))));
 }

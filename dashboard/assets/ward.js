@@ -1,5 +1,6 @@
 // The ward as this browser knows it, kept current from one socket.
 import { onPulse } from "./pulse.js";
+import { screen, showVisitorSafe } from "./screen.js";
 
 const SILENT_MS = 3000;
 const RETRY_MS = 1000;
@@ -23,6 +24,7 @@ export class Ward {
   care = {};
   wardCare = { marks: [], audio_paused_until: null, evacuation_until: null };
   absentBy = {};
+  answeredBy = {};
   sound = null;
   /** For each grave incident, the nearest staff member and AED. */
   guides = new Map();
@@ -106,8 +108,9 @@ export class Ward {
   #check() {
     const now = performance.now();
     const silent = now - this.#heardAt > SILENT_MS;
-    if (silent && this.link !== "offline") {
-      this.#withdraw("offline");
+    if (silent) {
+      if (this.link !== "offline") this.#withdraw("offline");
+      if (this.frame && this.mode !== "replay") this.t = this.frame.t + (now - this.#heardAt) / 1000;
       this.#notify();
     }
     const closed = this.#socket.readyState === WebSocket.CLOSED;
@@ -118,7 +121,9 @@ export class Ward {
     }
   }
 
-  #takeSite({ site, mode, kinds, people, trace_hz }) {
+  #takeSite({ site, mode, kinds, people, trace_hz, visitor_safe }) {
+    if (screen.visitors && !visitor_safe && mode !== "replay") location.reload();
+    else if (visitor_safe) showVisitorSafe(true);
     Object.assign(this, { site, mode, kinds, profiles: people, traceHz: trace_hz });
     this.version++;
   }
@@ -147,8 +152,8 @@ export class Ward {
     this.#notify();
   }
 
-  #takeState({ statuses, devices, alarms, care, ward_care, absent_by, sound }) {
-    Object.assign(this, { statuses, devices, care, sound, wardCare: ward_care, absentBy: absent_by });
+  #takeState({ statuses, devices, alarms, care, ward_care, absent_by, answered_by, sound }) {
+    Object.assign(this, { statuses, devices, care, sound, wardCare: ward_care, absentBy: absent_by, answeredBy: answered_by });
     const order = Object.keys(this.kinds);
     this.alarms = alarms
       .filter((alarm) => alarm.latched || alarm.ended_at === null)
@@ -156,8 +161,8 @@ export class Ward {
     const realFirst = [...this.alarms].sort((a, b) => a.practice - b.practice);
     this.#byPerson = grouped(realFirst, (alarm) => alarm.person);
     this.incidents = [...grouped(this.alarms, (alarm) => alarm.incident || alarm.id)]
-      .map(([id, related]) => incident(id, related))
-      .sort((a, b) => byGravity(a.lead, b.lead) || b.calling - a.calling || a.lead.raised_at - b.lead.raised_at);
+      .map(([id, related]) => incident(id, related, this.kinds))
+      .sort((a, b) => a.turn - b.turn || byGravity(a.lead, b.lead) || b.calling - a.calling || a.lead.raised_at - b.lead.raised_at);
     this.version++;
   }
 
@@ -202,10 +207,19 @@ function byGravity(a, b) {
   return gravity(b) - gravity(a);
 }
 
-function incident(id, alarms) {
+function incident(id, alarms, kinds) {
   const calling = alarms.some((alarm) => alarm.calling_since !== null);
   const stage = calling ? "calling" : alarms[0].attended_at === null ? "going" : "there";
-  return { id, alarms, lead: alarms[0], calling, stage };
+  const arrest = alarms.some(({ kind, priority }) => priority === "high" && kinds[kind]?.arrest);
+  return { id, alarms, lead: alarms[0], calling, stage, arrest, turn: turn(alarms[0], stage, arrest, kinds) };
+}
+
+/** Arrests come first. Where someone is already there, whatever still calls for a carer goes ahead. */
+function turn({ kind, priority, practice }, stage, arrest, kinds) {
+  if (practice || priority === "low") return 5;
+  if (priority === "medium") return stage !== "calling" ? 5 : kinds[kind]?.group === "technical" ? 2.5 : 2;
+  if (stage === "there") return arrest ? 3 : 4;
+  return arrest ? 0 : 1;
 }
 
 function grouped(items, keyOf) {

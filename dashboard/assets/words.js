@@ -80,14 +80,14 @@ export function subject(ward, alarm) {
 }
 
 export function headline(ward, alarm) {
-  if (isPrivate(ward, alarm)) return alarm.priority === "high" ? t("Needs a carer now") : t("Needs a carer");
+  if (isPrivate(ward, alarm)) return t("Help needed");
   if (alarm.detail === "or the strap has come off") return t("No heartbeat, or strap off");
   return RULES[alarm.rule]?.[0] ?? t(ward.kinds[alarm.kind]?.headline ?? alarm.kind);
 }
 
 /** What was measured, with nothing that changes from moment to moment. */
 export function plainFinding(ward, alarm) {
-  if (isPrivate(ward, alarm)) return t("needs a carer");
+  if (isPrivate(ward, alarm)) return t("help needed");
   const kind = ward.kinds[alarm.kind];
   const words = RULES[alarm.rule]?.[1] ?? t(kind?.finding ?? alarm.kind);
   if (alarm.devices?.length) return t("silent together: check the network and its power");
@@ -122,22 +122,26 @@ export function alarmLine(ward, alarm) {
 
 export function findings(ward, { alarms }) {
   const answers = { asking: t("being asked"), no_answer: t("no answer"), ok: t("says all right"), help: t("asks for help") };
-  const answer = screen.visitors ? null : alarms.find((alarm) => alarm.answer)?.answer;
+  if (alarms.every((alarm) => isPrivate(ward, alarm))) return "";
+  const answer = alarms.find((alarm) => alarm.answer)?.answer;
   return [...new Set(alarms.map((alarm) => finding(ward, alarm))), answers[answer]].filter(Boolean).join(t(", "));
 }
 
-export function progress(ward, { stage, lead, alarms }) {
+export function progress(ward, { id, stage, lead, alarms }) {
   if (alarms.some((alarm) => alarm.needs_help) && stage === "calling") return t("A CARER NEEDS HELP");
   const level = Math.max(...alarms.map((alarm) => alarm.escalation));
   if (stage === "calling") return level && !lead.practice ? t("escalated") : "";
   if (lead.priority === "low" || isTechnical(ward, lead)) return t("seen");
+  const who = ward.answeredBy?.[id]?.replace(/(^|\s)\S/gu, (initial) => initial.toUpperCase());
+  if (who) return stage === "going" ? t("{who} is going", { who }) : t("{who} is there", { who });
   return stage === "going" ? t("someone is going") : t("someone is there");
 }
 
-export function resuscitation(ward, person) {
-  const record = ward.profiles[person]?.resuscitation;
+export const resuscitation = (ward, person) => resuscitationWords(ward.profiles[person]?.resuscitation?.status);
+
+export function resuscitationWords(status) {
   const words = { for: t("for resuscitation"), not_for: t("NOT for resuscitation") };
-  return words[record?.status] ?? t("resuscitation status not recorded");
+  return words[status] ?? t("resuscitation status not recorded");
 }
 
 export function absenceLine(ward, person) {
@@ -197,11 +201,27 @@ export function whereabouts(ward, person) {
   return status?.walking ? [room, t("walking")].join(t(", ")) : room;
 }
 
+/** Where it happened, which for a past alarm is all that matters. */
+export function placeThen(ward, alarm) {
+  const zone = ward.site.zones.find(({ id }) => id === alarm.zone);
+  const room = alarm.x == null ? null : zoneAt(ward, alarm, "bathroom", "room")?.name;
+  return zone?.name ?? (room && alarm.assumed ? t("{room} (assumed)", { room }) : room);
+}
+
+function zonePlace(ward, alarm, room) {
+  const zone = ward.site.zones.find(({ id }) => id === alarm.zone);
+  const spot = ward.people.find((p) => (alarm.person ? p.person === alarm.person : p.track === alarm.track));
+  if (!zone || (spot ? contains(zone.corners, spot.x, spot.y) : alarm.ended_at === null)) return zone?.name ?? room;
+  const here = spot && (zoneAt(ward, spot, "bathroom", "room")?.name ?? t("On the map"));
+  const now = here ? t("Now in {room}", { room: here }) : alarm.person ? whereabouts(ward, alarm.person) : t("No longer on the map");
+  return joined(now, t("it happened at {zone}", { zone: zone.name }));
+}
+
 export function alarmPlace(ward, alarm) {
   const status = ward.statuses[alarm.person];
   const tracked = ward.people.some(({ person }) => person && person === alarm.person);
   const room = alarm.x == null ? null : zoneAt(ward, alarm, "bathroom", "room")?.name;
-  if (alarm.zone) return ward.site.zones.find(({ id }) => id === alarm.zone)?.name ?? room;
+  if (alarm.zone) return zonePlace(ward, alarm, room);
   if (!alarm.person) return room;
   if (alarm.track != null && !alarm.wearable && room) return joined(room, whyPresumed(alarm.presumed));
   if (tracked || status?.heard_in || (status?.last_seen && !alarm.assumed)) return whereabouts(ward, alarm.person);

@@ -34,9 +34,16 @@ class Guard:
         return actor
 
 
-def needs(permission: Permission) -> Any:
-    """A route's guard: `dependencies=[needs(...)]`, or `Annotated[Actor, needs(...)]`."""
-    return Depends(Guard(f"the {permission} permission", lambda a, _: permission in a.permissions))
+def needs(permission: Permission, *, visitor_safe: bool = False) -> Any:
+    """A route's guard: `dependencies=[needs(...)]`, or `Annotated[Actor, needs(...)]`.
+
+    Only a route that is `visitor_safe`, and so tells it nothing of health, admits such a screen.
+    """
+
+    def admits(actor: Actor, _: object) -> bool:
+        return permission in actor.permissions and (visitor_safe or not actor.visitor_safe)
+
+    return Depends(Guard(f"the {permission} permission", admits))
 
 
 def needs_record() -> Any:
@@ -61,6 +68,8 @@ Reviewer = Annotated[Actor, needs(Permission.REVIEW)]
 Carer = Annotated[Actor, needs(Permission.CARE)]
 Responder = Annotated[Actor, needs(Permission.RESPOND)]
 Viewer = Annotated[Actor, needs(Permission.VIEW)]
+AnyResponder = Annotated[Actor, needs(Permission.RESPOND, visitor_safe=True)]
+AnyViewer = Annotated[Actor, needs(Permission.VIEW, visitor_safe=True)]
 RecordReader = Annotated[Actor, needs_record()]
 Device = Annotated[Actor, needs_device()]
 SignedIn = Annotated[Actor, signed_in()]

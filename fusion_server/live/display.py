@@ -15,6 +15,7 @@ from domain.inputs import Stamped
 from domain.messages import Ecg, Scan
 from domain.site import Site
 from fusion_server.live.frames import Frame, Sound
+from fusion_server.live.recent import Recent
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.clocks import LATE_S, DeviceClock, StreamCursor
 from lidar.geometry import plan_points
@@ -71,6 +72,8 @@ class Display:
         self.devices: Devices | None = None
         self.care: dict[str, ResidentCare] = {}
         self.ward_care = WardCare(t=0.0)
+        self.recent = Recent()
+        self._answered_by: dict[str, str] = {}
         self._state = 0
         self._clocks: dict[str, DeviceClock] = {}
         self._traces: dict[str, _Trace] = {}
@@ -95,10 +98,12 @@ class Display:
                 return
             case Status():
                 self.statuses[event.person] = event
+                self.recent.add(event)
                 return  # a Devices event ends each round of these
             case Devices():
                 self.devices = event
                 self.statuses = {p: s for p, s in self.statuses.items() if s.t == event.t}
+                self.recent.keep_only(self.statuses)
                 self.care = {p: c for p, c in self.care.items() if event.t - c.t < _CARE_LASTS_S}
                 if event.t - self.ward_care.t > _CARE_LASTS_S:  # a restart has lost it
                     self.ward_care = WardCare(t=event.t)
@@ -131,7 +136,12 @@ class Display:
             frame.devices = self.device_states()
             frame.care, frame.ward_care = self.care, self.ward_care
             frame.absent_by, frame.sound = dict(absent_by or {}), self._sound()
+            frame.answered_by = self._answered_by
         return frame
+
+    def name_answerers(self, by_incident: dict[str, str]) -> None:
+        self._answered_by = by_incident
+        self._state += 1
 
     def device_states(self) -> tuple[DeviceState, ...]:
         return self.devices.devices if self.devices else ()

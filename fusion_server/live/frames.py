@@ -56,6 +56,7 @@ class Frame(Struct, tag="frame", kw_only=True):
     care: dict[str, ResidentCare] | UnsetType = UNSET
     ward_care: WardCare | UnsetType = UNSET
     absent_by: dict[str, str | None] | UnsetType = UNSET  # who stopped each person's monitoring
+    answered_by: dict[str, str] | UnsetType = UNSET  # by incident
     sound: Sound | UnsetType | None = UNSET
     # And these in a replay.
     reset: bool | UnsetType = UNSET
@@ -84,7 +85,7 @@ class Profile(Struct, frozen=True, kw_only=True):
     name: str
     role: Literal["resident", "staff"]
     room: str | None
-    resuscitation: Resuscitation
+    resuscitation: Resuscitation | None  # None on a visitor-safe screen
 
 
 class KindWords(Struct, frozen=True, kw_only=True):
@@ -105,6 +106,7 @@ class SiteMessage(Struct, tag="site", frozen=True, kw_only=True):
     site: Plan
     people: dict[str, Profile]
     kinds: dict[AlarmKind, KindWords]
+    visitor_safe: bool = False
 
 
 LiveMessage = SiteMessage | Frame

@@ -12,7 +12,8 @@ from domain.site import Site
 from fusion_server.records.slips import undone_absences
 from fusion_server.store.alarms import alarm_revisions
 from fusion_server.store.care_log import Entry, entries, entries_of
-from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds
+from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds, room_key
+from fusion_server.store.notes import written_notes
 from fusion_server.ward.alarms.kinds import KINDS
 
 _STAFF_OUTCOMES = ("helped", "emergency", "no_harm", "false_alarm")
@@ -54,6 +55,11 @@ class ResidentShift(AlarmFigures, frozen=True, kw_only=True):
     motion_unmonitored_s: float
 
 
+class RoomShift(Struct, frozen=True, kw_only=True):
+    room: str
+    unmonitored_s: float
+
+
 class Note(Entry, frozen=True, kw_only=True):
     undone: bool
 
@@ -64,7 +70,10 @@ class Handover(Struct, frozen=True, kw_only=True):
     watched_from: float
     ward: AlarmFigures
     residents: list[ResidentShift]
-    serious: list[Incident]
+    rooms: list[RoomShift]
+    serious: list[Incident]  # high
+    lesser: list[Incident]
+    faults: list[Incident]
     notes: list[Note]
 
 
@@ -134,9 +143,10 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     """Practice alarms count for nothing here."""
     real = [i for i in incidents(db, start, end) if not i.practice and start <= i.raised_at <= end]
     watched = monitored_seconds(db, start, end)
-    watched_from = min(max(start, first_monitored(db) or start), end)
+    watched_from = min(max(start, first_monitored(db, "heart", "motion") or start), end)
     staff = {person.id for person in site.people if person.role == "staff"}
-    people = {p.id for p in site.people} | {p for p, _ in watched} | {i.person or "" for i in real}
+    people = {p.id for p in site.people} | {i.person or "" for i in real}
+    people |= {person for person, signal in watched if signal != "room"}
 
     def unmonitored_s(person: str, signal: Signal) -> float:
         return max(end - watched_from - watched.get((person, signal), 0.0), 0.0)
@@ -154,7 +164,7 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     slips = undone_absences(db, start)
     notes = [
         Note(**asdict(entry), undone=entry in slips)
-        for entry in entries(db, start, end)
+        for entry in sorted(entries(db, start, end) + written_notes(db, start, end), key=_time)
         if entry.note or entry.action.startswith("absence:")
     ]
     return Handover(
@@ -163,9 +173,30 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
         watched_from=watched_from,
         ward=_figures(real),
         residents=rows,
+        rooms=_rooms(db, site, start, end),
         serious=[incident for incident in real if incident.priority == "high"],
+        lesser=[i for i in real if i.priority != "high" and not i.technical],
+        faults=[i for i in real if i.priority != "high" and i.technical],
         notes=notes,
     )
+
+
+def _time(entry: Entry) -> float:
+    return entry.t
+
+
+def _rooms(db: Engine, site: Site, start: float, end: float) -> list[RoomShift]:
+    """Counted from when any room first was."""
+    start = min(max(start, first_monitored(db, "room") or start), end)
+    watched = monitored_seconds(db, start, end)
+    return [
+        RoomShift(
+            room=zone.id,
+            unmonitored_s=max(end - start - watched.get((room_key(zone.id), "room"), 0.0), 0.0),
+        )
+        for zone in site.zones
+        if zone.kind == "room"
+    ]
 
 
 def _figures(found: list[Incident]) -> AlarmFigures:

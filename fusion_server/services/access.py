@@ -37,6 +37,8 @@ class Actor:
     permissions: frozenset[Permission] = frozenset()
     devices: frozenset[str] = frozenset()  # those that a device's token speaks for
     person: str | None = None  # the one record that a resident or a relative may see
+    visitor_safe: bool = False  # only the routes that say so admit it
+    room_numbers: bool = False
 
     def may_read(self, person: str) -> bool:
         return Permission.RECORDS in self.permissions or self.person == person

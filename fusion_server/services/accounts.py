@@ -1,14 +1,14 @@
 """Add, change and remove accounts."""
 
 import asyncio
+from dataclasses import replace
 
 from domain.faults import FieldError
-from domain.roles import Role
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from fusion_server.services.audit import Audit
 from fusion_server.store import accounts
-from fusion_server.store.accounts import Account
+from fusion_server.store.accounts import Account as Account
 
 
 class Accounts:
@@ -18,24 +18,22 @@ class Accounts:
     async def listed(self) -> list[Account]:
         return await asyncio.to_thread(accounts.list_accounts, self._db)
 
-    async def add(
-        self, actor: Actor, name: str, role: Role, person: str | None, password: str
-    ) -> Account:
-        account = self._checked(name, role, person)
+    async def add(self, actor: Actor, wanted: Account, password: str) -> Account:
+        account = self._checked(wanted)
         made = await asyncio.to_thread(accounts.add_account, self._db, account, password)
-        await self._audit.note(actor, "account.added", f"{made.name} as {made.role}", made.person)
+        await self._audit.note(actor, "account.added", accounts.in_words(made), made.person)
         return made
 
-    async def change(
-        self, actor: Actor, name: str, role: Role, person: str | None, password: str | None
-    ) -> None:
-        account = self._checked(name, role, person)
+    async def named(self, name: str) -> Account | None:
+        name = accounts.account_name(name)
+        return next((account for account in await self.listed() if account.name == name), None)
+
+    async def change(self, actor: Actor, wanted: Account, password: str | None) -> None:
+        account, name = self._checked(wanted), wanted.name
         if password:
             accounts.check_strength(password, name)
         await asyncio.to_thread(accounts.change_account, self._db, account)
-        await self._audit.note(
-            actor, "account.changed", f"{name} as {account.role}", account.person
-        )
+        await self._audit.note(actor, "account.changed", accounts.in_words(account), account.person)
         if password:
             await asyncio.to_thread(accounts.set_password, self._db, name, password)
             await self._audit.note(actor, "account.password", name)
@@ -44,9 +42,9 @@ class Accounts:
         await asyncio.to_thread(accounts.remove_account, self._db, name)
         await self._audit.note(actor, "account.removed", name)
 
-    def _checked(self, name: str, role: Role, person: str | None) -> Account:
+    def _checked(self, account: Account) -> Account:
         """Only a relative's account belongs to a person, who must be on the site."""
-        person = person if role == "relative" else None
+        person = account.person if account.role == "relative" else None
         if person is not None and not self._hub.site.lists(person):
             raise FieldError(("person", "There is no such person."))
-        return Account(name, role, person)
+        return replace(account, person=person)

@@ -1,19 +1,25 @@
 """What staff do about an alarm, and what helps them do it."""
 
 import asyncio
+from contextlib import suppress
 
+from msgspec import Struct
 from msgspec.structs import replace
+from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarms import Action, Alarm, AlarmAction
 from domain.broker import RemoteAction
 from domain.errors import Conflict, NotFound, Unavailable
+from domain.site import Resuscitation
 from fusion_server.live.display import Display
 from fusion_server.live.guidance import Guidance, guidance
+from fusion_server.live.news import concerned, finding
+from fusion_server.live.visitor_safe import safe_alarm
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
 from fusion_server.services.care_log import NOT_SAVED, log_care
 from fusion_server.store.alarms import Strip, load_strip
-from fusion_server.store.care_log import Entry
+from fusion_server.store.care_log import Entry, answerers
 from fusion_server.store.cursors import revision_time
 from fusion_server.ward.alarms.actions import blocks_closing, was_seen
 from fusion_server.ward.alarms.kinds import KINDS
@@ -24,12 +30,52 @@ _WARD_STOPPED = "The monitor has stopped, so this was not done. Tell the others 
 _UNSURE = "The monitor has stopped. See whether this was done once it is back."
 
 
+class AlarmDetails(Struct, frozen=True, kw_only=True):
+    who: str | None
+    findings: list[str]
+    resuscitation: Resuscitation | None  # None unless it is certain who they are
+
+
 class Alarms:
     def __init__(self, hub: Hub, display: Display) -> None:
         self._hub, self._display = hub, display
 
-    def open(self) -> list[Alarm]:
-        return self._hub.alarms.open()
+    def open(self, actor: Actor) -> list[Alarm]:
+        return [_as_seen_by(actor, alarm) for alarm in self._hub.alarms.open()]
+
+    async def answer(self, actor: Actor, action: AlarmAction) -> Alarm:
+        return _as_seen_by(actor, await self.act(action, actor.account))
+
+    def details(self, alarm_id: str) -> AlarmDetails:
+        named, site = self._open_alarm(alarm_id), self._hub.site
+        incident = [alarm for alarm in self._hub.alarms.open() if alarm.incident == named.incident]
+        certain = named.person is not None and not named.presumed
+        return AlarmDetails(
+            who=concerned(named, lambda person: site.person(person).name or person),
+            findings=list(dict.fromkeys(map(finding, incident))),
+            resuscitation=site.person(named.person or "").resuscitation if certain else None,
+        )
+
+    async def add_note(self, alarm_id: str, author: str | None, note: str) -> None:
+        self._hub.check_changeable()
+        if (alarm := self._hub.alarms.latest.get(alarm_id)) is None:
+            raise NotFound("There is no such alarm.")
+        entry = Entry(
+            t=self._hub.now(),
+            action="note",
+            person=alarm.person,
+            incident=alarm.incident,
+            author=author,
+            note=note,
+        )
+        await log_care(self._hub.db, entry)
+
+    async def show_who_answered(self) -> None:
+        """Run it at the start, and after each answer."""
+        incidents = {alarm.incident for alarm in self._hub.alarms.open()}
+        with suppress(SQLAlchemyError):
+            names = await asyncio.to_thread(answerers, self._hub.db, incidents)
+            self._display.name_answerers(names)
 
     async def act(
         self, action: AlarmAction, author: str | None, *, note: str = "", within_s: float = _WAIT_S
@@ -64,6 +110,7 @@ class Alarms:
         except TimeoutError:
             raise self._give_up(action, entry.t) from None
         await log_care(hub.db, entry)
+        await self.show_who_answered()
         return alarm
 
     async def act_for_another_ward(self, remote: RemoteAction) -> None:
@@ -116,6 +163,10 @@ class Alarms:
         if alarm is None or not alarm.is_open:
             raise NotFound("This alarm is not open.")
         return alarm
+
+
+def _as_seen_by(actor: Actor, alarm: Alarm) -> Alarm:
+    return safe_alarm(alarm) if actor.visitor_safe else alarm
 
 
 def _check_possible(action: AlarmAction, alarm: Alarm) -> None:

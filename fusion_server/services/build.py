@@ -98,6 +98,7 @@ class Services:
         self.jobs: list[Job] = [
             hub.run,
             strips.run,
+            alarms.show_who_answered,
             partial(keeper.run, hub),
             self.review_jobs.expire_results,
         ]

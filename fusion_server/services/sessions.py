@@ -161,9 +161,13 @@ def cookie_name(site_id: str) -> str:
 
 
 def _actor_of(account: Account) -> Actor:
-    role = account.role
     return Actor(
-        account=account.name, role=role, permissions=PERMISSIONS[role], person=account.person
+        account=account.name,
+        role=account.role,
+        permissions=PERMISSIONS[account.role],
+        person=account.person,
+        visitor_safe=account.visitor_safe,
+        room_numbers=account.room_numbers,
     )
 
 

@@ -9,9 +9,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from domain.errors import InputError
 from fusion_server.live.display import Display
+from fusion_server.live.watched_rooms import WatchedRooms
 from fusion_server.records.shifts import Handover, Incident, handover, incidents
 from fusion_server.runner.hub import Hub
-from fusion_server.store.monitoring import Signal, Span, save_spans
+from fusion_server.store.monitoring import Signal, Span, room_key, save_spans
 
 _MOST_ROWS = 500
 _SAVE_EVERY_S = 10
@@ -28,6 +29,7 @@ class Shifts:
 
     def __init__(self, hub: Hub, display: Display) -> None:
         self._hub, self._db, self._display = hub, hub.db, display
+        self._rooms = WatchedRooms(display)
 
     async def history(
         self, hours: float, end: float | None, person: str | None, *, technical: bool
@@ -64,6 +66,9 @@ class Shifts:
                 yield person, "heart", status.t
             if status.walking is not None:
                 yield person, "motion", status.t
+        if devices := self._display.devices:
+            for room in self._rooms.now(self._hub.site):
+                yield room_key(room), "room", devices.t
 
     def _span(self, hours: float, end: float | None) -> tuple[float, float]:
         now = self._hub.now()

@@ -10,7 +10,9 @@ from domain.controls import TICK_S
 from domain.events import Event, event_json
 from domain.mode import Mode
 from fusion_server.live.display import Display, Seen
+from fusion_server.live.recent import RecentVitals
 from fusion_server.live.site_message import site_message
+from fusion_server.live.visitor_safe import safe_frame, safe_site
 from fusion_server.runner.hub import Hub
 from fusion_server.services.daily_care import DailyCare
 from fusion_server.services.sockets import Socket, until_one_ends
@@ -24,23 +26,28 @@ class Streams:
         self._hub, self._display, self._care, self._mode = hub, display, care, mode
         self._sounding_at = hub.clock.monotonic()  # when a screen that can sound last answered
 
-    async def send_frames(self, socket: Socket) -> None:
+    async def send_frames(self, socket: Socket, *, visitor_safe: bool, room_numbers: bool) -> None:
         """The browser answers each frame, so a slow one gets fewer frames and never old ones."""
         hub, seen, sent_site = self._hub, Seen(), None
         while True:
             if sent_site is not hub.site:
                 sent_site = hub.site
-                await socket.send(msgspec.json.encode(site_message(hub.site, self._mode)))
+                site = site_message(hub.site, self._mode)
+                site = safe_site(site, room_numbers=room_numbers) if visitor_safe else site
+                await socket.send(msgspec.json.encode(site))
             next_tick = hub.ward.next_answer
             frame = self._display.frame(
                 seen, running=hub.ward.running, absent_by=self._care.absent_by
             )
-            await socket.send(msgspec.json.encode(frame))
+            await socket.send(msgspec.json.encode(safe_frame(frame) if visitor_safe else frame))
             if await socket.receive() == "next sounding":
                 self._sounding_at = hub.clock.monotonic()
             with suppress(TimeoutError):  # a ward that has stopped is news too
                 async with asyncio.timeout(2 * TICK_S):
                     await next_tick.wait()
+
+    def recent_vitals(self, person: str) -> RecentVitals:
+        return self._display.recent.of(person)
 
     async def send_events(self, socket: Socket) -> None:
         """Every open alarm first. Returns if the reader falls far behind."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
-from sqlalchemy import Column, Connection, Engine, Float, Row, Table, Text, func, select
+from sqlalchemy import Boolean, Column, Connection, Engine, Float, Row, Table, Text, func, select
 from sqlalchemy.exc import IntegrityError, OperationalError
 
 from domain.errors import InputError
@@ -31,6 +31,8 @@ accounts = Table(
     Column("person", Text),
     Column("password_hash", Text, nullable=False),
     Column("created_at", Float, nullable=False),
+    Column("visitor_safe", Boolean, nullable=False),
+    Column("room_numbers", Boolean, nullable=False),
 )
 sessions = Table(
     "sessions",
@@ -49,11 +51,18 @@ class Account:
     name: str
     role: Role
     person: str | None = None  # whose record a resident or a relative sees
+    visitor_safe: bool = False  # a wall display that is sent nothing about anyone's health
+    room_numbers: bool = False  # and not their names either
 
 
 def account_name(typed: str) -> str:
     """Phones capitalise, and add a space after a word."""
     return " ".join(unicodedata.normalize("NFKC", typed).casefold().split())
+
+
+def in_words(account: Account) -> str:
+    safe = ", visitor-safe" if account.visitor_safe else ""
+    return f"{account.name} as {account.role}{safe}"
 
 
 def add_account(db: Engine, account: Account, password: str, *, first: bool = False) -> Account:
@@ -176,7 +185,15 @@ def _change(db: Engine, name: str, statement: Any) -> None:
 def _standing(account: Account) -> dict[str, Any]:
     if account.role == "relative" and not account.person:
         raise FieldError(("person", "Choose the resident whose record this account may see."))
-    return {"role": account.role, "person": account.person if account.role == "relative" else None}
+    safe = account.visitor_safe or account.room_numbers
+    if safe and account.role != "wall":
+        raise FieldError(("visitor_safe", "Only a wall display can be visitor-safe."))
+    return {
+        "role": account.role,
+        "person": account.person if account.role == "relative" else None,
+        "visitor_safe": safe,
+        "room_numbers": account.room_numbers,
+    }
 
 
 def _administrators(connection: Connection) -> int:
@@ -185,7 +202,7 @@ def _administrators(connection: Connection) -> int:
 
 
 def _account(row: Row[Any]) -> Account:
-    return Account(row.name, row.role, row.person)
+    return Account(row.name, row.role, row.person, row.visitor_safe, row.room_numbers)
 
 
 def _hash(password: str, name: str) -> str:

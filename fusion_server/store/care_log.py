@@ -6,6 +6,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 from sqlalchemy import Column, ColumnElement, Engine, Float, Integer, Table, Text, func, select
 
+from fusion_server.store.accounts import list_accounts
 from fusion_server.store.database import metadata
 
 care_log = Table(
@@ -44,6 +45,16 @@ def entries(db: Engine, start: float, end: float, person: str | None = None) -> 
 
 def entries_of(db: Engine, incidents: Collection[str]) -> list[Entry]:
     return _read(db, care_log.c.incident.in_(incidents))
+
+
+def answerers(db: Engine, incidents: Collection[str]) -> dict[str, str]:
+    """Who last said "I'm going" or "I'm here" to each. A wall display's account is nobody."""
+    walls = {account.name for account in list_accounts(db) if account.role == "wall"}
+    answers = (e for e in entries_of(db, incidents) if e.action in ("acknowledge", "attend"))
+    last = {entry.incident: entry.author for entry in answers}
+    return {
+        incident: who for incident, who in last.items() if incident and who and who not in walls
+    }
 
 
 def latest_absences(db: Engine) -> dict[str, Entry]:

@@ -1,4 +1,4 @@
-"""When each resident was really being monitored. Whatever is missing here, they were not."""
+"""When each resident and room was really being monitored. At any other time, it was not."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -9,7 +9,7 @@ from sqlalchemy.dialects.sqlite import insert
 from domain.controls import LastWatched
 from fusion_server.store.database import metadata
 
-Signal = Literal["heart", "motion"]
+Signal = Literal["heart", "motion", "room"]
 _LATELY_S = 600.0
 
 monitored_spans = Table(
@@ -23,10 +23,14 @@ monitored_spans = Table(
 
 
 class Span(NamedTuple):
-    person: str
+    person: str  # or `room_key` of a room
     signal: Signal
     start: float
     end: float
+
+
+def room_key(room: str) -> str:
+    return f"room:{room}"
 
 
 def save_spans(db: Engine, spans: Sequence[Span]) -> None:
@@ -53,13 +57,16 @@ def last_watched(db: Engine) -> tuple[LastWatched, ...]:
     span = monitored_spans.c
     latest = select(func.max(span.end)).scalar_subquery()
     query = select(span.person, span.signal, func.max(span.end))
-    query = query.where(span.end > latest - _LATELY_S).group_by(span.person, span.signal)
+    query = query.where(span.end > latest - _LATELY_S, span.signal != "room")
+    query = query.group_by(span.person, span.signal)
     with db.connect() as connection:
         rows = connection.execute(query)
         return tuple(LastWatched(person=p, watched=signal, t=t) for p, signal, t in rows)
 
 
-def first_monitored(db: Engine) -> float | None:
+def first_monitored(db: Engine, *signals: Signal) -> float | None:
+    span = monitored_spans.c
+    query = select(func.min(span.start)).where(span.signal.in_(signals))
     with db.connect() as connection:
-        first: float | None = connection.scalar(select(func.min(monitored_spans.c.start)))
+        first: float | None = connection.scalar(query)
     return first

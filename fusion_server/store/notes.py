@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from sqlalchemy import Column, Engine, Float, Integer, Table, Text, select
 
 from domain.health_samples import NoteKind
-from fusion_server.store.care_log import entries
+from fusion_server.store.care_log import Entry, entries
 from fusion_server.store.database import metadata
 
 notes = Table(
@@ -31,6 +31,16 @@ class Note:
 def add_note(db: Engine, person: str, note: Note) -> None:
     with db.begin() as connection:
         connection.execute(notes.insert().values(person=person, **asdict(note)))
+
+
+def written_notes(db: Engine, start: float, end: float) -> list[Entry]:
+    """Everyone's, of those that have words, in the form of the care log."""
+    query = select(notes).where(notes.c.t.between(start, end), notes.c.text != "")
+    with db.connect() as connection:
+        return [
+            Entry(t=t, action=f"record:{kind}", person=person, author=by, note=text)
+            for _, person, t, kind, text, by in connection.execute(query)
+        ]
 
 
 def load_notes(db: Engine, person: str, start: float, end: float) -> list[Note]:

@@ -41,8 +41,8 @@ POLICY = [
     (r"\w+ /api/(site|survey|people|devices|accounts|messages|facility/wards)", ADMINISTRATOR),
     (r"GET /api/residents/ann|POST /api/residents/ann/notes", CARERS | {"relative"}),
     (r"\w+ /api/(residents|shift|tracks|care/residents)", CARERS),
-    (r"POST /api/alarms/.*/(close|confirm)|PUT /api/care/evacuation$", CARERS),
-    (r"(GET|WS) /(live|events|metrics|api/alarms|api/facility)", SCREENS | {"viewer"}),
+    (r"POST /api/alarms/.*/(close|confirm|note)|PUT /api/care/evacuation$", CARERS),
+    (r"(GET|WS) /(live|events|metrics|api/alarms|api/facility|api/vitals)", SCREENS | {"viewer"}),
     (r"\w+ /api/(alarms|care|facility)/", SCREENS),
 ]
 PAGE_POLICY = [

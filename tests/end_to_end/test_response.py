@@ -78,7 +78,7 @@ def see_through(wall, phone, words, outcome, note=""):
     press(there, "I'm going")
     patiently(here).to_contain_text("someone is going")
     press(here, "I'm here")
-    patiently(there).to_contain_text("someone is there")
+    patiently(there).to_contain_text("Carer is there")
     press(here, "Close")
     phone.get_by_label(outcome).check()
     phone.get_by_label("Note").fill(note)
@@ -190,7 +190,7 @@ def test_a_call_for_help_and_a_hospital_stay_outlive_a_server_that_hangs_and_die
                 wait_until(lambda: '"absence":"hospital"' in events.recv(60))
             patiently(away).to_be_visible()
             press(banner, "I'm here")
-            patiently(banner).to_contain_text("someone is there")
+            patiently(banner).to_contain_text("Carer is there")
 
             signed_in_client(server, data).post("/api/care/practice", json={"person": "cy"})
             press(banner, "CPR steps")

@@ -83,7 +83,7 @@ def test_a_second_tap_silences_no_other_resident_and_an_answer_can_be_undone(war
     patiently(rows).to_have_count(2)
     ann = rows.filter(has_text="Ann")
     going = ann.get_by_role("button", name="I'm going")
-    tap_twice(page, going, lambda: patiently(ann).to_contain_text("someone is going"))
+    tap_twice(page, going, lambda: patiently(ann).to_contain_text("is going"))
     patiently(rows.first).to_contain_text("Bob")  # once the finger has gone
     assert alarm_of(ward, "Bob")["calling_since"] is not None
     press(ann, "Undo")

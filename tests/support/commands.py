@@ -53,8 +53,13 @@ class Server:
     def socket(self, path, token=None, **options):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         url = "ws" + self.url.removeprefix("http") + path
-        options = {"proxy": None, "max_queue": None, "open_timeout": 30} | options
-        return connect(url, additional_headers=headers, **options)
+        usual = {
+            "additional_headers": headers,
+            "proxy": None,
+            "max_queue": None,
+            "open_timeout": 30,
+        }
+        return connect(url, **usual | options)
 
 
 @contextmanager

@@ -36,10 +36,16 @@ def add(
     data: Data,
     role: Annotated[RoleName, typer.Option(help="What the account may do.")],
     person: Annotated[str | None, typer.Option(help="Whose record a relative sees.")] = None,
+    visitor_safe: Annotated[
+        bool, typer.Option("--visitor-safe", help="The wall is sent nothing about anyone's health.")
+    ] = False,
+    room_numbers: Annotated[
+        bool, typer.Option("--room-numbers", help="Visitor-safe, with rooms in place of names.")
+    ] = False,
     stdin: Stdin = False,
 ) -> None:
     """Add an account, and print its password on the last line."""
-    from fusion_server.store.accounts import Account, add_account
+    from fusion_server.store.accounts import Account, add_account, in_words
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.database import open_database
     from fusion_server.store.sites import load_site
@@ -47,8 +53,8 @@ def add(
     db, password = open_database(data), _password(stdin)
     if person and all(listed.id != person for listed in load_site(db)[1].people):
         raise InputError(f"the site has no person with the id {person!r}")
-    made = add_account(db, Account(name, role.value, person), password)
-    add_entry(db, COMMAND_LINE, "account.added", f"{made.name} as {made.role}", made.person)
+    made = add_account(db, Account(name, role.value, person, visitor_safe, room_numbers), password)
+    add_entry(db, COMMAND_LINE, "account.added", in_words(made), made.person)
     print(f"Added {made.name}." + ("" if stdin else f" The password is:\n{password}"))
 
 
@@ -72,7 +78,8 @@ def list_all(data: Data) -> None:
 
     with existing_ward(data) as db:
         for account in list_accounts(db):
-            print(f"{account.name}\t{account.role}\t{account.person or ''}".rstrip())
+            remark = "visitor-safe" if account.visitor_safe else account.person or ""
+            print(f"{account.name}\t{account.role}\t{remark}".rstrip())
 
 
 def _password(stdin: bool) -> str:

@@ -34,21 +34,18 @@ export function alarmButtons(ward, { steps = true } = {}) {
     if (current?.stage !== incident?.stage) setText(problem, "");
     incident = current;
     const canAct = ward.isLive || (ward.link === "stopped" && incident?.lead.kind === "monitoring_stopped");
-    const wanted = incident && canAct ? [steps && "steps", mayUndo(ward, incident) && "undo", ...nextSteps(ward, incident)] : [];
+    const answers = incident && canAct ? [mayUndo(ward, incident) && "undo", ...nextSteps(ward, incident)] : [];
+    const wanted = [steps && incident && ward.mode !== "replay" && "steps", ...answers];
     const offer = [wanted, incident?.alarms.map(({ id, news_revision }) => [id, news_revision])].join();
     if (offered !== null && offered !== offer) settle(element);
     offered = offer;
     const hadFocus = element.contains(document.activeElement) && document.activeElement;
     for (const [name, button] of Object.entries(buttons)) set(button, "hidden", !wanted.includes(name));
     if (hadFocus?.hidden) buttons[wanted.at(-1)]?.focus();
-    if (incident) setText(buttons.steps, isArrest(ward, incident) && !screen.visitors ? t("CPR steps") : t("What to do"));
+    if (incident) setText(buttons.steps, incident.arrest && !screen.visitors ? t("CPR steps") : t("What to do"));
   }
 
   return { element, problem, update };
-}
-
-export function isArrest(ward, { alarms }) {
-  return alarms.some(({ kind, priority }) => priority === "high" && ward.kinds[kind]?.arrest);
 }
 
 function mayUndo(ward, { lead, calling }) {

@@ -1,11 +1,12 @@
 // Closing an incident: what happened, a note, and who says so.
 import { api, session } from "../api.js";
 import { openDialog, problemLine, whileOpen } from "../dialog.js";
-import { el, set } from "../dom.js";
+import { el, set, setText } from "../dom.js";
 import { t } from "../language.js";
 import { OUTCOMES, alarmLine, headline, joined, subject } from "../words.js";
 
 const CHOICES = ["helped", "emergency", "no_harm", "false_alarm"];
+const drafts = new Map(); // by incident, for when another sheet takes this one's place
 
 export const shownOf = ({ alarms }) => Object.fromEntries(alarms.map(({ id, revision }) => [id, revision]));
 
@@ -19,21 +20,44 @@ export async function openClosing(ward, incident) {
   const news = el("p.problem", { role: "alert", hidden: true }, t("Something new has happened. It is not closed with this."));
   const close = attempt(async ({ target }) => {
     const named = ward.alarms.find((alarm) => alarm.id in shown && !isNew(alarm)) ?? lead;
-    await api("POST", `/alarms/${named.id}/close`, { ...Object.fromEntries(new FormData(target)), shown });
+    const typed = Object.fromEntries(new FormData(target));
+    const addNote = () => note.value.trim() && api("POST", `/alarms/${named.id}/note`, typed);
+    closing = true;
+    try {
+      if (stillOpen()) await api("POST", `/alarms/${named.id}/close`, { ...typed, shown });
+      else await addNote();
+    } catch (error) {
+      closing = false;
+      if (error.status !== 404) throw error;
+      await addNote();
+    }
+    drafts.delete(id);
     dialog.close();
   });
+  let closing = false;
+  const note = el("textarea", { name: "note", rows: 3, maxlength: 2000, oninput: () => drafts.set(id, note.value) }, drafts.get(id) ?? "");
+  const outcomes = el("fieldset", {}, el("legend", {}, t("What happened?")), CHOICES.map(choice));
+  const submit = el("button.primary", {}, t("Close the alarm"));
   const form = el(
     "form",
     { onsubmit: close },
     el("ul", {}, alarms.map((alarm) => el("li", {}, alarmLine(ward, alarm)))),
-    el("fieldset", {}, el("legend", {}, t("What happened?")), CHOICES.map(choice)),
-    el("label", {}, t("Note"), el("textarea", { name: "note", rows: 3, maxlength: 2000 })),
+    outcomes,
+    el("label", {}, t("Note"), note),
     !account && el("label", {}, t("Your name"), el("input", { name: "name", required: true, maxlength: 100 })),
     !lead.practice && el("p.hint", {}, t("The first two confirm the alarm, so family may be told.")),
-    el("button.primary", {}, t("Close the alarm")),
+    submit,
     news,
     problem,
   );
   const dialog = openDialog(joined(subject(ward, lead), headline(ward, lead)), form);
-  whileOpen(dialog, ward, () => (stillOpen() ? set(news, "hidden", !ward.alarms.some(isNew)) : dialog.close()));
+  whileOpen(dialog, ward, () => {
+    if (stillOpen()) return set(news, "hidden", !ward.alarms.some(isNew));
+    if (closing) return;
+    if (!note.value.trim()) return dialog.close();
+    set(outcomes, "disabled", true);
+    set(news, "hidden", false);
+    setText(news, t("This has been closed meanwhile. Your note can still be added."));
+    setText(submit, t("Add the note"));
+  });
 }

@@ -13,11 +13,11 @@ export function keepGuides(ward) {
     if (!asked.has(id)) return;
     asked.set(id, performance.now());
     if (guide) ward.guides.set(id, guide);
-    else ward.guides.delete(id);
   }
 
   return ward.subscribe(() => {
-    const grave = ward.isLive ? ward.incidents.filter(({ lead }) => lead.priority === "high").slice(0, MOST) : [];
+    if (!ward.isLive) return;
+    const grave = ward.incidents.filter(({ lead }) => lead.priority === "high").slice(0, MOST);
     for (const id of asked.keys()) {
       if (!grave.some((incident) => incident.id === id)) {
         asked.delete(id);

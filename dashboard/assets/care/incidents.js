@@ -26,7 +26,7 @@ export function incidentList(ward) {
       const ago = t("{time} ago", { time: words.duration(ward.t - lead.raised_at) });
       set(row.element.dataset, "tone", lead.priority);
       setText(row.title, `${words.MARKS[lead.priority]} ${words.joined(words.subject(ward, lead), words.headline(ward, lead))}`);
-      setText(row.detail, words.joined(words.alarmPlace(ward, lead), words.findings(ward, incident), ago, words.progress(ward, incident)));
+      setText(row.detail, words.joined(ward.link !== "ok" && t("as last heard"), words.alarmPlace(ward, lead), words.findings(ward, incident), ago, words.progress(ward, incident)));
       row.buttons.update(incident);
     }
   }

@@ -7,6 +7,7 @@ import { navigate } from "../navigate.js";
 import { screen } from "../screen.js";
 import { settle } from "../steady.js";
 import * as words from "../words.js";
+import { heartView } from "./heart-view.js";
 import { incidentList } from "./incidents.js";
 import { resuscitationNotice } from "./response.js";
 import { alarmStrip } from "./strip.js";
@@ -21,6 +22,7 @@ export function openPanel(ward, { person = null, track = null }) {
   const [place, vitals, strips, incidents] = [el("p.where"), el("p.vitals"), el("div"), incidentList(ward)];
   const resident = person && ward.profiles[person]?.role !== "staff";
   const parts = [resident && monitoringChoices(ward, person, attempt, () => dialog.close()), trackChoices(ward, presence, attempt)].filter(Boolean);
+  const heart = resident && !screen.visitors && heartView(ward, person);
   const notice = el("div");
   // The figure that was tapped may turn out to be someone else while the sheet is open.
   const isDoubted = () => {
@@ -34,6 +36,7 @@ export function openPanel(ward, { person = null, track = null }) {
     place,
     vitals,
     incidents.element,
+    heart && heart.element,
     strips,
     notice,
     parts.map((part) => part.element),
@@ -51,6 +54,7 @@ export function openPanel(ward, { person = null, track = null }) {
       notice.replaceChildren(resuscitationNotice(ward, person, doubted) ?? "");
     }
     incidents.update(own);
+    if (heart) heart.update();
     const alarms = screen.visitors ? [] : own.flatMap((incident) => incident.alarms);
     const ids = alarms.map(({ id }) => id).join();
     if (stripped !== ids) strips.replaceChildren(...alarms.map((alarm) => alarmStrip(ward, alarm)).filter(Boolean));

@@ -7,14 +7,16 @@ import { gpsLine } from "../pocket/gps.js";
 import { screen } from "../screen.js";
 import { COMPRESSIONS_PER_MINUTE, sound } from "../sound.js";
 import * as words from "../words.js";
-import { alarmButtons, isArrest } from "./buttons.js";
+import { alarmButtons } from "./buttons.js";
+import { staffDetails } from "./staff-details.js";
 import { alarmStrip } from "./strip.js";
 
 export function openResponse(ward, id) {
   const current = () => ward.incidents.find((incident) => incident.id === id);
   const first = current();
   const { lead } = first;
-  const arrest = isArrest(ward, first);
+  const arrest = first.arrest && !screen.visitors;
+  const unexplained = screen.visitors && lead.priority === "high" && !words.isTechnical(ward, lead);
   const [where, nearest, buttons] = [el("p.where"), el("p.nearest"), alarmButtons(ward, { steps: false })];
   const { problem, attempt } = problemLine();
   const confirm = el("button", { onclick: attempt(() => api("POST", `/alarms/${current().lead.id}/confirm`)) }, t("It is real: family may be told"));
@@ -31,6 +33,8 @@ export function openResponse(ward, id) {
     ward.isLive && lead.person && !screen.visitors && gpsLine(lead.id),
     nearest,
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
+    unexplained && el("details", {}, el("summary", {}, t("If they do not respond")), cprSteps(ward, lead, beat.button)),
+    screen.visitors && staffDetails(() => current().lead.id, attempt),
     lead.devices.length > 0 && el("p.hint", {}, lead.devices.join(", ")),
     buttons.element,
     buttons.problem,
@@ -43,14 +47,14 @@ export function openResponse(ward, id) {
   whileOpen(dialog, ward, () => {
     const incident = current();
     if (!incident) return dialog.close();
-    if (!arrest && isArrest(ward, incident)) return openResponse(ward, id);
+    if (!first.arrest && incident.arrest) return openResponse(ward, id);
     if (incident.lead.person !== lead.person || incident.lead.presumed !== lead.presumed) return openResponse(ward, id);
     const guessed = !lead.presumed && ward.people.some((p) => p.person === lead.person && p.presumed);
     setText(check, guessed ? t("The place is presumed: check that you have found {name}.", { name: ward.name(lead.person) }) : "");
     set(check, "hidden", !guessed);
     if (who) set(who, "hidden", !ward.isLive);
     setText(where, words.joined(words.alarmPlace(ward, incident.lead), words.findings(ward, incident)));
-    setText(nearest, nearestLine(ward, ward.guides.get(id), arrest));
+    setText(nearest, nearestLine(ward, incident, arrest || unexplained));
     set(confirm, "hidden", !ward.isLive || incident.stage !== "there" || incident.lead.confirmed || lead.practice);
     buttons.update(incident);
   });
@@ -72,9 +76,10 @@ export function resuscitationNotice(ward, person, presumed) {
 function cprSteps(ward, { person, presumed, practice }, metronomeButton) {
   const number = ward.site.emergency_number;
   const usual = [
-    t("Call {number}, and send someone for the AED."),
-    t("Check for a response and for breathing. Gasping is not normal breathing."),
-    t("Not breathing normally? Push the centre of the chest down 5 to 6 cm, 100 to 120 times a minute."),
+    t("Check for a response: speak loudly, and shake their shoulders gently."),
+    t("No response? Call {number}, and send someone for the AED."),
+    t("Check their breathing while the call connects. Gasping is not normal breathing."),
+    t("Unresponsive and not breathing normally? Push the centre of the chest down 5 to 6 cm, 100 to 120 times a minute."),
     t("After 30 pushes give 2 breaths. If you cannot, keep pushing."),
     t("Switch on the AED and do what it says. Stand clear for a shock."),
     t("Keep going until help takes over, or they breathe normally."),
@@ -102,13 +107,17 @@ function metronome() {
   return { button, stop };
 }
 
-function nearestLine(ward, guide, arrest) {
-  if (!guide) return "";
-  const { staff, aed } = guide;
+function nearestLine(ward, { id, lead }, arrest) {
+  const { staff, aed } = (ward.isLive && ward.guides.get(id)) || {};
   const who = staff?.person ? ward.name(staff.person) : t("Staff");
-  const room = aed && (words.zoneAt(ward, aed, "room")?.name ?? t("On the map"));
+  const roomOf = (spot) => words.zoneAt(ward, spot, "room", "bathroom")?.name ?? t("On the map");
+  const placed = lead.x !== null && !lead.assumed;
+  const known = placed || ward.people.some(({ person }) => person && person === lead.person);
+  const every = ward.site.aeds.map(([x, y]) => roomOf({ x, y })).join(t(", "));
+  const own = !known && words.ownRoom(ward, lead.person);
   return words.joined(
-    staff ? t("Nearest: {who}, {m} m", { who, m: Math.round(staff.metres) }) : t("No staff on the map"),
-    arrest && aed && t("AED: {room}, {m} m", { room, m: Math.round(aed.metres) }),
+    own && t("Own room: {room}", { room: own }),
+    staff ? t("Nearest: {who}, {m} m", { who, m: Math.round(staff.metres) }) : ward.isLive && ward.guides.has(id) && t("No staff on the map"),
+    arrest && (aed && known ? t("AED: {room}, {m} m", { room: roomOf(aed), m: Math.round(aed.metres) }) : every && t("AED: {rooms}", { rooms: every })),
   );
 }

@@ -26,7 +26,8 @@ export function overheadView(root, ward) {
   const drawn = { site: null, working: "", scans: -1, at: 0 };
   const announced = new Set();
   picture.onload = () => (drawn.working = null);
-  root.append(plan, points, people, hint, unwatched, steer(people, view, { onMove: update, onTap }));
+  const zoom = steer(people, view, { onMove: update, onTap });
+  root.append(plan, points, people, hint, unwatched, zoom);
 
   function onTap(x, y) {
     const distance = (figure) => Math.hypot(...view.toScreen(figure.x, figure.y).map((value, axis) => value - [x, y][axis]));
@@ -55,6 +56,7 @@ export function overheadView(root, ward) {
       setText(unwatched, found.unwatched.map(({ name }) => `${name}: ${t("not monitored")}`).join(". "));
       Object.assign(drawn, { site: ward.site, working: working.join(), scans: -1 });
       set(root.dataset, "zoom", view.isWhole ? "whole" : view.zoom.toFixed(2));
+      callouts.keepClear = [...found.aeds, [zoom.offsetLeft, zoom.offsetTop, zoom.offsetWidth, zoom.offsetHeight]];
     }
     set(points, "hidden", !screen.points && ward.site.walls.length > 0);
     if (!points.hidden && drawn.scans !== ward.scanVersion) {

@@ -15,7 +15,8 @@ export function drawPlan(context, view, site, working, picture) {
     context.fill();
   }
   if (picture?.naturalWidth) drawPicture(context, view, site.picture, picture);
-  for (const zone of site.zones.filter((z) => !rooms.includes(z))) drawZone(context, view, zone);
+  const others = site.zones.filter((zone) => !rooms.includes(zone));
+  for (const zone of others) drawZone(context, view, zone);
   hatchUnwatched(context, view, site, rooms, working);
   Object.assign(context, { strokeStyle: colour("wall"), lineWidth: view.scale > 25 ? 4 : 2, lineCap: "square" });
   context.beginPath();
@@ -27,7 +28,8 @@ export function drawPlan(context, view, site, working, picture) {
   for (const scanner of site.scanners) drawScanner(context, view, scanner, working.includes(scanner.device));
   const unwatched = rooms.filter((room) => !isMonitored(site, room, working));
   const boxes = rooms.flatMap((room) => nameRoom(context, view, room, unwatched.includes(room)));
-  return { unwatched, boxes: [...boxes, ...site.aeds.map((aed) => drawAed(context, view, aed))] };
+  const named = others.flatMap((zone) => nameZone(context, view, zone));
+  return { unwatched, boxes: [...boxes, ...named], aeds: site.aeds.map((aed) => drawAed(context, view, aed)) };
 }
 
 export function drawScans(context, view, scans) {
@@ -69,13 +71,13 @@ function nameRoom(context, view, room, unwatched) {
   const [left, top, right] = outline(context, view, room);
   const px = Math.max(9, Math.min(view.scale * 0.3, 14));
   const write = (texts, line, tone) => label(context, texts, left + px * 0.8, top + px * line, colour(tone), "left", right - left - px, px);
-  const name = write([room.name.toUpperCase(), roomNumber(room.name)], 1.4, "muted");
+  const name = write([room.name.toUpperCase(), roomNumber(room.name), ...shortened(room.name)], 1.4, "muted");
   return unwatched ? [...name, ...write([t("not monitored")], 2.7, "text")] : name;
 }
 
 function drawZone(context, view, zone) {
   const guarded = ["exit", "restricted"].includes(zone.kind);
-  const [left, , right, bottom] = outline(context, view, zone);
+  outline(context, view, zone);
   context.setLineDash(guarded || zone.kind === "ignore" ? [6, 5] : []);
   context.fillStyle = colour(guarded ? "guarded" : "furniture");
   context.strokeStyle = colour(guarded ? "guarded-edge" : "furniture-edge");
@@ -83,7 +85,21 @@ function drawZone(context, view, zone) {
   context.fill();
   context.stroke();
   context.setLineDash([]);
-  if (view.scale > 35) label(context, [zone.name], (left + right) / 2, bottom - 13, colour("muted"), "center", right - left);
+}
+
+const shortened = (name) => Array.from(name, (_, cut) => `${name.slice(0, name.length - cut).trim()}…`).slice(1);
+
+/** A zone that raises alarms is always named, beside itself if it is too small. Furniture is, where it fits. */
+function nameZone(context, view, zone) {
+  const [left, top, right, bottom] = outline(context, view, zone);
+  const guarded = ["exit", "restricted"].includes(zone.kind);
+  const write = (y, maxWidth, px) => label(context, [zone.name], (left + right) / 2, y, colour(guarded ? "text" : "muted"), "center", maxWidth, px);
+  const inside = view.scale > 35 || guarded ? write(Math.max(bottom - 13, (top + bottom) / 2), right - left, view.scale > 35 ? 13 : 10) : [];
+  if (inside.length || !guarded) return inside;
+  context.font = `600 10px ${FONT}`;
+  const half = context.measureText(zone.name).width / 2 + 2;
+  const x = Math.max(half, Math.min((left + right) / 2, view.width - half));
+  return label(context, [zone.name], x, bottom + 8, colour("text"), "center", Infinity, 10);
 }
 
 function drawScanner(context, view, scanner, working) {

@@ -2,7 +2,7 @@
 import { api } from "../api.js";
 import { el } from "../dom.js";
 import { table } from "../table.js";
-import { attempt, button, confirmSheet, field, formSheet, input, select } from "./forms.js";
+import { attempt, button, checkbox, confirmSheet, field, formSheet, input, select } from "./forms.js";
 import { intro, nameOf, nextStep, peopleOptions, sitePage } from "./site.js";
 
 const ROLES = {
@@ -21,7 +21,7 @@ export const mount = sitePage((root, store) => {
       return [
         account.name,
         ROLES[account.role][0],
-        person ? `The record of ${nameOf(person)}.` : ROLES[account.role][1],
+        person ? `The record of ${nameOf(person)}.` : account.visitor_safe ? "Visitor-safe: who needs help and where, and never why." : ROLES[account.role][1],
         el(".actions", {}, button("Change", () => edit(store, account, refresh), "small"), button("Remove", () => remove(account, refresh), "small")),
       ];
     };
@@ -42,20 +42,28 @@ function edit(store, account, refresh) {
   const role = select("role", account?.role, Object.entries(ROLES).map(([key, [words]]) => [key, words]));
   const residents = peopleOptions(store.site.people.filter((person) => person.role === "resident"));
   const record = field("Whose record", select("person", account?.person, [["", "Choose"], ...residents]));
-  const submit = (typed) => api(account ? "PUT" : "POST", account ? address(account) : "/accounts", typed).then(refresh);
+  const visitors = el(
+    "div",
+    {},
+    field("Visitors can see it", checkbox("visitor_safe", account?.visitor_safe), "It is sent no diagnosis, vital sign or resuscitation status."),
+    field("Room numbers in place of names", checkbox("room_numbers", account?.room_numbers), "This makes it visitor-safe too."),
+  );
+  const notWall = { visitor_safe: false, room_numbers: false };
+  const submit = (typed) => api(account ? "PUT" : "POST", account ? address(account) : "/accounts", { ...typed, ...(typed.role !== "wall" && notWall) }).then(refresh);
   formSheet(
     account ? `Change ${account.name}` : "Add an account",
     { submit },
     !account && field("User name", input("name", "", { required: true, autocapitalize: "none" })),
     field("Role", role),
     record,
+    visitors,
     field(
       account ? "New password" : "Password",
       input("password", "", { type: "password", autocomplete: "new-password" }),
       account ? "Leave it empty to keep theirs. A new one signs them out." : "At least 10 characters.",
     ),
   );
-  role.onchange = () => (record.hidden = role.value !== "relative");
+  role.onchange = () => ([record.hidden, visitors.hidden] = [role.value !== "relative", role.value !== "wall"]);
   role.onchange();
 }
 

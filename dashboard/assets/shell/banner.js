@@ -10,6 +10,7 @@ import * as words from "../words.js";
 import { keepWatch } from "./watch.js";
 
 const MOST_ROWS = 3;
+const phone = matchMedia("(max-width: 760px)");
 const FAULTS = {
   offline: [t("No connection to Wardwatch"), t("Nobody is being monitored on this screen. Check residents in person.")],
   stopped: [t("Monitoring has stopped"), t("Wardwatch is restarting it. Check residents in person.")],
@@ -24,22 +25,24 @@ export function mount(root, ward) {
   let shown;
 
   function update() {
-    const now = `${ward.version} ${Math.floor(ward.t)}`;
+    const most = phone.matches && document.querySelector("body > dialog") ? 1 : MOST_ROWS;
+    const now = `${ward.version} ${Math.floor(ward.t)} ${most}`;
     if (shown === now) return;
     shown = now;
     const grave = ward.incidents.filter(({ lead }) => lead.priority === "high");
-    const top = grave.length ? ward.incidents.filter((i, n) => n === 0 || grave.includes(i)) : ward.incidents.slice(0, 1);
-    const first = (ward.link === "ok" ? top : grave).slice(0, MOST_ROWS);
-    const held = isHeld(banner) ? ward.incidents.filter(({ id }) => rows.has(id)) : [];
+    const waiting = ward.incidents.find(({ lead, calling }) => lead.priority === "medium" && calling);
+    const first = ward.incidents.filter((i, n) => n === 0 || i === waiting || grave.includes(i)).slice(0, most);
+    const held = isHeld(banner) && most > 1 ? ward.incidents.filter(({ id }) => rows.has(id)) : [];
     const incidents = [...new Set([...held, ...first.filter((i) => !held.length || grave.includes(i))])];
     const said = ward.link === "stopped" && incidents.some(({ lead }) => lead.kind === "monitoring_stopped");
     const keys = [...((ward.link !== "ok" && !said) || !incidents.length ? ["state"] : []), ...incidents.map(({ id }) => id)];
     arrange(banner, rows, keys, () => newRow(ward));
     set(banner.dataset, "rows", String(keys.length));
     if (rows.has("state")) writeState(rows.get("state"), ward);
+    const others = ward.incidents.filter((incident) => !incidents.includes(incident));
+    const top = banner.children[Number(rows.has("state"))];
     for (const incident of incidents) {
-      const more = rows.get(incident.id).element === banner.lastChild ? ward.incidents.length - incidents.length : 0;
-      writeIncident(rows.get(incident.id), ward, incident, more);
+      writeIncident(rows.get(incident.id), ward, incident, rows.get(incident.id).element === top ? counted(others) : "");
     }
     set(banner.dataset, "priority", banner.firstChild.dataset.priority);
   }
@@ -48,15 +51,21 @@ export function mount(root, ward) {
   return () => stops.forEach((stop) => stop());
 }
 
+function counted(others) {
+  const red = others.filter(({ lead }) => lead.priority === "high").length;
+  if (red) return t("{n} more, {red} red", { n: others.length, red });
+  return others.length ? t("{n} more", { n: others.length }) : "";
+}
+
 function newRow(ward) {
   const [mark, title, room, place, detail] = ["span.mark", "span", "span.room", "strong", "span"].map((s) => el(s));
   const more = el("button.more", { onclick: () => openIncidents(ward) });
   const buttons = alarmButtons(ward);
-  const text = el(".words", {}, el("h1", { role: "alert" }, title, room), el("p", {}, place, detail, more), buttons.problem);
+  const text = el(".words", {}, el("h1", { "aria-live": "assertive", "aria-atomic": "true" }, title, room), el("p", {}, place, detail), more, buttons.problem);
   return { element: el(".incident", {}, mark, text, buttons.element), mark, title, room, place, detail, more, buttons };
 }
 
-function write(row, { priority, title, room = "", place = "", detail = "", more = 0, incident = null }) {
+function write(row, { priority, title, room = "", place = "", detail = "", more = "", incident = null }) {
   set(row.element.dataset, "priority", priority);
   set(row.element.dataset, "stage", incident?.stage ?? "calling");
   row.element.toggleAttribute("data-practice", Boolean(incident?.lead.practice));
@@ -65,7 +74,7 @@ function write(row, { priority, title, room = "", place = "", detail = "", more 
   setText(row.room, room);
   setText(row.place, place);
   setText(row.detail, place && detail ? ` · ${detail}` : detail);
-  setText(row.more, more ? t("{n} more", { n: more }) : "");
+  setText(row.more, more);
   set(row.more, "hidden", !more);
   row.buttons.update(incident);
 }
@@ -86,8 +95,8 @@ function unwatched(ward) {
 }
 
 function writeIncident(row, ward, incident, more) {
-  const { lead, alarms } = incident;
-  const arrest = lead.person && !lead.presumed && lead.priority === "high" && alarms.some(({ kind }) => ward.kinds[kind]?.arrest);
+  const { lead } = incident;
+  const arrest = lead.person && !lead.presumed && incident.arrest;
   const room = words.ownRoom(ward, lead.person);
   write(row, {
     priority: lead.priority,
@@ -95,6 +104,7 @@ function writeIncident(row, ward, incident, more) {
     room: room ? t("lives in {room}", { room }) : "",
     place: words.alarmPlace(ward, lead) ?? "",
     detail: words.joined(
+      ward.link !== "ok" && t("as last heard"),
       words.findings(ward, incident),
       t("{time} ago", { time: words.duration(ward.t - lead.raised_at) }),
       arrest && !screen.visitors && ward.mode !== "replay" && words.resuscitation(ward, lead.person),

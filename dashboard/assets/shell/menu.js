@@ -40,7 +40,6 @@ export function openMenu(ward) {
     el(
       ".choices",
       {},
-      toggle(t("Visitor-safe"), "visitors"),
       toggle(t("Scanner points"), "points"),
       screen.language === "en"
         ? el("button", { lang: "zh-Hant", onclick: () => choose("language", "zh-Hant") }, "繁體中文")

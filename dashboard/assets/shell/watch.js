@@ -6,6 +6,7 @@ import { t } from "../language.js";
 import { onPulse } from "../pulse.js";
 import { sound, soundNotice } from "../sound.js";
 import { duration } from "../words.js";
+import { keepAwake } from "./wake-lock.js";
 
 const FROZEN_AFTER_MS = 6000;
 
@@ -19,7 +20,7 @@ export function keepWatch(root, ward) {
   const unsubscribe = ward.subscribe(() => {
     const replay = ward.mode === "replay";
     const cutOff = ["offline", "stopped"].includes(ward.link);
-    ward.canSound = sound.allowed;
+    ward.canSound = sound.sureToBeHeard;
     sound.request("ward", replay ? null : ward.sound?.priority, ward.sound?.since);
     sound.request("link", cutOff && !replay ? "medium" : null);
     set(notices, "hidden", replay);
@@ -33,7 +34,8 @@ export function keepWatch(root, ward) {
     }
   });
   const stopWarning = warnIfFrozen();
-  return () => (unsubscribe(), stopWarning());
+  const letSleep = keepAwake();
+  return () => (unsubscribe(), stopWarning(), letSleep());
 }
 
 /** The compositor runs this animation by itself, so it appears even if the page's script hangs. */

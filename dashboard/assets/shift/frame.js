@@ -36,7 +36,7 @@ export function keepFilled(body, ward, controls, render, stamp = () => "") {
 
   for (const control of controls) control.addEventListener("change", fill);
   return ward.subscribe(() => {
-    if (!ward.site || shown === stamp()) return;
+    if (!ward.site || ward.link === "offline" || shown === stamp()) return;
     setTimeout(fill, shown === null ? 0 : 500); // an alarm shows before it is stored
     shown = stamp();
   });

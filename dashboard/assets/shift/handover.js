@@ -8,6 +8,7 @@ import * as words from "../words.js";
 import { hoursChoice, keepFilled, tabs } from "./frame.js";
 import { INCIDENT_HEADINGS, incidentCells } from "./history.js";
 
+const REFRESH_S = 15;
 const wait = (seconds) => (seconds === null ? "–" : words.duration(seconds));
 const gap = (seconds) => (seconds < 60 ? "–" : words.roughly(seconds));
 const shareFalse = (row) => (row.judged ? `${Math.round((100 * row.false) / row.judged)}% (${row.false}/${row.judged})` : "–");
@@ -15,7 +16,8 @@ const shareFalse = (row) => (row.judged ? `${Math.round((100 * row.false) / row.
 export function mount(root, ward) {
   const [hours, body] = [hoursChoice([8, 12, 24], 12), el("div")];
   root.append(tabs(hours, el("button.primary", { onclick: () => print() }, t("Print"))), body);
-  return keepFilled(body, ward, [hours], async () => sheet(ward, await api("GET", `/shift/handover?hours=${hours.value}`)));
+  const stamp = () => [Math.floor(ward.t / REFRESH_S), ward.alarms.map(({ id, revision }) => id + revision), Object.values(ward.care).map(({ since }) => since)].join();
+  return keepFilled(body, ward, [hours], async () => sheet(ward, await api("GET", `/shift/handover?hours=${hours.value}`)), stamp);
 }
 
 function sheet(ward, shift) {
@@ -24,7 +26,9 @@ function sheet(ward, shift) {
   const rows = shift.residents.filter((row) => present.includes(row.person) || row.high + row.medium + row.low > 0);
   const figure = (value, label) => el("p", {}, el("strong", {}, String(value)), label);
   const { high, medium, low, technical, median_answered_s, median_attended_s, longest_attended_s } = shift.ward;
-  const notes = shift.notes.filter(({ incident }) => !shift.serious.some(({ id }) => id === incident));
+  const notes = shift.notes.filter(({ incident }) => ![...shift.serious, ...shift.lesser].some(({ id }) => id === incident));
+  const unwatched = shift.rooms.filter(({ unmonitored_s }) => unmonitored_s >= 60);
+  const roomName = (room) => ward.site.zones.find(({ id }) => id === room)?.name ?? room;
   return [
     el("h2", {}, words.joined(t("Shift handover"), ward.site.name, `${when(shift.start)} – ${when(shift.end)}`, ward.mode === "demo" && t("Simulated ward"))),
     shift.watched_from > shift.start && el("p", {}, t("Monitoring first began at {time}.", { time: when(shift.watched_from) })),
@@ -53,13 +57,25 @@ function sheet(ward, shift) {
     ),
     shift.serious.length > 0 && el("h3", {}, t("High alarms")),
     shift.serious.length > 0 && table(INCIDENT_HEADINGS, shift.serious.map((incident) => incidentCells(ward, incident))),
+    shift.lesser.length > 0 && el("h3", {}, t("Other alarms")),
+    shift.lesser.length > 0 && table(INCIDENT_HEADINGS, shift.lesser.map((incident) => incidentCells(ward, incident))),
+    unwatched.length > 0 && el("h3", {}, t("Rooms not monitored")),
+    unwatched.length > 0 && table([t("Where"), t("For how long")], unwatched.map(({ room, unmonitored_s }) => [roomName(room), gap(unmonitored_s)])),
+    shift.faults.length > 0 && el("h3", {}, t("Technical alarms")),
+    shift.faults.length > 0 && table([t("When"), t("Who"), t("What"), t("For how long")], shift.faults.map((incident) => faultCells(ward, incident))),
     notes.length > 0 && el("h3", {}, t("Notes and pauses")),
     notes.length > 0 && table([t("When"), t("Who"), t("Note")], notes.map((entry) => [when(entry.t), ward.name(entry.person) ?? "", noteLine(entry)])),
   ];
 }
 
+function faultCells(ward, incident) {
+  const [when, who, what] = incidentCells(ward, incident);
+  const ends = incident.alarms.map(({ ended_at }) => ended_at ?? incident.closed_at);
+  return [when, who, what, ends.includes(null) ? t("Still open") : words.roughly(Math.max(...ends) - incident.raised_at)];
+}
+
 function noteLine({ action, author, note, undone }) {
-  const why = words.ABSENCES[action.split(":")[1]];
+  const why = action.startsWith("absence:") && words.ABSENCES[action.split(":")[1]];
   if (undone) return words.joined(t("Undone: “{why}” was a slip", { why }), note, author);
   return words.joined(why && t("Not monitored: {why}", { why }), note, author);
 }

@@ -9,7 +9,7 @@ import { table } from "../table.js";
 import * as words from "../words.js";
 import { hoursChoice, keepFilled, tabs } from "./frame.js";
 
-const ACTIONS = { acknowledge: t("I'm going"), attend: t("I'm here"), help: t("I need help"), confirm: t("Confirmed"), close: t("Closed") };
+const ACTIONS = { acknowledge: t("I'm going"), attend: t("I'm here"), help: t("I need help"), confirm: t("Confirmed"), close: t("Closed"), undo: t("Undo"), note: t("Note") };
 
 export function mount(root, ward) {
   const hours = hoursChoice([12, 24, 24 * 7, 24 * 31], 24);
@@ -34,7 +34,7 @@ export function mount(root, ward) {
   return keepFilled(body, ward, [hours, who, faults], render, () => ward.alarms.map((a) => a.id + a.revision).join());
 }
 
-export const INCIDENT_HEADINGS = [t("When"), t("Who"), t("What"), t("Answered in"), t("There in"), t("Outcome")];
+export const INCIDENT_HEADINGS = [t("When"), t("Who"), t("What"), t("Where"), t("Answered in"), t("There in"), t("Outcome")];
 
 export function incidentCells(ward, { alarms, priority, raised_at, closed_at, answered_s, attended_s, outcome, undone, practice, log }) {
   const what = [...new Set(alarms.map((alarm) => words.plainFinding(ward, alarm)))].join(t(", "));
@@ -44,8 +44,9 @@ export function incidentCells(ward, { alarms, priority, raised_at, closed_at, an
     words.clock(ward, raised_at, "short", "medium"),
     words.subject(ward, alarms[0]) ?? t("The whole ward"),
     el("span", { "data-tone": practice ? null : priority }, `${words.MARKS[priority]} ${practice ? t("Practice alarm") : words.capital(what)}`),
+    words.placeThen(ward, alarms[0]) ?? "–",
     ...[answered_s, attended_s].map((seconds) => (seconds === null ? "–" : words.duration(seconds))),
-    words.joined(undone ? t("Undone: “{why}” was a slip", { why: words.ABSENCES[outcome] }) : ending, closing?.author, closing?.note),
+    words.joined(undone ? t("Undone: “{why}” was a slip", { why: words.ABSENCES[outcome] }) : ending, closing?.author, closing?.note, ...log.filter(({ action }) => action === "note").map(({ author, note }) => words.joined(author, note))),
   ];
 }
 

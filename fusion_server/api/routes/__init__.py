@@ -22,6 +22,7 @@ from fusion_server.api.routes import (
     survey,
     tracks,
     twelve_leads,
+    vitals,
     wearer_answers,
 )
 
@@ -46,6 +47,7 @@ ROUTERS = (
     streams.router,
     survey.router,
     tracks.router,
+    vitals.router,
     twelve_leads.router,
     wearer_answers.router,
 )

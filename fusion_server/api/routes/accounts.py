@@ -9,7 +9,7 @@ from domain.roles import Role
 from fusion_server.api.answers import as_download, as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Administrator, Reviewer
-from fusion_server.services.accounts import Accounts
+from fusion_server.services.accounts import Account, Accounts
 from fusion_server.services.audit import Audit
 
 router = APIRouter(prefix="/api", tags=["accounts"])
@@ -21,6 +21,14 @@ class Standing(BaseModel):
     role: Role
     person: str | None = Field(None, description="The record that a relative may see.")
     password: str | None = Field(None, description="Setting it signs the account out everywhere.")
+    visitor_safe: bool | None = Field(None, description="For a wall. Null leaves it as it is.")
+    room_numbers: bool | None = Field(None, description="In place of names, on such a wall.")
+
+    def account(self, name: str, was: Account | None = None) -> Account:
+        kept = was if was and self.role == "wall" else Account(name, self.role)
+        safe = kept.visitor_safe if self.visitor_safe is None else self.visitor_safe
+        numbers = (kept.room_numbers and safe) if self.room_numbers is None else self.room_numbers
+        return Account(name, self.role, self.person, safe, numbers)
 
 
 class NewAccount(Standing):
@@ -36,9 +44,7 @@ async def list_accounts(accounts: Service, _: Administrator) -> Response:
 @router.post("/accounts", status_code=201)
 async def add_account(new: NewAccount, accounts: Service, actor: Administrator) -> Response:
     """Add an account."""
-    return as_json(
-        await accounts.add(actor, new.name, new.role, new.person, new.password or ""), 201
-    )
+    return as_json(await accounts.add(actor, new.account(new.name), new.password or ""), 201)
 
 
 @router.put("/accounts/{name}", status_code=204)
@@ -46,7 +52,8 @@ async def change_account(
     name: str, standing: Standing, accounts: Service, actor: Administrator
 ) -> None:
     """Change an account's role, and its password if one is given."""
-    await accounts.change(actor, name, standing.role, standing.person, standing.password)
+    wanted = standing.account(name, await accounts.named(name))
+    await accounts.change(actor, wanted, standing.password)
 
 
 @router.delete("/accounts/{name}", status_code=204)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from domain.alarms import Action, AlarmAction, StaffOutcome
 from fusion_server.api.answers import as_json
 from fusion_server.api.dependencies import provided
-from fusion_server.api.guards import Carer, Responder, Viewer
+from fusion_server.api.guards import AnyResponder, AnyViewer, Carer, Viewer
 from fusion_server.services.alarms import Alarms
 
 router = APIRouter(prefix="/api/alarms", tags=["alarms"])
@@ -23,12 +23,13 @@ class Answering(BaseModel):
     )
 
 
-class Closing(Answering):
-    outcome: StaffOutcome | None = None
+class AlarmNote(BaseModel):
     note: str = Field(default="", max_length=2000)
-    name: str = Field(
-        default="", max_length=100, description="Who closed it, where nobody signs in"
-    )
+    name: str = Field(default="", max_length=100, description="Who it is, where nobody signs in")
+
+
+class Closing(Answering, AlarmNote):
+    outcome: StaffOutcome | None = None
 
 
 def _action(alarm_id: str, action: Action, body: Answering | None = None) -> AlarmAction:
@@ -36,34 +37,34 @@ def _action(alarm_id: str, action: Action, body: Answering | None = None) -> Ala
 
 
 @router.get("")
-async def open_alarms(alarms: Service, _: Viewer) -> Response:
-    return as_json(alarms.open())
+async def open_alarms(alarms: Service, actor: AnyViewer) -> Response:
+    return as_json(alarms.open(actor))
 
 
 @router.post("/{alarm_id}/acknowledge", summary="I'm going")
 async def acknowledge(
-    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+    alarm_id: str, alarms: Service, actor: AnyResponder, body: Answering | None = None
 ) -> Response:
-    return as_json(await alarms.act(_action(alarm_id, "acknowledge", body), actor.account))
+    return as_json(await alarms.answer(actor, _action(alarm_id, "acknowledge", body)))
 
 
 @router.post("/{alarm_id}/attend", summary="I'm here")
 async def attend(
-    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+    alarm_id: str, alarms: Service, actor: AnyResponder, body: Answering | None = None
 ) -> Response:
-    return as_json(await alarms.act(_action(alarm_id, "attend", body), actor.account))
+    return as_json(await alarms.answer(actor, _action(alarm_id, "attend", body)))
 
 
 @router.post("/{alarm_id}/undo", summary="That answer was a slip, and the alarm must call again")
 async def undo(
-    alarm_id: str, alarms: Service, actor: Responder, body: Answering | None = None
+    alarm_id: str, alarms: Service, actor: AnyResponder, body: Answering | None = None
 ) -> Response:
-    return as_json(await alarms.act(_action(alarm_id, "undo", body), actor.account))
+    return as_json(await alarms.answer(actor, _action(alarm_id, "undo", body)))
 
 
 @router.post("/{alarm_id}/help", summary="I need help")
-async def call_for_help(alarm_id: str, alarms: Service, actor: Responder) -> Response:
-    return as_json(await alarms.act(_action(alarm_id, "help"), actor.account))
+async def call_for_help(alarm_id: str, alarms: Service, actor: AnyResponder) -> Response:
+    return as_json(await alarms.answer(actor, _action(alarm_id, "help")))
 
 
 @router.post("/{alarm_id}/confirm", summary="It is real, and family may be told")
@@ -83,8 +84,20 @@ async def close(
     return as_json(await alarms.act(action, author, note=note))
 
 
+@router.post("/{alarm_id}/note", status_code=204)
+async def add_note(alarm_id: str, alarms: Service, actor: Carer, note: AlarmNote) -> None:
+    """For the care log of an alarm that is open, or was closed lately."""
+    await alarms.add_note(alarm_id, actor.account or note.name.strip() or None, note.note.strip())
+
+
+@router.get("/{alarm_id}/details")
+async def details(alarm_id: str, alarms: Service, _: Viewer) -> Response:
+    """The findings of its incident, and resuscitation status: what a visitor-safe screen lacks."""
+    return as_json(alarms.details(alarm_id))
+
+
 @router.get("/{alarm_id}/guidance")
-async def nearest_help(alarm_id: str, alarms: Service, _: Viewer) -> Response:
+async def nearest_help(alarm_id: str, alarms: Service, _: AnyViewer) -> Response:
     return as_json(await alarms.nearest_help(alarm_id))
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from domain.alarms import Absence, Mark
 from fusion_server.api.dependencies import provided
-from fusion_server.api.guards import Carer, Responder
+from fusion_server.api.guards import AnyResponder, Carer, Responder
 from fusion_server.services.daily_care import DailyCare
 
 router = APIRouter(prefix="/api/care", tags=["care"])
@@ -48,12 +48,12 @@ async def turned(person: str, care: Service, actor: Carer) -> None:
 
 
 @router.put("/audio-pause", status_code=204)
-async def pause_audio(care: Service, actor: Responder) -> None:
+async def pause_audio(care: Service, actor: AnyResponder) -> None:
     await care.pause_audio(actor, paused=True)
 
 
 @router.delete("/audio-pause", status_code=204)
-async def resume_audio(care: Service, actor: Responder) -> None:
+async def resume_audio(care: Service, actor: AnyResponder) -> None:
     await care.pause_audio(actor, paused=False)
 
 
@@ -63,22 +63,22 @@ async def evacuate(evacuation: Evacuation, care: Service, actor: Carer) -> None:
 
 
 @router.delete("/evacuation", status_code=204)
-async def end_evacuation(care: Service, actor: Responder) -> None:
+async def end_evacuation(care: Service, actor: AnyResponder) -> None:
     await care.end_evacuation(actor)
 
 
 @router.put("/evacuation/safe/{person}", status_code=204)
-async def account_for(person: str, care: Service, actor: Responder) -> None:
+async def account_for(person: str, care: Service, actor: AnyResponder) -> None:
     await care.account_for(actor, person, safe=True)
 
 
 @router.delete("/evacuation/safe/{person}", status_code=204)
-async def unaccount_for(person: str, care: Service, actor: Responder) -> None:
+async def unaccount_for(person: str, care: Service, actor: AnyResponder) -> None:
     await care.account_for(actor, person, safe=False)
 
 
 @router.post("/practice", status_code=204)
-async def practise(practice: Practice, care: Service, actor: Responder) -> None:
+async def practise(practice: Practice, care: Service, actor: AnyResponder) -> None:
     await care.practise(actor, practice.person)
 
 

@@ -10,7 +10,7 @@ from domain.site import Site
 from domain.site_edits import Edit
 from fusion_server.api.answers import RAW_BODY, as_download, as_json
 from fusion_server.api.dependencies import provided
-from fusion_server.api.guards import Administrator, Viewer
+from fusion_server.api.guards import Administrator, AnyViewer
 from fusion_server.services.site_editing import SiteEditing
 
 router = APIRouter(prefix="/api/site", tags=["site"])
@@ -57,7 +57,7 @@ async def edit_site(edits: list[SiteEdit], site: Service, actor: Administrator) 
 
 
 @router.get("/picture")
-async def picture(site: Service, _: Viewer) -> Response:
+async def picture(site: Service, _: AnyViewer) -> Response:
     """The floor picture, as PNG."""
     return Response(await site.picture(), media_type="image/png")
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, WebSocket
 
 from fusion_server.api.dependencies import provided
-from fusion_server.api.guards import Viewer, needs
+from fusion_server.api.guards import AnyViewer, needs
 from fusion_server.api.sockets import accepted
 from fusion_server.services.access import Permission
 from fusion_server.services.review.replays import Replays
@@ -19,13 +19,16 @@ Player = Annotated[
 
 
 @router.websocket("/live")
-async def live(socket: WebSocket, streams: Service, player: Player, actor: Viewer) -> None:
+async def live(
+    socket: WebSocket, streams: Service, player: Player, actor: AnyViewer, visitors: bool = False
+) -> None:
     """Its messages are private to the pages that Wardwatch serves."""
     async with accepted(socket) as screen:
         if player:  # the banner and the clock follow it
             await player.watch(screen, actor)
         else:
-            await streams.send_frames(screen)
+            safe = visitors or actor.visitor_safe
+            await streams.send_frames(screen, visitor_safe=safe, room_numbers=actor.room_numbers)
 
 
 @router.websocket("/events", dependencies=[needs(Permission.EVENTS)])

@@ -30,20 +30,24 @@ class Gap:
     detail: str
 
 
+def scanners_by_room(site: Site) -> dict[str, tuple[str, ...]]:
+    views = {name: _area(corners) for name, corners in planned_coverage(site).items()}
+    rooms = {zone.id: _area(zone.corners) for zone in site.zones if zone.kind == "room"}
+    return {
+        room: tuple(
+            n for n, view in views.items() if (view & floor).area >= _ROOM_SHARE * floor.area
+        )
+        for room, floor in rooms.items()
+    }
+
+
 def room_scanners(site: Site) -> dict[str, tuple[str, ...]]:
     """For each person whose place must be watched. With no room of their own, any will do."""
     people = [person for person in site.people if "place" in (person.watched or ())]
     if not people:
         return {}
-    views = {name: _area(corners) for name, corners in planned_coverage(site).items()}
-    rooms = {zone.id: _area(zone.corners) for zone in site.zones}
-
-    def sees(view: BaseGeometry, room: str | None) -> bool:
-        if room not in rooms:
-            return True
-        return bool(view.intersection(rooms[room]).area >= _ROOM_SHARE * rooms[room].area)
-
-    return {p.id: tuple(name for name, view in views.items() if sees(view, p.room)) for p in people}
+    by_room, every = scanners_by_room(site), tuple(scanner.device for scanner in site.scanners)
+    return {person.id: by_room.get(person.room or "", every) for person in people}
 
 
 def _area(corners: Sequence[tuple[float, float]]) -> BaseGeometry:

@@ -1,10 +1,11 @@
 from domain.alarms import AlarmAction
-from domain.site import Person, Site
+from domain.site import Person, Site, Zone
 from fusion_server.records.shifts import handover, incidents
 from fusion_server.store.alarms import save_alarms
 from fusion_server.store.care_log import Entry, add_entry, latest_absences
 from fusion_server.store.database import open_database
-from fusion_server.store.monitoring import Span, save_spans
+from fusion_server.store.monitoring import Span, room_key, save_spans
+from fusion_server.store.notes import Note, add_note
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 
@@ -66,3 +67,18 @@ def test_a_death_that_was_tapped_by_mistake_is_shown_as_undone(tmp_path):
         "cy": False,
     }
     assert [(incident.outcome, incident.undone) for incident in shift.serious] == [("died", True)]
+
+
+def test_the_handover_gives_each_rooms_time_unwatched_and_the_notes_in_records(tmp_path):
+    db, corners = open_database(tmp_path), ((0, 0), (4, 0), (4, 4))
+    rooms = tuple(Zone(id=name, name=name, kind="room", corners=corners) for name in "abc")
+    save_spans(
+        db, [Span(room_key("a"), "room", 1000, 5000), Span(room_key("b"), "room", 1000, 4000)]
+    )
+    add_note(db, "ann", Note(t=2000, kind="complaint", text="Sore heel", author="jo"))
+    shift = handover(db, Site(zones=rooms), 500, 4500)
+    assert [room.unmonitored_s for room in shift.rooms] == [0, 500, 3500]
+    assert [(note.t, note.person, note.note) for note in shift.notes] == [
+        (2000, "ann", "Sore heel")
+    ]
+    assert shift.residents == []
