@@ -195,3 +195,12 @@ def test_a_large_artefact_is_no_wrong_unit_and_hides_no_vf(artefact_s):
         block = Ecg(device="a", t=START + t, rate=ECG_HZ, mv=mv[t * ECG_HZ :][: 10 * ECG_HZ])
         events += ward.feed(START + t + 10, block) + ward.feed(START + t + 10, Tick())
     assert {"vf", "wrong_unit"} & {alarm.kind for alarm in raised(events)} == {"vf"}
+
+
+def test_an_ecg_that_stops_in_vf_and_returns_in_sinus_rhythm_raises_nothing_new():
+    strap = Worn()
+    assert strap.send(24, bpm=0, mv=heart(24, ECG_HZ, vf=(14, 24))) == [("vf", "high")]
+    strap.ward.feed(strap.now + 100, Tick())
+    strap.now += 180
+    assert strap.send(8, bpm=0, mv=heart(8, ECG_HZ)) == []
+    assert strap.status().scd == "none"
