@@ -191,8 +191,9 @@ class EcgMonitor:
             )
         elif hop.beats and hop.beats[0].t_s < self.quality.dead_until_s + 0.1:
             hop = hop._replace(beats=[b for b in hop.beats if not self.quality.spoils(b)])
-        self.fibrillation.add(hop, self.movement, self.quality.artefact, self.usual.slope_mv)
-        self.standstill.add(hop, self.usual.slope_mv, self.elapsed_s)
+        usual_mv = self.usual.slope_mv
+        self.fibrillation.add(hop, self.movement, self.quality.artefact, usual_mv)
+        self.standstill.add(hop, usual_mv, self.elapsed_s)
         if hop.fibrillation > 0.3 or self.runs.in_waves:
             self.hidden_s = hop.seen_s
         if hop.fibrillation > 0.8 and self.fibrillation.raised:
@@ -204,7 +205,7 @@ class EcgMonitor:
             findings.beats += (b for b in self.withheld if hop.seen_s - b.t_s < _WITHHELD_S)
             self.withheld.clear()
         self.runs.add_waves(hop, self.settings, self.movement, self.quality.artefact)
-        if hop.noise > 0.5 and hop.slope_mv > 0.5 * (self.usual.slope_mv or 0):
+        if hop.noise > 0.5 and hop.slope_mv > 0.5 * (usual_mv or 0):
             self.hidden_s = hop.seen_s
         found = self.rhythm.outrank(self._conditions(hop))
         if "vf" in found or "asystole" in found:

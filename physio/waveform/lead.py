@@ -71,12 +71,13 @@ class Lead:
             yield self._step(*due, usual)
 
     def _step(self, raw: Floats, weights: Floats, usual: UsualBeat) -> Hop:
-        missing = 0.0
-        if not np.abs(raw).max() < _LARGEST_MV:
+        missing, top_mv, bottom_mv = 0.0, float(raw.max()), float(raw.min())
+        if not (top_mv < _LARGEST_MV and bottom_mv > -_LARGEST_MV):
             absent = ~(np.abs(raw) < _LARGEST_MV)
             missing = float(absent.mean())
             held_mv = self.mv[-1] if len(self.mv) else 0.0
             raw = bridged(np.where(absent, np.nan, raw)) if missing < 1 else absent * held_mv
+            top_mv, bottom_mv = float(raw.max()), float(raw.min())
         new = weights @ raw
         self.mv = np.concatenate(
             [self.mv[HOP:] if len(self.mv) else np.full(_KEPT - HOP, new[0]), new]
@@ -85,7 +86,6 @@ class Lead:
         if self.resampler.hops == 1:
             odds[:], rhythm = 0, Rhythm(0.0, 0.0, 0.0)  # these frames come before the first sample
         self.odds = np.concatenate([self.odds[FRAMES:], odds])
-        top_mv, bottom_mv = float(raw.max()), float(raw.min())
         span_mv = float(new.max() - new.min())
         trouble: Fault | None = "missing"
         if missing <= 0.6:

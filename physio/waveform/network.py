@@ -7,6 +7,7 @@ frame. Two more blocks take one step a hop, see 4 s further back, and name the r
 `python -m benchmarks.heart.training network` trains it.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -34,6 +35,7 @@ BEAT, VENTRICULAR, NOISE = range(3)
 QUIET_MV = 0.02  # filter outputs below this are on a linear scale
 
 _WINDOWS = STRIDE * np.arange(FRAMES)[:, None] + np.arange(TAPS)
+_MEAN, _ONE = np.full(FRAMES, 1 / FRAMES, np.float32), np.float32(1)
 
 
 class Rhythm(NamedTuple):
@@ -58,6 +60,13 @@ class _Block(NamedTuple):
 def _weights() -> dict[str, Singles]:
     with np.load(WEIGHTS) as file:
         return {name: file[name].astype(np.float32) for name in file.files}
+
+
+@cache
+def _bank() -> Floats:
+    """The filters, made blind to an offset, and giving multiples of `QUIET_MV`."""
+    bank = _weights()["bank"].astype(float)
+    return np.asarray((bank - bank.mean(axis=0)) / QUIET_MV)
 
 
 @cache
@@ -91,11 +100,6 @@ def _through(stage: str, past: list[Singles], state: Singles) -> Singles:
     return state
 
 
-def _chances(stage: str, state: Singles) -> Floats:
-    logits = state.dot(_weights()[f"{stage}_head"]) + _weights()[f"{stage}_head_bias"]
-    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * logits, dtype=float))
-
-
 @dataclass
 class Network:
     past_frames: list[Singles] = field(default_factory=lambda: _no_past("frame"))
@@ -108,10 +112,11 @@ class Network:
         rhythm is that of the last row.
         """
         weights = _weights()
-        windows = mv[-(HOP + TAPS - STRIDE) :][_WINDOWS]
-        windows -= windows.sum(axis=1, keepdims=True) / TAPS
-        filtered = (windows / QUIET_MV).astype(np.float32).dot(weights["bank"])
-        frames = _through("frame", self.past_frames, np.log1p(np.abs(filtered)) - np.float32(1))
-        pooled = np.concatenate([frames.sum(axis=0) / FRAMES, frames.max(axis=0)])
-        hop = _through("hop", self.past_hops, pooled[None].dot(weights["pool"]))
-        return _chances("frame", frames), Rhythm(*_chances("hop", hop)[0].tolist())
+        filtered = mv[-(HOP + TAPS - STRIDE) :].take(_WINDOWS).dot(_bank()).astype(np.float32)
+        frames = _through("frame", self.past_frames, np.log1p(np.abs(filtered)) - _ONE)
+        pooled = np.concatenate([_MEAN.dot(frames), frames.max(axis=0)])
+        hop = _through("hop", self.past_hops, pooled[None].dot(weights["pool"]))[0]
+        of_frames = frames.dot(weights["frame_head"]) + weights["frame_head_bias"]
+        of_hop = hop.dot(weights["hop_head"]) + weights["hop_head_bias"]
+        rhythm = Rhythm(*[0.5 + 0.5 * math.tanh(logit / 2) for logit in of_hop.tolist()])
+        return 0.5 + 0.5 * np.tanh(0.5 * of_frames, dtype=float), rhythm
