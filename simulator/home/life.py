@@ -32,13 +32,14 @@ class Character:
     strap: bool = False  # named `strap-ID`
     heart: HeartScript | None = None  # the strap also sends this ECG
     temperature_c: float | None = None  # and this, with its battery level
+    phone: bool = False  # in place of a strap, and named `phone-ID`
     at_risk: bool = False
     breathes: bool = True  # so that a scanner could see it, when they are on the floor
     stature: float = 1.0  # times 1.65 m
 
     @property
     def device(self) -> str:
-        return f"strap-{self.id}"
+        return f"phone-{self.id}" if self.phone else f"strap-{self.id}"
 
     @property
     def steps_hz(self) -> float:

@@ -20,6 +20,7 @@ from simulator.home.floor import Layout
 from simulator.home.life import Character, Life
 from simulator.home.links import Link, links
 from simulator.home.motions import RATE_HZ, Motions, synthetic_motions
+from simulator.home.phones import phone_messages
 from simulator.home.places import Prop
 from simulator.home.scanning import HomeScanner
 from simulator.home.straps import Trunk
@@ -96,11 +97,12 @@ class HomeScene:
             for scanner in self.site.scanners
             if devices is None or scanner.device in devices
         ]
-        streams += [
-            self._strap(life, start, since_s, until_s, block_s)
-            for life in lives
-            if life.who.strap and (devices is None or life.who.device in devices)
-        ]
+        for life in (life for life in lives if devices is None or life.who.device in devices):
+            if life.who.phone:
+                rng = self._rng(life.who.device)
+                streams.append(phone_messages(life, rng, start, (since_s, until_s), block_s))
+            elif life.who.strap:
+                streams.append(self._strap(life, start, since_s, until_s, block_s))
         return heapq.merge(*streams, key=lambda stamped: stamped.at)
 
     def _furniture(self) -> list[Prop]:
@@ -175,5 +177,7 @@ def _peopled(layout: Layout, characters: Sequence[Character]) -> Site:
                     at_risk=who.at_risk,
                 )
             )
-    worn = tuple(Assignment(device=who.device, person=who.id) for who in characters if who.strap)
+    worn = tuple(
+        Assignment(device=who.device, person=who.id) for who in characters if who.strap or who.phone
+    )
     return replace(layout.site, people=tuple(people), assignments=worn)

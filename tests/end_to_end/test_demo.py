@@ -1,6 +1,5 @@
 import re
 
-import numpy as np
 from playwright.sync_api import expect
 
 from domain.events import People, Status
@@ -8,13 +7,15 @@ from simulator import east_wing
 from tests.support.commands import running_on
 from tests.support.wards import inputs, of, raised, run
 
+ALL_RAISED_S = 56
+
 
 def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page, clock):
     foreign = []
     with running_on(clock, "demo") as demo:
         began = clock.monotonic()
         with clock.hurrying():
-            clock.wait(25)  # everyone who wears something has a name by now
+            clock.wait(12)  # everyone who wears something has a name by now
         page.on("request", lambda r: r.url.startswith(demo.url) or foreign.append(r.url))
         page.goto(demo.url)
         expect(page.get_by_text("Simulated ward")).to_be_visible(timeout=30_000)
@@ -33,7 +34,7 @@ def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page
         page.keyboard.press("Escape")
 
         with clock.hurrying():
-            clock.wait(began + east_wing.ARREST_S[0] + 20 - clock.monotonic())
+            clock.wait(began + ALL_RAISED_S - clock.monotonic())
         arrest = page.locator(".banner .incident", has_text="ventricular fibrillation")
         expect(arrest).to_contain_text("David Novak", timeout=60_000)
         expect(arrest).to_contain_text("Lounge")
@@ -42,6 +43,9 @@ def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page
         expect(page.locator(".card", has_text="Ben Okafor")).to_contain_text(
             "Ischemia", timeout=60_000
         )
+        expect(page.locator(".card", has_text="Edith Clarke")).to_contain_text(
+            re.compile("fell|floor", re.IGNORECASE), timeout=60_000
+        )
         kinds = {alarm["kind"] for alarm in page.request.get(demo.url + "/api/alarms").json()}
         assert "no_sounding_screen" not in kinds, "the demo needs no screen"
     assert foreign == []
@@ -49,27 +53,36 @@ def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page
 
 def test_the_pipeline_finds_everything_that_the_demo_stages():
     scene = east_wing.scene()
-    events = run(inputs(scene.messages(0, 110), site=scene.site))
+    events = run(inputs(scene.messages(until_s=ALL_RAISED_S), site=scene.site))
 
-    for frame in of(People, events):
-        truth = {person: (x, y) for person, x, y in scene.truth(frame.t)}
+    def metres_from(person, found):
+        return abs(complex(found.x, found.y) - scene.where(person, found.t).xy)
+
+    frames = of(People, events)
+    for frame in frames:
         for named in (p for p in frame.people if p.person):
-            assert np.hypot(*np.subtract(truth[named.person], (named.x, named.y))) < 1.0
-        if 20 <= frame.t < 109:
-            assert sorted(p.person or "" for p in frame.people) == [
-                "",
-                "r1",
-                "r2",
-                "r3",
-                "r4",
-                "s1",
-            ]
+            assert abs(complex(named.x, named.y) - scene.where(named.person, frame.t).xy) < 1.0
+    early = next(frame for frame in frames if frame.t >= 15)
+    everyone = {p.track: p.person for p in early.people}
+    assert sorted(name or "" for name in everyone.values()) == ["", "r1", "r2", "r3", "r4", "s1"]
+    for frame in (frame for frame in frames if frame.t >= early.t):
+        assert {p.track for p in frame.people} >= everyone.keys(), "seated or on the floor too"
+        if frame.t >= east_wing.ARREST_S[0]:
+            assert {p.track: p.person for p in frame.people}.items() >= everyone.items()
 
-    alarms = {alarm.kind: alarm for alarm in raised(events) if alarm.kind != "fall"}
-    assert {kind: a.person for kind, a in alarms.items()} == {"ischemia": "r2", "vf": "r4"}
-    assert 0 < alarms["vf"].t - east_wing.ARREST_S[0] < 10
-    assert alarms["vf"].wearable == "ecg-4"
+    alarms = {(alarm.kind, alarm.person): alarm for alarm in raised(events)}
+    assert alarms.keys() == {("ischemia", "r2"), ("vf", "r4"), ("fall", "r4"), ("fall", "r5")}
+    assert all(metres_from(person, alarm) < 1.0 for (_, person), alarm in alarms.items())
+    assert 0 < alarms["vf", "r4"].t - east_wing.ARREST_S[0] < 10
+    assert alarms["vf", "r4"].wearable == "strap-r4"
     last = {status.person: status for status in of(Status, events)}
     assert (last["r2"].posture, last["r2"].ischemia, last["r2"].scd) == ("upright", True, "none")
-    assert last["r1"].posture in ("lying", "supine")
+    assert last["r4"].posture in ("lying", "supine")
     assert last["r4"].scd == "danger"
+
+
+def test_each_round_of_the_demo_ends_with_everyone_where_they_began():
+    scene = east_wing.scene()
+    for first, last in zip(scene.truth(0), scene.truth(east_wing.LOOP_S), strict=True):
+        assert (last.pose, last.doing) == (first.pose, "rest")
+        assert abs(last.xy - first.xy) < 0.05

@@ -7,16 +7,17 @@ from fusion_server.runner.children import running_child
 from fusion_server.runner.feeds import feed_live
 from fusion_server.runner.hub import Hub
 from simulator import east_wing
-from simulator.scene import Scene
+from simulator.home import HomeScene
 
 _RECORDS_AFTER_S = 4.0
 
 
-async def simulate(hub: Hub, scene: Scene) -> None:
+async def simulate(hub: Hub, scene: HomeScene) -> None:
     while not hub.ward.running:
         await asyncio.sleep(0.05)
     start = hub.now()
-    inputs = heapq.merge(scene.messages(start), east_wing.wearer_pages(start), key=lambda s: s.at)
+    sensed = east_wing.messages(scene, start)
+    inputs = heapq.merge(sensed, east_wing.wearer_pages(start), key=lambda s: s.at)
     await asyncio.gather(feed_live(hub, inputs), _add_simulated_night(hub))
 
 
