@@ -137,13 +137,13 @@ def _call(night: Night, alarm: Alarm, t: float) -> Call:
         long_off = act.kind == "unstrapped" and t - act.start_s > _STRAP_MATTERS_S
         needed |= long_off and KINDS[alarm.kind].group == "technical" and alarm.priority != "high"
     return Call(
-        t=round(t, 1),
+        t=round(float(t), 1),
         kind=str(alarm.kind),
         priority=alarm.priority,
         person=alarm.person,
         heart=fitting and fitting.heart.record,
         doing=doing,
-        needed=needed,
+        needed=bool(needed),
     )
 
 
