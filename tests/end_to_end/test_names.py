@@ -11,7 +11,7 @@ def test_a_carer_corrects_a_name_and_names_a_visitor_on_the_display(page, clock)
 
     with running_on(clock, "demo") as demo:
         with clock.hurrying():
-            clock.wait(25)  # everyone who wears something has a name by now
+            clock.wait(12)  # everyone who wears something has a name by now
         clock.speed = 0.5
         page.goto(demo.url)
         callouts = page.locator(".callout")

@@ -89,16 +89,15 @@ def test_the_demo_names_its_five_wearers_and_nobody_else_though_a_third_of_scans
     scene, rng = east_wing.scene(), np.random.default_rng(0)
     messages = [
         stamped
-        for stamped in scene.messages(START, 15)
+        for stamped in scene.messages(START, until_s=15)
         if not isinstance(stamped.input, Ecg)
         and not (isinstance(stamped.input, Scan) and rng.random() < 1 / 3)
     ]
     events = of(People, run(inputs(messages, site=scene.site)))
     assert {p.person for p in events[-1].people} == {"r1", "r2", "r3", "r4", "s1", None}
     for event in events:
-        places = {person: (x, y) for person, x, y in scene.truth(event.t - START)}
         for p in (p for p in event.people if p.person):
-            assert np.hypot(p.x - places[p.person][0], p.y - places[p.person][1]) < 1
+            assert abs(complex(p.x, p.y) - scene.where(p.person, event.t - START).xy) < 1
 
 
 def test_a_visitor_is_not_given_the_name_of_someone_who_walks_in_another_room():

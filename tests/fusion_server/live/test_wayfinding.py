@@ -11,7 +11,7 @@ from simulator import east_wing
 
 SITE = east_wing.site()
 BOX = (((0, 0), (4, 0)), ((4, 0), (4, 4)), ((4, 4), (0, 4)), ((0, 4), (0, 0.03)))
-_PLACES = st.tuples(st.sampled_from([1, 3.7, 6, 10.5, 15, 19]), st.sampled_from([1, 5, 7, 9, 11]))
+_PLACES = st.tuples(st.sampled_from([1, 3.7, 6, 10.5, 15, 18]), st.sampled_from([-4, -1, 1, 3, 5]))
 
 
 @given(_PLACES, _PLACES)
@@ -29,12 +29,12 @@ def test_a_door_drawn_over_a_wall_opens_it_and_a_gap_in_the_drawing_does_not():
 
 def test_the_nearest_carer_is_the_one_with_the_shortest_walk_not_the_one_behind_the_wall():
     alarm = Alarm(
-        t=0, id="a", revision=1, state="raised", kind="vf", priority="high", raised_at=0, x=12, y=1
+        t=0, id="a", revision=1, state="raised", kind="vf", priority="high", raised_at=0, x=5, y=-4
     )
     people = [
-        Presence(track=1, x=13, y=1, seen=True, person="s1"),
-        Presence(track=2, x=7, y=1, seen=True),
-        Presence(track=3, x=11, y=1, seen=True, person="r1"),
+        Presence(track=1, x=4, y=-4, seen=True, person="s1"),
+        Presence(track=2, x=10, y=-4, seen=True),
+        Presence(track=3, x=6, y=-4, seen=True, person="r1"),
     ]
     found = guidance(alarm, SITE, people, marked_staff=[2])
     assert (found.staff.track, found.staff.metres) == (2, 5)
