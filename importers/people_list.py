@@ -245,11 +245,13 @@ class _Reader:
             self.remarks.append("They have refused some monitoring, and that stands.")
         kept = {c.to: c for c in person.consents if given or not c.given}
         by, day = self.cells.get("consent_by", self.author), self.cells.get("consent_date")
-        return tuple(
+        monitoring = (
             kept.get(to) or Consent(to=to, given=given, by=by, date=day)
             for to in get_args(Monitoring)
             if given or has_room or to != "room"
         )
+        # GPS is agreed to by itself, so a list's "yes" neither gives it nor takes it away.
+        return (*monitoring, *(c for c in person.consents if c.to == "gps" and c.to in kept))
 
     def _contacts(self, person: Person) -> tuple[Contact, ...] | None:
         said = {k: self.cells[k] for k in ("relation", "phone", "email") if k in self.cells}
