@@ -1,6 +1,7 @@
 """The shell around every page: the alarm banner above, and the navigation below."""
 
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from dash import Dash, Input, Output, dcc, html
@@ -39,6 +40,7 @@ _SIGN_IN = """<!DOCTYPE html>
 </html>"""
 
 _SETUP = "/setup"
+_NAV_LABEL: dict[str, Any] = {"aria-label": "Wardwatch"}  # a page may have a nav of its own
 _VISITOR_SAFE = ("/", "/key")
 
 
@@ -101,7 +103,8 @@ def _shell(actor: Actor, home: str) -> Component:
     """A resident or a relative is shown nothing of the ward."""
     staff = Permission.VIEW in actor.permissions
     name, summary = browser_module("shell/ward-name"), browser_module("shell/summary")
-    footer = [name, html.Nav(id="nav"), summary] if staff else [html.Nav(id="nav")]
+    nav = html.Nav(id="nav", **_NAV_LABEL)
+    footer = [name, nav, summary] if staff else [nav]
     return html.Div(
         [
             dcc.Location(id="location"),
