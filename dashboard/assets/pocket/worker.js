@@ -10,10 +10,9 @@
  * @property {ServiceWorkerRegistration} registration
  * @property {{ openWindow(url: string): Promise<unknown> }} clients
  * @property {() => Promise<void>} skipWaiting
- * @property {(event: Extendable) => void} oninstall
- * @property {(event: Extendable & { data: { json(): Pushed } }) => void} onpush
- * @property {(event: Extendable & { action: string, notification: Notification }) => void}
- *   onnotificationclick
+ * @property {unknown} oninstall
+ * @property {unknown} onpush
+ * @property {unknown} onnotificationclick
  */
 
 const worker = /** @type {WorkerScope} */ (/** @type {unknown} */ (self));
@@ -57,8 +56,13 @@ async function sendAnswer(message, button) {
   });
 }
 
+/** @param {Extendable} event */
 worker.oninstall = (event) => event.waitUntil(worker.skipWaiting());
+
+/** @param {Extendable & { data: { json(): Pushed } }} event */
 worker.onpush = (event) => event.waitUntil(show(event.data.json()));
+
+/** @param {Extendable & { action: string, notification: Notification }} event */
 worker.onnotificationclick = (event) => {
   /** @type {Pushed} */
   const message = event.notification.data;
