@@ -102,7 +102,7 @@ def test_a_roll_call_counts_down_and_the_arrests_stay(wall):
 
 def test_a_screen_in_the_hall_shows_no_diagnosis_and_another_speaks_chinese(wall, crowd):
     wall.goto(crowd.url + "/?visitors=1")
-    patiently(wall.locator(".banner")).to_contain_text("Kenneth Adeyemi · Needs a carer now")
+    patiently(wall.locator(".banner")).to_contain_text("Kenneth Adeyemi · Help needed")
     wall.locator(".card").first.click()
     text = wall.locator("body").inner_text().lower()
     for secret in ("fibrillation", "cardiac", "resuscitation", "cpr", "scd", "♥", "°c"):
