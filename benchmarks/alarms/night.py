@@ -52,7 +52,8 @@ def _summary(call: Call) -> str:
     doing = "at rest" if set(call.doing) <= {"rest"} else "moving"
     if _is_washing(call):
         doing = "washing"
-    return f"{call.priority} {call.kind}, {doing}, {call.heart}"
+    doubt = " or strap off" if call.may_be_the_strap else ""
+    return f"{call.priority} {call.kind}{doubt}, {doing}, {call.heart}"
 
 
 def main() -> None:

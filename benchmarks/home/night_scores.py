@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from msgspec import Struct
 
 from benchmarks.home.nights import ARREST_S, START, Night
+from domain.alarm_kinds import MAY_BE_THE_STRAP
 from domain.alarms import Alarm, AlarmAction
 from domain.controls import Configure, Tick
 from fusion_server.ward.alarms.kinds import KINDS
@@ -24,6 +25,7 @@ class Call(Struct, frozen=True, kw_only=True):
     t: float
     kind: str
     priority: str
+    may_be_the_strap: bool  # as the alarm itself says
     person: str | None
     heart: str | None  # their record
     doing: list[str]  # in the half minute before
@@ -140,6 +142,7 @@ def _call(night: Night, alarm: Alarm, t: float) -> Call:
         t=round(float(t), 1),
         kind=str(alarm.kind),
         priority=alarm.priority,
+        may_be_the_strap=alarm.detail == MAY_BE_THE_STRAP,
         person=alarm.person,
         heart=fitting and fitting.heart.record,
         doing=doing,
