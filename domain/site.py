@@ -135,7 +135,7 @@ class Person(Struct, frozen=True, kw_only=True):
     contacts: tuple[Contact, ...] = ()
     notes: str = ""
 
-    def consents_to(self, monitoring: Monitoring) -> bool:
+    def consents_to(self, monitoring: Monitoring | Literal["gps"]) -> bool:
         """Only a recorded refusal stops monitoring: a form not yet filled in must not."""
         return all(consent.given for consent in self.consents if consent.to == monitoring)
 
