@@ -18,7 +18,7 @@ from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.background import margin_m
 from lidar.geometry import Mask, Points, on_plan
-from lidar.outlines import direction_of, is_built, length_m
+from lidar.outlines import angle_between, direction_of, is_built, length_m
 from lidar.signs_of_life import LOOK_S, WINDOW, breathes, shifts
 from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
 
@@ -39,7 +39,7 @@ _LIFE_EVERY_S = 2.0
 _MOST_HEAPS = 12
 _CREEPS_S, _CREEPS_M = 6.0, 0.5
 _END_ON_RAD, _OBLIQUE_RAD = math.radians(22), math.radians(35)
-_BREADTH_M = 0.2
+_BREADTH_M = 0.17
 
 _Bins = NDArray[np.intp]
 
@@ -55,6 +55,14 @@ class Outline:
     @property
     def centre(self) -> complex:
         return complex(self.points.mean())
+
+    @property
+    def axis(self) -> complex:
+        return direction_of(self.points)
+
+    @property
+    def is_broad(self) -> bool:
+        return bool(np.ptp((self.points / self.axis).imag) >= _BREADTH_M)
 
     def distance_m(self, place: complex) -> float:
         return float(np.abs(self.points - place).min())
@@ -77,14 +85,15 @@ class Heap:
         return sorted(self.lengths_m)[len(self.lengths_m) // 2]
 
     @property
+    def sight(self) -> complex:
+        return self.outline.centre - complex(self.scanner.x, self.scanner.y)
+
+    @property
     def likely_length_m(self) -> float:
         """Something broad that runs along the beams hides its own far third."""
-        points = self.outline.points
-        axis = direction_of(points)
-        sight = self.outline.centre - complex(self.scanner.x, self.scanner.y)
-        off_rad = math.asin(min(abs((axis / sight).imag) * abs(sight), 1))
-        if np.ptp((points / axis).imag) < _BREADTH_M:
+        if not self.outline.is_broad:
             return self.length_m
+        off_rad = angle_between(self.outline.axis, self.sight)
         return self.length_m * float(np.interp(off_rad, (_END_ON_RAD, _OBLIQUE_RAD), (1.5, 1)))
 
 

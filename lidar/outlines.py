@@ -36,6 +36,12 @@ def is_built(points: Points, noise_m: float) -> bool:
     return square and all(error_m < allowed_m for _, error_m in fits)
 
 
+def angle_between(a: complex, b: complex) -> float:
+    """Between two lines, from 0 to a right angle."""
+    turn = a * b.conjugate()
+    return math.atan2(abs(turn.imag), abs(turn.real))
+
+
 def direction_of(points: Points) -> complex:
     """A unit step along the best line."""
     return complex(np.exp(0.5j * np.angle(((points - points.mean()) ** 2).sum())))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit
 
 from domain.arrays import Floats
@@ -100,16 +101,23 @@ class ImpactFinder:
 
 
 class FallModel(NamedTuple):
-    """A network of one hidden layer, which reads what `impacts.describe` returns."""
+    """Boosted trees, which read what `impacts.describe` returns. A leaf leads to itself."""
 
-    weights: Floats
-    biases: Floats
-    votes: Floats
-    offset: Floats
+    roots: NDArray[np.intp]
+    features: NDArray[np.intp]
+    limits: Floats
+    lower: NDArray[np.intp]
+    higher: NDArray[np.intp]
+    log_odds: Floats  # summed over the leaves reached
 
-    def probability(self, features: Floats) -> Floats:
-        hidden = np.maximum(features @ self.weights + self.biases, 0)
-        return np.asarray(expit(hidden @ self.votes + self.offset[0]))
+    def probability(self, measures: Floats) -> float:
+        nodes = self.roots
+        while True:
+            is_lower = measures[self.features[nodes]] <= self.limits[nodes]
+            reached = np.where(is_lower, self.lower[nodes], self.higher[nodes])
+            if np.array_equal(reached, nodes):
+                return float(expit(self.log_odds[nodes].sum()))
+            nodes = reached
 
 
 @cache
@@ -122,7 +130,7 @@ def judge(impacts: list[Impact], model: FallModel | None = None) -> list[Fall]:
     """Those of the impacts that are falls."""
     falls = []
     for t, accel_g in impacts:
-        probability = float((model or shipped_model()).probability(describe(accel_g)))
+        probability = (model or shipped_model()).probability(describe(accel_g))
         if probability >= THRESHOLD:
             before, after = postures(accel_g)
             falls.append(

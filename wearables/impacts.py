@@ -24,6 +24,7 @@ def describe(accel_g: Floats) -> Floats:
         [
             _blow(accel_g[_span(-1.6, 1.2)]),
             _toppling(accel_g[_span(-2.4, 2.0)]),
+            _landing(accel_g),
             _angles(ups[:-1], ups[-1]),
             _angles(ups[1:-1], ups[0]),
             _angles(ups[2:-2], ups[3:-1]),
@@ -63,6 +64,31 @@ def _toppling(accel_g: Floats) -> Floats:
     """The largest tilt within 0.4, 0.8 and 1.4 s. Going to bed takes longer than falling."""
     ups = _unit(accel_g.reshape(-1, 10, 3).mean(axis=1))
     return np.array([_angles(ups[lag:], ups[:-lag]).max() for lag in (2, 4, 7)])
+
+
+def _landing(accel_g: Floats) -> Floats:
+    """The course of the fall itself, which is all that tells of one that its wearer gets up from.
+
+    A fall ends in a blow across the trunk. Sitting down hard, or a hop, ends in one along it.
+    """
+    before = _unit(accel_g[_span(-3.0, -1.4)].mean(axis=0))
+    landed = _unit(accel_g[_span(0.4, 1.2)].mean(axis=0))
+    fifths = accel_g[_span(-1.6, 3.2)].reshape(-1, 10, 3)
+    tilts = _angles(_unit(fifths.mean(axis=1)), before)
+    tenths = accel_g[_span(-1.0, 0.6)].reshape(-1, 5, 3).mean(axis=1)
+    along = tenths @ before
+    across = np.linalg.norm(tenths - along[:, None] * before, axis=1)
+    blow = _unit(accel_g[_span(-0.06, 0.08)].mean(axis=0))
+    return np.concatenate(
+        [
+            tilts[:-1:2],
+            [tilts[:6].max(), tilts[9:].max(), tilts[9:].min()],
+            np.log(np.linalg.norm(tenths, axis=1) + 0.2),
+            np.arcsinh([along.min(), along.max(), across.max(), across.mean()]),
+            _angles(np.array([before, landed]), blow),
+            _angles(_unit(fifths[9:14].mean(axis=1)), landed),
+        ]
+    )
 
 
 def _span(start_s: float, stop_s: float) -> slice:

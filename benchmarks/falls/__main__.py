@@ -9,12 +9,20 @@ from wearables.falls import ImpactFinder, judge
 from wearables.impacts import postures
 
 _FOLDS = 4
+_GETS_UP = {f"F{code}" for code in (*range(102, 111, 2), *range(116, 129, 2))}
 
 
 def rows(trials):
-    waist, wrist = ([t for t in trials if t.place == place] for place in ("waist", "wrist"))
+    waist, wrist, neck, chest = (
+        [t for t in trials if t.place == place] for place in ("waist", "wrist", "neck", "chest")
+    )
     falls, daily = [t for t in waist if t.is_fall], [t for t in waist if not t.is_fall]
     return {
+        "Neck: falls": [t for t in neck if t.is_fall],
+        "Neck: falls, staying down": [t for t in neck if t.is_fall and t.code not in _GETS_UP],
+        "Neck: activities": [t for t in neck if not t.is_fall],
+        "Chest: falls": [t for t in chest if t.is_fall],
+        "Chest: activities": [t for t in chest if not t.is_fall],
         "Waist: falls": falls,
         "Waist: falls, weakened by a third": [t.weakened() for t in falls],
         "Waist: elderly people's daily trials": [t for t in daily if t.elderly],
@@ -29,14 +37,9 @@ def rows(trials):
     }
 
 
-def held_out_models(trials):
-    """For each subject, a model that was trained without them."""
-    features, labels, subjects = examples(trials)
-    everyone, models = sorted({trial.subject for trial in trials}), {}
-    for fold in range(_FOLDS):
-        others = ~np.isin(subjects, everyone[fold::_FOLDS])
-        models |= dict.fromkeys(everyone[fold::_FOLDS], fit(features[others], labels[others]))
-    return models
+def folds(trials):
+    everyone = sorted({trial.subject for trial in trials})
+    return [everyone[fold::_FOLDS] for fold in range(_FOLDS)]
 
 
 def impact_and_tilt(impact):
@@ -45,21 +48,26 @@ def impact_and_tilt(impact):
     return np.linalg.norm(impact.accel_g, axis=1).max() > 2 and before @ after < np.cos(np.pi / 4)
 
 
-def main():
-    trials = all_trials()
-    models = held_out_models(trials)
-    print("| Trials | Count | Called a fall | By impact and tilt |\n|---|---|---|---|")
+def print_table(trials, learnt_from):
+    models = {}
+    for people in folds(trials):
+        models |= dict.fromkeys(people, fit(learnt_from, without=people))
+    print("| Trials | Called a fall | By impact and tilt |\n|---|---|---|")
     for name, group in rows(trials).items():
-        impacts = [(trial.impacts(), models[trial.subject]) for trial in group]
-        ours = [bool(judge(found, model)) for found, model in impacts]
-        plain = np.mean([any(map(impact_and_tilt, found)) for found, _ in impacts])
-        print(f"| {name} | {len(group)} | {np.mean(ours):.1%} ({sum(ours)}) | {plain:.1%} |")
+        found = [(trial.impacts(), models[trial.subject]) for trial in group]
+        ours = np.array([bool(judge(impacts, model)) for impacts, model in found])
+        plain = np.mean([any(map(impact_and_tilt, impacts)) for impacts, _ in found])
+        print(f"| {name} | {ours.mean():.1%} ({ours.sum()} of {len(ours)}) | {plain:.1%} |")
+
+
+def print_walks():
     walks = [walk.accel for subject in SUBJECTS for walk in phone_walks(subject)]
     false = sum(len(judge(ImpactFinder(RATE_HZ).feed(0.0, accel))) for accel in walks)
-    print(
-        f"\nPhones on walkers, {sum(map(len, walks)) / RATE_HZ / 3600:.1f} h: {false} false falls"
-    )
+    hours = sum(map(len, walks)) / RATE_HZ / 3600
+    print(f"\nPhones on walkers, {hours:.1f} h: {false} false falls")
 
 
 if __name__ == "__main__":
-    main()
+    everything = all_trials()
+    print_table(everything, examples(everything))
+    print_walks()

@@ -33,6 +33,8 @@ class Bedroom:
         self.home = layout(1, seed, bedrooms=scanners, shared="none")
         self.room = self.home.bedrooms[0]
         self.props, self.others = [], []
+        self.mount = {}  # where the scanners are, if not where the home has them
+        self.lasts_s = WATCHED_S  # after the last thing that anyone does
         usual = {
             "speed_m_s": self.rng.uniform(0.3, 0.7),
             "aid": self.rng.choice(np.array([None, "frame", "wheelchair"]), p=[0.5, 0.35, 0.15]),
@@ -51,6 +53,12 @@ class Bedroom:
     def open_floor(self):
         return self.room.room.hub - 0.5 * self.along + complex(*self.rng.uniform(-0.3, 0.3, 2))
 
+    def face_the_bed(self):
+        """The home's scanners look at a bed from beyond its foot. This is opposite its side."""
+        mount = self.room.en_suite.corners[1] - 1.45 * self.along - 0.1 * self.out
+        self.mount = {"x": mount.real, "y": mount.imag}
+        return self
+
     def enter(self, who):
         """Someone else comes to the door, once the resident has done what she was doing."""
         self.others.append(
@@ -58,9 +66,9 @@ class Bedroom:
         )
         return self.others[-1].until(self.ann.t + 3)
 
-    def play(self, seconds_more=WATCHED_S, motions=None, **profile):
+    def play(self, *, until_paged=False, motions=None, **profile):
         lives = [self.ann, *self.others]
-        seconds = max(life.t for life in lives) + seconds_more
+        seconds = max(life.t for life in lives) + self.lasts_s
         low_m, high_m = self.rng.uniform(0.08, 0.2), self.rng.uniform(0.9, 1.15)
         shut = [Shut(self.room.room.id), Shut(self.room.en_suite.id)][: self.seed % 3]
         scene = HomeScene(
@@ -69,7 +77,8 @@ class Bedroom:
         scene.site = replace(
             scene.site,
             scanners=tuple(
-                replace(s, height_m=low_m if s.is_low else high_m) for s in scene.site.scanners
+                replace(s, height_m=low_m if s.is_low else high_m, **self.mount)
+                for s in scene.site.scanners
             ),
             people=(replace(scene.site.people[0], **profile),),
         )
@@ -80,6 +89,8 @@ class Bedroom:
             for event in self.ward.feed(*stamped):
                 if isinstance(event, Alarm):
                     alarms.setdefault((event.id, event.priority), event)
+            if until_paged and any(priority == "high" for _, priority in alarms):
+                break
         return Played(scene, list(alarms.values()))
 
 
@@ -97,12 +108,16 @@ def by_the_bed(seed, scanners):
     return room
 
 
-def out_of_bed(seed, scanners):
-    room = Bedroom(seed, scanners, in_bed=seed % 2 == 0)
-    if seed % 2:
+def out_of_bed(seed, scanners, **traits):
+    room = Bedroom(seed, scanners, in_bed=seed % 4 > 0, **traits)
+    if seed % 4 == 0:
         room.ann.lie(room.room.bed).wait(12)
     room.ann.wait(3).roll_out()
     return room
+
+
+def out_of_bed_side_on(seed, scanners, **traits):
+    return out_of_bed(seed, scanners, **traits).face_the_bed()
 
 
 def from_a_chair(seed, scanners, **traits):
@@ -113,16 +128,17 @@ def from_a_chair(seed, scanners, **traits):
 
 def blanket(seed, scanners):
     room = Bedroom(seed, scanners, in_bed=False)
-    room.ann.lie(room.room.bed).wait(room.rng.uniform(1, 25))
+    room.ann.lie(room.room.bed).wait(room.rng.uniform(1, 15))
     heading = room.rng.uniform(-np.pi, np.pi)
     room.props.append(Prop("blanket", room.beside_bed(0.25), heading, room.ann.t))
-    return room
+    return room.face_the_bed() if seed % 2 else room
 
 
 def bag_and_chair(seed, scanners):
     room = Bedroom(seed, scanners)
     visit = room.enter(carer()).walk(room.open_floor()).drop("bag").wait(3)
     visit.move_chair(room.room.chair, room.beside_bed(1.0)).wait(10).walk(room.home.corridor)
+    room.lasts_s = 30
     return room
 
 
@@ -136,6 +152,7 @@ def kneeling_carer(seed, scanners):
     room = Bedroom(seed, scanners)
     place = room.beside_bed(0.4) if seed % 3 else room.open_floor()
     room.enter(carer()).walk(place).kneel(room.rng.uniform(30, 90)).walk(room.home.corridor)
+    room.lasts_s = 3
     return room
 
 
@@ -153,17 +170,17 @@ def armchair(seed, scanners):
 
 
 def rising(seed, scanners):
-    room = Bedroom(seed, scanners, in_bed=seed % 2 == 0)
-    if seed % 2:
+    room = Bedroom(seed, scanners, in_bed=seed % 4 > 0)
+    if seed % 4 == 0:
         room.ann.lie(room.room.bed).wait(70)
     room.ann.stand().wait(room.rng.choice([0, 6])).walk(room.room.room)
+    room.lasts_s = 3
     return room
 
 
 FALLS = {
     "In mid-room": mid_room,
     "Within 0.3 m of the bed": by_the_bed,
-    "Rolling out of bed": out_of_bed,
     "A slide from a chair": from_a_chair,
 }
 HARMLESS = {

@@ -1,11 +1,9 @@
 """Train the fall detector that ships: `python -m benchmarks.falls.train`."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPClassifier
+from sklearn.ensemble import HistGradientBoostingClassifier
 
 from benchmarks.falls.trials import G, Trial, all_trials
 from simulator.imu import imu_signals
@@ -13,8 +11,8 @@ from simulator.routes import Route
 from wearables.falls import MODEL_PATH, FallModel
 from wearables.impacts import describe, postures
 
-_NETWORKS = 5
-_COPIES = {"waist": 3, "wrist": 8}  # altered copies of each trial; there are fewer from the wrist
+# Altered copies of each trial. There are more where the trials are fewer.
+_COPIES = {"waist": 3, "wrist": 8, "neck": 6, "chest": 6}
 _IN_BED = ("D12", "D13", "D14")
 
 
@@ -31,23 +29,37 @@ def examples(trials):
     return tuple(map(np.array, zip(*rows, strict=True)))
 
 
-def fit(features, labels):
-    mean, spread = features.mean(axis=0), features.std(axis=0)
-    networks = [
-        MLPClassifier((48,), alpha=0.05, max_iter=40, learning_rate_init=3e-3, random_state=seed)
-        for seed in range(_NETWORKS)
-    ]
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        for network in networks:
-            network.fit((features - mean) / spread, labels)
-    # The mean of several networks' log odds is one wider network.
-    weights = np.hstack([n.coefs_[0] for n in networks]) / spread[:, None]
-    return FallModel(
-        weights=weights,
-        biases=np.hstack([n.intercepts_[0] for n in networks]) - mean @ weights,
-        votes=np.vstack([n.coefs_[1] for n in networks])[:, 0] / _NETWORKS,
-        offset=np.mean([n.intercepts_[1] for n in networks], axis=0),
+def fit(examples, without=()):
+    features, labels, subjects = examples
+    used = ~np.isin(subjects, without)
+    boosted = HistGradientBoostingClassifier(
+        max_iter=400,
+        max_leaf_nodes=15,
+        min_samples_leaf=60,
+        max_features=0.15,
+        max_bins=63,
+        l2_regularization=1.0,
+        early_stopping=False,
+        random_state=0,
+    ).fit(features[used], labels[used])
+    model = _flattened(boosted)
+    expected = boosted.predict_proba(features[:50])[:, 1]
+    np.testing.assert_allclose([model.probability(row) for row in features[:50]], expected)
+    return model
+
+
+def _flattened(boosted):
+    """scikit-learn has no public form of these trees, so `fit` checks the copy against them."""
+    trees = [predictor.nodes for (predictor,) in boosted._predictors]
+    sizes = [len(tree) for tree in trees]
+    roots = np.cumsum([0, *sizes[:-1]])
+    nodes, root_of = np.concatenate(trees), np.repeat(roots, sizes)
+    lower, higher = (
+        np.where(nodes["is_leaf"], np.arange(len(nodes)), root_of + nodes[side])
+        for side in ("left", "right")
     )
+    log_odds = nodes["value"] + boosted._baseline_prediction.item() / len(trees)
+    return FallModel(roots, nodes["feature_idx"], nodes["num_threshold"], lower, higher, log_odds)
 
 
 def _violence(impact):
@@ -75,7 +87,7 @@ def _altered(trial, rng):
 
 
 def _simulated(rng):
-    """Neither data set has anyone who walks to a bed, or who falls after standing still."""
+    """No data set has anyone who walks to a bed, or who falls after standing still."""
     for _ in range(40):
         for code, end in (("F", Route.collapse), ("D", Route.lie), ("D", Route.sit)):
             route = Route((0, 0), speed_m_s=rng.uniform(0.4, 1.2)).walk((5, 0))
@@ -84,6 +96,6 @@ def _simulated(rng):
 
 
 if __name__ == "__main__":
-    features, labels, _ = examples(all_trials())
-    np.savez_compressed(MODEL_PATH, **fit(features, labels)._asdict())
+    features, labels, _ = learnt_from = examples(all_trials())
+    np.savez_compressed(MODEL_PATH, **fit(learnt_from)._asdict())
     print(f"wrote {MODEL_PATH}, from {labels.sum()} falls and {(~labels).sum()} other impacts")

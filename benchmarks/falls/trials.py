@@ -1,4 +1,4 @@
-"""SisFall and WEDA-FALL as trials of acceleration, and the ways in which we alter them."""
+"""Four public data sets as trials of acceleration, and the ways in which we alter them."""
 
 import io
 import re
@@ -14,11 +14,12 @@ from wearables.falls import ImpactFinder
 
 G = 9.81
 RATE_HZ = 50
+_UMAFALL_HZ = 20
 
 
 @dataclass(frozen=True)
 class Trial:
-    place: str  # waist or wrist
+    place: str  # waist, wrist, neck or chest
     subject: str
     code: str  # the activity, as its data set names it
     elderly: bool
@@ -51,7 +52,7 @@ class Trial:
 
 
 def all_trials():
-    return [*sisfall(), *weda()]
+    return [*sisfall(), *weda(), *fallalld(), *umafall()]
 
 
 def sisfall():
@@ -65,6 +66,29 @@ def weda():
         table = pd.read_csv(data).to_numpy()
         rate = (len(table) - 1) / (table[-1, 0] - table[0, 0])  # the times are of delivery
         yield Trial("wrist", subject, name[:3], int(subject[1:]) > 20, table[:, 1:4], rate)
+
+
+def fallalld():
+    for row, table in _indexed("fallalld_neck"):
+        code = f"{'F' if row.is_fall else 'D'}{row.activity:03}"
+        yield Trial("neck", f"neck-{row.person}", code, False, table * G / 1000)
+
+
+def umafall():
+    """Its samples come unevenly, and are put on a grid at their nominal rate."""
+    for row, table in _indexed("umafall_chest"):
+        times_s = table[:, 0] / 1000
+        grid_s = np.arange(times_s[0], times_s[-1], 1 / _UMAFALL_HZ)
+        accel = np.column_stack([np.interp(grid_s, times_s, axis) for axis in table[:, 1:].T])
+        code = f"{'F' if row.kind == 'Fall' else 'D'}-{row.activity}"
+        subject = f"chest-{row.person}"
+        yield Trial("chest", subject, code, row.age >= 60, accel * G / 1000, _UMAFALL_HZ)
+
+
+def _indexed(name):
+    folder = data_dir() / "motion" / name
+    for row in pd.read_csv(folder / "index.csv").itertuples():
+        yield row, np.loadtxt(folder / row.file, delimiter=",", skiprows=1)
 
 
 def _members(folder, pattern):

@@ -337,6 +337,17 @@ def test_a_list_is_previewed_before_it_is_imported_and_a_rule_reads_as_a_sentenc
         page.get_by_text("陳美玲 does not move while out of bed for 90 minutes by")
     ).to_be_visible()
 
+    admin.open("/setup/zones")
+    draw_zone(page, "Kitchen", "restricted", EXIT)
+    expect(page.get_by_text("anyone unnamed enters Kitchen at any hour")).to_be_visible()
+    page.get_by_label("Alarm hours").select_option("night")
+    press(page, "Save")
+    expect(page.get_by_text("anyone unnamed enters Kitchen at night")).to_be_visible()
+    expect(page.get_by_text("enters Kitchen at any hour")).to_have_count(0)
+    assert [rule["hours"] for rule in admin.site()["rules"] if rule["zone"]] == ["night"]
+    press(page, "Delete")
+    wait_until(lambda: not any(rule["zone"] for rule in admin.site()["rules"]))
+
 
 def test_a_wall_display_asks_who_you_are_and_stays_a_wall_display(ward, page, admin):
     signed_in_client(ward.server, ward.folder, "carer").close()

@@ -15,6 +15,7 @@ import numpy as np
 from domain.site import Point
 from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
 from lidar.heaps import Heap
+from lidar.outlines import angle_between
 from lidar.stances import Stance
 
 _EVERY_S = 0.5
@@ -32,6 +33,7 @@ _TRUNK_M = 0.45  # no pair of legs is unbroken for so far
 _COMPACT_M = 0.42  # a head and shoulders, end on
 _WHEELCHAIR_M = 1.3
 _WHEELED_BULK_M = 0.42
+_FEET_ON, _ALONG_RAD = 1.7, math.radians(20)
 _END_ON_M = 1.05
 _TOPPLED_M = 1.0  # from where they stood, which is further than anyone kneels
 _STOOD_M = 0.25
@@ -181,9 +183,21 @@ def _wait_s(
     if arrival.came_with or arrival.up:
         return _LYING_WAIT_S if heap.alive and length_m >= _LYING_M else math.inf
     bedding_m = float(np.interp(heap.scanner.height_m or 0, _PLANES_M, _BEDDING_M))
-    long = heap.likely_length_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2
+    likely_m = _FEET_ON * length_m if _is_feet_on(heap, around) else heap.likely_length_m
+    long = likely_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2
     lives = heap.alive and length_m >= (_LYING_M if heap.crept_in else _COMPACT_M)
     return _LYING_WAIT_S if long or lives else math.inf
+
+
+def _is_feet_on(heap: Heap, around: Surroundings) -> bool:
+    """Whoever rolls out lies along the bed, and from beyond its end shows only to the ribs."""
+    centre, bedrooms = heap.outline.centre, around.zones.bedrooms
+    bed, distance_m = bedrooms.nearest("bed", (centre.real, centre.imag))
+    if bed is None or distance_m > _CLEAR_M or not heap.outline.is_broad:
+        return False
+    side = bedrooms.long_side(bed)
+    lies_along = angle_between(heap.outline.axis, side) < _ALONG_RAD
+    return lies_along and angle_between(heap.sight, side) < 2 * _ALONG_RAD
 
 
 def _fallen_wait_s(

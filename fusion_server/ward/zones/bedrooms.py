@@ -53,6 +53,12 @@ class Bedrooms:
         zone = self._furniture[kind][self._trees[kind].nearest(point)]
         return zone, float(self._outlines[zone].distance(point))
 
+    def long_side(self, zone: str) -> complex:
+        """A unit step along a bed."""
+        x, y = shapely.get_coordinates(shapely.oriented_envelope(self._outlines[zone]))[:3].T
+        side = max(complex(x[1] - x[0], y[1] - y[0]), complex(x[2] - x[1], y[2] - y[1]), key=abs)
+        return side / abs(side)
+
     def sole_user(self, bathroom: str) -> str | None:
         users = self.residents.get(self.en_suites.get(bathroom, ""), [])
         return users[0] if len(users) == 1 else None

@@ -178,6 +178,8 @@ class ZoneWatch:
                 # A doubtful name decides whether a rule applies, but is never put on the alarm.
                 # Carers go into every bedroom, so there only a name that is sure will do.
                 names = [name] if rule.kind == "other_bedroom" else [name, trail.person or name]
+                if presence and presence.presumed:  # which may be a stranger, and excuses nobody
+                    names.append(None)
                 if any(self._holds(rule, zone, each, now) for each in names):
                     # One episode is one alarm, even if the name comes and goes during it.
                     before = trail.alarmed_as.get(rule.kind, name)

@@ -1,0 +1,109 @@
+"""Bedrooms, bed exits, en-suites, and the hours of a zone."""
+
+import pytest
+from msgspec.structs import replace
+
+from domain.site import USUAL_RULES, Limits, Person, Scanner, ZoneRule
+from fusion_server.ward.falls.slides import SlideWatch
+from fusion_server.ward.falls.surroundings import Surroundings
+from simulator.home import Character, HomeScene, Life, layout
+from tests.fusion_server.ward.test_zone_rules import NIGHT, NOON, SITE, Shift, box
+from tests.support.wards import inputs, raised, run
+
+ROOM = box("room", 0, 0, 5, 7)  # round the bed and the bathroom
+
+
+def home(*rules, **ann):
+    people = (Person(id="ann", bed="bed", **ann), *SITE.people[1:])
+    return replace(SITE, zones=(*SITE.zones, ROOM), people=people, rules=(*USUAL_RULES, *rules))
+
+
+def test_a_resident_at_risk_who_wears_nothing_alarms_at_the_exit_by_day():
+    plan = layout(1, 3)
+    who = Character(id="ann", bedroom=0, at_risk=True, speed_m_s=0.7)
+    scene = HomeScene(plan, [Life(plan, who, plan.bedrooms[0].bed).wait(3).leave()])
+    watched = tuple(s for s in scene.site.scanners if s.device.startswith(("room", "corridor")))
+    scene.site = replace(scene.site, scanners=watched)
+    alarms = raised(run(inputs(scene.messages(NOON + 8 * 3600), site=scene.site)))
+    assert [(a.rule, a.person) for a in alarms if a.kind == "zone"] == [("exit", "ann")]
+
+
+@pytest.mark.parametrize(
+    ("person", "alarms"),
+    [("wanda", [("other_bedroom", "wanda")]), ("ann", []), ("nurse", []), (None, [])],
+)
+def test_only_another_resident_alarms_in_a_bedroom(person, alarms):
+    assert Shift(NOON, home()).put(1, 7, 3, person).walk(1, 3, 3).alarms == alarms
+
+
+@pytest.mark.parametrize("person", ["ann", None])
+@pytest.mark.parametrize("unnamed", [False, True])
+def test_a_kitchen_set_to_the_night_is_open_by_day(person, unnamed):
+    own = ZoneRule(id="own", kind="restricted", zone="restricted", hours="night", unnamed=unnamed)
+
+    def alarms(now, *rules):
+        return Shift(now, home(*rules)).put(1, 8, 3, person).walk(1, 8, 6).alarms
+
+    assert alarms(NOON) == alarms(NIGHT, own) == [("restricted", person)]
+    assert alarms(NOON, own) == []
+
+
+def test_a_doors_hours_lift_no_rule_for_those_at_risk_and_a_rule_for_a_few_only_adds():
+    nights = ZoneRule(id="all", kind="exit", zone="exit", hours="night")
+    days = ZoneRule(id="ann", kind="exit", zone="exit", who="listed", people=("ann",), hours="day")
+    assert Shift(NOON, home(nights)).put(1, 7, 1, "wanda").walk(1, 9.8, 1).current
+    assert Shift(NIGHT, home(days)).put(1, 7, 1, "ann").walk(1, 9.8, 1).current
+
+
+def test_a_presumed_name_excuses_nobody():
+    only_unnamed = ZoneRule(id="own", kind="exit", who="listed", unnamed=True)
+    shift = Shift(NOON, home(only_unnamed)).put(1, 7, 1, "ann").change(1, presumed="room")
+    assert shift.walk(1, 9.8, 1).current
+
+
+def test_someone_at_risk_of_falling_pages_as_she_stands_unless_a_carer_is_there():
+    def stands(shift):
+        return shift.put(1, 0.8, 1).wait(5).walk(1, 1.15, 1, speed=0.3).current
+
+    older_ward = replace(home(fall_risk=True), rules=())
+    assert [(c.rule, c.person, c.priority) for c in stands(Shift(site=older_ward))] == [
+        ("bed_exit", "ann", "high")
+    ]
+    assert stands(Shift(site=home())) == []
+    assert stands(Shift(site=older_ward).put(2, 4, 4).walk(2, 1.8, 1.5)) == []
+    nights = ZoneRule(id="own", kind="bed_exit", who="fall_risk", hours="night")
+    assert stands(Shift(NOON, home(nights, fall_risk=True))) == []
+
+
+def visit(shift, minutes, *, comes_out=True):
+    shift.put(1, 4, 4).walk(1, 4, 5.4).change(1, seen=False).wait(minutes * 60)
+    return shift.change(1, seen=True).walk(1, 4, 4) if comes_out else shift
+
+
+def test_an_en_suites_timer_is_its_residents_own_and_pages():
+    own_time = home(limits=Limits(bathroom_minutes=4))
+    assert visit(Shift(site=own_time), 3.5, comes_out=False).current == []
+    assert [c.priority for c in visit(Shift(site=own_time), 4.5, comes_out=False).current] == [
+        "high"
+    ]
+
+
+def test_an_en_suites_timer_shortens_to_suit_her_habit():
+    shift = Shift(site=home())
+    for _ in range(7):
+        visit(shift, 2)
+    assert shift.alarms == []
+    assert visit(shift, 5.5, comes_out=False).current
+    assert not visit(Shift(site=home()), 5.5, comes_out=False).current
+
+
+@pytest.mark.parametrize(("at", "slid"), [((3, 3), True), ((0.5, 1), False), ((4, 6), True)])
+def test_going_from_upright_to_lying_is_a_slide_where_there_is_no_bed(at, slid):
+    site = replace(home(), scanners=(Scanner(device="a", height_m=1.0),))
+    shift, slides, found = Shift(site=site).put(1, *at, "ann"), SlideWatch(), []
+    for second in range(50):
+        shift.change(1, seen=second < 10).wait(1)
+        around = Surroundings(zones=shift.watch)
+        slides.follow(shift.now, around, {"ann": "upright" if second < 10 else "lying"})
+        found = list(slides.lying_out_of_bed(shift.now, around))
+    assert found == ([("ann", at)] if slid else [])
