@@ -141,7 +141,8 @@ def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
 
 def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     """Practice alarms count for nothing here."""
-    real = [i for i in incidents(db, start, end) if not i.practice and start <= i.raised_at <= end]
+    listed = [i for i in incidents(db, start, end) if not i.practice and i.raised_at <= end]
+    real = [incident for incident in listed if start <= incident.raised_at]  # these are counted
     watched = monitored_seconds(db, start, end)
     watched_from = min(max(start, first_monitored(db, "heart", "motion") or start), end)
     staff = {person.id for person in site.people if person.role == "staff"}
@@ -174,9 +175,9 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
         ward=_figures(real),
         residents=rows,
         rooms=_rooms(db, site, start, end),
-        serious=[incident for incident in real if incident.priority == "high"],
-        lesser=[i for i in real if i.priority != "high" and not i.technical],
-        faults=[i for i in real if i.priority != "high" and i.technical],
+        serious=[incident for incident in listed if incident.priority == "high"],
+        lesser=[i for i in listed if i.priority != "high" and not i.technical],
+        faults=[i for i in listed if i.priority != "high" and i.technical],
         notes=notes,
     )
 

@@ -62,16 +62,16 @@ function sheet(ward, shift) {
     unwatched.length > 0 && el("h3", {}, t("Rooms not monitored")),
     unwatched.length > 0 && table([t("Where"), t("For how long")], unwatched.map(({ room, unmonitored_s }) => [roomName(room), gap(unmonitored_s)])),
     shift.faults.length > 0 && el("h3", {}, t("Technical alarms")),
-    shift.faults.length > 0 && table([t("When"), t("Who"), t("What"), t("For how long")], shift.faults.map((incident) => faultCells(ward, incident))),
+    shift.faults.length > 0 && table([t("When"), t("Who"), t("What"), t("Where"), t("For how long")], shift.faults.map((incident) => faultCells(ward, incident))),
     notes.length > 0 && el("h3", {}, t("Notes and pauses")),
     notes.length > 0 && table([t("When"), t("Who"), t("Note")], notes.map((entry) => [when(entry.t), ward.name(entry.person) ?? "", noteLine(entry)])),
   ];
 }
 
 function faultCells(ward, incident) {
-  const [when, who, what] = incidentCells(ward, incident);
+  const [when, who, what, where] = incidentCells(ward, incident);
   const ends = incident.alarms.map(({ ended_at }) => ended_at ?? incident.closed_at);
-  return [when, who, what, ends.includes(null) ? t("Still open") : words.roughly(Math.max(...ends) - incident.raised_at)];
+  return [when, who, what, where, ends.includes(null) ? t("Still open") : words.roughly(Math.max(...ends) - incident.raised_at)];
 }
 
 function noteLine({ action, author, note, undone }) {
