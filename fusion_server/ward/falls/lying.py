@@ -23,6 +23,7 @@ _REMEMBERED_S = 20.0
 _BEFORE_S = (1.5, 8.0)  # someone who came with a heap was seen in this span before it
 _CAME_WITH_M = 1.2
 _CLEAR_M = 0.9  # further from a body than any of its own parts
+_FOUND_AGAIN_M = 1.8  # how far someone walks from behind a heap before they earn a new track
 _STEPPED_M, _STEPPED_CLEAR_M = 0.7, 0.35
 _GOING_DOWN_S = 7.0  # a slow slide is still in a high scanner's view after the heap has begun
 
@@ -159,8 +160,8 @@ class LyingWatch:
         for track, path in self.paths.items():
             if path[-1].t <= heap.since or track in arrival.up:
                 continue
-            began_here = path[0].t > heap.since - _BEFORE_S[0] and len(path) < 20
-            began_here &= heap.outline.distance_m(path[0].place) < _CLEAR_M
+            began_here = -_BEFORE_S[0] < path[0].t - heap.since < _BEFORE_S[1]
+            began_here &= heap.outline.distance_m(path[0].place) < _FOUND_AGAIN_M
             if track not in arrival.came_with and (track in arrival.known or not began_here):
                 continue
             clear_m = heap.outline.distance_m(path[-1].place)
