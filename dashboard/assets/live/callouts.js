@@ -17,6 +17,7 @@ const ROOM_FOR = { full: 190, brief: 42, tiny: 9 };
 export class Callouts {
   /** Boxes that a label would rather not cover. */
   avoid = [];
+  keepClear = [];
   #labels = new Map();
   #rem = 16;
   #width = 0;
@@ -80,8 +81,9 @@ export class Callouts {
   #place(visible, view) {
     const [body, now] = [figureRadius(view) + 3, performance.now()];
     const spots = visible.map(([track, { x, y, tone }]) => [track, RANK[tone] ?? 0, ...view.toScreen(x, y)]);
-    const avoid = [...this.avoid, ...wayBoxes(this.ward, view)];
-    const taken = spots.map(([, , x, y]) => [x - body, y - body, 2 * body, 2 * body]);
+    const { avoid } = this;
+    const bodies = spots.map(([, , x, y]) => [x - body, y - body, 2 * body, 2 * body]);
+    const taken = [...bodies, ...this.keepClear, ...wayBoxes(this.ward, view)];
     for (const [track, rank, x, y] of spots.sort((a, b) => b[1] - a[1])) {
       const label = this.#labels.get(track);
       if (!label?.size.width) continue;
@@ -138,12 +140,12 @@ function words(ward, { presence, alarm }, full) {
 
 /** The ways to an emergency, as a chain of small boxes. */
 function wayBoxes(ward, view) {
-  const ways = [...ward.guides.values()].flatMap(({ staff }) => (staff ? [staff.way] : []));
+  const ways = [...ward.guides.values()].flatMap(({ staff, aed }) => [staff?.way, aed?.way].filter(Boolean));
   return ways.flatMap((way) =>
     way.slice(1).flatMap((end, leg) => {
       const [[x0, y0], [x1, y1]] = [view.toScreen(...way[leg]), view.toScreen(...end)];
-      const length = Math.min(Math.ceil(Math.hypot(x1 - x0, y1 - y0) / 30), 40);
-      return Array.from({ length }, (_, i) => [x0 + ((x1 - x0) * i) / length - 10, y0 + ((y1 - y0) * i) / length - 10, 20, 20]);
+      const length = Math.min(Math.ceil(Math.hypot(x1 - x0, y1 - y0) / 14), 80);
+      return Array.from({ length }, (_, i) => [x0 + ((x1 - x0) * i) / length - 5, y0 + ((y1 - y0) * i) / length - 5, 10, 10]);
     }),
   );
 }

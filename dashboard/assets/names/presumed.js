@@ -13,11 +13,6 @@ addWords({
   "strap heard nearby": "附近收到胸帶訊號",
   "others accounted for": "其他人皆已確認位置",
   "moves like their strap": "動作與胸帶相符",
-  "Check who this is": "請確認身分",
-  "The name is only presumed. Until you are sure, treat as for resuscitation.":
-    "姓名僅為推定。確認身分之前，請照常急救。",
-  "The place is presumed: check that you have found {name}.": "位置僅為推定：請確認找到的是 {name}。",
-  "{n} under a presumed name": "{n} 則的姓名為推定",
 });
 
 /** @type {Record<Presumption, string>} */
@@ -32,7 +27,8 @@ const REASONS = {
 };
 
 /** @param {Presumption | null | undefined} presumed */
-export const whyPresumed = (presumed) => (presumed ? t("presumed: {why}", { why: REASONS[presumed] }) : "");
+export const whyPresumed = (presumed) =>
+  presumed ? t("presumed: {why}", { why: REASONS[presumed] }) : "";
 
 /**
  * @param {string} name
