@@ -25,6 +25,7 @@ CLAIM = np.dtype(
         ("credit", float),  # the part of the odds that a gait with no gyroscope has earned
         ("shared", complex, (LAGS, CUES)),  # and the sums behind it
         ("spread", float, (LAGS, CUES)),
+        ("matched", float),  # what the short-term stage has lately made of that gait
         ("astray_s", float),  # how long they have been walking while the track has not
         ("reason", int),  # of `REASONS`: what else speaks for it most
         ("told", bool),
@@ -69,6 +70,7 @@ class Figure:
     settled: Place | None = None  # the bed or seat that has already counted for its owner
     sat: bool = False
     went: Place | None = None  # while it is out of view
+    likeliest: str | None = None  # if they are probably on it
     stranger: float = 1.0  # the chance that it is nobody known
     log_speeds: list[float] = field(default_factory=list)  # a second each, while it walks
     strangers_log_pace: float | None = None  # of the stranger who it may be
@@ -96,6 +98,11 @@ class Belief:
     @property
     def unknown(self) -> float:
         return max(1 - sum(hideout.weight for hideout in self.hideouts), _LEAST_UNKNOWN)
+
+    def add(self, odds: Array | float) -> None:
+        """To the claim on each track."""
+        self.claims["odds"] += odds
+        self.claims["evidence"] += odds
 
     def wears(self, now: float) -> bool:
         return now - self.worn.end_t < _TAKEN_OFF_S

@@ -55,7 +55,7 @@ def hide(belief: Belief, went: Place, since: float, odds: float) -> None:
     for hideout in belief.hideouts:
         hideout.weight /= 1 + weight
     belief.hideouts.append(Hideout(went, since, weight / (1 + weight)))
-    belief.claims["odds"] -= math.log1p(weight)
+    belief.add(-math.log1p(weight))
 
 
 def fade(belief: Belief, now: float, seconds: float, in_view: float) -> None:
@@ -103,7 +103,7 @@ def arrive(
         reason: Reason = "door" if back > fresh else "node" if heard > 0 else "motion"
         if person in came.owners:
             reason = _REASONS.get(came.kind, reason)
-        claims[row]["odds"] = math.log((back + fresh) / strange)
+        claims[row]["odds"] = claims[row]["evidence"] = math.log((back + fresh) / strange)
         claims[row]["reason"] = REASONS.index(reason)
         total += back / (1 + np.exp(belief.claims["odds"].clip(max=50)).sum())
     for hideout, rival in zip(strangers.hideouts, rivals, strict=True):
@@ -169,7 +169,7 @@ def mix(
     for track in {track for track, _ in likely}:
         own = claims[:, track]
         own["odds"] = standing_odds[:, track].clip(max=_CAP_MIXED)
-        for name in ("evidence", "proof", "credit", "shared", "spread", "told"):
+        for name in ("evidence", "proof", "credit", "matched", "shared", "spread", "told"):
             own[name] = 0
         figures[track].trail.forget_before(now)
         figures[track].mixed_t, figures[track].log_speeds = now, []

@@ -15,7 +15,7 @@ _SETTLES_S, _LEAVES_M = 8.0, 1.5
 _LIES_DOWN = 1.5  # visitors and carers do not
 _OWNS = {"bed": 7.0, "seat": 2.0}  # for someone with no strap to say otherwise
 
-_SEATED_M, _BESIDE_M = 0.4, 1.5
+_SEATED_M, _SINKS_S, _BESIDE_M = 0.4, 1.5, 1.5
 _IN_DOUBT, _LEFT_STANDING = 4.0, -4.5
 
 _WALKING_M_S, _PACE_S = 0.2, 4
@@ -54,7 +54,7 @@ def settle(
 
 
 def seat_the_escorted(
-    claims: Array, figures: Sequence[Figure], plan: Plan, residents: Array
+    claims: Array, figures: Sequence[Figure], plan: Plan, residents: Array, now: float
 ) -> None:
     """Of two who came together and cannot be told apart, a resident is the one who sits first."""
     odds, at = claims["odds"], np.array([figure.last.at for figure in figures])
@@ -64,14 +64,15 @@ def seat_the_escorted(
         if figure.sat or not beside.any():
             continue
         place = plan.place(figure.last.at)
-        if place.kind == "seat" and abs(place.at - (place.middle or 0j)) < _SEATED_M:
+        sank = now - figure.seen_t > _SINKS_S  # someone small sits below a high scanner
+        if place.kind == "seat" and (sank or abs(place.at - (place.middle or 0j)) < _SEATED_M):
             figure.sat = True
             alike = np.abs(odds - odds[:, [column]]) < _IN_DOUBT
             odds += _LEFT_STANDING * (alike & beside & residents & (odds > 0))
 
 
 def compare_paces(
-    claims: Array, figures: Sequence[Figure], beliefs: Sequence[Belief], paths: Paths, shown: Array
+    claims: Array, figures: Sequence[Figure], beliefs: Mapping[str, Belief], paths: Paths
 ) -> None:
     """Each keeps to a pace of their own. It counts once for a track, and again after a mix-up."""
     speeds = np.abs(paths.velocity[:, -12:-2])
@@ -83,11 +84,11 @@ def compare_paces(
         if len(figure.log_speeds) < _PACE_S:
             continue
         pace = statistics.median(figure.log_speeds)
-        for row, belief in enumerate(beliefs):
+        for row, (person, belief) in enumerate(beliefs.items()):
             if not (counted or belief.worn.has_gyro):
                 ratio = _fit(pace, belief.log_pace) - _fit(pace, figure.strangers_log_pace)
                 claims["odds"][row, column] += ratio
-            elif shown[row, column]:
+            elif person == figure.likeliest:
                 usual = pace if belief.log_pace is None else belief.log_pace
                 belief.log_pace = usual + _PACE_GAIN * (pace - usual)
         figure.strangers_log_pace = pace if figure.stranger > 0.5 and counted else None

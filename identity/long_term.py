@@ -31,7 +31,8 @@ _STAYS_PUT_M = 0.7
 _GRACE_S, _LOSS_PER_S = 7.5, 2.5
 
 # With no gyroscope a window says little, and much of that is the same from one to the next.
-_FAINT_PRESENT = 0.3
+# So its sum counts only as far as the longer likeness bears it out.
+_FAINT_PRESENT, _FAINT_GAIN, _FAINT_SLIGHT, _FAINT_MOST = 0.3, 0.1, 0.5, 3.0
 _FAINT_PRIOR, _FAINT_FLOOR = 0.0, -7.0
 
 
@@ -52,7 +53,10 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
     whole, recent = (np.where(spared, ratio.clip(0), ratio) for ratio in match[:2])
     against = _CONTRADICTION_GAIN * np.minimum(recent - _CONTRADICTION, 0)
     clear = whole.clip(-_STRONGEST, _STRONGEST)
+    matched = claims["matched"] + _FAINT_GAIN * (clear - _FAINT_SLIGHT) * (whole != 0)
+    claims["matched"] = matched.clip(0, _FAINT_MOST)
     credit = likeness.credit(claims)
+    credit += np.minimum(claims["matched"], credit)
     change = np.where(
         standing.has_gyro,
         _GAIN * (clear - whole.clip(-_SLIGHT, _SLIGHT)) + against,

@@ -1,19 +1,15 @@
 """The similarity measures, by the name that a site gives in `methods.pairing`."""
 
-from collections.abc import Callable
-from functools import partial
-
-from identity import baselines, ts_dtw
-from identity.channels import Pairs
-from identity.series import Array
+from identity import baselines
+from identity.ts_dtw import Distance, ts_dtw
 
 DEFAULT = "ts-dtw"
 
-MEASURES: dict[str, Callable[[Pairs], dict[str, Array]]] = {
-    DEFAULT: ts_dtw.features,
-    "dtw": partial(baselines.features, baselines.dtw),
-    "ed": partial(baselines.features, baselines.euclidean),
-    "lcs": partial(baselines.features, baselines.lcs),
-    "stop-move": partial(baselines.features, baselines.stop_move),
+MEASURES: dict[str, Distance] = {
+    DEFAULT: ts_dtw,
+    "dtw": baselines.dtw,
+    "ed": baselines.euclidean,
+    "lcs": baselines.lcs,
+    "stop-move": baselines.stop_move,
 }
 METHODS = ("default", *MEASURES)

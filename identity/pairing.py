@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from identity.assignment import Shares, share_out
 from identity.beliefs import CLAIM, REASONS, TOLD, Belief, Figure, Node, Reason, Sighting
 from identity.channels import Pairs
 from identity.continuity import Strangers
+from identity.guesses import Guess, likeliest
 from identity.methods import DEFAULT, MEASURES
 from identity.places import Hideout, OpenFloor, Place, Plan
 from identity.series import Array, Motion, Trail
@@ -19,8 +19,10 @@ from identity.short_term import RECENT_S, Match, Scorers, comparable_pairs, matc
 
 _EVERY_S = 1.0
 _SHOW, _KEEP = 0.97, 0.95
+_LIKELY = 0.8
 _SUREST = 0.999
 _PROVEN, _PROVEN_WITHOUT_GYRO = 3.0, 7.0
+_STILL_PROVEN = 1.0
 _MATCHES = 2.0
 _RULED_OUT = -30.0
 _LOST_S = 2.5  # a track that comes back after longer may be someone else
@@ -28,7 +30,6 @@ _OUT_OF_DATE_S = 120.0  # after so long a stop, anyone may be anywhere
 _WALKED_OFF_S = 5.0
 _GOING_M, _RESTING_M = 0.8, 0.4  # in the last seconds
 _RESTED_S = 10.0  # at least, if it appears on a bed or a seat
-_SAME_PLACE_M, _PROBABLY = 1.2, 0.5
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,6 @@ class Name:
     person: str
     confidence: float
     presumed: Reason | None = None
-
-
-class Guess(NamedTuple):
-    """Where someone probably is, and when they were last in view there."""
-
-    at: complex
-    t: float
 
 
 @dataclass
@@ -98,7 +92,7 @@ class Pairing:
         if belief.node is None or belief.node.at != node_at:
             belief.node = node = Node(node_at, t)
             spots = (figure.last.at for figure in self.figures.values())
-            belief.claims["odds"] += [continuity.linked_odds(node, at, self.plan) for at in spots]
+            belief.add(np.array([continuity.linked_odds(node, at, self.plan) for at in spots]))
 
     def tell(self, sighting: Sighting, person: str | None, now: float) -> None:
         """Staff say who a track is. With None they say only that its name is wrong."""
@@ -208,10 +202,10 @@ class Pairing:
         self.figures[track].log_speeds = before.log_speeds
         for belief, old in zip(self.beliefs.values(), kept, strict=True):
             claim = belief.claims[-1]
-            for name in ("barred", "told", "proof", "credit", "shared", "spread"):
+            for name in ("barred", "told", "proof", "credit", "matched", "shared", "spread"):
                 claim[name] = old[name]
             if old["told"]:
-                claim["odds"] = max(claim["odds"], old["odds"])
+                claim["odds"] = claim["evidence"] = max(claim["odds"], old["odds"])
             if claim["reason"] == REASONS.index("door"):
                 claim["reason"] = old["reason"]
 
@@ -232,8 +226,8 @@ class Pairing:
         claims["astray_s"] = (claims["astray_s"] + _EVERY_S) * (standing.walks & ~follows)
         residents = np.array([[person not in self.never_presumed] for person in self.beliefs])
         habits.settle(claims, figures, self.beliefs, self.plan, now, self.never_presumed)
-        habits.seat_the_escorted(claims, figures, self.plan, residents)
-        habits.compare_paces(claims, figures, [*self.beliefs.values()], pairs.paths, standing.shown)
+        habits.seat_the_escorted(claims, figures, self.plan, residents, now)
+        habits.compare_paces(claims, figures, self.beliefs, pairs.paths)
         claims["evidence"] += claims["odds"] - before
         likeness.add_second(claims, pairs.paths, pairs.gaits, ~standing.has_gyro & moving)
         acts = self._acts(now, pairs, found, standing)
@@ -276,8 +270,11 @@ class Pairing:
     def _name(self, now: float, claims: Array, standing: long_term.Standing) -> Shares:
         shares = self._share(now, "evidence")
         people, figures = list(self.beliefs), list(self.figures.values())
-        for figure, stranger in zip(figures, shares.stranger.tolist(), strict=True):
-            figure.stranger = stranger
+        for figure, stranger, chances in zip(
+            figures, shares.stranger, shares.chance.T, strict=True
+        ):
+            figure.stranger = float(stranger)
+            figure.likeliest = people[chances.argmax()] if chances.max() > _LIKELY else None
         sure = shares.chance >= np.where(standing.shown, _KEEP, _SHOW)
         sure &= standing.seen | (claims["astray_s"] < _WALKED_OFF_S)
         before, self.names = self.names, {}
@@ -287,7 +284,7 @@ class Pairing:
             needed = _PROVEN if standing.has_gyro[row, 0] else _PROVEN_WITHOUT_GYRO
             was_certain = standing.shown[row, column] and not before[figure.last.track].presumed
             presumed: Reason | None = REASONS[claim["reason"]]
-            if claim["told"] or proof >= needed or (was_certain and proof > 0):
+            if claim["told"] or proof >= needed or (was_certain and proof > _STILL_PROVEN):
                 presumed = None
             elif people[row] in self.never_presumed:
                 continue
@@ -312,18 +309,9 @@ class Pairing:
         self.guesses = {}
         for row, (person, belief) in enumerate(self.beliefs.items()):
             chances = [] if shares is None else shares.chance[row].tolist()
-            in_view = sum(chances)
-            continuity.fade(belief, now, seconds, in_view)
-            if person in named or not (chances or belief.hideouts):
-                continue
-            spots = tracks[: len(chances)] + [
-                Guess(h.place.within, h.since) for h in belief.hideouts
-            ]
-            weights = np.array(chances + [h.weight * (1 - in_view) for h in belief.hideouts])
-            at = np.array([spot.at for spot in spots])
-            nearby = (np.abs(at[:, None] - at) < _SAME_PLACE_M) @ weights
-            if nearby[best := int((nearby + weights).argmax())] > _PROBABLY:
-                self.guesses[person] = spots[best]
+            continuity.fade(belief, now, seconds, in_view=sum(chances))
+            if person not in named and (guess := likeliest(belief, tracks, chances)):
+                self.guesses[person] = guess
 
     def _share(self, now: float, which: str = "odds") -> Shares:
         claims = self._claims()

@@ -22,6 +22,7 @@ _UNEXPLAINED: dict[Kind, float] = {"bed": -11.5, "seat": -11.0, "bathroom": -12.
 _UNEXPLAINED_ELSE = -8.5
 _SOON_S, _LONGEST_WAIT_S = 3.0, 600.0
 _NEAR_M, _SPREADS_M_S, _WIDEST_M = 0.9, 0.25, 3.0
+_STAYED = -0.5
 _ASTRAY = -5.0  # that someone comes back well away from where they went
 _ASTRAY_M = 4.0
 _THROUGH_WALL = -4.0
@@ -98,6 +99,8 @@ def return_odds(went: Place, away_s: float, came: Place, plan: Plan) -> float:
     spread_m = min(_NEAR_M + _SPREADS_M_S * away_s * roams, _WIDEST_M)
     near = -((apart_m / spread_m) ** 2) / 2 - 2 * math.log(spread_m / _NEAR_M)
     odds = max(near, _ASTRAY - apart_m / _ASTRAY_M)
+    if apart_m < _NEAR_M:  # they may never have left the spot, as after a fall
+        odds = max(odds, _STAYED)
     if odds > _ASTRAY - 2 and plan.wall_between(went.at, came.at):
         odds += _THROUGH_WALL
     if came.kind in ("bed", "seat", "bathroom") and apart_m > _NEAR_M:

@@ -11,11 +11,12 @@ import numpy as np
 from identity.channels import Pairs
 from identity.methods import MEASURES
 from identity.series import MAX_LAG, STEP_S, Array, Paths, Trail, Worn, smooth_gaits, smooth_paths
-from identity.ts_dtw import SPANS
+from identity.ts_dtw import SPANS, features
 
 SCORERS_PATH = Path(__file__).with_name("scorers.npz")
 RECENT_S = SPANS["recent"] * STEP_S
 
+_STRAIGHT, _STRAIGHT_WORTH = (0.9, 0.97), 0.5
 _LEAST_SHARED_S = 1.0
 _LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
 
@@ -51,9 +52,10 @@ class Match(NamedTuple):
 def match(pairs: Pairs, method: str, scorers: Scorers) -> Match:
     whole, recent = np.zeros((2, len(pairs.gaits.weight), len(pairs.paths.weight)))
     if len(pairs.tracks):
-        columns = MEASURES[method](pairs)
+        columns = features(pairs, MEASURES[method])
         whole[pairs.wearers, pairs.tracks] = scorers.whole(columns)
         recent[pairs.wearers, pairs.tracks] = scorers.recent(columns)
+    whole *= np.where(whole > 0, _plainness(pairs.paths), 1)
     reaches = (_reach(pairs.paths, SPANS[span]) for span in ("whole", "recent"))
     return Match(np.nan_to_num(whole), np.nan_to_num(recent), *reaches)
 
@@ -64,6 +66,13 @@ def comparable_pairs(trails: Sequence[Trail], runs: Sequence[Worn], now: float) 
     moved = _reach(paths, SPANS["whole"]) > _LEAST_REACH_M
     wearers, tracks = np.nonzero((shared_s > _LEAST_SHARED_S) & moved)
     return Pairs(paths, gaits, tracks, wearers)
+
+
+def _plainness(paths: Paths) -> Array:
+    """A straight walk matches only in its starts and stops, which strangers often share."""
+    steps = paths.velocity * paths.weight
+    straightness = np.abs(steps.sum(axis=1)) / (np.abs(steps).sum(axis=1) + 1e-6)
+    return np.interp(straightness, _STRAIGHT, (1.0, _STRAIGHT_WORTH))
 
 
 def _reach(paths: Paths, steps: int) -> Array:

@@ -3,11 +3,15 @@
 Huang et al. (2022) name the method and give no formula, so this definition is ours.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from dtaidistance import dtw_cc
 
 from identity.channels import CHANNELS, Channel, Pairs
 from identity.series import STEP_S, WINDOW, Array
+
+Distance = Callable[[Array, Array], Array]
 
 SPANS = {"recent": 18, "middle": 33, "whole": WINDOW}  # steps back from now
 _MAX_WARP = 3  # steps either way, on top of the clock's lag
@@ -29,8 +33,24 @@ def ts_dtw(a: Array, b: Array) -> Array:
     return np.asarray(np.square(distances) / steps)
 
 
-def features(pairs: Pairs) -> dict[str, Array]:
+def features(pairs: Pairs, distance: Distance) -> dict[str, Array]:
     """Columns for the scorer, each named "span channel measure"."""
+    columns, seen, felt = compare_channels(pairs)
+    return columns | {f"{s} warping cost": c for s, c in costs(seen, felt, distance).items()}
+
+
+def costs(seen: Array, felt: Array, distance: Distance) -> dict[str, Array]:
+    """For each of the shorter spans, the logarithm of the distance over what chance would give."""
+    found = {}
+    for span in ("recent", "middle"):
+        a, b = seen[:, -SPANS[span] :], felt[:, -SPANS[span] :]
+        spread = np.einsum("ijk,ijk->i", a, a) + np.einsum("ijk,ijk->i", b, b)
+        found[span] = np.log(distance(a, b) / (spread / a.shape[1] + 0.05) + 0.01)
+    return found
+
+
+def compare_channels(pairs: Pairs) -> tuple[dict[str, Array], Array, Array]:
+    """How each channel varies and agrees, and both sides stacked for a distance to read."""
     columns = {"recent any gyro": pairs.has_gyro * 1.0, "recent any lag": np.abs(pairs.lag) * 1.0}
     for span, seconds in zip(SPANS, (pairs.weight @ _SPANS).T * STEP_S, strict=True):
         columns[f"{span} any seconds"] = np.sqrt(seconds)
@@ -44,11 +64,7 @@ def features(pairs: Pairs) -> dict[str, Array]:
             for span, column in zip(SPANS, values.T, strict=True):
                 columns[f"{span} {name} {measure}"] = column
     seen, felt = (np.concatenate(side, axis=2) for side in zip(*aligned, strict=True))
-    for span in ("recent", "middle"):
-        a, b = seen[:, -SPANS[span] :], felt[:, -SPANS[span] :]
-        spread = np.einsum("ijk,ijk->i", a, a) + np.einsum("ijk,ijk->i", b, b)
-        columns[f"{span} warping cost"] = np.log(ts_dtw(a, b) / (spread / a.shape[1] + 0.05) + 0.01)
-    return columns
+    return columns, seen, felt
 
 
 def _compare(channel: Channel) -> tuple[dict[str, Array], tuple[Array, Array]]:

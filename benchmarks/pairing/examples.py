@@ -12,9 +12,10 @@ from scipy.signal import lfilter
 from benchmarks.pairing import routes
 from benchmarks.pairing.walkers import real_walkers, simulated_walker
 from fusion_server.ward.whereabouts import motion_of
-from identity.methods import DEFAULT, MEASURES
+from identity.methods import MEASURES
 from identity.series import Trail, Worn
 from identity.short_term import comparable_pairs
+from identity.ts_dtw import compare_channels, costs
 from simulator.imu import wander
 from simulator.routes import RATE_HZ, SHUFFLE, WALK, WHEELCHAIR
 from wearables.motion import MotionMeter
@@ -24,20 +25,22 @@ _GROUP = 10
 
 
 def examples(source, groups, seed):
-    """For each method, its columns; and among them "same", whether each pair is one person.
-
-    The baselines have few columns, so they learn all they can from a quarter of the groups.
-    """
-    rng = np.random.default_rng(seed)
-    parts = {method: [] for method in MEASURES}
-    for group in range(groups):
+    rng, parts = np.random.default_rng(seed), []
+    for _ in range(groups):
         real = source != "simulated"
         walkers = real_walkers(source, _GROUP, _SECONDS, rng) if real else _simulated_group(rng)
-        for pairs in _pairs(walkers, rng):
-            for method in [DEFAULT] if group % 4 else MEASURES:
-                columns = MEASURES[method](pairs) | {"same": pairs.tracks == pairs.wearers}
-                parts[method].append({k: v.astype(np.float32) for k, v in columns.items()})
-    return {method: joined(found) for method, found in parts.items()}
+        parts += compared(walkers, rng, gyro=rng.random() < 0.75)
+    return joined(parts)
+
+
+def compared(walkers, rng, *, gyro):
+    """For each window: the channels' columns, each measure's, and "same" for a true pair."""
+    for pairs in _pairs(walkers, rng, gyro):
+        columns, seen, felt = compare_channels(pairs)
+        for method, distance in MEASURES.items():
+            columns |= {f"{s} {method}": c for s, c in costs(seen, felt, distance).items()}
+        columns["same"] = pairs.tracks == pairs.wearers
+        yield {name: values.astype(np.float32) for name, values in columns.items()}
 
 
 def joined(parts):
@@ -76,8 +79,7 @@ def _companions(rng):
     return [simulated_walker(rng.choice(paths), _SECONDS, rng, 0.15) for _ in range(_GROUP)]
 
 
-def _pairs(walkers, rng):
-    with_gyro = rng.random() < 0.75
+def _pairs(walkers, rng, with_gyro):
     tracks = [_track(walker, rng) for walker in walkers]
     frames = [_frames(w if with_gyro else replace(w, gyro=None), rng) for w in walkers]
     trails, runs = [Trail() for _ in walkers], [Worn() for _ in walkers]

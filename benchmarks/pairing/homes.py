@@ -3,18 +3,20 @@
 import dataclasses
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 
 from benchmarks.home.motions import recorded_motions
+from benchmarks.pairing.replays import replay
 from benchmarks.pairing.trials import START
 from domain.alarm_kinds import AlarmKind
-from domain.events import People
 from domain.source import Source
 from fusion_server.review.timeline import timeline
 from fusion_server.ward.alarms.causes import Cause
-from fusion_server.ward.ward import Ward
+from fusion_server.ward.alarms.places import Places
+from identity.pairing import Pairing
 from simulator import home
 
 _RISEN_S = 15.0
@@ -89,8 +91,8 @@ def _scene(plan, lives, seconds, seed, split):
     return home.HomeScene(plan, lives, seconds, seed=seed, motions=motions, shut=shut)
 
 
-def inputs(scene, site=None):
-    return timeline([Source(lambda: scene.messages(START), "own")], site or scene.site)
+def inputs(scene):
+    return timeline([Source(lambda: scene.messages(START, thinned=True), "own")], scene.site)
 
 
 @dataclass
@@ -134,6 +136,8 @@ class Judge:
         while self.waiting and self.waiting[0][0] <= t:
             _, check, person = self.waiting.pop(0)
             met = person in named
+            if check == "risen" and self.scene.where(person, t).room.startswith("en-suite"):
+                continue  # no scanner looks in there
             if check in ("arrest", "moment"):
                 place = place_of(person)
                 met = place is not None and abs(place - truth[person]) < _PLACED_M
@@ -152,16 +156,15 @@ class Judge:
                 yield from ((t, "moment", person) for t in np.arange(5, start_s, 5))
 
 
-def play(scene, score, site=None):
-    """Through the whole ward."""
-    ward, judge = Ward(), Judge(scene, score)
-
-    def place_of(person):
-        cause = ward.care.floor.placed(Cause(kind=AlarmKind.VF, person=person))
-        return None if cause.x is None else complex(cause.x, cause.y)
-
-    for stamped in inputs(scene, site):
-        for event in ward.feed(*stamped):
-            if isinstance(event, People):
-                judge.see(event, place_of)
+def judge(scene, recording, score):
+    referee = Judge(scene, score)
+    for event, wearers in replay(recording, Pairing()):
+        referee.see(event, partial(_alarm_place, event, wearers, recording.site))
     return score
+
+
+def _alarm_place(event, wearers, site, person):
+    places = Places()
+    places.observe(event.t, event.people, wearers)
+    cause = places.placed(Cause(kind=AlarmKind.VF, person=person), site)
+    return None if cause.x is None else complex(cause.x, cause.y)

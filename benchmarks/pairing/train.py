@@ -12,25 +12,27 @@ from identity.methods import DEFAULT, MEASURES
 from identity.short_term import SCORERS_PATH, Scorer, Scorers, save_scorers
 
 _GROUPS = 250
+FEW_GROUPS = 50  # enough for a scorer that reads a distance alone
 
 
-def all_examples():
-    return {s: examples(s, _GROUPS, seed) for seed, s in enumerate((*SUBJECTS, "simulated"))}
+def all_examples(groups):
+    return {s: examples(s, groups, seed) for seed, s in enumerate((*SUBJECTS, "simulated"))}
 
 
-def fit_scorers(sets, method=DEFAULT, channels=None):
-    """`channels`, if given, are the only ones that the scorers may read."""
-    columns = joined([found[method] for found in sets])
-    same = columns.pop("same") > 0
-    columns = {
-        name: values
-        for name, values in columns.items()
-        if channels is None or name.split()[1] in ("any", *channels)
-    }
-    if channels is not None:  # these only show what a channel adds, and there are many to fit
-        columns, same = {name: values[::3] for name, values in columns.items()}, same[::3]
+def fit_scorers(sets, method=DEFAULT, *, alone=False):
+    """A measure `alone` is helped only by how much each side varies, and for how long."""
+    found = joined(sets)
+    columns = {name: values for name, values in found.items() if name.count(" ") == 2}
+    if alone:
+        columns = {
+            name: values
+            for name, values in columns.items()
+            if name.split()[1] == "any" or name.split()[2] in ("seen", "felt")
+        }
+    for span in ("recent", "middle"):
+        columns[f"{span} warping cost"] = found[f"{span} {method}"]
     recent = {name: values for name, values in columns.items() if name.startswith("recent")}
-    hidden = (48, 16) if method == DEFAULT else (16,)
+    same, hidden = found["same"] > 0, (16,) if alone else (48, 16)
     return Scorers(_fit(columns, same, hidden), _fit(recent, same, hidden))
 
 
@@ -49,7 +51,11 @@ def _fit(columns, same, hidden):
     return Scorer(tuple(columns), tuple(layers))
 
 
+def fit_baselines(sets):
+    return {m: fit_scorers(sets, m, alone=True) for m in MEASURES if m != DEFAULT}
+
+
 if __name__ == "__main__":
-    sets = list(all_examples().values())
-    save_scorers({method: fit_scorers(sets, method) for method in MEASURES})
-    print(f"wrote {SCORERS_PATH}, from {sum(len(found[DEFAULT]['same']) for found in sets)} pairs")
+    default = fit_scorers([*all_examples(_GROUPS).values()])
+    save_scorers({DEFAULT: default} | fit_baselines([*all_examples(FEW_GROUPS).values()]))
+    print(f"wrote {SCORERS_PATH}")

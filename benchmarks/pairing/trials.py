@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from benchmarks.pairing.replays import Recorder, replay
 from benchmarks.pairing.walkers import Walker
 from domain.controls import Configure, Tick
 from domain.events import People
@@ -107,20 +106,7 @@ class Score:
 
 def play(trial):
     """The `People` events of a trial."""
-    return _people(Ward(), trial)
-
-
-def play_several(trial, pairings):
-    """The events for each pairing, from one run of the tracker. The first decides what is held."""
-    recorder = Recorder(pairing=pairings[0])
-    played = [_people(Ward(whereabouts=recorder), trial)]
-    for pairing in pairings[1:]:
-        events = replay(recorder.steps, recorder.floor.site, pairing)
-        played.append([event for event in events if event.t >= START])
-    return played
-
-
-def _people(ward, trial):
+    ward = Ward()
     events = (event for stamped in trial.inputs() for event in ward.feed(*stamped))
     return [event for event in events if isinstance(event, People) and event.t >= START]
 

@@ -1,0 +1,111 @@
+"""Names from beds, doors and company, on tracks and straps that are scripted second by second."""
+
+import numpy as np
+import pytest
+
+from domain.site import Person, Site, Zone
+from fusion_server.ward.naming.plan import SitePlan
+from identity.beliefs import Sighting
+from identity.pairing import Pairing
+from identity.series import Motion
+from identity.snapshots import restore_name, snapshot_name
+from tests.support.wards import through_storage
+
+
+def box(name, kind, x0, y0, x1, y1):
+    return Zone(id=name, name=name, kind=kind, corners=((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
+
+
+SITE = Site(
+    doors=(((6, 1), (6, 2)),),
+    zones=(
+        box("ann's", "bed", 0, 0, 1, 2),
+        box("bob's", "bed", 0, 8, 1, 10),
+        box("en-suite", "bathroom", 6, 0.5, 8, 2.5),
+    ),
+    people=(Person(id="ann", bed="ann's"), Person(id="bob", bed="bob's")),
+)
+BED, DOOR = 0.8 + 1.5j, 5.8 + 1.5j
+UP = {"lying": (1.0, 0.0, 0.0), "sitting": (0.0, 0.0, 1.0), "walking": (0.0, 0.0, 1.0)}
+
+
+class Home:
+    def __init__(self, **straps):
+        self.pairing, self.t, self.at, self.straps = Pairing(plan=SitePlan(SITE)), 0, {}, straps
+        for person in ("ann", "bob"):
+            self.pairing.know(person)
+        self.marked = ()
+
+    def run(self, seconds, tracks=None, **straps):
+        """Each track is given as where it is at the start and at the end."""
+        self.straps |= straps
+        tracks, began = tracks or {}, self.t
+        for _ in range(seconds):
+            for t in self.t + np.arange(1, 6) / 5:
+                self.at = {k: a + (b - a) * (t - began) / seconds for k, (a, b) in tracks.items()}
+                for track, at in self.at.items():
+                    self.pairing.add_position(track, t, at.real, at.imag)
+                for person, doing in self.straps.items():
+                    walks = doing == "walking"
+                    motion = Motion(0.03 + 0.6 * walks, 0, np.nan, 1, np.zeros((1, 2)), UP[doing])
+                    self.pairing.add_motion(person, t, motion, 0.2, follows=True, stepping=walks)
+            self.t += 1
+            sightings = [
+                Sighting(k, at=self.at[k], origin=a, velocity=b - a, marked=k in self.marked)
+                for k, (a, b) in tracks.items()
+            ]
+            self.pairing.advance(self.t, sightings)
+        return {track: (name.person, name.presumed) for track, name in self.pairing.names.items()}
+
+
+def test_someone_who_wears_nothing_is_presumed_from_her_bed_and_followed_through_the_en_suite():
+    home = Home()
+    assert home.run(10, {1: (BED, DOOR)}) == {1: ("ann", "bed")}
+    assert home.run(200) == {}
+    assert home.pairing.guesses["ann"].at == pytest.approx(7 + 1.5j)
+    assert home.run(5, {2: (DOOR, DOOR - 2)}) == {2: ("ann", "door")}
+
+
+def test_after_a_stranger_has_followed_her_in_nobody_is_named_on_coming_out():
+    home = Home()
+    home.run(10, {1: (BED, DOOR)})
+    home.run(10, {2: (DOOR - 1 + 3j, DOOR - 0.5)})
+    home.run(1, {2: (DOOR - 0.5, DOOR)})
+    home.run(60)
+    assert home.run(5, {3: (DOOR, DOOR - 2)}) == {}
+
+
+@pytest.mark.parametrize(("riser", "sleeper"), [("ann", "bob"), ("bob", "ann")])
+def test_the_strap_that_sits_up_and_walks_names_the_track_whoever_owns_the_bed(riser, sleeper):
+    home = Home(ann="lying", bob="lying")
+    home.run(20)
+    home.run(2, **{riser: "sitting"})
+    shown = [home.run(1, {1: (BED, BED)}) for _ in range(12)]
+    shown.append(home.run(10, {1: (BED, BED + 4j)}, **{riser: "walking"}))
+    assert shown[-1][1][0] == riser
+    assert all(name != sleeper for names in shown for name, _ in names.values())
+
+
+def test_a_figure_marked_as_a_visitor_and_a_resident_in_hospital_are_not_presumed():
+    marked, away = Home(), Home()
+    marked.marked, away.pairing.never_presumed = (1,), {"ann"}
+    assert marked.run(5, {1: (BED, DOOR)}) == away.run(5, {1: (BED, DOOR)}) == {}
+
+
+def test_a_presumed_name_that_staff_reject_stays_off_and_one_they_confirm_is_certain():
+    rejected, confirmed = Home(), Home()
+    for home, word in ((rejected, None), (confirmed, "ann")):
+        home.run(3, {1: (BED, BED)})
+        home.pairing.tell(Sighting(1), word, home.t)
+    assert rejected.run(30, {1: (BED, BED)}) == {}
+    assert confirmed.run(30, {1: (BED, BED)}) == {1: ("ann", None)}
+
+
+@pytest.mark.parametrize(("stopped_s", "names"), [(5, {2: ("ann", "door")}), (600, {})])
+def test_a_short_restart_remembers_who_is_in_the_en_suite(stopped_s, names):
+    before, after = Home(), Home()
+    before.run(10, {1: (BED, DOOR)})
+    before.run(20)
+    restore_name(after.pairing, "ann", through_storage(snapshot_name(before.pairing, "ann")))
+    after.t = before.t + stopped_s
+    assert after.run(5, {2: (DOOR, DOOR - 2)}) == names
