@@ -83,6 +83,19 @@ class _Lane:
         self.failures = self.failures + 1 if failed else 0
         if failed:
             self.due = time.monotonic() + min(2.0 ** min(self.failures - 1, 10), _LONGEST_WAIT_S)
+        else:  # the route works, so what failed need not wait long
+            self.due = min(self.due, time.monotonic() + 1)
+
+    def in_turn(self, waiting: list[Delivery]) -> list[Delivery]:
+        """What has never failed, and then what failed longest ago."""
+        return sorted(waiting, key=lambda delivery: self.failed_at.get(_turn(delivery), 0.0))
+
+    def not_waiting(self, waiting: list[Delivery]) -> list[Delivery]:
+        """What is new, and with it whatever is graver, in case the route has just come back."""
+        new = [urgency(d) for d in waiting if _turn(d) not in self.failed_at]
+        gravest = min(new, default=Urgency.ARREST)
+        graver = {d.alarm for d in waiting if urgency(d) < gravest}
+        return [d for d in waiting if d.alarm in graver or _turn(d) not in self.failed_at]
 
 
 def _turn(delivery: Delivery) -> tuple[str, str]:
@@ -152,7 +165,7 @@ class Courier:
                     continue
                 lane.keep_only(mine)
                 if not lane.is_due():  # only what has failed waits, never a new alarm
-                    mine = [delivery for delivery in mine if _turn(delivery) not in lane.failed_at]
+                    mine = lane.not_waiting(mine)
                 elif route.kind == "heartbeat" and self._hub.ward.running:
                     lane.task = tasks.create_task(self._beat(route, lane))
                 if mine:
@@ -201,17 +214,22 @@ class Courier:
                 await self._send(route, partial(self.composer.about_alarm, route, news, recipient))
 
     async def _deliver(self, route: Route, lane: _Lane, waiting: list[Delivery]) -> None:
-        # What has failed goes last, since the receiver may refuse only one alarm or one address.
-        waiting = sorted(gravest_first(waiting), key=lambda d: lane.failed_at.get(_turn(d), 0.0))
+        """The gravest goes first. If it fails, one other is tried, since the receiver may refuse
+        only one alarm or one address."""
         unmarked = [delivery for delivery in waiting if delivery.id in lane.sent]
-        waiting = [delivery for delivery in waiting if delivery.id not in lane.sent]
-        until = time.monotonic() + _TURN_S
+        waiting = gravest_first(lane.in_turn([d for d in waiting if d.id not in lane.sent]))
+        until, has_failed = time.monotonic() + _TURN_S, False
         while time.monotonic() < until and (batch := self._next_batch(route, lane, waiting)):
-            if not await self._attempt(route, lane, batch):
+            if await self._attempt(route, lane, batch):
+                done = {delivery.id for delivery in batch}
+                waiting = gravest_first([d for d in waiting if d.id not in done])
+            elif has_failed or time.monotonic() < lane.resumes_at:
                 break
-            # The route works, so an arrest that failed earlier need wait no longer.
-            done = {delivery.id for delivery in batch}
-            waiting = gravest_first([delivery for delivery in waiting if delivery.id not in done])
+            else:
+                lane.count(failed=True)
+                until, has_failed = time.monotonic() + _TURN_S, True
+                tried = set(map(_turn, batch))
+                waiting = lane.in_turn([d for d in waiting if _turn(d) not in tried])
         await self._settle(unmarked, "delivered")
 
     def _next_batch(self, route: Route, lane: _Lane, waiting: list[Delivery]) -> list[Delivery]:
@@ -235,9 +253,8 @@ class Courier:
             return False
         except (NobodyToTell, PhoneGone) as error:
             await self._settle(batch, "failed", error)
-            return isinstance(error, NobodyToTell)
+            return True
         except NotDelivered as error:
-            lane.count(failed=True)
             lane.failed_at |= dict.fromkeys(map(_turn, batch), time.monotonic())
             await self._settle(batch, "queued", error)
             return False

@@ -46,12 +46,12 @@ def urgency(delivery: Delivery) -> Urgency:
 
 
 def gravest_first(waiting: Sequence[Delivery]) -> list[Delivery]:
-    """Each alarm's revisions keep their order."""
+    """Equals keep their order, and so do each alarm's revisions."""
     gravest: dict[str, Urgency] = {}
     for delivery in waiting:
         before = gravest.get(delivery.alarm, Urgency.LESSER_NEWS)
         gravest[delivery.alarm] = min(before, urgency(delivery))
-    return sorted(waiting, key=lambda delivery: (gravest[delivery.alarm], delivery.id))
+    return sorted(waiting, key=lambda delivery: gravest[delivery.alarm])
 
 
 @dataclass

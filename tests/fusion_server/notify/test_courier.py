@@ -37,6 +37,24 @@ def test_a_message_that_the_receiver_refuses_holds_up_no_other_alarm(tmp_path):
     assert [json.loads(body)["alarm"]["id"] for *_, body in receiver.calls] == ["second", "third"]
 
 
+def test_an_arrest_goes_first_when_a_route_comes_back(tmp_path):
+    courier, hub = courier_for(tmp_path)
+
+    def comes_back_with_a_new_alarm():
+        if deliveries(hub.db, ["a"]) and deliveries(hub.db, ["a"])[0].attempts >= 2:
+            receiver.broken.clear()
+            save_alarms(hub.db, [replace(EXIT, id="exit")])
+        return not receiver.broken
+
+    with web_server() as receiver:
+        receiver.broken.add("/hook")
+        url = f"http://{receiver.address}/hook"
+        save_route(hub.db, Route(id="r", name="r", kind="webhook", url=url))
+        save_alarms(hub.db, [VF])
+        run_until(courier, comes_back_with_a_new_alarm, lambda: len(receiver.calls) == 2)
+    assert [json.loads(body)["alarm"]["id"] for *_, body in receiver.calls] == ["a", "exit"]
+
+
 def test_a_storm_names_every_alarm_and_leaves_room_under_the_rate_limit_for_arrests(tmp_path):
     courier, hub = courier_for(tmp_path)
     storm = [replace(EXIT, id=f"e{n}", person=f"walker-{n}.") for n in range(45)]
