@@ -30,7 +30,8 @@ class Places:
 
     def placed(self, cause: Cause, site: Site) -> Cause:
         """With no position, an alarm points at the resident's own bed or room, and says so."""
-        if cause.person is None or (cause.track is not None and cause.x is not None):
+        seen_there = cause.track is not None or (cause.seen_by_scanner and not cause.wearable)
+        if cause.person is None or (seen_there and cause.x is not None):
             return cause
         if cause.person in self.known:
             x, y = self.known[cause.person] or (None, None)

@@ -9,11 +9,12 @@ from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction, MarkTrack, SetAbsence, WardCare
 from domain.events import Presence, Status
 from domain.inputs import Stamped
-from domain.site import Person, Scanner, Site
+from domain.site import Person, Scanner, Site, Zone
 from domain.track_controls import NameTrack
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.naming import AlarmNames
+from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.care import Care
 from fusion_server.ward.whereabouts import Whereabouts
 from simulator.routes import Route
@@ -58,6 +59,15 @@ def test_a_name_that_staff_reject_takes_its_last_seen_place_with_it():
 def test_a_visitor_mark_can_be_undone_and_goes_when_the_figure_is_a_resident(word):
     events = play(stroll(), 6, (4, MarkTrack(track=1, mark="visitor")), (5, word))
     assert [care.marks for care in of(WardCare, events)][-2:] == [((1, "visitor"),), ()]
+
+
+def test_a_body_that_a_scanner_sees_with_no_track_is_not_moved_to_her_bed():
+    bed = Zone(id="bed", name="Bed", kind="bed", corners=((5, 3), (6, 3), (6, 5), (5, 5)))
+    site = Site(zones=(bed,), people=(Person(id="ann", bed="bed"),))
+    seen = Cause(kind=FALL.kind, person="ann", presumed="room", x=1, y=1, seen_by_scanner=True)
+    unseen = Places().placed(Cause(kind=AlarmKind.VF, person="ann"), site)
+    assert Places().placed(seen, site) == seen
+    assert (unseen.x, unseen.y, unseen.assumed) == (5.5, 4, True)
 
 
 class Desk:
