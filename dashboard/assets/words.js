@@ -223,7 +223,7 @@ export function alarmPlace(ward, alarm) {
   const room = alarm.x == null ? null : zoneAt(ward, alarm, "bathroom", "room")?.name;
   if (alarm.zone) return zonePlace(ward, alarm, room);
   if (!alarm.person) return room;
-  if (alarm.track != null && !alarm.wearable && room) return joined(room, whyPresumed(alarm.presumed));
+  if ((alarm.track != null || alarm.seen_by_scanner) && !alarm.wearable && room) return joined(room, whyPresumed(alarm.presumed));
   if (tracked || status?.heard_in || (status?.last_seen && !alarm.assumed)) return whereabouts(ward, alarm.person);
   if (alarm.assumed) {
     const guess = t("Place not known: try {room} (assumed)", { room: ownRoom(ward, alarm.person) ?? room });
