@@ -31,7 +31,7 @@ _FADED_S = 8.0  # of standstill, before VF is said to have become it
 _SLOW_FINDINGS = ("af", "ischemia", "st_filter", "lead_off")  # their own stages judge a gap
 _HIDES_A_BEAT_S = 0.05
 _RATE_LASTS_S = 5.0
-_WITHHELD_S = 8.0
+_WITHHELD_S = 12.0
 RECENT_S = 13  # of signal, which is enough to bring every filter and rate back after a restart
 
 
@@ -259,7 +259,8 @@ class EcgMonitor:
     def _conditions(self, hop: Hop) -> dict[str, Condition]:
         found = self.rhythm.conditions(hop.now_s, self.settings) | self._ventricular_conditions(hop)
         vf = self.fibrillation
-        if vf.evidence > 0 and not vf.raised and not hop.is_last:
+        weighing = vf.evidence > 0 or self.runs.has_just_begun(hop)
+        if weighing and not vf.raised and not hop.is_last:
             # While VF is being weighed, its first waves must not be announced as something else.
             for kind in {"vt", "tachycardia"} - self.episodes.active.keys():
                 sustained = kind == "vt" and kind in found and found[kind].priority == "high"

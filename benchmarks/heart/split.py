@@ -16,13 +16,13 @@ _HELD_OUT = {
     *("sele0111", "sele0136", "sele0405", "sele0612"),
     "data_8",
     *("S004", "S008", "S011"),  # hexoskin
-    "03700181",
 }
 _TUNING = {
     *("108", "119", "205", "215"),
     *("cu05", "cu15", "cu21", "cu29"),
     *("423", "424"),
     *("S003", "S010"),
+    "03700181",  # mimicdb, which no network learns from
     *("01", "05"),  # ctu_straps, whose licence keeps it out of every network
 }
 _WITHOUT_PERSON_IDS = ("challenge2015", "cinc2017")

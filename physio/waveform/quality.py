@@ -89,6 +89,7 @@ class Quality:
         self.off = self.dead_s > 0 if self.off else self.dead_s >= _OFF_AFTER_S
         if self.off and dead and hop.now_s - self.dead_since_s > _REMOVED_S:
             self.fitting_until_s = hop.now_s + _FITTING_S
+            self.beat_s = self.beat_s and hop.seen_s  # the time off the skin was not noise
         self._add_noise(hop)
         self._add_level(hop)
 
@@ -97,8 +98,10 @@ class Quality:
         self.noisy, self.noisy_s, self.any_beat_s, self.beat_s = False, 0.0, math.inf, None
 
     def doubts_heart(self, usual: UsualBeat) -> bool:
-        """Handling makes stray beats, so on a disturbed lead none counts until some are alike."""
-        return not usual.known and usual.lead < 3 and self.disturbed_s > -math.inf
+        """Handling makes stray beats, so a new or disturbed lead must first show some alike."""
+        if usual.known or usual.lead >= 3:
+            return False
+        return self.disturbed_s > -math.inf or len(usual.rr_s) < 4
 
     def spoils(self, beat: Complex) -> bool:
         edge = self.dead_since_s - 0.1 < beat.t_s < self.dead_until_s + 0.1

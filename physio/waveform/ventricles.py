@@ -20,6 +20,7 @@ _VT_RUNS = {4: 0.5, 5: -1.0}
 _UNCOMPARED_BPM = 140.0  # a slower run is VT only once the usual beat is known to differ
 _VT_NOISE, _VT_SHOWN_S = 0.5, 6.0
 _WAVES_LIKELY, _WAVES_EVIDENCE = 0.3, 0.4
+_KNOWN_AFTER_S = 1.5  # the network needs some beats to know a run
 _WAVES_SURE = 0.6  # a lesser chance keeps VT shown, but cannot make it high
 _SUSTAINED_S, _SUSTAINED_FAST_S, _FAST_VT_BPM = 8.0, 4.0, 150.0
 _WHILE_WALKING_S, _WHILE_SHAKEN_S, _AFTER_ARTEFACT_S = 7.0, 3.0, 5.0  # added to those
@@ -62,6 +63,10 @@ class Runs:
     def in_waves(self) -> bool:
         return self.evidence >= _WAVES_EVIDENCE
 
+    def has_just_begun(self, hop: Hop) -> bool:
+        """In their first half second, waves do not yet show whether they are VT or VF."""
+        return self.evidence > 0 and self.evidence_since_s == hop.seen_s - _KNOWN_AFTER_S
+
     def add(self, beat: Complex, settings: Settings) -> None:
         slowest_bpm = _slowest_bpm(settings)
         if self.run and beat.t_s - self.run[-1].t_s > 1.5 * 60 / slowest_bpm:
@@ -83,7 +88,7 @@ class Runs:
         """`artefact`, from 0 to 1, is how badly the lead has lately been disturbed."""
         self.wait_s = _wait_s(movement, artefact)
         if not self.evidence:
-            self.evidence_since_s = hop.seen_s - 3 * HOP_S  # it takes some beats to know a run
+            self.evidence_since_s = hop.seen_s - _KNOWN_AFTER_S
         chance = 0.0 if hop.fault in ("railed", "flat", "hum") else hop.run
         if chance > _WAVES_LIKELY and self._beats_deny(hop, settings):
             chance = 0.0
@@ -98,8 +103,9 @@ class Runs:
         beats = list(self.run)[-3:]
         if len(beats) < 3 or hop.seen_s - beats[-1].t_s > 1 or hop.fibrillation > 0.5:
             return False
-        bpm = 60 / min(b.t_s - a.t_s for a, b in pairwise(beats))
-        usual = hop.run < 0.85 and all(beat.likeness > 0.93 for beat in beats)
+        slower_bpm, bpm = sorted(60 / (b.t_s - a.t_s) for a, b in pairwise(beats))
+        overruled = hop.run > 0.85 and slower_bpm > _UNCOMPARED_BPM  # VT can look like the usual
+        usual = not overruled and sum(beat.likeness > 0.93 for beat in beats) >= 2
         if usual or bpm < _slowest_bpm(settings):
             return True
         return bpm < _UNCOMPARED_BPM and not all(beat.likeness for beat in beats)
