@@ -24,7 +24,7 @@ from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
 
 REACH_M = 8.0  # beyond this, a plane that is 1° out of level has left a body or met the floor
 _TURNS = 10  # a leg that walks is not in one place for half of them
-_FURNITURE_AFTER_S = 600.0
+FURNITURE_AFTER_S = 600.0
 _SAME_SURFACE_M = 0.15
 _PASSES_S = 3.0
 _TOGETHER_S = 12.0  # the parts of one body come to rest this close in time
@@ -150,7 +150,7 @@ class HeapFinder:
             self.bare_m = seen_m.copy()
         # Dark clothes give no return, which is no sign that the wall behind them has gone.
         receded = (seen_m > self.bare_m + margin_m(seen_m)) & (seen_m < OPEN_M)
-        furniture = same & (t - self.held_since > _FURNITURE_AFTER_S)
+        furniture = same & (t - self.held_since > FURNITURE_AFTER_S)
         np.copyto(self.bare_m, seen_m, where=receded | furniture)
         return np.asarray(seen_m + margin_m(seen_m) < minimum_filter1d(self.bare_m, 3, mode="wrap"))
 

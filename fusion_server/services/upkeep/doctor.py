@@ -24,6 +24,7 @@ from fusion_server.store.incidents import pending_erasures
 from fusion_server.store.message_routes import load_routes
 from fusion_server.store.sites import load_site
 from fusion_server.store.tokens import registered_devices
+from fusion_server.ward.zones.bedrooms import Bedrooms
 from lidar.driver import find_ports
 from lidar.fall_cover import fall_cover, unwatched_beds
 
@@ -109,8 +110,9 @@ def _falls(site: Site) -> Iterator[Finding]:
     for (lacking, words), names in alike.items():
         yield Finding("warning" if lacking else "ok", "falls", f"{', '.join(names)}: {words}")
     if at_risk := [person for person in site.people if person.fall_risk]:
-        unseen = {None, *unwatched_beds(site)}
-        lacking_ids = ", ".join(person.id for person in at_risk if person.bed in unseen)
+        unseen = unwatched_beds(site)
+        watched = {owner for bed, owner in Bedrooms(site).owners.items() if bed not in unseen}
+        lacking_ids = ", ".join(person.id for person in at_risk if person.id not in watched)
         words = f"at risk of falling, with no bed that a scanner sees: {lacking_ids}"
         yield _check("bed exits", lacking_ids, words, f"{len(at_risk)} watched")
 

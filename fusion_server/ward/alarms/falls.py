@@ -29,7 +29,8 @@ _UPRIGHT_WAIT_S = 50.0
 _NOTED_WITHIN_S = 300.0
 _OFF_FURNITURE_M = 0.1
 _FEET_UP_M = 0.7
-_STIRRED_M = 0.4
+_STAYS_POINTS = 8
+_RESTING_M = 0.5  # in the last second that they were seen
 _BESIDE_M = 1.2
 _SAME_MOMENT_S = 5.0
 _WALKING_ON_M = 2.0
@@ -67,6 +68,7 @@ class Disappearance:
     by_room: bool = False  # with no name on the track, they are taken for the bedroom's resident
     paged: bool = False
     bare: bool = False  # a low scanner found nothing there
+    may_sit: bool = False  # in a chair that is not on the plan
 
 
 @dataclass
@@ -74,6 +76,7 @@ class Slide:
     t: float
     at: Point
     visited: bool
+    pages: bool  # in a seat they may be reclining
 
 
 @dataclass
@@ -208,12 +211,15 @@ class FallWatch:
         self.slid = {person: slide for person, slide in self.slid.items() if person in sliding}
         for person, at in sliding.items():
             if person not in self.slid:
-                told = self._is_reported(at, person) or self.lying.is_near(at)
-                self.slid[person] = Slide(now, at, visited=told)
+                told = person in self.down or self._is_reported(at, now, person, around)
+                told = told or self.lying.is_near(at, now, around)
+                on_floor = around.zones.bedrooms.nearest("seat", at)[1] > 0
+                self.slid[person] = Slide(now, at, visited=told, pages=on_floor)
             if not self.slid[person].visited:
                 cause = Cause(
                     kind=AlarmKind.POSSIBLE_FALL,
-                    priority="high",
+                    priority="high" if self.slid[person].pages else "medium",
+                    latches=True,
                     rule="slide",
                     person=person,
                     wearable=wearers[person].body.device,
@@ -223,14 +229,15 @@ class FallWatch:
                 causes += _with_long_lie(cause, now - self.slid[person].t)
         return causes
 
-    def _is_reported(self, at: Point, person: str | None) -> bool:
-        """One fall is one alarm, whichever sign of it comes first."""
+    def _is_reported(self, at: Point, t: float, person: str | None, around: Surroundings) -> bool:
+        """One fall is one alarm, whichever sign of it comes first. A name may be only presumed,
+        so a felt fall must also be of the same moment."""
         felt = self.down.get(person or "")
-        if felt and not (felt.doubtful or felt.visited):
+        if felt and not (felt.doubtful or felt.visited) and abs(felt.t - t) < SUSPECTED_AFTER_S:
             return True
         places = [(spot.x, spot.y) for spot in self.vanished.values() if spot.paged]
-        places += [slide.at for slide in self.slid.values() if not slide.visited]
-        return any(math.dist(at, place) < SAME_FALL_M for place in places)
+        places += [slide.at for slide in self.slid.values() if slide.pages and not slide.visited]
+        return any(around.are_together(at, place) for place in places)
 
     def _note_vanished(
         self, around: Surroundings, devices: Mapping[str, Device], now: float
@@ -247,6 +254,7 @@ class FallWatch:
                     *at,
                     wait_s=HELPER_WAIT_S if around.is_helper(track.id, at) else wait_s,
                     by_room=around.is_bedroom_residents(track.id, at),
+                    may_sit=self._may_have_sat(track, around),
                 )
         stopped = [d.live_at for d in devices.values() if d.kind == "scanner"]
         stopped = [at for at in stopped if now - at > _PATH_S]
@@ -291,47 +299,62 @@ class FallWatch:
         posture = wearer.body.watch.posture if wearer and wearer.body.is_live(now) else None
         back = any(track.id == number and track.seen for track in tracks)
         held = any(track.id == number for track in tracks)
-        company = any(self._has_come_to(track, spot, now) for track in tracks)
+        company = any(self._has_come_to(track, spot, around) for track in tracks)
         walking = wearer is not None and wearer.body.is_live(now) and wearer.body.watch.walking
         waited = now - spot.t >= spot.wait_s
-        unfelt = posture is None and (company or self._walked_on(spot))
+        unfelt = posture is None and (company or self._walked_on(spot, around))
         if back or spot.visited or unfelt or (walking and waited):
             self._dismiss(number)
             return []
         if waited and posture is not None:
             spot.vouched = posture == "upright"
-        # Someone who has slid down a wall sits upright too.
-        sits_on = posture is not None and held and now - spot.t >= _UPRIGHT_WAIT_S
+        # Someone who has slid down a wall sits upright too, below any chair.
+        plane_m = stance.plane_m if (stance := around.stances.get(number)) else None
+        below_seats = plane_m is not None and plane_m <= SEES_SEATED_M
+        sits_on = posture is not None and below_seats and now - spot.t >= _UPRIGHT_WAIT_S
         cause = _placed(AlarmKind.POSSIBLE_FALL, number, at, spot.by_room, around)
-        told = self.lying.is_near(at) or (not spot.paged and self._is_reported(at, cause.person))
+        told = self.lying.is_near(at, spot.t, around)
+        told = told or self._is_reported(at, spot.t, cause.person, around)
         felt = wearer is not None and wearer.id in self.down
         if not spot.paged and (not waited or (spot.vouched and not sits_on) or felt or told):
             if waited and not held:
                 self._dismiss(number)
             return []
         spot.suspected = True
-        spot.paged = spot.paged or not _is_floor_bare(number, spot, around)
+        doubtful = _is_floor_bare(number, spot, around) or (spot.may_sit and posture is None)
+        spot.paged = spot.paged or not doubtful
         # It latches: a passer-by or a restart ends the suspicion, and helps nobody up.
         cause = replace(cause, priority="high" if spot.paged else "medium", latches=True)
         return _with_long_lie(cause, now - spot.t)
 
-    def _has_come_to(self, track: TrackView, spot: Disappearance, now: float) -> bool:
-        """Someone in the next chair, who has not stirred, is no help."""
-        if not track.seen or math.dist((track.x, track.y), (spot.x, spot.y)) >= _BESIDE_M:
+    def _has_come_to(self, track: TrackView, spot: Disappearance, around: Surroundings) -> bool:
+        """They are up again under a new number, or someone not a resident has come and stayed."""
+        at = (spot.x, spot.y)
+        if not (track.seen and around.are_together((track.x, track.y), at, _BESIDE_M)):
             return False
         path = self.paths[track.id]
-        return path[0][0] > spot.t or any(
-            math.dist((x, y), (track.x, track.y)) > _STIRRED_M for t, x, y in path if t > spot.t - 5
-        )
+        if path[0][0] > spot.t and around.are_together(path[0][1:], at, _BESIDE_M):
+            return True
+        near = [math.dist((x, y), at) < _BESIDE_M for _, x, y in path]
+        came_and_stayed = not all(near) and all(near[-_STAYS_POINTS:])
+        return came_and_stayed and not around.is_resident(track.id)
 
-    def _walked_on(self, spot: Disappearance) -> bool:
+    def _walked_on(self, spot: Disappearance, around: Surroundings) -> bool:
         """A walker whom the floor lost, as when scans were dropped, starts a new track nearby."""
         firsts = (path[0] for path in self.paths.values() if 0 < len(path) <= _PATH_POINTS)
         return any(
             0 < at - spot.t < _SAME_MOMENT_S
-            and math.dist((x, y), (spot.x, spot.y)) < _BESIDE_M + (at - spot.t) * _WALK_M_S
+            and around.are_together((x, y), (spot.x, spot.y), _BESIDE_M + (at - spot.t) * _WALK_M_S)
             for at, x, y in firsts
         )
+
+    def _may_have_sat(self, track: TrackView, around: Surroundings) -> bool:
+        """They came to rest, under a plane that may pass over someone in an undrawn chair."""
+        plane_m = stance.plane_m if (stance := around.stances.get(track.id)) else None
+        if plane_m is not None and plane_m <= SEES_SITTING_UP_M:
+            return False
+        path = self.paths[track.id]
+        return len(path) < 2 or math.dist(path[-2][1:], path[-1][1:]) < _RESTING_M
 
     def _dismiss(self, number: int) -> None:
         del self.vanished[number]

@@ -14,12 +14,13 @@ import numpy as np
 
 from domain.site import Point
 from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
-from lidar.heaps import Heap
+from lidar.heaps import FURNITURE_AFTER_S, Heap
 from lidar.outlines import angle_between
 from lidar.stances import Stance
 
 _EVERY_S = 0.5
 _REMEMBERED_S = 20.0
+_SAME_FALL_S = 15.0
 _BEFORE_S = (1.5, 8.0)  # someone who came with a heap was seen in this span before it
 _CAME_WITH_M = 1.2
 _CLEAR_M = 0.9  # further from a body than any of its own parts
@@ -79,6 +80,12 @@ class Lying:
     heap_t: float = math.inf  # when a heap was last there
     person: str | None = None  # whom its alarm names
 
+    def is_shown_by(self, heap: Heap) -> bool:
+        apart_m = abs(heap.outline.centre - complex(self.x, self.y))
+        if abs(heap.since - self.t) < _SAME_FALL_S:
+            return apart_m < SAME_FALL_M
+        return not self.visited and apart_m < _CLEAR_M and heap.since > self.t  # they have moved
+
 
 @dataclass
 class LyingWatch:
@@ -93,7 +100,7 @@ class LyingWatch:
         now: float,
         around: Surroundings,
         lying_wearers: Collection[str],
-        is_reported: Callable[[Point, str | None], bool],
+        is_reported: Callable[[Point, float, str | None, Surroundings], bool],
     ) -> None:
         """`is_reported` says whether a fall in a place, or a person's, has its alarm already."""
         if now < self.due:
@@ -106,18 +113,23 @@ class LyingWatch:
             arrival.up |= set(self._seen_up(heap, arrival, around))
             at = (round(heap.outline.centre.real, 2), round(heap.outline.centre.imag, 2))
             wait_s = _wait_s(heap, arrival, around, lying_wearers)
-            if now - heap.since < wait_s or self.is_near(at):
+            if now - heap.since < wait_s or self.is_near(at, heap.since, around):
                 continue
             track = next(iter(arrival.missing), None)
             by_room = around.is_bedroom_residents(track, at)
             track = _sleeper(heap, around) if track is None else track
             person = around.names.get(track or -1) or (around.resident_of(at) if by_room else None)
             lying = Lying(heap.since, *at, heap.scanner.device, track, by_room)
-            lying.visited = is_reported(at, person)
+            lying.visited = is_reported(at, heap.since, person, around)
             self.found.append(lying)
 
-    def is_near(self, at: Point) -> bool:
-        return any(math.dist(at, (each.x, each.y)) < SAME_FALL_M for each in self.found)
+    def is_near(self, at: Point, t: float, around: Surroundings) -> bool:
+        """Whether a fall here at time `t` is one already found. A closed one hides no later one."""
+        return any(
+            (not each.visited or abs(t - each.t) < _SAME_FALL_S)
+            and around.are_together(at, (each.x, each.y))
+            for each in self.found
+        )
 
     def _follow(self, now: float, around: Surroundings) -> None:
         for track in around.tracks:
@@ -129,12 +141,14 @@ class LyingWatch:
         self.stances = {track: stances.get(track) or Stance() for track in self.paths}
 
     def _lasts(self, lying: Lying, now: float, around: Surroundings) -> bool:
-        """Whatever keeps still turns into furniture, so only a person can end it."""
+        """Whatever keeps still turns into furniture, and from then on only a person can end it."""
         place = complex(lying.x, lying.y)
-        there = any(abs(heap.outline.centre - place) < SAME_FALL_M for heap in around.heaps)
+        there = any(lying.is_shown_by(heap) for heap in around.heaps)
         lying.heap_t = now if there else min(lying.heap_t, now)
         if now - lying.heap_t < _LYING_WAIT_S:
             return True
+        if lying.heap_t - lying.t < FURNITURE_AFTER_S - _COMPACT_WAIT_S:
+            return False
         passing = (path for path in self.paths.values() if abs(path[0].place - place) < _CLEAR_M)
         walked_off = any(abs(path[-1].place - place) > SAME_FALL_M for path in passing)
         return not (lying.visited or walked_off)

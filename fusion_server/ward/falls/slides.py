@@ -92,8 +92,10 @@ class SlideWatch:
             stance = around.stances.get(trail.track)
             if trail.person != person or (stance and stance.upright_t > lay_at + _THEN_S):
                 continue
-            if zones.bedrooms.nearest("bed", trail.at)[1] < _BEDSIDE_M:
-                continue
+            bed, bed_m = zones.bedrooms.nearest("bed", trail.at)
+            room = zones.bedrooms.room_at(trail.at)
+            if bed is None or bed_m < _BEDSIDE_M or (room and not zones.bedrooms.has_bed(room)):
+                continue  # they may be in bed, drawn or not
             sitting = self.sitting.get(trail.track)
             seated = sitting is not None and lay_at - sitting.since >= 0
             seated |= sitting is not None and sitting.settled_at is not None

@@ -25,6 +25,9 @@ class Surroundings:
     marks: Mapping[int, str] = field(default_factory=dict)
     away: Collection[str] = ()
 
+    def are_together(self, one: Point, other: Point, within_m: float = SAME_FALL_M) -> bool:
+        return math.dist(one, other) < within_m and not self.zones.wall_between(one, other)
+
     def is_resident(self, track: int) -> bool:
         """It has had a resident's name, or it got out of a bed."""
         if (trail := self.zones.trails.get(track)) is None:

@@ -35,6 +35,7 @@ class VanishedTrack(Struct, frozen=True, kw_only=True):
     by_room: bool = False
     paged: bool = False
     bare: bool = False
+    may_sit: bool = False
 
 
 class SeenLying(Struct, frozen=True, kw_only=True):
@@ -84,6 +85,8 @@ class TrailSnapshot(Struct, frozen=True, kw_only=True):
     hidden: bool
     stays: list[StaySnapshot]
     alarmed_as: list[AlarmedAs]
+    presumed: bool = False
+    may_wander: bool = False
 
 
 class BedSnapshot(Struct, frozen=True, kw_only=True):
@@ -148,6 +151,7 @@ def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
             by_room=spot.by_room,
             paged=spot.paged,
             bare=spot.bare,
+            may_sit=spot.may_sit,
         )
         for track, spot in falls.vanished.items()
     ]
@@ -170,7 +174,17 @@ def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
     falls.dismissed = set(saved.dismissed)
     falls.vanished = {
         s.track: Disappearance(
-            s.t, s.x, s.y, s.suspected, s.vouched, s.visited, s.wait_s, s.by_room, s.paged, s.bare
+            s.t,
+            s.x,
+            s.y,
+            s.suspected,
+            s.vouched,
+            s.visited,
+            s.wait_s,
+            s.by_room,
+            s.paged,
+            s.bare,
+            s.may_sit,
         )
         for s in saved.tracks
     }
@@ -191,6 +205,8 @@ def snapshot_trail(trail: Trail) -> TrailSnapshot:
         escorted_at=trail.escorted_at,
         attended_at=trail.attended_at,
         hidden=trail.hidden,
+        presumed=trail.presumed,
+        may_wander=trail.may_wander,
         stays=[
             StaySnapshot(zone=zone, since=stay.since, arrived=stay.arrived, settled=stay.settled)
             for zone, stay in trail.stays.items()
@@ -212,6 +228,8 @@ def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
         escorted_at=saved.escorted_at,
         attended_at=saved.attended_at,
         hidden=saved.hidden,
+        presumed=saved.presumed,
+        may_wander=saved.may_wander,
         stays={stay.zone: Stay(stay.since, stay.arrived, stay.settled) for stay in saved.stays},
         alarmed_as={each.rule: each.person for each in saved.alarmed_as},
     )

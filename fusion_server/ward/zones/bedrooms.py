@@ -30,6 +30,11 @@ class Bedrooms:
             room = person.room if person.room in rooms else next(around_bed, None)
             if room and person.role == "resident":
                 self.residents.setdefault(room, []).append(person.id)
+        self.owners = {person.bed: person.id for person in site.people if person.bed}  # by bed
+        for room, people in self.residents.items():
+            beds = [bed for bed in self._furniture["bed"] if self._lies_in(bed, room)]
+            if len(beds) == len(people) == 1 and people[0] not in self.owners.values():
+                self.owners.setdefault(beds[0], people[0])
         doors = [shapely.LineString(door).centroid for door in site.doors]
         self.en_suites = {  # the bedroom of each
             zone.id: room
@@ -58,6 +63,9 @@ class Bedrooms:
         x, y = shapely.get_coordinates(shapely.oriented_envelope(self._outlines[zone]))[:3].T
         side = max(complex(x[1] - x[0], y[1] - y[0]), complex(x[2] - x[1], y[2] - y[1]), key=abs)
         return side / abs(side)
+
+    def has_bed(self, room: str) -> bool:
+        return any(self._lies_in(bed, room) for bed in self._furniture["bed"])
 
     def sole_user(self, bathroom: str) -> str | None:
         users = self.residents.get(self.en_suites.get(bathroom, ""), [])

@@ -17,6 +17,7 @@ class Bed:
     stood_at: float | None = None  # when its sleeper got to their feet
     stood_by: int | None = None
     stood_alone: bool = False
+    borrowed: bool = False  # who stood up was not its owner
 
     def notice(self, trail: Trail, stay: Stay, now: float, owner: str | None) -> None:
         """A track is on the bed. If someone lies there already, it is a visitor's."""
@@ -37,8 +38,10 @@ class Bed:
     ) -> None:
         """A track that was on the bed is now on the floor beside it."""
         slept = stay.arrived or trail.person is not None or now - stay.since >= _SLEPT_S
-        own = owner is None or trail.person in (None, owner)
-        if self.stood_at is None and slept and own and self._is_sleeper(trail, stay, owner):
+        rises = self.stood_at is None and slept and self._is_sleeper(trail, stay, None)
+        left_alone = self.stood_by == trail.track and alone and not self.stood_alone
+        if rises or left_alone:
+            self.borrowed = trail.certain not in (None, owner)
             self.stood_at, self.stood_by, self.stood_alone = now, trail.track, alone
 
     def leave(self, trail: Trail, stay: Stay, now: float, owner: str | None) -> None:
@@ -47,6 +50,6 @@ class Bed:
 
     def _is_sleeper(self, trail: Trail, stay: Stay, owner: str | None) -> bool:
         """A track that begins on a bed is its sleeper, sitting up."""
-        visitor = None not in (owner, trail.person) and trail.person != owner
+        visitor = None not in (owner, trail.certain) and trail.certain != owner
         sleeper = stay.settled or (stay.arrived and not visitor)
         return sleeper and (self.occupied or self.left_at is None)

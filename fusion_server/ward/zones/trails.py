@@ -35,11 +35,18 @@ class Trail:
     moved_at: float
     hidden: bool = False
     person: str | None = None  # the name that the track had last
+    presumed: bool = False  # that name
+    may_wander: bool = False  # it may be a resident at risk, whatever name it shows
     escorted_at: float = -math.inf
     attended_at: float = -math.inf
     stays: dict[str, Stay] = field(default_factory=dict)
     entering: dict[str, float] = field(default_factory=dict)
     alarmed_as: dict[str, str | None] = field(default_factory=dict)  # by kind of rule
+
+    @property
+    def certain(self) -> str | None:
+        """Only a name that a wearable or staff vouch for may excuse anyone."""
+        return None if self.presumed else self.person
 
     @classmethod
     def begin(cls, track: int, at: Point, now: float, shapes: Shapes) -> "Trail":

@@ -35,6 +35,8 @@ _ONE_NIGHT_S = 12 * 3600.0
 _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
 _JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
 _WALKED_IN_M = 1.5
+_FOUND_AGAIN_S, _FOUND_AGAIN_M = 30.0, 3.0
+_A_WANDERER = Person(id="", at_risk=True)
 
 
 @dataclass
@@ -43,6 +45,7 @@ class ZoneWatch:
     trails: dict[int, Trail] = field(default_factory=dict)
     beds: dict[str, Bed] = field(default_factory=dict)
     visits: dict[str, BathroomVisits] = field(default_factory=dict)  # by person
+    lost_wanderers: list[Trail] = field(default_factory=list)  # whose tracks have just ended
 
     def configure(self, site: Site) -> None:
         before = {zone.id: (zone.kind, zone.corners) for zone in self.site.zones}
@@ -92,12 +95,27 @@ class ZoneWatch:
         if (trail := self.trails.get(presence.track)) is None:
             trail = Trail.begin(presence.track, at, now, self._shapes)
             self._come_out(trail, present)
+            trail.may_wander |= self._follows_a_wanderer(trail, present, now)
             self.trails[presence.track] = trail
-        trail.person = presence.person or trail.person
+        if person := self._person(presence.person):
+            trail.person, trail.presumed = person.id, presence.presumed is not None
+            trail.may_wander = person.at_risk or (trail.presumed and trail.may_wander)
         if not presence.seen:
             trail.hide(now, self._shapes)
             return trail, {}
         return trail, trail.move(at, now, self._shapes)
+
+    def _follows_a_wanderer(self, new: Trail, present: Mapping[int, Presence], now: float) -> bool:
+        """A track breaks at a door or a blind corner, and its name may not cross the gap."""
+        self.lost_wanderers = [t for t in self.lost_wanderers if now - t.seen_at < _FOUND_AGAIN_S]
+        return any(
+            old.may_wander
+            and not (old.track in present and present[old.track].seen)
+            and now - old.seen_at < _FOUND_AGAIN_S
+            and math.dist(old.at, new.at) < _FOUND_AGAIN_M
+            and all(self.kind(zone) != "bed" for zone in old.stays)
+            for old in (*self.trails.values(), *self.lost_wanderers)
+        )
 
     def _note_rising(
         self, trail: Trail, left: Mapping[str, Stay], people: Sequence[Presence], now: float
@@ -108,12 +126,15 @@ class ZoneWatch:
             bed, owner = self.beds.setdefault(zone, Bed()), self._owners.get(zone)
             if self._shapes.by_id[zone].distance_m(trail.at) > _OFF_THE_BED_M:
                 bed.stand(trail, stay, now, owner, alone=self._is_alone(trail, people, now))
+            if owner and bed.stood_by == trail.track and trail.certain is None:
+                trail.may_wander |= self._people[owner].at_risk
             if zone in left:
                 bed.leave(trail, stay, now, owner)
 
     def _is_alone(self, trail: Trail, people: Sequence[Presence], now: float) -> bool:
         """Carers wear nothing, so anyone unnamed who has walked up to them is taken for one."""
-        for other in people:
+        risen = {track for bed in self.beds.values() for track in (bed.stood_by, bed.left_by)}
+        for other in (other for other in people if other.track not in risen):
             helper = self.trails.get(other.track)
             if helper is None or helper is trail or helper.person or not other.seen:
                 continue
@@ -141,6 +162,7 @@ class ZoneWatch:
                 shape = self._shapes.by_id[zone]
                 if shape.zone.kind == "bathroom" and shape.distance_m(new.at) < _COMES_OUT_M:
                     new.stays[zone] = old.stays.pop(zone)
+                    new.may_wander = old.may_wander
                     return
 
     def _accompany(
@@ -155,7 +177,7 @@ class ZoneWatch:
 
     def _alongside(self, one: Point, other: Point) -> bool:
         near = math.dist(one, other) < _ALONGSIDE_M
-        return near and not self._walls.intersects(shapely.LineString([one, other]))
+        return near and not self.wall_between(one, other)
 
     def _use_beds(self, trail: Trail, now: float) -> None:
         for zone, stay in trail.stays.items():
@@ -164,7 +186,10 @@ class ZoneWatch:
 
     def _let_go(self, trail: Trail, people: Sequence[Presence], now: float) -> None:
         """The track has ended. Scanners seldom see into a bathroom, so a stay there goes on."""
+        went_to_bed = any(self.kind(zone) == "bed" for zone in trail.stays)
         trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bathroom"}
+        if trail.may_wander and not (trail.stays or went_to_bed):
+            self.lost_wanderers = [*self.lost_wanderers[-9:], trail]
         elsewhere = trail.person is not None and any(p.person == trail.person for p in people)
         if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
             del self.trails[trail.track]
@@ -180,7 +205,14 @@ class ZoneWatch:
                 names = [name] if rule.kind == "other_bedroom" else [name, trail.person or name]
                 if presence and presence.presumed:  # which may be a stranger, and excuses nobody
                     names.append(None)
-                if any(self._holds(rule, zone, each, now) for each in names):
+                    if rule.kind == "other_bedroom" and presence.presumed != "bed":
+                        names = [None]
+                wanders = (
+                    trail.may_wander and rule.who == "at_risk" and rule.kind != "other_bedroom"
+                )
+                if any(self._holds(rule, zone, each, now) for each in names) or (
+                    wanders and applies(rule, zone, _A_WANDERER, self.site, now)
+                ):
                     # One episode is one alarm, even if the name comes and goes during it.
                     before = trail.alarmed_as.get(rule.kind, name)
                     alarmed_as[rule.kind] = subject = before and (name or before)
@@ -254,18 +286,31 @@ class ZoneWatch:
             if bed.stood_at is None:
                 continue
             owner, riser = self._owners.get(zone), self.trails.get(bed.stood_by or -1)
-            elsewhere = any(
-                p.person == owner and p.seen and p.track != bed.stood_by for p in people
-            )
-            if (owner and elsewhere) or not self._may_name(owner):
-                continue
             shape = self._shapes.by_id[zone]
-            for rule in bed_exit_rules(self.site, shape.zone, self._person(owner)):
-                due = 0 <= now - bed.stood_at - rule.minutes * 60 < _JUST_UP_S
-                alone = bed.stood_alone or not rule.unless_escorted
-                if due and alone and self._holds(rule, zone, owner, bed.stood_at):
-                    at = riser.at if riser else None
-                    yield _cause(rule, zone, owner, bed.stood_by, at, rule.priority)
+            for person in self._risers(bed, owner, riser, people):
+                for rule in bed_exit_rules(self.site, shape.zone, self._person(person)):
+                    due = 0 <= now - bed.stood_at - rule.minutes * 60 < _JUST_UP_S
+                    alone = bed.stood_alone or not rule.unless_escorted
+                    if due and alone and self._holds(rule, zone, person, bed.stood_at):
+                        at = riser.at if riser else None
+                        yield _cause(rule, zone, person, bed.stood_by, at, rule.priority)
+
+    def _risers(
+        self, bed: Bed, owner: str | None, riser: Trail | None, people: Sequence[Presence]
+    ) -> list[str | None]:
+        """Who may have got out of a bed. People do sleep in the wrong one."""
+        if riser and riser.certain:
+            return [riser.certain]
+        others = (p for p in people if p.seen and p.track != bed.stood_by and not p.presumed)
+        risers: list[str | None] = []
+        if not (bed.borrowed or (owner and any(other.person == owner for other in others))):
+            risers.append(owner)
+        if riser and riser.person not in (None, owner):
+            risers.append(riser.person)
+        return [person for person in risers if self._may_name(person)]
+
+    def wall_between(self, one: Point, other: Point) -> bool:
+        return bool(self._walls.intersects(shapely.LineString([one, other])))
 
     def kind(self, zone: str) -> str:
         return self._shapes.by_id[zone].zone.kind
@@ -285,7 +330,7 @@ class ZoneWatch:
 
     @cached_property
     def _owners(self) -> dict[str, str]:
-        return {person.bed: person.id for person in self.site.people if person.bed}
+        return self.bedrooms.owners
 
     @cached_property
     def _shapes(self) -> Shapes:

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+from msgspec.structs import replace
 
 from domain.alarms import Alarm, SetAbsence
 from domain.controls import Tick
@@ -8,8 +9,10 @@ from domain.site import Scanner, Site, Zone
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places
+from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.ward import Ward
 from fusion_server.ward.zones.watch import ZoneWatch
+from lidar.stances import Stance
 from lidar.tracks import TrackView
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
@@ -42,7 +45,8 @@ def test_a_fall_that_is_felt_and_seen_is_one_high_alarm_where_she_lies():
 
 
 def test_someone_with_no_wearable_who_vanishes_in_mid_room_may_have_fallen():
-    (alarm,) = raised(play(stroll().collapse()))
+    site = replace(SITE, scanners=(replace(SITE.scanners[0], height_m=1.1),))
+    (alarm,) = raised(play(stroll().collapse(), site))
     assert (alarm.kind, alarm.priority, alarm.person) == ("possible_fall", "high", None)
     assert (alarm.x, alarm.y) == pytest.approx((3.5, 3), abs=0.5)
 
@@ -172,3 +176,30 @@ def test_a_walker_who_is_lost_and_found_further_on_has_not_fallen():
         ward.kinds(1, track(1, 3, 0, seen=False, vanished=True), named=False)
         ward.kinds(3, track(reappears_x, 3, 3, number=2), named=False)
         assert ward.kinds(25, named=False) == expected
+
+
+def dropped_at_3_3(other_at=lambda t: None, *, plane_m=1.0, walls=()):
+    """Someone stands, drops from view at 5 s, and is judged at 30 s."""
+    watch, site = FallWatch(), replace(SITE, walls=SITE.walls + walls)
+    stances = {1: Stance(upright_t=5, plane_m=plane_m)}
+    around = Surroundings(zones=ZoneWatch(site), stances=stances)
+    for t in range(31):
+        tracks = [track(3, 3, min(t, 5), seen=t <= 5, vanished=t > 5)]
+        if at := other_at(t):
+            tracks.append(track(*at, t, number=2))
+        causes = watch.causes(t, site, {}, tracks, {}, {}, around)
+    return [cause.priority for cause in causes]
+
+
+def test_only_someone_who_comes_and_stays_in_the_same_room_is_help():
+    def comes(t):
+        return 3.8, min(0.2 * t, 3)
+
+    assert dropped_at_3_3(comes) == []
+    assert dropped_at_3_3(comes, walls=(((3.4, 0), (3.4, 6)),)) == ["high"]
+    assert dropped_at_3_3(lambda t: (3.8, 0.5 * t)) == ["high"]
+
+
+@pytest.mark.parametrize("plane_m", [None, 1.3])
+def test_stopping_and_sinking_under_a_plane_above_a_chair_does_not_page(plane_m):
+    assert dropped_at_3_3(plane_m=plane_m) == ["medium"]

@@ -10,6 +10,8 @@ from benchmarks.falls import episodes
 from domain.controls import Configure, Restore, Tick
 from domain.messages import Scan
 from domain.site import Person, Scanner, Site, Zone
+from fusion_server.ward.falls.lying import Lying, LyingWatch
+from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.ward import Ward
 from lidar.fall_cover import fall_cover
 from lidar.signs_of_life import LOOK_S, WINDOW, breathes
@@ -125,3 +127,10 @@ def test_noise_and_drift_do_not_breathe():
 )
 def test_each_room_says_which_falls_it_cannot_see(heights_m, unseen):
     assert [room.unseen for room in fall_cover(bedroom(*heights_m))] == [unseen]
+
+
+def test_a_closed_fall_hides_no_later_one_in_the_same_place():
+    around = Surroundings()
+    lying = LyingWatch([Lying(100, 2, 2, "low", None, by_room=False, visited=True)])
+    assert lying.is_near((2.5, 2), 105, around)
+    assert not lying.is_near((2.5, 2), 300, around)

@@ -107,3 +107,47 @@ def test_going_from_upright_to_lying_is_a_slide_where_there_is_no_bed(at, slid):
         slides.follow(shift.now, around, {"ann": "upright" if second < 10 else "lying"})
         found = list(slides.lying_out_of_bed(shift.now, around))
     assert found == ([("ann", at)] if slid else [])
+
+
+def rules(shift):
+    return [(cause.rule, cause.person) for cause in shift.current]
+
+
+def test_no_presumed_name_hides_a_bed_exit_or_a_wanderer():
+    shift = Shift(site=home(fall_risk=True)).put(2, 7, 3).change(2, person="ann", presumed="room")
+    shift.put(1, 0.8, 1).change(1, person="wanda", presumed="others").walk(1, 1.2, 1)
+    assert ("bed_exit", "ann") in rules(shift)
+    shift = Shift(NOON, home()).put(1, 7, 1, "wanda").change(1, person="ann", presumed="others")
+    assert rules(shift.walk(1, 9.8, 1)) == [("exit", "ann")]
+
+
+def test_a_track_from_a_wanderers_bed_alarms_by_day_though_it_breaks_and_has_no_name():
+    def leaves(site):
+        shift = Shift(NOON, site).put(1, 0.8, 1).walk(1, 5, 1).end(1).wait(3)
+        return rules(shift.put(2, 6.5, 1).walk(2, 9.8, 1))
+
+    assert leaves(home(at_risk=True)) == [("exit", None)]
+    assert leaves(home()) == []
+
+
+def test_she_is_alone_once_her_carer_has_gone():
+    shift = Shift(site=home(fall_risk=True)).put(2, 4, 4).walk(2, 1.8, 1.5)
+    assert rules(shift.put(1, 0.8, 1).walk(1, 1.15, 1).walk(1, 0.8, 1).walk(2, 7, 3)) == []
+    assert rules(shift.walk(1, 2, 1)) == [("bed_exit", "ann")]
+
+
+@pytest.mark.parametrize(
+    ("people", "name"),
+    [
+        ((Person(id="ann", room="room", fall_risk=True),), None),
+        ((Person(id="bob", bed="bed"), Person(id="ann", fall_risk=True)), "ann"),
+    ],
+)
+def test_a_bed_exit_needs_no_bed_in_her_profile(people, name):
+    shift = Shift(site=replace(home(), people=people, rules=())).put(1, 0.8, 1, name)
+    assert rules(shift.walk(1, 2, 1)) == [("bed_exit", "ann")]
+
+
+def test_a_weakly_presumed_name_may_be_a_carers_in_a_bedroom():
+    shift = Shift(NOON, home()).put(1, 7, 3).change(1, person="wanda", presumed="others")
+    assert shift.walk(1, 3, 3).alarms == []
