@@ -110,7 +110,7 @@ export function finding(ward, alarm) {
     const watched = ward.statuses[alarm.person]?.heart_monitored;
     return watched ? t("{words}, now stopped", { words }) : t("{words}, no signal now", { words });
   }
-  if (alarm.kind === "fall" && alarm.seen_by_scanner) return t("fell and dropped from view");
+  if (alarm.kind === "fall" && alarm.seen_by_scanner && !alarm.rule) return t("fell and dropped from view");
   if (alarm.kind !== "ischemia" || shift == null) return words;
   return `${words}, ST ${shift < 0 ? "−" : "+"}${Math.abs(shift).toFixed(2)} mV`;
 }
