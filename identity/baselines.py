@@ -14,7 +14,7 @@ _SAME = 0.6  # standard deviations, on average over the channels
 
 def stop_move(a: Array, b: Array) -> Array:
     """The share of the time in which one moves more than usual, and the other less."""
-    return np.asarray(np.mean((a[:, :, 0] > 0) != (b[:, :, 0] > 0), axis=1)) * _spread(a, b)
+    return np.asarray(np.mean((a[:, :, 0] > 0) != (b[:, :, 0] > 0), axis=1) * _spread(a, b))
 
 
 def euclidean(a: Array, b: Array) -> Array:

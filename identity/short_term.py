@@ -72,7 +72,7 @@ def _plainness(paths: Paths) -> Array:
     """A straight walk matches only in its starts and stops, which strangers often share."""
     steps = paths.velocity * paths.weight
     straightness = np.abs(steps.sum(axis=1)) / (np.abs(steps).sum(axis=1) + 1e-6)
-    return np.interp(straightness, _STRAIGHT, (1.0, _STRAIGHT_WORTH))
+    return np.asarray(np.interp(straightness, _STRAIGHT, (1.0, _STRAIGHT_WORTH)))
 
 
 def _reach(paths: Paths, steps: int) -> Array:

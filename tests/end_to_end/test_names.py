@@ -11,15 +11,21 @@ def test_a_carer_corrects_a_name_and_names_a_visitor_on_the_display(page, clock)
 
     with running_on(clock, "demo") as demo:
         with clock.hurrying():
-            clock.wait(12)  # everyone who wears something has a name by now
-        clock.speed = 0.5
+            clock.wait(10)  # everyone who wears something has a name by now
+        clock.speed = 0.3
         page.goto(demo.url)
         callouts = page.locator(".callout")
         expect(callouts.filter(has_text="Chen Mei-ling")).to_have_count(1, timeout=120_000)
 
-        ask_about("Chen Mei-ling")
-        page.get_by_role("button", name="Yes, this is Chen Mei-ling").click()
+        alice, status = callouts.filter(has_text="Alice Moreno"), page.locator("p.resuscitation")
+        expect(alice).to_contain_text("Alice Moreno?")
+        alice.dispatch_event("click")
+        expect(status).to_contain_text("Check who this is")
+        page.get_by_role("button", name="Who is this?").click()
+        page.get_by_role("button", name="Yes, this is Alice Moreno").click()
         expect(page.locator("dialog.drawer")).to_have_count(0, timeout=30_000)
+        alice.dispatch_event("click")
+        expect(status).to_contain_text("NOT for resuscitation", timeout=30_000)
 
         expect(callouts.filter(has_text="Not identified")).to_have_count(1, timeout=30_000)
         ask_about("Not identified")
