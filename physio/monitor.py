@@ -113,6 +113,8 @@ class EcgMonitor:
         self.rhythm.forget_findings()
         self.quality.forget_noise()
         self.runs = Runs()
+        if self.standstill.clear_s is not None:
+            self.standstill.clear_s += gap_s  # no beat could show in the gap
         if self.now_s - self.seen_s <= _ARREST_LASTS_S:
             findings.episodes += self._end_all_but(_SLOW_FINDINGS + ARRESTS)
             return findings
@@ -179,9 +181,10 @@ class EcgMonitor:
     def _step(self, hop: Hop, findings: Findings) -> None:
         self.now_s, self.rhythm.movement = hop.now_s, self.movement
         self.quality.add(hop, self.usual, self.movement)
+        collapsed = self.movement.collapsed and self.standstill.raised
         if not self.quality.dead:
             self.seen_s = hop.now_s
-        elif hop.now_s - self.seen_s > _ARREST_LASTS_S:
+        elif hop.now_s - self.seen_s > _ARREST_LASTS_S and not collapsed:
             self._end_arrests()
         if hop.missing_s > _HIDES_A_BEAT_S or self.quality.dead:
             self.holes.append((hop.now_s - HOP_S - 0.15, hop.now_s))
@@ -243,18 +246,25 @@ class EcgMonitor:
             self.usual.assume(hop.slope_mv)  # a stream that opens in VF or VT is a heart too
         if vf.raised:
             return {"vf": Condition("high", vf.since_s)}
-        if vt and vt.priority == "high" and self.runs.in_waves:
-            still.raised = False
-        elif stopped and not (
-            still.raised or vf.suspect or quality.no_heart(self.usual, hop.now_s)
-        ):
-            disturbed = quality.disturbed_s > still.since_s - 1 and not self.movement.collapsed
-            still.could_be_off = self.contact is None and (disturbed or quality.flat_s > 0)
-            still.raised, still.beats = True, 0
+        if not (still.raised or vf.suspect or (vt and self.runs.in_waves)):
+            self._weigh_standstill(hop, stopped=stopped)
         found = {"vt": vt} if vt and not quality.doubts_heart(self.usual) else {}
         if still.raised:
             found["asystole"] = Condition("high", still.since_s)
         return found
+
+    def _weigh_standstill(self, hop: Hop, *, stopped: bool) -> None:
+        still, quality = self.standstill, self.quality
+        if stopped and not quality.no_heart(self.usual, hop.now_s):
+            disturbed = quality.disturbed_s > still.since_s - 1 and not self.movement.collapsed
+            could_be_off = quality.flat_s > 0 or (self.contact is None and disturbed)
+        elif self.usual.known and still.follows_collapse(self.movement, hop.seen_s):
+            if self.contact is False:
+                return
+            could_be_off = True
+        else:
+            return
+        still.raised, still.could_be_off, still.beats = True, could_be_off, 0
 
     def _conditions(self, hop: Hop) -> dict[str, Condition]:
         found = self.rhythm.conditions(hop.now_s, self.settings) | self._ventricular_conditions(hop)

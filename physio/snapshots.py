@@ -51,6 +51,7 @@ class EcgSnapshot(Struct, frozen=True, kw_only=True):
     artefact: float = 0.0
     could_be_off: bool = False
     flat_could_be_heart: bool = False
+    clear_beat_s: float | None = None
     unseen_s: float = 0.0  # since the electrodes last gave a signal
 
 
@@ -79,6 +80,7 @@ def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
         artefact=quality.artefact,
         could_be_off=monitor.standstill.could_be_off,
         flat_could_be_heart=quality.flat_could_be_heart,
+        clear_beat_s=monitor.standstill.clear_s,
         unseen_s=monitor.elapsed_s - monitor.seen_s,
     )
 
@@ -105,6 +107,7 @@ def restore_ecg(saved: EcgSnapshot, settings: Settings) -> EcgMonitor:
         if episode:
             arrest.since_s = episode.start_s
     monitor.standstill.could_be_off = saved.could_be_off
+    monitor.standstill.clear_s = saved.clear_beat_s
     monitor.seen_s = saved.elapsed_s - saved.unseen_s
     quality = monitor.quality
     quality.artefact = saved.artefact

@@ -31,7 +31,7 @@ def delays(true, alarms):
     ]
 
 
-def vf_outcome(record, result):
+def vf_outcome(record, result, left_out=("(VT",)):
     """Each long episode's delay, false alarms, and seconds free and in alarm."""
     labels, end_s = record.labels(), result.duration_s
     true, alarms = labels.fibrillation(end_s), result.spans("vf")
@@ -42,7 +42,7 @@ def vf_outcome(record, result):
             on < end + _GRACE_S and start - _GRACE_S < min(off, on + 10) for start, end in true
         )
     ]
-    fast = labels.rhythms(["(VT", "(NOISE"], end_s)
+    fast = labels.rhythms(left_out, end_s)
     outside_vt = [on for on in false if not inside(on, fast, 0, _GRACE_S)]
     t_s = np.arange(0, end_s, 0.5)
     free, alarmed, calm = ~inside(t_s, true), inside(t_s, alarms), ~inside(t_s, fast)
@@ -69,6 +69,9 @@ def vf_rows(runner, peers):
     as_vf, false, outside_vt, seconds = zip(
         *(vf_outcome(record, result) for record, result in results.items()), strict=True
     )
+    _, _, outside_noise, clean_seconds = zip(
+        *(vf_outcome(*pair, ("(VT", "(NOISE")) for pair in results.items()), strict=True
+    )
     as_any = [
         delays(record.labels().fibrillation(result.duration_s), result.high_spans(*HIGH_KINDS))
         for record, result in results.items()
@@ -80,8 +83,9 @@ def vf_rows(runner, peers):
     held_s, true_s = sum(_vf_held(record, result) for record, result in results.items())
     yield "  labelled VF time with `vf` up", data, f"{held_s / true_s:.0%}", "", ""
     for task, alarms, total_s, alarmed_s, target in (
-        ("False VF outside labelled VT and noise", outside_vt, calm, calm_alarmed, "0.25 an hour"),
-        ("  those included", false, free, alarmed, ""),
+        ("False VF outside labelled VT", outside_vt, calm, calm_alarmed, "0.25 an hour"),
+        ("  outside labelled noise too", outside_noise, *sum(clean_seconds)[2:], ""),
+        ("  VT and noise included", false, free, alarmed, ""),
     ):
         count, hours = sum(map(len, alarms)), total_s / 3600
         ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"

@@ -49,6 +49,8 @@ def rows(runner, peers):
         hours = sum(result.duration_s for result in results) / 3600
         ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
         yield "False high VF, VT or asystole", database, ours, f"{target} an hour", ""
+        count = sum(len(result.high_spans("tachycardia", "bradycardia")) for result in results)
+        yield "  high rate alarms besides, which may be true", database, str(count), "", ""
     for database in ("cinc2017", "ctu_straps"):
         rated = [
             np.isin(t_s, runner.ecg(record).rated_s)

@@ -18,7 +18,6 @@ _NOISY_AFTER_S = 10.0
 _BLIND_S = 20.0  # with no beat seen for this long, noise could be hiding an arrest
 _REMOVED_S, _FITTING_S = 30.0, 20.0  # a strap that was off this long takes a while to put on
 _NO_HEART_S = 4.0
-_CALM_S = 5.0
 _SWING_MV, _THROWN_RISE = 0.5, 0.35
 _NO_BEAT_S = 4.0  # whatever the reason, a lead that shows no beat is not monitoring anyone
 _LEVELS = 80  # hops
@@ -37,7 +36,7 @@ class Quality:
     fitting_until_s: float = -math.inf  # it was off for long, and no beat has shown since
     nobody: bool = False  # quiet, and no heart has ever shown
     flat_s: float = 0.0
-    flat_could_be_heart: bool = False  # the flat line came straight after beats, undisturbed
+    flat_could_be_heart: bool = False  # the flat line did not follow a rail, hum or a gap
     # From 0 to 1: how badly the lead has lately been disturbed. One that has just been put on is.
     artefact: float = 0.8
     disturbed_hops: int = 0  # in a row
@@ -68,8 +67,7 @@ class Quality:
     def add(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:
         self._add_artefact(hop, usual, movement)
         if hop.fault == "flat" and not self.flat_s:
-            calm = hop.now_s - self.disturbed_s > _CALM_S or movement.collapsed
-            self.flat_could_be_heart = usual.known and calm and not self.dead
+            self.flat_could_be_heart = usual.known and not (self.dead or self.off)
         if hop.beats or hop.fibrillation > 0.5 or self.dead or self.any_beat_s > hop.seen_s:
             self.any_beat_s = hop.seen_s
         if any(beat.chance > 0.8 for beat in hop.beats):
@@ -80,6 +78,7 @@ class Quality:
         self.hum_s = self.hum_s + HOP_S if hop.fault == "hum" else 0.0
         lasted_s = self._lifeless_s
         dead = hop.fault in ("missing", "railed") or lasted_s >= _FLAT_S
+        dead = dead or (self.off and lasted_s > 0)  # from a rail to a flat line or hum
         if dead and not self.dead:
             self.dead_since_s = hop.now_s - max(lasted_s, HOP_S) - HOP_S
         if self.dead:
@@ -117,7 +116,7 @@ class Quality:
             self.nobody or (quiet_s >= _NO_HEART_S and not self.dead)
         )
         if self.off:
-            # A flat line at the baseline, even after a disturbance, might yet be a heart.
+            # A flat line at the baseline, even after a rail or a gap, might yet be a heart.
             doubt = self.flat_s > 0 and usual.known
             return {"lead_off": Condition("medium" if doubt else "low", self.dead_since_s)}
         if self.nobody:

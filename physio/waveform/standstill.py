@@ -11,6 +11,7 @@ from physio.waveform.resampling import HOP_S
 STANDSTILL_S = 3.75  # it is judged twice a second, so the alarm comes at 4 s on average
 # The wait that is added. Each is bounded, so none can hide a standstill that goes on.
 _WHILE_WALKING_S, _WHILE_HANDLED_S, _AFTER_ARTEFACT_S, _IN_DOUBT_S = 7.0, 3.0, 5.0, 6.0
+_AFTER_COLLAPSE_S = 10.0
 _TINY_MV = 0.25
 _BEATS_TO_END = 3
 
@@ -25,7 +26,14 @@ class Standstill:
     convincing: bool = False  # the network agrees, or there is next to no signal
     raised: bool = False
     could_be_off: bool = False  # it was raised on a lead that may have left the skin
-    beats: int = 0  # in a row, since it was raised
+    beats: int = 0  # usual ones in a row, since it was raised
+    clear_s: float | None = None  # the last beat that was beyond doubt
+
+    def follows_collapse(self, movement: Movement, now_s: float) -> bool:
+        """Someone has collapsed and shows no beat, whatever may be hiding one."""
+        if not movement.collapsed or self.clear_s is None:
+            return False
+        return now_s - self.clear_s >= _AFTER_COLLAPSE_S
 
     def is_due(self, movement: Movement, artefact: float) -> bool:
         """`artefact`, from 0 to 1, is how badly the lead has lately been disturbed."""
@@ -42,8 +50,13 @@ class Standstill:
         """`usual_mv` is the slope of the wearer's beats, and `end_s` that of the real samples."""
         step_s = min(HOP_S, max(end_s - hop.seen_s + HOP_S, 0.0))
         for beat in hop.beats:
+            if beat.is_clear:
+                self.clear_s = beat.t_s
             if _counts(beat, usual_mv):
-                self.beats = self.beats + 1 if self.quiet_s < STANDSTILL_S else 1
+                if self.quiet_s >= STANDSTILL_S:
+                    self.beats = 0
+                if beat.is_clear and beat.likeness > 0.8:  # as chest compressions are not
+                    self.beats += 1
                 self.raised = self.raised and self.beats < _BEATS_TO_END
                 self.quiet_s = hop.seen_s - beat.t_s - HOP_S
                 if not self.raised:

@@ -160,3 +160,38 @@ def test_an_arrest_gives_way_to_a_lead_that_stays_off():
 def test_the_noise_of_putting_a_strap_back_on_makes_no_sound():
     mv = np.concatenate([strap(15), np.full(40 * HZ, np.nan), handling(14), strap(10)])
     assert {priority for _, priority in alarms(mv, HZ)} == {"low"}
+
+
+@pytest.mark.parametrize("contact", [None, True])
+def test_a_flat_line_after_a_turn_in_bed_sounds(contact):
+    monitor = EcgMonitor(HZ, movement=Movement(handled=True))
+    monitor.feed(np.concatenate([strap(15), np.zeros(10 * HZ)]), contact=contact)
+    assert high(monitor.active) == ["asystole"]
+    assert monitor.could_be_off
+
+
+@pytest.mark.parametrize("cover", [40 * quiet(30), wave(30, 50, 1.0)], ids=["noise", "hum"])
+def test_after_a_collapse_nothing_hides_a_heart_that_shows_no_beat(cover):
+    monitor = EcgMonitor(HZ)
+    monitor.feed(strap(15), contact=True)
+    monitor.movement = Movement(collapsed=True)
+    monitor.feed(cover, contact=True)
+    (episode,) = (e for e in monitor.active if e.priority == "high")
+    assert episode.kind == "asystole"
+    assert episode.raised_s < 27
+
+
+def test_a_fall_long_after_the_strap_came_off_is_no_arrest():
+    monitor = EcgMonitor(HZ)
+    monitor.feed(np.concatenate([strap(15), wave(30, 50, 1.0)]))
+    monitor.movement = Movement(collapsed=True)
+    assert high(monitor.feed(wave(15, 50, 1.0)).episodes) == []
+
+
+@pytest.mark.parametrize("sharpness", [1, 3, 8])
+def test_asystole_holds_through_compressions_until_the_usual_beat_is_back(sharpness):
+    compressions = 1.5 * np.abs(wave(30, 110 / 120, 1)) ** (2 * sharpness) + quiet(30)
+    mv = np.concatenate([strap(25, asystole=(15, 25)), compressions, strap(15)])
+    spans = [(e.raised_s, e.end_s) for e in watch(mv, HZ)[1] if e.kind in ("asystole", "vf")]
+    assert all(any(on <= t <= (off or 70) for on, off in spans) for t in range(20, 55))
+    assert all(off is not None for _, off in spans)

@@ -68,11 +68,11 @@ def test_a_minute_at_a_rail_is_an_electrode_alarm_and_recovery_takes_seconds(rai
 @pytest.mark.parametrize(
     "loose",
     [
-        np.concatenate([hiss(2, 2.0), np.zeros(4500)]),
+        np.concatenate([np.full(750, 5.0), np.zeros(4250)]),
         2 * np.sin(2 * np.pi * 50 * np.arange(5000) / 250),
         1.65 * np.sign(np.sin(2 * np.pi * 5 * np.arange(5000) / 250 + 0.1)),
     ],
-    ids=["flat after handling", "mains", "rail to rail"],
+    ids=["flat after a rail", "mains", "rail to rail"],
 )
 def test_a_loose_electrode_is_neither_an_arrest_nor_silence(loose):
     assert [kind for kind, _ in alarms(np.concatenate([ecg(20), loose]))] == ["lead_off"]
