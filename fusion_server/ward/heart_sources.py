@@ -17,6 +17,7 @@ from physio.monitor import EcgMonitor, RrMonitor
 _NONE = np.empty(0)
 _VERDICT_LASTS_S = 12.0  # they come every 5 s
 _RR_GAP_S = 2.0
+_SLIPPED_S = 10.0  # a fall or chest compressions can lift a strap off the skin for this long
 _MOST_PER_PACKET_S = 2.0
 _FROZEN_S = 900.0  # of intervals that are all exactly the same
 FINDINGS_LAST_S = 30.0  # silence does not end a finding before the link alarm takes over
@@ -105,6 +106,7 @@ class Strap(Source):
     unchanged_s: float = 0.0
     holes: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=32))
     contact: Contact = None  # as the strap last reported it
+    off_since: float | None = None
     rate: SentRate = field(default_factory=SentRate)
     file_ended_at: float = -math.inf  # when the last of its device's files came to an end
 
@@ -174,7 +176,19 @@ class Strap(Source):
         self.unchanged_s = self.unchanged_s + self.batch_s if unchanged else 0.0
         self.last_ms = float(rr.ms[-1])
         self.hear(self.beat_at, now)
-        return self.monitor.feed(rr_s, contact=rr.contact)
+        return self.monitor.feed(rr_s, contact=self._weigh_contact(rr.contact, now))
+
+    def _weigh_contact(self, contact: Contact, now: float) -> Contact:
+        """A short loss of contact ends no arrest, and does not make the strap one on nobody."""
+        if contact is not False:
+            self.off_since = None
+            return contact
+        self.off_since = self.off_since or now
+        if now - self.off_since < _SLIPPED_S or self.monitor.movement.collapsed:
+            return None if self.monitor.is_arrested() else False
+        self.monitor.lose_heart()
+        self.silent_s = 0.0
+        return False
 
     def wait(self, now: float, *, contact: Contact) -> Findings:
         """A packet with no beat. Only time through which packets kept coming counts as silence.
@@ -186,11 +200,14 @@ class Strap(Source):
         if now - self.heard_at > FINDINGS_LAST_S:
             self.silent_s = 0.0
         since_s = now - (self.heard_at if self.silent_s else self.beat_at)
-        same = contact is not False and self.monitor.worn
-        self.silent_s = self.silent_s + min(since_s, _MOST_PER_PACKET_S) if same else 0.0
+        contact = self._weigh_contact(contact, now)
+        if contact is not False and self.monitor.worn:
+            self.silent_s += min(since_s, _MOST_PER_PACKET_S)
         self.hear(now, now)
         findings = self.monitor.feed(_NONE, contact=contact)
         paced, collapsed = self.monitor.settings.pacemaker, self.monitor.movement.collapsed
         lifeless_s = self.rate.lifeless_s(now, self.beat_at, paced=paced, collapsed=collapsed)
+        if "asystole" in self.active:  # only beats end it
+            lifeless_s = math.inf
         findings.episodes += self.monitor.wait(min(self.silent_s, lifeless_s)).episodes
         return findings

@@ -189,7 +189,27 @@ class Heart:
                 causes += self._causes(source, source.active)
                 if source.device in working and not source.is_readable(now):
                     causes = [cause for cause in causes if cause.device != source.device]
+            causes += self._through_noise(now)
         return causes + self._stopped_waveforms(now)
+
+    def _through_noise(self, now: float) -> list[Cause]:
+        """What a strap's intervals show under its noisy ECG, and noise does not bring about."""
+        if any(s.is_readable(now) for s in self.sources.values() if not isinstance(s, Strap)):
+            return []
+        causes = []
+        for strap in self.sources.values():
+            if not (isinstance(strap, Strap) and strap.is_live(now)):
+                continue
+            if self._is_vetoed(strap, now) and not self._is_off(strap, now):
+                regular = strap.monitor.rhythm.rates.is_regular(8)
+                found = {
+                    kind: priority
+                    for kind, priority in strap.active.items()
+                    if priority == "high"
+                    if self.movement.collapsed or (regular and kind != "asystole")
+                }
+                causes += self._causes(strap, found)
+        return causes
 
     def _stopped_waveforms(self, now: float) -> list[Cause]:
         """A strap that goes on giving beats, which show less than its ECG did."""
@@ -308,7 +328,6 @@ class Heart:
                 continue
             stopped = kind == AlarmKind.ASYSTOLE
             in_doubt = stopped and _may_be_off(source)
-            removable = in_doubt or (stopped and isinstance(source, Strap))
             causes.append(
                 Cause(
                     kind=kind,
@@ -319,7 +338,7 @@ class Heart:
                     late=late,
                     data_at=source.data_at if late else None,
                     detail=MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind),
-                    could_be_removal=removable and not self.movement.collapsed,
+                    could_be_removal=in_doubt and not self.movement.collapsed,
                 )
             )
         return causes

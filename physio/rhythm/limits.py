@@ -4,7 +4,8 @@ from physio.findings import Priority
 from physio.rhythm.movement import Movement
 from physio.settings import Settings
 
-_SLOWEST_AF_BPM, _FASTEST_AF_BPM = 30.0, 200.0  # between these, AF alone seldom stops the flow
+_AF_BPM = (30.0, 200.0)  # between these, AF alone seldom stops the flow
+_STILL_AF_BPM = (33.0, 170.0)  # someone who does not stir may be asleep, or unconscious
 _FASTEST_EFFORT_BPM = 180.0
 EFFORT_LASTS_S = 120.0
 
@@ -20,8 +21,9 @@ def extreme_priority(
         return "high"
     slow = bpm < settings.low_bpm
     if in_af:
-        lowest_bpm = min(_SLOWEST_AF_BPM, settings.extreme_low_bpm)
-        highest_bpm = max(_FASTEST_AF_BPM, settings.extreme_high_bpm)
+        slowest_bpm, fastest_bpm = _STILL_AF_BPM if movement.still else _AF_BPM
+        lowest_bpm = min(slowest_bpm, settings.extreme_low_bpm)
+        highest_bpm = max(fastest_bpm, settings.extreme_high_bpm)
         return "medium" if movement.walking or lowest_bpm <= bpm <= highest_bpm else "high"
     effort = (walked or movement.walking) and not slow and bpm < _FASTEST_EFFORT_BPM
     return "medium" if effort else "high"

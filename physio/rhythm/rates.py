@@ -20,6 +20,8 @@ from physio.settings import Settings
 PAUSE_S = 3.0
 _AF_PAUSE_S = 5.0  # shorter ones are common in AF, above all in sleep
 _BUSY_RR_S, _QUICKENED = 0.75, 0.9  # straps lose beats in movement, which leaves the heart quick
+_REGULAR = 1.15
+_FLUTTER_BPM = 165.0  # up to here, a regular rate in someone with AF is most often flutter
 _EFFORT_RR_S = 0.6
 _SLOW_INTERVALS, _FAST_INTERVALS = 4, 16  # 5 beats and 17
 _EARLY_INTERVALS = 9  # a medium alarm needs fewer, if they are all beyond the extreme limit
@@ -65,6 +67,11 @@ class Rates:
         elif len(rr_s) > 4:  # one missed or extra beat must not move the number
             rr_s = sorted(rr_s)[1:-1]
         return 60 * len(rr_s) / sum(rr_s)
+
+    def is_regular(self, count: int) -> bool:
+        """Whether the last `count` intervals are nearly alike, as AF's and noise's are not."""
+        rr_s = list(self.rr_s)[-count:]
+        return len(rr_s) == count and max(rr_s) < _REGULAR * min(rr_s)
 
     def interrupt(self) -> None:
         self.rr_s.clear()
@@ -195,7 +202,9 @@ class Rates:
         if priority == "medium" and not calling and self._may_be_habit(t_s, settings):
             if not due:
                 return
-            if not self.announced.is_news(kind, t_s, beyond_bpm, _WORSE_BPM[kind]):
+            lately_bpm = 60 / (self.lately_rr_s or self.rr_s[-1])
+            bearable = settings.extreme_low_bpm < lately_bpm < settings.extreme_high_bpm
+            if bearable and not self.announced.is_news(kind, t_s, beyond_bpm, _WORSE_BPM[kind]):
                 priority = "low"
         if priority != "low":
             self.announced.note(kind, t_s, beyond_bpm)
@@ -212,6 +221,9 @@ class Rates:
         """From a strap, a rate just past an extreme limit is high only if it jumped or stays."""
         in_af = settings.known_af or (self.found_af and self.movement.active)
         walked = t_s - self.walked_s < EFFORT_LASTS_S
+        slow = bpm < settings.low_bpm
+        if self.is_regular(8 if slow else _FAST_INTERVALS) and (slow or bpm > _FLUTTER_BPM):
+            in_af = False
         if in_af and self.lately_rr_s and bpm > settings.high_bpm:  # a burst is not its rate
             bpm = min(bpm, max(60 / self.lately_rr_s, settings.high_bpm))
         priority = extreme_priority(bpm, settings, self.movement, in_af=in_af, walked=walked)

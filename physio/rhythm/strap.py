@@ -18,6 +18,7 @@ _PAUSE_S, _STANDSTILL_S, _ENDED_STANDSTILL_S = 4.0, 8.0, 15.0
 _MOVING_S = 3.0  # more, while the wearer moves
 _WALKED_ON_S = 20.0  # nobody walks this long with no heartbeat, so the strap has lost the skin
 _RUN = 12  # intervals that show VF or VT
+_VF_HELD_S = 60.0  # a strap undercounts VF, so only regular beats or standstill end it sooner
 _REGULAR = 0.08  # the spread of the middle half of VT's intervals, over their median
 _VF_BPM, _VT_BPM = 220.0, 180.0
 _FAULTS, _FAULTS_WITHIN_S = 3, 30.0
@@ -47,7 +48,7 @@ class RrMonitor:
         findings, worn = Findings(), contact is not False
         if worn != self.worn:
             self.worn, self.silent_s = worn, 0.0
-            self._lose_heart()
+            self.forget_findings()
             self._decide(findings)
         for interval_s in rr_s.tolist():
             self.elapsed_s += interval_s if 0 < interval_s < _LONGEST_S else 0.0
@@ -81,23 +82,23 @@ class RrMonitor:
         findings = Findings()
         if self.worn:
             self.silent_s = silent_s
-            if self.movement.walking and silent_s > _WALKED_ON_S and not self._is_arrested():
-                self._lose_heart()
+            if self.movement.walking and silent_s > _WALKED_ON_S and not self.is_arrested():
+                self.lose_heart()
             self._decide(findings)
         return findings
 
     def reading(self) -> Reading:
-        if self._is_arrested():
+        if self.is_arrested():
             return Reading(scd="danger")
         if self.silent_s > _PAUSE_S:
             return Reading(scd=self.scd) if self.scd != "none" else Reading()
         bpm = self.rhythm.rates.bpm
         return Reading() if bpm is None else Reading(heart_rate=bpm, scd=self.scd)
 
-    def _is_arrested(self) -> bool:
+    def is_arrested(self) -> bool:
         return any(kind in self.episodes.active for kind in ARRESTS)
 
-    def _lose_heart(self) -> None:
+    def lose_heart(self) -> None:
         """Until beats come again, silence means that the strap is on nobody."""
         self.rhythm = RhythmWatch(Rates(strap=True, announced=self.rhythm.rates.announced))
         self.shown, self.racing_s = {}, None
@@ -123,6 +124,8 @@ class RrMonitor:
         if self.broken:
             self.rhythm.add(now_s - interval_s, None, self.settings, sure=True, ventricular=False)
         kind = self.rhythm.add(now_s, interval_s, self.settings, sure=True, ventricular=False)
+        if "vf" in self.shown and rates.is_regular(8) and 0.4 < interval_s < 1.5:
+            del self.shown["vf"]
         self._judge_run(list(rates.rr_s)[-_RUN:])
         if self.broken or interval_s >= _PAUSE_S:
             kind = "doubtful"
@@ -138,10 +141,10 @@ class RrMonitor:
         self.racing_s = self.racing_s or self.elapsed_s
         since_s = self.racing_s - sum(run_s)
         doubtful = (self.movement.active or self.settings.known_af) and not self.movement.collapsed
-        if self.movement.walking and kind == "vf" and not self._is_arrested():
+        if self.movement.walking and kind == "vf" and not self.is_arrested():
             self._show("noisy", Condition("low", since_s), 10.0)
         elif self.elapsed_s - self.racing_s >= (_MOVING_S if doubtful else 0.0):
-            self._show(kind, Condition("high", since_s), 4.0)
+            self._show(kind, Condition("high", since_s), _VF_HELD_S if kind == "vf" else 4.0)
 
     def _racing_kind(self, run_s: list[float]) -> str | None:
         """AF can be as fast as VT, but is never as regular."""
@@ -167,6 +170,8 @@ class RrMonitor:
             found, stopped = {"lead_off": Condition("low", self.elapsed_s)}, False
         elif self._has_stood_still():
             found["asystole"] = Condition("high", self.elapsed_s)
+            found.pop("vf", None)
+            self.shown.pop("vf", None)
         racing = sum(list(self.rhythm.rates.rr_s)[-4:]) < 4 * 60 / _VT_BPM
         if racing and not self.settings.known_af and "tachycardia" not in self.episodes.active:
             found.pop("tachycardia", None)  # a few beats more will show VT or VF

@@ -67,7 +67,7 @@ def in_af(*parts):
 def test_fast_af_calls_the_nurse_once_and_again_if_it_gets_worse():
     calm = irregular(400, 80)
     assert in_af(calm, irregular(25, 165), calm) == []
-    found = in_af(*[part for bpm in (150, 150, 190) for part in (calm, irregular(120, bpm))])
+    found = in_af(*[part for bpm in (135, 135, 170) for part in (calm, irregular(400, bpm))])
     assert [priority for _, priority in found] == ["medium", "low", "medium"]
 
 
@@ -103,3 +103,22 @@ def test_a_second_pause_is_low_if_it_leaves_the_heart_quicker_as_movement_does(a
 @pytest.mark.parametrize(("after_s", "priority"), [(0.5, "low"), (1.0, "medium")])
 def test_a_hole_in_effort_is_low_but_a_pause_that_ends_a_fast_rhythm_is_not(after_s, priority):
     assert alarms(np.full(60, 0.52), [5.0], np.full(10, after_s)) == [("pause", priority)]
+
+
+@pytest.mark.parametrize(("bpm", "kind"), [(31, "bradycardia"), (175, "tachycardia")])
+def test_a_regular_extreme_rate_is_not_af_and_is_high_every_time(bpm, kind):
+    spell = [irregular(400, 80), np.full(bpm, 60 / bpm)]
+    assert in_af(*spell, *spell) == [(kind, "high")] * 2
+
+
+def test_af_that_stays_past_an_extreme_limit_sounds_every_time():
+    spell = [irregular(400, 80), irregular(150, 155)]
+    assert in_af(*spell, *spell) == [("tachycardia", "medium")] * 2
+
+
+def test_vf_that_the_strap_undercounts_ends_only_on_regular_beats():
+    monitor = RrMonitor()
+    monitor.feed(np.concatenate([RESTING, np.full(20, 0.2), irregular(20, 120)]))
+    assert named(monitor.active) == [("vf", "high")]
+    monitor.feed(RESTING[:10])
+    assert monitor.active == []

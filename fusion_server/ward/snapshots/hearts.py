@@ -29,6 +29,8 @@ class SentRateSnapshot(Struct, frozen=True, kw_only=True):
     unbroken_s: float
     has_been_steady: bool
     skips_beats: bool
+    rises: int = 0
+    falls: int = 0
 
 
 class StrapSnapshot(Struct, tag="strap", frozen=True, kw_only=True):
@@ -40,6 +42,7 @@ class StrapSnapshot(Struct, tag="strap", frozen=True, kw_only=True):
     contact: bool | None = None
     rate: SentRateSnapshot | None = None
     file_ended_at: float = -math.inf
+    off_since: float | None = None
 
 
 class SourceSnapshot(Struct, frozen=True, kw_only=True):
@@ -96,6 +99,7 @@ def _snapshot_analysis(source: Source) -> LeadSnapshot | StrapSnapshot | None:
             contact=source.contact,
             rate=convert(source.rate, SentRateSnapshot, from_attributes=True),
             file_ended_at=source.file_ended_at,
+            off_since=source.off_since,
         )
     return None
 
@@ -118,6 +122,7 @@ def _restore_source(heart: Heart, saved: SourceSnapshot) -> Source:
                 silent_s=strap.monitor.silent_s,
                 contact=strap.contact,
                 file_ended_at=strap.file_ended_at,
+                off_since=strap.off_since,
             )
             if strap.rate:
                 source.rate = convert(strap.rate, SentRate, from_attributes=True)

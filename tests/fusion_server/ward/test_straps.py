@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from domain.alarm_kinds import MAY_BE_THE_STRAP
-from domain.alarms import Alarm
+from domain.alarms import Alarm, SetAbsence
 from domain.controls import Configure, Ended, Restore, Tick
 from domain.events import Status
 from domain.inputs import Stamped, decode_input, encode_input
@@ -204,3 +204,36 @@ def test_an_ecg_that_stops_in_vf_and_returns_in_sinus_rhythm_raises_nothing_new(
     strap.now += 180
     assert strap.send(8, bpm=0, mv=heart(8, ECG_HZ)) == []
     assert strap.status().scd == "none"
+
+
+@pytest.mark.parametrize("pacemaker", [False, True])
+def test_one_tick_of_a_held_rate_neither_hides_nor_ends_an_asystole(pacemaker):
+    strap = Worn(True, pacemaker=pacemaker)
+    strap.send(20, 1000, bpm=60)
+    assert strap.send(4, bpm=60) + strap.send(10, bpm=61) == [("asystole", "high")]
+    strap.send(20, bpm=wavering(62))
+    assert of(Alarm, strap.events)[-1].ended_at is None
+
+
+@pytest.mark.parametrize("after_s", [2, 12])
+def test_a_moment_without_contact_cancels_no_arrest(after_s):
+    strap = Worn(True)
+    strap.send(20, 800)
+    for strap.contact, seconds in ((True, after_s), (False, 2), (True, 10)):
+        strap.send(seconds)
+    assert [a.ended_at for a in of(Alarm, strap.events) if a.kind == "asystole"][-1] is None
+
+
+@pytest.mark.parametrize(("rr_ms", "kind"), [(2400, "bradycardia"), (300, "vt")])
+def test_a_regular_extreme_rate_is_heard_through_a_noisy_ecg(rr_ms, kind):
+    strap, noise = Worn(), np.random.default_rng(0).normal(0, 1, 25 * ECG_HZ)
+    strap.send(12, 833, mv=heart(12, ECG_HZ))
+    assert (kind, "high") in strap.send(25, rr_ms, mv=noise)
+
+
+def test_a_wash_excuses_no_silence_from_a_strap_that_feels_the_skin():
+    strap = Worn(True)
+    strap.send(20, 800)
+    wash = SetAbsence(person="strap", absence="washing", since=strap.now, until=strap.now + 900)
+    strap.ward.feed(strap.now, wash)
+    assert strap.send(10) == [("asystole", "high")]
