@@ -23,6 +23,13 @@ WORDS = {
     "Place not known": "位置不明",
     "{name} is going": "{name} 正在前往",
     "{name} is there": "{name} 已到場",
+    "Alarm": "警報",
+    "Answered": "已回應",
+    "Look at a Wardwatch screen. This route is public, so it says no more.": (
+        "請查看 Wardwatch 螢幕。此管道是公開的，因此不提供細節。"
+    ),
+    "Your answer was not taken. Look at the alarm again.": "您的回應未被接受，請重新查看警報。",
+    "The ward did not confirm your answer. Try again.": "護理站未確認您的回應，請再試一次。",
     "Closed": "已結案",
     "The alarm of {at} is closed.": "{at} 的警報已結案。",
     "{count} alarms": "{count} 則警報",

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from domain.alarms import FAMILY, Alarm
 from domain.broker import AlarmNews
 from fusion_server.notify import chinese
+from fusion_server.notify.coverage import can_link
 from fusion_server.notify.message import Button, Message
 from fusion_server.notify.ntfy_address import ntfy_address
 from fusion_server.notify.positions import Positions
 from fusion_server.notify.tickets import LASTS_S, Shown, Ticket, write_ticket
 from fusion_server.notify.wording import Wording
 from fusion_server.runner.hub import Hub
+from fusion_server.store.accounts import list_accounts
 from fusion_server.store.care_log import Entry, entries_of
 from fusion_server.store.message_keys import load_keys
 from fusion_server.store.message_routes import Route
@@ -39,7 +41,6 @@ class Composer:
         recipient: str = "",
         *,
         call: int | None = None,
-        rings_again: bool = True,
     ) -> Message:
         alarm, site, wording = news.alarm, self._hub.site, self._wording(route)
         if not tells_staff(route):
@@ -48,16 +49,16 @@ class Composer:
             return Message(
                 title=title, body=body, loudness=alarm.priority, recipient=recipient, news=news
             )
-        private = _is_private(route)
-        title, body = wording.for_staff(news, self.positions.of(alarm, site) if private else None)
+        if not _is_private(route):
+            return self._discreet(route, alarm, recipient)
+        title, body = wording.for_staff(news, self.positions.of(alarm, site))
         if not alarm.is_open:
             title, body = wording.closed(news)
         elif alarm.acknowledged_at is not None:
-            answer = self.answer_to(alarm)
-            title = wording.answered_title(news, answer.author if answer else None)
+            title = wording.answered_title(news, self.answerer(alarm))
         calling = alarm.is_open and alarm.acknowledged_at is None
         shown = Shown(alarm.id, alarm.revision, alarm.t)
-        ticket = self._ticket(route, recipient, shown) if private and alarm.is_open else None
+        ticket = self._ticket(route, recipient, shown) if alarm.is_open else None
         return Message(
             title=title,
             body=body,
@@ -65,22 +66,23 @@ class Composer:
             recipient=recipient,
             news=news,
             call=call or alarm.revision,
-            rings_again=rings_again,
-            ward_url=route.ward_url or self.own_url,
+            ward_url=self._ward_url(route),
             link=f"/answer#{ticket}" if ticket else None,
             link_label=wording.say("Open"),
-            button=_button(wording.say("I'm going"), ticket) if calling else None,
+            button=_button(wording, "I'm going", ticket) if calling else None,
         )
 
     def about_several(self, route: Route, calls: Sequence[AlarmNews], recipient: str) -> Message:
         """It has no button: each alarm needs its own answer."""
+        if not _is_private(route):
+            return self._discreet(route, calls[0].alarm, recipient)
         title, body = self._wording(route).listed(calls)
         return Message(
             title=title,
             body=body,
             loudness=calls[0].alarm.priority,
             recipient=recipient,
-            ward_url=route.ward_url or self.own_url,
+            ward_url=self._ward_url(route),
             link="/",
             link_label=self._wording(route).say("Open"),
         )
@@ -96,10 +98,10 @@ class Composer:
             body=body,
             loudness="high",
             recipient=recipient,
-            ward_url=route.ward_url or self.own_url,
+            ward_url=self._ward_url(route),
             link=f"/answer#{ticket}" if ticket else None,
             link_label=wording.say("Open"),
-            button=_button(wording.say("It rang"), ticket),
+            button=_button(wording, "It rang", ticket),
         )
 
     def answer_to(self, alarm: Alarm) -> Entry | None:
@@ -114,6 +116,24 @@ class Composer:
         ]
         return answers[-1] if answers else None
 
+    def answerer(self, alarm: Alarm) -> str | None:
+        """A wall display's account is nobody."""
+        answer = self.answer_to(alarm)
+        walls = {account.name for account in list_accounts(self._hub.db) if account.role == "wall"}
+        return answer.author if answer and answer.author not in walls else None
+
+    def _discreet(self, route: Route, alarm: Alarm, recipient: str) -> Message:
+        title, body = self._wording(route).discreet(alarm)
+        calling = alarm.is_open and alarm.acknowledged_at is None
+        loudness = alarm.priority if calling else None
+        return Message(title=title, body=body, loudness=loudness, recipient=recipient)
+
+    def _ward_url(self, route: Route) -> str:
+        """A link to loopback would lead a phone to itself, so it never leaves this machine."""
+        if route.ward_url:
+            return route.ward_url
+        return self.own_url if can_link(self.own_url, route) else ""
+
     def _wording(self, route: Route) -> Wording:
         if route.language == "en":
             return Wording(self._hub.site)
@@ -124,11 +144,18 @@ class Composer:
         return write_ticket(self.keys.buttons, ticket, route)
 
 
-def _button(label: str, ticket: str | None) -> Button | None:
-    return Button(label, f"/api/answers/{ticket}") if ticket else None
+def _button(wording: Wording, label: str, ticket: str | None) -> Button | None:
+    if ticket is None:
+        return None
+    return Button(
+        label=wording.say(label),
+        path=f"/api/answers/{ticket}",
+        if_refused=wording.say("Your answer was not taken. Look at the alarm again."),
+        if_unconfirmed=wording.say("The ward did not confirm your answer. Try again."),
+    )
 
 
 def _is_private(route: Route) -> bool:
-    """A stored route that reaches the public service by mistake gets no ticket and no GPS."""
+    """A stored route that reaches the public service by mistake is told nothing of anyone."""
     address = ntfy_address(route)
     return address is None or not address.public_unasked

@@ -43,6 +43,8 @@ log = logging.getLogger(__name__)
 
 _HEARTBEAT_S = 60.0
 _LONGEST_WAIT_S = 30.0
+_HIGH_RETRY_S = 2.0
+_HIGH_PRESSES_S = 600.0  # so that an address that is always refused is not tried that often all day
 _GIVE_UP_S = 24 * 3600.0
 _UNPLANNED_S = 3.0
 _TURN_S = 2.0  # then the outbox is read again, in case something graver has come
@@ -158,12 +160,15 @@ class Courier:
             waiting: list[Delivery] = []
             with suppress(SQLAlchemyError):
                 self._routes, waiting = await asyncio.to_thread(self._load)
+            self._count_phones()
             for route in self._routes:
                 lane = self._lanes.setdefault(route.id, _Lane())
                 mine = [delivery for delivery in waiting if delivery.route == route.id]
                 if lane.is_busy():
                     continue
                 lane.keep_only(mine)
+                if any(map(self._presses, mine)):
+                    lane.due = min(lane.due, time.monotonic() + _HIGH_RETRY_S)
                 if not lane.is_due():  # only what has failed waits, never a new alarm
                     mine = lane.not_waiting(mine)
                 elif route.kind == "heartbeat" and self._hub.ward.running:
@@ -182,6 +187,17 @@ class Courier:
         self._ntfy = {route.id: ntfy_address(route) for route in routes}
         to_staff = {route.id for route in routes if tells_staff(route)}
         return routes, [d for d in waiting if not (d.route in to_staff and self._lacks_author(d))]
+
+    def _count_phones(self) -> None:
+        addresses = [address for address in self._ntfy.values() if address]
+        for server in {address.server for address in addresses}:
+            same = [address for address in addresses if address.server == server]
+            self._allowances[server].phones = sum(len(address.topics) for address in same)
+            self._allowances[server].exempt = any(address.exempt for address in same)
+
+    def _presses(self, delivery: Delivery) -> bool:
+        is_recent = self._hub.now() - delivery.queued_at < _HIGH_PRESSES_S
+        return is_recent and urgency(delivery) <= Urgency.HIGH_CALL
 
     def _lacks_author(self, delivery: Delivery) -> bool:
         if self._hub.now() - delivery.queued_at > _AUTHOR_WAIT_S:
@@ -271,10 +287,7 @@ class Courier:
         first = batch[0]
         if len(batch) > 1:
             return self.composer.about_several(route, [d.news for d in batch], first.recipient)
-        rings_again = first.call == first.revision and first.edition == 0
-        return self.composer.about_alarm(
-            route, first.news, first.recipient, call=first.call, rings_again=rings_again
-        )
+        return self.composer.about_alarm(route, first.news, first.recipient, call=first.call)
 
     async def _send(self, route: Route, compose: Callable[[], Message]) -> None:
         address = self._ntfy.get(route.id)
@@ -284,7 +297,7 @@ class Courier:
         try:
             await self._in_thread(lambda: send(route, compose(), site, key))
         except RateLimited:
-            allowance.spend(time.monotonic(), math.inf)
+            allowance.note_refusal(time.monotonic())
             raise
         except PhoneGone:
             self._gone_at[route.name] = self._hub.now()

@@ -10,6 +10,8 @@ from domain.broker import AlarmNews
 class Button:
     label: str
     path: str  # a POST to it is the answer
+    if_refused: str
+    if_unconfirmed: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +22,6 @@ class Message:
     recipient: str = ""
     news: AlarmNews | None = None  # None unless it is about one alarm
     call: int | None = None  # as in the outbox
-    rings_again: bool = True  # false if it only takes the place of a message that has rung
     ward_url: str = ""  # where `link` and `button` lead; empty if that is not known
     link: str | None = None  # a path
     link_label: str = ""

@@ -21,6 +21,7 @@ class NtfyAddress:
     public_unasked: bool
     authorization: str | None
     verifies: bool  # the server's certificate
+    exempt: bool  # from the rate limit, as the address says
     least_priority: int
     tags: tuple[str, ...]
     email: str | None
@@ -29,7 +30,8 @@ class NtfyAddress:
         if self.public_unasked:
             return (
                 "This address would send residents' names to the public service ntfy.sh. "
-                f"For your own server, write {_EXAMPLE}. For the public one, add ?mode=cloud."
+                f"For your own server, write {_EXAMPLE}. "
+                "For the public one, write ntfy://ntfy.sh/TOPIC."
             )
         if self.lost_a_topic or not self.topics:
             return (
@@ -53,8 +55,10 @@ def _parse(url: str) -> NtfyAddress | None:
         return None
     parts = urlsplit(url)
     query = {name.lower(): values[-1] for name, values in parse_qs(parts.query).items()}
-    public = service.mode == "cloud"
-    asked = parts.hostname == _PUBLIC_HOST or query.get("mode", "").lower() == "cloud"
+    names_it = (parts.hostname or "").rstrip(".") == _PUBLIC_HOST
+    public = service.mode == "cloud" or names_it
+    # With a path as well, what stands before it was meant as a server.
+    asked = names_it or (query.get("mode", "").lower() == "cloud" and not parts.path.strip("/"))
     own_server = f"{'https' if service.secure else 'http'}://{service.host}"
     own_server += f":{service.port}" if service.port else ""
     named = unquote(f"{parts.path}/{query.get('to', '')}").replace(",", "/").split("/")
@@ -65,6 +69,7 @@ def _parse(url: str) -> NtfyAddress | None:
         public_unasked=public and not asked,
         authorization=_authorization(service),
         verifies=service.verify_certificate,
+        exempt=query.get("exempt", "").lower() == "yes",
         least_priority=_PRIORITIES[service.priority],
         tags=tuple(filter(None, query.get("xtags", query.get("tags", "")).split(","))),
         email=service.email,

@@ -26,13 +26,14 @@ class Urgency(IntEnum):
     LESSER_NEWS = 4
 
 
-_LEAVES = {  # of the allowance
-    Urgency.ARREST: 0,
+_NEEDS = {  # of the allowance, beyond what is kept for an arrest
     Urgency.HIGH_CALL: 10,
     Urgency.HIGH_NEWS: 5,
     Urgency.LESSER_CALL: 25,
     Urgency.LESSER_NEWS: 30,
 }
+_LIST_NEEDS = {Urgency.HIGH_CALL: 1, Urgency.LESSER_CALL: 5}
+_MOST_KEPT = 20
 
 
 def urgency(delivery: Delivery) -> Urgency:
@@ -58,6 +59,9 @@ def gravest_first(waiting: Sequence[Delivery]) -> list[Delivery]:
 class Allowance:
     """How many more requests one server is thought to take. Its routes share this."""
 
+    phones: int = 1  # a request for each is kept for an arrest
+    exempt: bool = False
+    _has_refused: bool = False
     _left: float = _BURST
     _counted_at: float = -math.inf
 
@@ -67,8 +71,17 @@ class Allowance:
     def spend(self, now: float, requests: float = 1) -> None:
         self._left, self._counted_at = max(self.left(now) - requests, 0.0), now
 
+    def note_refusal(self, now: float) -> None:
+        """Whatever its address says, this server has a limit."""
+        self._left, self._counted_at, self._has_refused = 0.0, now, True
+
+    def spare(self, now: float) -> float:
+        if self.exempt and not self._has_refused:
+            return math.inf
+        return self.left(now) - min(self.phones, _MOST_KEPT)
+
     def covers(self, need: Urgency, now: float) -> bool:
-        return self.left(now) >= _LEAVES[need]
+        return need is Urgency.ARREST or self.spare(now) >= _NEEDS[need]
 
 
 def next_batch(
@@ -82,8 +95,8 @@ def next_batch(
         need = urgency(delivery)
         if allowance.covers(need, now):
             return [delivery]
-        may_list = delivery.recipient not in just_listed
-        if need is Urgency.HIGH_CALL or (need is Urgency.LESSER_CALL and may_list):
+        may_list = need is Urgency.HIGH_CALL or delivery.recipient not in just_listed
+        if may_list and allowance.spare(now) >= _LIST_NEEDS.get(need, math.inf):
             calls = [
                 other
                 for other in waiting

@@ -46,7 +46,7 @@ def push(route: Route, message: Message, key: bytes) -> None:
         "body": message.body,
         "tag": tag,
         "silent": message.loudness is None,
-        "renotify": message.loudness is not None and message.rings_again,
+        "call": message.call,
         "link": message.link or "/",
         "button": message.button,
     }

@@ -71,6 +71,14 @@ class Wording:
         body = self.say("The alarm of {at} is closed.", at=self._clock(news.alarm.raised_at))
         return self._after(self.say("Closed"), news), body
 
+    def discreet(self, alarm: Alarm) -> tuple[str, str]:
+        """For a channel that strangers can read."""
+        state = f"{_MARKS[alarm.priority]} {self.say('Alarm')}"
+        if not alarm.is_open or alarm.acknowledged_at is not None:
+            state = self.say("Answered" if alarm.is_open else "Closed")
+        body = "Look at a Wardwatch screen. This route is public, so it says no more."
+        return _joined(state, self._clock(alarm.raised_at)), self.say(body)
+
     def listed(self, calls: Sequence[AlarmNews]) -> tuple[str, str]:
         """Several alarms in one message. The gravest comes first."""
         lines = (_joined(self._title(news), self._qualified(place(news))) for news in calls)

@@ -90,10 +90,11 @@ class Messages:
             )
             for delivery in await asyncio.to_thread(recent_deliveries, self._db, _SENT_SHOWN)
         ]
+        own_url = self._courier.composer.own_url if self._courier else ""
         return MessagesOverview(
             sends=self._courier is not None,
-            own_url=self._courier.composer.own_url if self._courier else "",
-            gaps=await asyncio.to_thread(gaps, stored) if stored else [],
+            own_url=own_url,
+            gaps=await asyncio.to_thread(gaps, stored, own_url) if stored else [],
             routes=routes,
             sent=sent,
         )

@@ -115,6 +115,14 @@ SUBSCRIBES_AT = """(given => {
   PushManager.prototype.subscribe = async () => (held = subscription);
   PushManager.prototype.getSubscription = async () => held;
 })(%s)"""
+RINGS_FOR_EACH = """async message => {
+  const rings = [];
+  for (const call of [message.call, message.call + 1]) {
+    await show({...message, call});
+    rings.push((await registration.getNotifications())[0].renotify);
+  }
+  return rings;
+}"""
 PRESSES_THE_BUTTON = """async () => {
   const [notification] = await registration.getNotifications();
   await new Promise(waitUntil => onnotificationclick({action: "answer", notification, waitUntil}));
@@ -206,6 +214,7 @@ def test_two_carers_are_woken_answer_from_the_lock_screen_and_see_who_is_going(
         data = json.dumps(pushed.messages()[-1])
         devtools.send("ServiceWorker.deliverPushMessage", where | {"data": data})
         wait_until(lambda: worker.evaluate("registration.getNotifications().then(n => n.length)"))
+        assert worker.evaluate(RINGS_FOR_EACH, pushed.messages()[-1]) == [False, True]
         worker.evaluate(PRESSES_THE_BUTTON)
         assert ntfy.wait_for("jo", "carer is going · Ann Lee")["priority"] == 2
         expect(linked.get_by_text("carer is going")).to_be_visible()

@@ -24,6 +24,10 @@ let shownTicket = ticket;
 let drawn = "";
 let checked = false;
 
+/** @param {string} name which stays as staff wrote it, unless these are the ward's words for none */
+const ownWords = (name) =>
+  ["Someone not identified", "Place not known"].includes(name) ? t(name) : name;
+
 /** @param {AlarmCard} alarm */
 function alarmLines(alarm) {
   const name = alarm.by ?? t("Someone");
@@ -31,8 +35,8 @@ function alarmLines(alarm) {
   const answers = { going: t("{name} is going", { name }), there: t("{name} is there", { name }) };
   return [
     el("h1", {}, `${MARKS[alarm.priority]} ${t(alarm.headline)}`),
-    alarm.who && el("p.large", {}, t(alarm.who)),
-    alarm.place && el("p.large", {}, t(alarm.place)),
+    alarm.who && el("p.large", {}, ownWords(alarm.who)),
+    alarm.place && el("p.large", {}, ownWords(alarm.place)),
     alarm.resuscitation && el("p.status", {}, t(alarm.resuscitation)),
     el("p", {}, [finding, ...detail].map((part) => t(part)).join(": ")),
     alarm.gps && el("p", {}, gpsLink(alarm.gps)),

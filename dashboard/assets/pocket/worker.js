@@ -2,8 +2,9 @@
 // It caches nothing, since an old copy of the display would look like a calm ward.
 
 /**
- * @typedef {{ label: string, path: string }} PushButton
- * @typedef {{ title: string, body: string, tag: string, silent?: boolean, renotify: boolean,
+ * @typedef {{ label: string, path: string, if_refused: string, if_unconfirmed: string }}
+ *   PushButton
+ * @typedef {{ title: string, body: string, tag: string, silent?: boolean, call: number | null,
  *   link: string, button?: PushButton | null }} Pushed
  * @typedef {{ waitUntil(work: Promise<unknown>): void }} Extendable
  * @typedef {object} WorkerScope The part that is used here, since the checker knows only pages.
@@ -20,8 +21,11 @@ const ANSWER_TIMEOUT_MS = 20_000;
 const BUZZES_MS = [600, 200, 600, 200, 600];
 
 /** @param {Pushed} message */
-function show(message) {
-  const { title, body, tag, silent, renotify, button } = message;
+async function show(message) {
+  const { title, body, tag, silent, call, button } = message;
+  const [showing] = await worker.registration.getNotifications({ tag });
+  // The push that began this call may have been replaced while it waited.
+  const renotify = !silent && (call === null || showing?.data.call !== call);
   const options = {
     body,
     tag,
@@ -45,14 +49,14 @@ async function sendAnswer(message, button) {
   const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
   const response = await fetch(button.path, { method: "POST", signal }).catch(() => null);
   if (response?.ok) return;
-  const refusal = await response?.json().catch(() => null);
-  const reason = refusal?.detail ?? "The ward did not confirm your answer. Try again.";
+  const refused = response !== null && response.status < 500;
+  const reason = refused ? button.if_refused : button.if_unconfirmed;
   await show({
     ...message,
     body: `${reason}\n${message.body}`,
     tag: `${message.tag}-unanswered`, // a newer call may be showing, and must stay
-    renotify: true,
-    button: response && response.status < 500 ? null : button,
+    call: null,
+    button: refused ? null : button,
   });
 }
 

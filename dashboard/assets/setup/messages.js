@@ -13,7 +13,6 @@ const KINDS = { apprise: "Phone, mail or chat", webhook: "Signed webhook", heart
 const PRIORITIES = { medium: "Medium and high alarms", high: "High alarms only", low: "All alarms" };
 const LANGUAGES = { en: "English", "zh-Hant": "繁體中文" };
 const LOOPBACK = /^https?:\/\/(localhost|127\.|\[::1\])/;
-const ONLY_HERE = "No phone can reach this server, so the buttons in its messages will not work. Serve it with --host and --https.";
 const STATES = { queued: "Waiting", delivered: "Delivered", cancelled: "No longer needed", failed: "Failed" };
 const EXAMPLES = {
   apprise: "ntfy://ntfy.home/night-shift",
@@ -32,8 +31,7 @@ export const mount = sitePage((root, store, ward) => {
     if (!overview) return;
     ownUrl = overview.own_url;
     const layout = JSON.stringify([overview.gaps, overview.routes.map((route) => ({ ...route, answered_at: null }))]);
-    const unreachable = LOOPBACK.test(ownUrl) && overview.routes.some((route) => route.kind === "apprise" && route.level !== FAMILY && !route.ward_url);
-    const gaps = [...overview.gaps, ...(unreachable ? [ONLY_HERE] : [])].map((gap) => el("p.route-gap", {}, `!! ${gap}`));
+    const gaps = overview.gaps.map((gap) => el("p.route-gap", {}, `!! ${gap}`));
     if (shown !== (shown = layout)) routes.replaceChildren(...gaps, routeTable(overview, refresh));
     routes.querySelectorAll(".answered").forEach((cell, row) => {
       const at = overview.routes[row].answered_at;

@@ -92,11 +92,10 @@ class Answers:
     async def _card(self, alarm: Alarm, ticket: Ticket, route: Route) -> AlarmCard:
         site, composer = self._hub.site, self._composer
         news = alarm_news(alarm, site, site.name, self._display.statuses.get(alarm.person or ""))
-        answer = await asyncio.to_thread(composer.answer_to, alarm)
         renewed = replace(ticket, shown=Shown(alarm.id, alarm.revision, alarm.t))
         return AlarmCard(
             state=_state(alarm),
-            by=answer.author if answer else None,
+            by=await asyncio.to_thread(composer.answerer, alarm),
             priority=alarm.priority,
             who=wording.subject(news),
             headline=news.headline,

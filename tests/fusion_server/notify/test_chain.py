@@ -7,6 +7,7 @@ from domain.site import Escalation, Person, Site
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import plan
 from fusion_server.notify.coverage import gaps
+from fusion_server.notify.ntfy_address import ntfy_address
 from fusion_server.notify.senders import check_route
 from fusion_server.notify.wording import Wording
 from fusion_server.store.database import open_database
@@ -93,6 +94,7 @@ def test_a_name_cannot_break_a_header_and_family_are_told_no_diagnosis():
         ({"url": "pigeon://loft"}, "Apprise cannot use"),
         ({"kind": "webhook", "url": "file:///etc/passwd"}, "http://"),
         ({"level": FAMILY, "url": "ntfy://localhost/everyone"}, "each resident's own contacts"),
+        ({"url": "ntfy://wardpi/night?mode=cloud"}, "public service"),
         ({"url": "ntfy://wardpi"}, "public service"),
         ({"url": "ntfy://wardpi:8080"}, "public service"),
         ({"url": "ntfys://192.168.1.5?to=night"}, "public service"),
@@ -109,11 +111,18 @@ def test_a_route_that_cannot_work_is_refused(fields, cause):
 
 
 @pytest.mark.parametrize(
-    "url", ["ntfy://wardpi/night", "ntfy://night?mode=cloud", "https://ntfy.sh/night"]
+    "url",
+    [
+        "ntfy://wardpi/night",
+        "ntfy://night?mode=cloud",
+        "https://ntfy.sh/night",
+        "ntfy://ntfy.sh/night",
+    ],
 )
 def test_the_public_service_may_be_named_in_so_many_words(url):
     check_route(route("phone", url=url))
     assert gaps([route("phone", url=url)]) == []
+    assert ntfy_address(route("phone", url=url)).server in ("http://wardpi", "https://ntfy.sh")
 
 
 def test_stored_routes_that_miss_alarms_or_leak_them_are_flagged():

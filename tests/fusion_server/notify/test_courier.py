@@ -55,6 +55,24 @@ def test_an_arrest_goes_first_when_a_route_comes_back(tmp_path):
     assert [json.loads(body)["alarm"]["id"] for *_, body in receiver.calls] == ["a", "exit"]
 
 
+def test_a_high_call_is_retried_every_two_seconds(tmp_path):
+    courier, hub = courier_for(tmp_path)
+    with web_server() as receiver:
+        receiver.broken.add("/hook")
+        url = f"http://{receiver.address}/hook"
+        save_route(hub.db, Route(id="r", name="r", kind="webhook", url=url))
+        save_alarms(hub.db, [VF])
+
+        def waits_for_an_hour():
+            if (lane := courier._lanes.get("r")) and lane.failures and not lane.is_busy():
+                lane.due += 3600
+                receiver.broken.clear()
+            return not receiver.broken
+
+        run_until(courier, waits_for_an_hour, lambda: receiver.calls)
+    assert len(receiver.calls) == 1
+
+
 def test_a_storm_names_every_alarm_and_leaves_room_under_the_rate_limit_for_arrests(tmp_path):
     courier, hub = courier_for(tmp_path)
     storm = [replace(EXIT, id=f"e{n}", person=f"walker-{n}.") for n in range(45)]
