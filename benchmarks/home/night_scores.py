@@ -63,7 +63,7 @@ def score(night: Night, rooms: Collection[int], *, shared: bool) -> Score:
         rooms=list(rooms),
         shared=shared,
         hours=end_s / 3600,
-        washes=sum(a.kind == "unstrapped" and a.start_s < end_s for p in lives for a in p.acts),
+        washes=sum(act.kind == "unstrapped" for life in lives for act in life.acts),
         high_alarms=[_call(night, alarm, alarm.t - START) for alarm in reversed(first_highs)],
         sounds=[_call(night, alarm, t) for t, alarm in sounds],
         arrests=[
