@@ -38,7 +38,9 @@ def fault(
         return "flat"
     humming = top - bottom > max(_HUM_MV, _HUM_RISE * (usual_hum_mv or 0.0))
     if humming and span_mv < 0.25 * (top - bottom):
-        return "hum"
+        middle = raw[len(raw) // 3 : -len(raw) // 3]
+        if np.ptp(middle) > 0.25 * (top - bottom):  # else it is a beat just outside the hop
+            return "hum"
     if top - bottom < 0.5 or np.count_nonzero(raw[1:] == raw[:-1]) < 0.25 * len(raw):
         return None
     stuck = [np.count_nonzero(raw == level) / len(raw) for level in (top, bottom)]
