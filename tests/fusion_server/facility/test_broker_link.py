@@ -36,6 +36,7 @@ class East:
     def __init__(self, folder, broker):
         self.db, self.got, self.refusals = open_database(folder), [], []
         self.membership = Membership(parse_broker(broker.url(), broker.ca), "east")
+        self.ward = SimpleNamespace(running=True, lag_s=0.0)
         change_site(self.db, lambda _: SITE)
         save_membership(self.db, self.membership)
 
@@ -47,7 +48,7 @@ class East:
             clock=SystemClock(),
             now=time.time,
             pacer=Pacer(),
-            ward=SimpleNamespace(running=True, lag_s=0.0),
+            ward=self.ward,
             alarms=SimpleNamespace(open=list),
             event_listeners=[],
             submit=lambda item: isinstance(item, Vitals) and self.got.append(item),
@@ -97,7 +98,7 @@ def test_200_devices_are_heard_though_an_old_session_has_used_every_subscription
 
 
 def test_after_a_restart_the_present_overtakes_the_backlog_and_nothing_is_lost_or_doubled(east):
-    rounds, some = 200, DEVICES[:30]
+    rounds, some = 60, DEVICES[:30]
 
     async def shift():
         async with east.running():
@@ -105,14 +106,17 @@ def test_after_a_restart_the_present_overtakes_the_backlog_and_nothing_is_lost_o
         async with east.node() as node:
             for t in range(1, rounds):
                 await send(node, some, t)
+            east.ward.lag_s = 1.0  # so that the backlog waits, as for a ward that is busy with it
             async with east.running():
                 await send(node, some, rounds)
+                await until(lambda: sum(message.t == rounds for message in east.got) == len(some))
+                assert len(east.got) <= 2 * len(some)
+                east.ward.lag_s = 0.0
                 await until(lambda: len(east.got) >= rounds * len(some))
 
     asyncio.run(shift())
     arrivals = [(message.t, message.device) for message in east.got]
     assert sorted(arrivals) == sorted((t, d) for t in range(1, rounds + 1) for d in some)
-    assert max(arrivals.index((rounds, device)) for device in some) < 0.9 * len(arrivals)
 
 
 def test_the_broker_keeps_nothing_for_a_ward_that_has_left(east, tmp_path):
