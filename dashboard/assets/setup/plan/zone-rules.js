@@ -41,7 +41,9 @@ export function zoneRules(store, zone) {
       const rivals = own.filter((other) => replaces(other, rule));
       if (!rivals.length) return el("p.hint", {}, sentence({ ...rule, zone: zone.id }, site));
       const leftOut = rule.unnamed && !rivals.some((other) => other.unnamed);
-      return leftOut ? el("p.hint", {}, "In those hours, the ward's rule still covers anyone unnamed.") : "";
+      return leftOut
+        ? el("p.hint", {}, "In those hours, the ward's rule still covers anyone unnamed.")
+        : "";
     });
     list.replaceChildren(
       el("strong", {}, "Rules here"),
