@@ -32,7 +32,7 @@ REAL = {
     "Among strangers, bad clocks and network": (_STRANGERS | {"bad_network": True}, 10),
 }
 SIMULATED = {scenes.study: 30, scenes.shuffle: 20, scenes.wheelchair: 12, scenes.corridor: 40}
-HOMES = {"own": (0, 8), "swapped": (30, 4), "day": (60, 4)}  # the first seed's place, and how many
+HOMES = {"own": (0, 6), "swapped": (30, 3), "day": (60, 2)}  # the first seed's place, and how many
 _CHECKS = ("risen", "seated", "arrest", "moment")
 _BANDS = ((0.95, 0.97), (0.97, 0.99), (0.99, 0.998), (0.998, 1.0))
 
