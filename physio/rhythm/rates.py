@@ -202,15 +202,20 @@ class Rates:
         if priority == "medium" and not calling and self._may_be_habit(t_s, settings):
             if not due:
                 return
-            lately_bpm = 60 / (self.lately_rr_s or self.rr_s[-1])
-            bearable = settings.extreme_low_bpm < lately_bpm < settings.extreme_high_bpm
-            if bearable and not self.announced.is_news(kind, t_s, beyond_bpm, _WORSE_BPM[kind]):
+            news = self.announced.is_news(kind, t_s, beyond_bpm, _WORSE_BPM[kind])
+            if not (news or self._is_extreme_af(settings)):
                 priority = "low"
         if priority != "low":
             self.announced.note(kind, t_s, beyond_bpm)
         if priority != "low" and not calling:
             shown.until_s = t_s
         shown.renew(priority, since_s, t_s + _lingers_s(priority, settings))
+
+    def _is_extreme_af(self, settings: Settings) -> bool:
+        """Any other rhythm that stays past an extreme limit becomes high, and so sounds."""
+        bpm = 60 / (self.lately_rr_s or self.rr_s[-1])
+        in_af = settings.known_af or self.found_af
+        return in_af and not settings.extreme_low_bpm < bpm < settings.extreme_high_bpm
 
     def _may_be_habit(self, t_s: float, settings: Settings) -> bool:
         """A strap cannot show that a rhythm is sinus, but sleep and effort move a rate slowly."""
