@@ -26,6 +26,7 @@ _STILL_PROVEN = 1.0
 _MATCHES = 2.0
 _RULED_OUT = -30.0
 _LOST_S = 2.5  # a track that comes back after longer may be someone else
+_BEHIND_SOMETHING_S = 30.0
 _OUT_OF_DATE_S = 120.0  # after so long a stop, anyone may be anywhere
 _WALKED_OFF_S = 5.0
 _GOING_M, _RESTING_M = 0.8, 0.4  # in the last seconds
@@ -200,11 +201,14 @@ class Pairing:
         self._admit(sighting, now)
         self.figures[track].born_t = before.born_t
         self.figures[track].log_speeds = before.log_speeds
+        brief = now - before.seen_t <= _BEHIND_SOMETHING_S
         for belief, old in zip(self.beliefs.values(), kept, strict=True):
             claim = belief.claims[-1]
             for name in ("barred", "told", "proof", "credit", "matched", "shared", "spread"):
                 claim[name] = old[name]
-            if old["told"]:
+            needed = _PROVEN if belief.worn.has_gyro else _PROVEN_WITHOUT_GYRO
+            walked_out = old["proof"] >= needed and (old["astray_s"] > 0 or belief.walks(now))
+            if old["told"] or (brief and walked_out):
                 claim["odds"] = claim["evidence"] = max(claim["odds"], old["odds"])
             if claim["reason"] == REASONS.index("door"):
                 claim["reason"] = old["reason"]
