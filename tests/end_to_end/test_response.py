@@ -30,12 +30,13 @@ SITE = Site(
     zones=(
         Zone(id="lounge", name="Lounge", kind="room", corners=CORNERS),
         Zone(id="7", name="Room 7", kind="room", corners=((9, 0), (12, 0), (12, 4), (9, 4))),
+        Zone(id="8", name="Room 8", kind="room", corners=((-4, 0), (-1, 0), (-1, 4), (-4, 4))),
         Zone(id="door", name="Front door", kind="exit", corners=((7, 4), (8, 4), (8, 6), (7, 6))),
     ),
     rules=(ZoneRule(id="exit", kind="exit", unnamed=True),),
     aeds=((0.3, 5.5),),
     people=(
-        Person(id="ann", name="Ann <b>Lee</b>", room="lounge", resuscitation=FOR),
+        Person(id="ann", name="Ann <b>Lee</b>", room="8", resuscitation=FOR),
         Person(id="bob", name="Bob Brown", room="7"),
         Person(id="cy", name="Cy Young", resuscitation=Resuscitation(status="not_for")),
     ),
@@ -44,7 +45,7 @@ SITE = Site(
 
 
 def evening():
-    ann = Route((1, 1)).until(240)
+    ann = Route((-2, 1)).until(240)
     bob = (
         Route((1, 2)).walk((3, 2), (2, 4), (1, 2)).wait(1).walk((3, 1.5), (2.5, 4), (1, 3), (3, 3))
     )
@@ -65,7 +66,8 @@ def home(tmp_path):
     db = open_database(tmp_path)
     change_site(db, lambda _: SITE)
     tokens = {
-        "node": add_token(db, "lounge", ["ann-tag", "bob-tag"]),
+        "node": add_token(db, "lounge", ["bob-tag"]),
+        "ann": add_token(db, "ann-tag"),
         "cy": add_token(db, "cy-tag"),
     }
     db.dispose()
@@ -89,11 +91,11 @@ def see_through(wall, phone, words, outcome, note=""):
 
 def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser, home, clock):
     data, tokens = home
-    node = dict.fromkeys(("lounge", "ann-tag", "bob-tag"), tokens["node"])
+    senders = {"lounge": tokens["node"], "bob-tag": tokens["node"], "ann-tag": tokens["ann"]}
     with ExitStack() as stack:
         server = stack.enter_context(running_on(clock, "serve", "--data", data))
         wall, phone = (stack.enter_context(screen(browser, *size)) for size in ((), (PHONE,)))
-        stack.enter_context(streaming(server, evening(), node, clock))
+        stack.enter_context(streaming(server, evening(), senders, clock))
         for page, role in ((wall, "wall"), (phone, "carer")):
             sign_in(page, server, data, role)
             page.goto(server.url)
@@ -102,7 +104,7 @@ def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser
         arrest = wall.locator(".banner .incident", has_text="Cardiac arrest suspected")
         patiently(arrest).to_contain_text("ventricular fibrillation")
         patiently(arrest).to_contain_text("Ann <b>Lee</b>")
-        patiently(arrest).to_contain_text("Lounge (assumed)")
+        patiently(arrest).to_contain_text("Room 8 (assumed)")
         sounds(wall, 10)
         press(arrest, "CPR steps")
         steps = wall.locator("dialog")
@@ -201,8 +203,8 @@ def test_a_call_for_help_and_a_hospital_stay_outlive_a_server_that_hangs_and_die
             staff.post("/api/care/practice", json={"person": "ann"}).raise_for_status()
             ann = page.locator(".card", has_text="Ann")
             patiently(ann).to_contain_text("Practice alarm")
-            with server.socket("/ingest", tokens["node"]) as node:
+            with server.socket("/ingest", tokens["ann"]) as strap:
                 low = {"type": "vitals", "device": "ann-tag", "t": time.time(), "battery": 10}
-                node.send(json.dumps(low))
+                strap.send(json.dumps(low))
                 patiently(ann).to_contain_text("Battery low")
             patiently(ann).to_have_attribute("data-tone", "low")

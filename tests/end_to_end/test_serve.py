@@ -28,14 +28,14 @@ def is_vf(event):
 def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_ward(
     tmp_path, clock
 ):
-    scene, db = one_room(), open_database(tmp_path)
+    scene, db = one_room(35, vf=(17, 35)), open_database(tmp_path)
     change_site(db, lambda _: scene.site)
     tokens = {name: add_token(db, name) for name in ("room", "ann-tag", "ann-ecg", "bob-tag")}
     viewer = add_token(db, "viewer", viewer=True)
     with running_on(clock, "serve", "--data", tmp_path) as server, ExitStack() as stack:
         sockets = {n: stack.enter_context(server.socket("/ingest", t)) for n, t in tokens.items()}
         events = stack.enter_context(server.socket("/events", viewer))
-        for message in clock.paced(lambda start: scene.messages(start, 27)):
+        for message in clock.paced(lambda start: scene.messages(start, 35)):
             sockets[message.device].send(message_json(message))
         live = received(events, is_vf)
 
