@@ -10,6 +10,7 @@ from tests.support.needs import lacking
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the workers inherit it
 
 
 def pytest_collection_modifyitems(items):

@@ -14,6 +14,11 @@ MUTE_UNTIL_TAPPED = """
 const Real = AudioContext;
 window.AudioContext = class extends Real { constructor() { super(); this.suspend(); } };
 """
+# Without a graphics card, smooth drawing takes a core per page. A slow screen draws only the news.
+SLOW_FRAMES = """
+window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 100);
+window.cancelAnimationFrame = (request) => clearTimeout(request);
+"""
 _COUNT_PULSES = """
 window.pulses = 0;
 const start = OscillatorNode.prototype.start;
@@ -30,6 +35,7 @@ def screen(browser, size=WALL):
     context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)))
     context.set_default_timeout(PATIENCE_MS)
     context.add_init_script(_COUNT_PULSES)
+    context.add_init_script(SLOW_FRAMES)
     page, errors = context.new_page(), []
     page.on("pageerror", lambda error: errors.append(error))
     try:
