@@ -102,7 +102,10 @@ def test_bad_messages_are_refused_with_a_reason_and_other_devices_carry_on(tmp_p
             assert closed.value.rcvd.code == 1009
 
             steady.send(vitals("good", heart_rate=72))
-            status = received(events, lambda event: event.get("wearable") == "good")[-1]
+            # An assigned wearable has a status before it is first heard.
+            status = received(
+                events, lambda event: event.get("wearable") == "good" and event.get("heart_rate")
+            )[-1]
             assert (status["person"], status["heart_rate"]) == ("r7", 72)
 
 
