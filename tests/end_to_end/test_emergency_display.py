@@ -34,6 +34,9 @@ SIZES = ((360, 740), (1280, 720), (1920, 1080))
 ARREST, CALL, OXYGEN, SPARE = "r0", "r1", "r2", "r3"
 DNR = Resuscitation(status="not_for", date="2026-01-12", author="Dr Planted")
 EVERY_WAY = "WARDWATCH_EVERY_SCREEN" in os.environ
+# Plotly follows a change of size a moment later.
+CHARTS_HAVE_SHRUNK = """() => [...document.querySelectorAll(".js-plotly-plot")]
+  .every((chart) => chart.scrollWidth <= chart.clientWidth + 1)"""
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
 
 
@@ -241,6 +244,7 @@ def test_every_carers_page_passes_axe_and_fits_each_screen(ward, phone, language
     for number, view in enumerate(_views(phone, ward.server.url, language)):
         for width, height in SIZES if EVERY_WAY else [SIZES[number % len(SIZES)]]:
             phone.set_viewport_size({"width": width, "height": height})
+            phone.wait_for_function(CHARTS_HAVE_SHRUNK)
             for found in phone.evaluate("axe.run({resultTypes: ['violations']})")["violations"]:
                 for node in found["nodes"]:
                     faults.setdefault(f"{found['id']}: {node['html'][:70]}", (view, width))
