@@ -19,7 +19,16 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 from msgspec.structs import replace
 
-from domain.alarms import STRAP_OFF_ABSENCES, Alarm, AlarmAction, Evacuate, ResidentCare, SetAbsence
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import (
+    STRAP_OFF_ABSENCES,
+    Alarm,
+    AlarmAction,
+    Evacuate,
+    ResidentCare,
+    SetAbsence,
+    WearerSays,
+)
 from domain.controls import Configure, Resume, Tick
 from domain.events import Status
 from domain.inputs import Stamped, decode_input, encode_input
@@ -109,7 +118,7 @@ class WardHistory(RuleBasedStateMachine):
             self.worn[person].rhythm, self.planted[person] = rhythm, ("heart", self.now)
         self._pass(seconds)
 
-    @precondition(lambda self: self.worn["ann"].fell_at > self.now and "ann" not in self.planted)
+    @precondition(lambda self: self._ann_can_fall())
     @rule()
     def ann_falls(self):
         self._pass(4)
@@ -128,10 +137,20 @@ class WardHistory(RuleBasedStateMachine):
         says_shown=st.booleans(),
     )
     def a_carer_taps_what_she_saw(self, action, which, says_shown):
-        named = list(self.screen)[which % len(self.screen)]
-        shown = {a.id: a.revision for a in self.screen.values()} if says_shown else None
-        meant = set(shown or [named]) if action == "close" else ()
-        self._feed(AlarmAction(alarm=named, action=action, shown=shown), may_close=meant)
+        self._tap(action, list(self.screen)[which % len(self.screen)], says_shown)
+
+    @rule(emergency=st.sampled_from(["fall", "vf", None]), says_shown=st.booleans())
+    def a_call_for_help_is_closed_after_a_long_note(self, emergency, says_shown):
+        """While the carer types, Ann may have an emergency that the sheet does not show."""
+        self._feed(WearerSays(person="ann", says="help"))
+        self.a_carer_looks()
+        calls = [a.id for a in self.screen.values() if a.kind == AlarmKind.HELP]
+        if emergency == "vf":
+            self.a_heart_fails("vf", 8)
+        elif emergency == "fall" and self._ann_can_fall():
+            self.ann_falls()
+        for call in calls:
+            self._tap("close", call, says_shown)
 
     @rule(
         person=_people,
@@ -214,6 +233,14 @@ class WardHistory(RuleBasedStateMachine):
         entries = StaffEntries(absences=tuple(self.absences.values()))
         self._feed(Resume(self.runs, tuple(self.stored.values()), entries))
         self.runs += 1
+
+    def _ann_can_fall(self):
+        return self.worn["ann"].fell_at > self.now and "ann" not in self.planted
+
+    def _tap(self, action, named, says_shown):
+        shown = {a.id: a.revision for a in self.screen.values()} if says_shown else None
+        meant = set(shown or [named]) if action == "close" else ()
+        self._feed(AlarmAction(alarm=named, action=action, shown=shown), may_close=meant)
 
     def _configure(self, site):
         self.site = site
