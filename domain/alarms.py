@@ -75,6 +75,7 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     incident: str = ""  # related alarms share this, and are answered together
     latched: bool = False  # it stays open after its cause has stopped
     raised_at: float
+    began_at: float | None = None  # when a fall happened, which is some time before its alarm
     ended_at: float | None = None
     calling_since: float | None = None  # None while it needs no answer, and so makes no sound
     acknowledged_at: float | None = None

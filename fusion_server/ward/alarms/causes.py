@@ -44,6 +44,7 @@ class Cause:
     detail: str | None = None
     value: float | None = None
     seen_by_scanner: bool = False
+    began_at: float | None = None
     data_at: float | None = None  # when a late finding about the heart held; not in the alarm
     could_be_removal: bool = False  # taking the strap off looks just the same; not in the alarm
 

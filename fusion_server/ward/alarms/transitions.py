@@ -44,6 +44,7 @@ def raised(
         incident=incident,
         latched=latches or priority == "high",
         raised_at=now,
+        began_at=cause.began_at,
         calling_since=now,
         answer=answer,
         practice=cause.kind == AlarmKind.PRACTICE,
