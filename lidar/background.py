@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
 
 from domain.arrays import Floats
 from domain.errors import InputError
@@ -61,7 +61,9 @@ class Background:
         """Which returns stand out. `occupied` marks the bins whose return is on a person."""
         # Edges wobble by a beam, so a return must stand clear of its neighbours' surfaces too.
         reach = math.ceil(0.9 * sweep.step_rad / BIN_RAD)
-        nearest_m = minimum_filter1d(self.far_m - self.slack_m, 2 * reach + 1, mode="wrap")
+        nearest_m = scipy.ndimage.minimum_filter1d(
+            self.far_m - self.slack_m, 2 * reach + 1, mode="wrap"
+        )
         clear = sweep.ranges_m + margin_m(sweep.ranges_m) < nearest_m[sweep.bins]
         if self.age_s < _WARM_UP_S:
             clear &= nearest_m[sweep.bins] < OPEN_M / 2

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
+import scipy
 import shapely
-from scipy.ndimage import median_filter
 
 from domain.arrays import Floats
 from domain.messages import Scan
@@ -39,7 +39,9 @@ def outline(scanner: Scanner, background: Background, walls_m: Floats) -> tuple[
 def _reach_m(far_m: Floats, in_view: np.ndarray) -> Floats:
     """Where nothing returns, a scanner is taken to reach as far as it does anywhere else."""
     reach_m = far_m[far_m < OPEN_M].max(initial=_LEAST_REACH_M)
-    return np.asarray(median_filter(np.minimum(far_m, reach_m) * in_view, 5, mode="wrap"))
+    return np.asarray(
+        scipy.ndimage.median_filter(np.minimum(far_m, reach_m) * in_view, 5, mode="wrap")
+    )
 
 
 def _polygon(scanner: Scanner, ranges_m: Floats) -> tuple[Point, ...]:

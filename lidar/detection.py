@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from lidar import wheelchairs
 from lidar.pieces import TORSO_M, WIDEST_M, Piece
@@ -94,7 +94,8 @@ def _claim(
     cost = np.where(distance_m < gates_m[:, None], cost, _NEVER)
     cost = np.minimum(np.vstack([cost, cost + _SECOND_LEG]), 0)
     taken: set[Piece] = set()
-    for row, column in zip(*(side.tolist() for side in linear_sum_assignment(cost)), strict=True):
+    rows, columns = scipy.optimize.linear_sum_assignment(cost)
+    for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
         group, piece = groups[row % len(groups)], solid[column]
         if cost[row, column] == 0:
             continue

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from lidar import births
 from lidar.detection import Detection, Expected
@@ -108,7 +108,7 @@ class Tracker:
         if not tracks:
             return list(detections)
         gains = [_gains(track, detections, t) for track in tracks]
-        rows, columns = linear_sum_assignment(gains, maximize=True)
+        rows, columns = scipy.optimize.linear_sum_assignment(gains, maximize=True)
         taken = set()
         for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
             if gains[row][column] > 0:

@@ -1,5 +1,6 @@
 """The `wardwatch` command."""
 
+import gc
 import importlib
 import io
 import logging
@@ -14,6 +15,9 @@ from domain.errors import InputError
 from domain.version import VERSION
 from fusion_server.runner.logs import configure_logs
 from wardwatch import commands
+
+# At Python's 700, a fifth of a start goes on searching libraries for garbage as they load.
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 def build_cli() -> typer.Typer:
@@ -32,6 +36,7 @@ def build_cli() -> typer.Typer:
 def main() -> None:
     # The arrays are small, and a pool of threads that spin costs more than it gives.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     configure_logs()
     _say_what_is_read()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
@@ -40,6 +45,7 @@ def main() -> None:
         try:
             build_cli()(prog_name="wardwatch")
         finally:
+            gc.freeze()  # or the interpreter searches them all once more as it ends
             if sys.stdout:
                 sys.stdout.flush()  # here, so that a failure is not left to the interpreter
     except InputError as error:

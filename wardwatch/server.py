@@ -1,6 +1,7 @@
 """Serve a ward and its pages on one port, until told to stop."""
 
 import asyncio
+import gc
 import signal
 import socket
 import threading
@@ -10,15 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-from fastapi import FastAPI
-
-from dashboard.app import add_pages
 from domain.errors import InputError
 from domain.mode import Mode
 from domain.site import Site
 from domain.wire import MAX_FRAME_BYTES
-from fusion_server.api.app import create_app
 from fusion_server.api.certificates import (
     Certificate,
     generated_certificate,
@@ -33,8 +31,11 @@ from fusion_server.services.upkeep.folder import only_server
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
 Feed = Callable[[Services], Awaitable[None]]
-Beside = Callable[[FastAPI, Services], Awaitable[None]]
+Beside = Callable[["FastAPI", Services], Awaitable[None]]
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -95,10 +96,15 @@ async def _serve(
     beside: Beside | None,
 ) -> None:
     certificate, port = _certificate(services.hub.data_dir, address), listener.getsockname()[1]
+    await services.hub.ward.start_process()  # it loads on another core, while the pages do here
+    from dashboard.app import add_pages
+    from fusion_server.api.app import create_app
+
     app = create_app(services, add_pages)
     services.devices.lan_url = _lan_url(address, port)
     local_url = address.url(_EVERY_ADDRESS.get(address.host, address.host), port)
     services.messages.set_own_url(services.devices.lan_url or local_url)
+    gc.freeze()  # else each full collection walks every imported library, while alarms wait
     server = web_server(app, certificate, ws_max_size=MAX_FRAME_BYTES, ws_per_message_deflate=False)
     welcome = _welcome(services, address)
 

@@ -9,6 +9,11 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+# Stages say `import scipy`, which loads a part on first use. No alarm may wait for that.
+import scipy.ndimage
+import scipy.optimize
+import scipy.special  # noqa: F401
+
 from domain.controls import Tick
 from domain.events import event_json
 from domain.inputs import decode_input

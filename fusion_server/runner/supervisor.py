@@ -5,7 +5,7 @@ import logging
 import math
 from collections import Counter, deque
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 from domain.controls import Configure, Tick, Trouble
@@ -35,6 +35,8 @@ class Supervisor:
         ward is a replay, which is not recorded and sheds nothing."""
         self._data_dir, self._opening, self._on_event = data_dir, opening, on_event
         self._clock = clock
+        self._process = AsyncExitStack()
+        self._child: Child | None = None
         self._queue: deque[Stamped] = deque()
         self._unanswered: deque[float] = deque(maxlen=_QUEUE_LIMIT)  # when each tick was sent
         # What staff did since each tick that was written and not yet answered.
@@ -86,17 +88,25 @@ class Supervisor:
             self.restarts += 1
             await asyncio.sleep(0.2)
 
+    async def start_process(self) -> Child:
+        """`run` does this if nobody has. It takes no input until then."""
+        if self._child is None:
+            arguments = [str(self._data_dir)] if self._data_dir else []
+            # It closes its recording once its input ends.
+            process = running_child("fusion_server.runner.child", *arguments, ending="close")
+            self._child = await self._process.enter_async_context(process)
+            self.pid = self._child.pid
+        return self._child
+
     async def _run_once(self) -> None:
-        arguments = [str(self._data_dir)] if self._data_dir else []
-        # It closes its recording once its input ends.
-        async with running_child("fusion_server.runner.child", *arguments, ending="close") as child:
-            self.pid = child.pid
+        async with self._process:
+            child = await self.start_process()
             writer = asyncio.create_task(self._write(child))
             try:
                 with suppress(ChildStopped):
                     await self._read(child)
             finally:
-                self._heard_at = None
+                self._child = self._heard_at = None
                 writer.cancel()
 
     async def _read(self, child: Child) -> None:
