@@ -1,5 +1,6 @@
 """The site: one typed, versioned value that describes a ward and who wears what."""
 
+import secrets
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -100,6 +101,13 @@ class Resuscitation(Struct, frozen=True, kw_only=True):
     status: Literal["for", "not_for", "not_recorded"] = "not_recorded"
     date: str | None = None  # ISO 8601
     author: str | None = None
+    in_doubt: bool = False  # it may be out of date, until someone records it again
+
+    @property
+    def to_be_confirmed(self) -> bool:
+        """Whatever shows the status must say so beside it."""
+        vouched_for = self.date and self.author and not self.in_doubt
+        return self.status != "not_recorded" and not vouched_for
 
 
 class Contact(Struct, frozen=True, kw_only=True):
@@ -116,9 +124,20 @@ class Consent(Struct, frozen=True, kw_only=True):
     date: str | None = None
 
 
+class Vacated(Struct, frozen=True, kw_only=True):
+    """What someone gave up when they were discharged at ward time `t`."""
+
+    t: float
+    room: str | None = None
+    bed: str | None = None
+    seat: str | None = None
+    devices: tuple[str, ...] = ()
+
+
 class Person(Struct, frozen=True, kw_only=True):
-    id: str
+    id: str  # ours, and never given out again
     name: str = ""
+    number: str = ""  # the home's own, which may pass to someone else
     role: Literal["resident", "staff"] = "resident"
     born: str | None = None  # ISO 8601
     room: str | None = None  # a zone's id, as are `bed` and `seat`
@@ -134,6 +153,7 @@ class Person(Struct, frozen=True, kw_only=True):
     consents: tuple[Consent, ...] = ()
     contacts: tuple[Contact, ...] = ()
     notes: str = ""
+    vacated: Vacated | None = None
 
     def consents_to(self, monitoring: Monitoring | Literal["gps"]) -> bool:
         """Only a recorded refusal stops monitoring: a form not yet filled in must not."""
@@ -148,12 +168,19 @@ class Person(Struct, frozen=True, kw_only=True):
         return replace(
             self,
             name="",
+            number="",
             born=None,
             resuscitation=Resuscitation(),
             consents=tuple(Consent(to=c.to, given=c.given) for c in self.consents),
             contacts=(),
             notes="",
+            vacated=None,
         )
+
+
+def new_person_id() -> str:
+    """It goes into recordings and the audit log, so it says nothing about the person."""
+    return "p" + secrets.token_hex(4)
 
 
 class Methods(Struct, frozen=True, kw_only=True):
@@ -240,6 +267,27 @@ class Site(Struct, frozen=True, kw_only=True):
 
     def lists(self, person: str) -> bool:
         return any(listed.id == person for listed in self.people)
+
+    def id_of(self, id_or_number: str) -> str:
+        """Where a user names a person, the home's own number will do."""
+        numbered = (p.id for p in self.people if p.number and p.number == id_or_number)
+        return id_or_number if self.lists(id_or_number) else next(numbered, id_or_number)
+
+    def with_person(self, person: Person) -> "Site":
+        """In place of whoever has that id."""
+        return replace(self, people=tuple(person if p.id == person.id else p for p in self.people))
+
+    def worn_by(self, person: str) -> list[str]:
+        return [a.device for a in self.assignments if a.person == person and a.end is None]
+
+    def spares(self) -> set[str]:
+        """Wearables that were handed back. One that was never handed out is not among them: it
+        stands for a person of the same name, as in a ward that lists nobody."""
+        worn = {a.device for a in self.assignments if a.end is None}
+        return {a.device for a in self.assignments} - worn - {person.id for person in self.people}
+
+    def is_resident(self, person: str) -> bool:
+        return self.person(person).role == "resident" and person not in self.spares()
 
     def wearer(self, device: str, t: float) -> str:
         """Who wears a device. An unassigned one stands for a person of the same name."""

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import shapely
 
 from domain.faults import Fault
 from domain.site import Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
+from domain.site_places import rooms_around
 
 EXTENT_M = 300.0  # the display sends points as 16-bit centimetres
 _LIMITS = {
@@ -43,10 +44,11 @@ class SiteFault(NamedTuple):
 
 def site_faults(site: Site) -> list[SiteFault]:
     found = [SiteFault(f.partition(".")[0], None, f, message) for f, message in _settings(site)]
+    zones = {zone.id: zone for zone in site.zones}
     lists = {
         "zones": [(zone.id, _zone(zone)) for zone in site.zones],
         "scanners": [(scanner.device, _scanner(scanner)) for scanner in site.scanners],
-        "people": [(person.id, _person(person, site)) for person in site.people],
+        "people": [(person.id, _person(person, zones)) for person in site.people],
         "rules": [(rule.id, _rule(rule, site)) for rule in site.rules],
     }
     for part, items in lists.items():
@@ -57,7 +59,38 @@ def site_faults(site: Site) -> list[SiteFault]:
                 message = "An id needs 1 to 128 printable characters, with no space at either end."
                 found.append(SiteFault(part, item, "id", message))
         found += [SiteFault(part, item, *fault) for item, faults in items for fault in faults]
-    return found
+    return [*found, *_shared(site.people)]
+
+
+def entry_faults(before: Person, after: Person, site: Site) -> Iterator[Fault]:
+    """Whoever edits a profile is asked for more than a list or a stored site may hold."""
+    decision = after.resuscitation
+    if decision != before.resuscitation and decision.status != "not_recorded":
+        if not decision.date:
+            yield "resuscitation.date", "Say when this was decided."
+        if not decision.author:
+            yield "resuscitation.author", "Say who decided this."
+    for consent in after.consents:
+        if consent not in before.consents and not consent.by:
+            yield f"consents.{consent.to}.by", "Say who decided this."
+    if after.room and after.bed and (after.room, after.bed) != (before.room, before.bed):
+        around = rooms_around(site, after.bed)
+        if around and all(room.id != after.room for room in around):
+            yield "bed", f"This bed is in {around[0].name}. Choose one in their room, or none."
+
+
+def _shared(people: Iterable[Person]) -> Iterator[SiteFault]:
+    holders = defaultdict[tuple[str, str], list[Person]](list)
+    for person in people:
+        for field, held in (("bed", person.bed), ("number", person.number)):
+            if held:
+                holders[field, held].append(person)
+    for (field, _), sharers in holders.items():
+        for person in sharers:
+            if other := next((p for p in sharers if p.id != person.id), None):
+                who = other.name or other.id
+                of = f"This is the bed of {who}." if field == "bed" else f"{who} has this number."
+                yield SiteFault("people", person.id, field, of)
 
 
 def _settings(site: Site) -> Iterator[Fault]:
@@ -109,20 +142,17 @@ def _scanner(scanner: Scanner) -> Iterator[Fault]:
     yield from _within("height_m", scanner.height_m, 0.02, 3, "m")
 
 
-def _person(person: Person, site: Site) -> Iterator[Fault]:
+def _person(person: Person, zones: Mapping[str, Zone]) -> Iterator[Fault]:
     if "/" in person.id or person.id in (".", ".."):
         yield "id", "A person's id is part of their record's address, so it cannot hold a /."
     yield from _text("name", person.name, 120)
+    yield from _text("number", person.number, 128)
     yield from _text("notes", person.notes, 4000)
     yield from _past_date("born", person.born)
-    zones = {zone.id: zone for zone in site.zones}
     for place, zone in (("room", person.room), ("bed", person.bed), ("seat", person.seat)):
         if zone is not None and (zone not in zones or zones[zone].kind != place):
             who = person.name or person.id
             yield place, f"{who} would have no {place} on the plan. Choose another for them first."
-    sharer = next((p for p in site.people if p.bed == person.bed and p.id != person.id), None)
-    if person.bed and sharer:
-        yield "bed", f"This is the bed of {sharer.name or sharer.id}."
     for name, (low, high, unit) in _LIMITS.items():
         yield from _within(f"limits.{name}", getattr(person.limits, name), low, high, unit)
     if (person.limits.low_bpm or 0) >= (person.limits.high_bpm or math.inf):
@@ -135,17 +165,10 @@ def _person(person: Person, site: Site) -> Iterator[Fault]:
 
 
 def _decisions(person: Person) -> Iterator[Fault]:
-    decision = person.resuscitation
-    yield from _past_date("resuscitation.date", decision.date)
-    if decision.status != "not_recorded" and not decision.date:
-        yield "resuscitation.date", "Say when this was decided."
-    if decision.status != "not_recorded" and not decision.author:
-        yield "resuscitation.author", "Say who decided this."
+    yield from _past_date("resuscitation.date", person.resuscitation.date)
     for consent in person.consents:
         yield from _past_date(f"consents.{consent.to}.date", consent.date)
-        if not consent.by:
-            yield f"consents.{consent.to}.by", "Say who decided this."
-    if person.room is None and not person.consents_to("room"):
+    if person.bed and person.room is None and not person.consents_to("room"):
         yield "room", "Choose their room, so that the scanners can leave it out."
 
 

@@ -4,8 +4,9 @@ An edit says what its author saw and what they want. Fields that they left alone
 present value, so two people clash only when both changed the same field, differently.
 """
 
+import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import msgspec
@@ -14,7 +15,7 @@ from msgspec import UNSET, Struct
 from domain.errors import InputError
 from domain.faults import Fault, FieldError, refuse
 from domain.site import Site
-from domain.site_checks import SiteFault, site_faults
+from domain.site_checks import SiteFault, entry_faults, site_faults
 
 KEYS = {"zones": "id", "rules": "id", "people": "id", "scanners": "device"}
 _FIXED = ("version", "id", "assignments")
@@ -43,11 +44,33 @@ def apply_edits(site: Site, edits: Iterable[Edit]) -> Site:
         _apply(tree, edit)
         edited.add((edit.part, edit.id))
     changed = _site(tree)
+    if unknown := next(unknown_keys(tree, plain(changed)), None):
+        raise InputError(unknown)
     before = set(site_faults(site))
     new = [fault for fault in site_faults(changed) if fault not in before]
     own = [(f.field, f.message) for f in new if (f.part, f.item) in edited]
+    for person in (p for p in changed.people if ("people", p.id) in edited):
+        own += entry_faults(site.person(person.id), person, changed)
     refuse(own or [("", fault.message) for fault in new[:1]])
     return changed
+
+
+def unknown_keys(given: Any, kept: Any, path: str = "") -> Iterator[str]:
+    """A sentence for each key of `given` that is not in `kept`, the same tree after decoding.
+
+    The types themselves pass over such keys, so that whatever is stored can always be opened.
+    """
+    if isinstance(given, list | tuple) and isinstance(kept, list):
+        for index, (item, kept_item) in enumerate(zip(given, kept, strict=False)):
+            yield from unknown_keys(item, kept_item, f"{path}[{index}]")
+    elif isinstance(given, dict) and isinstance(kept, dict):
+        for key, value in given.items():
+            if key in kept:
+                yield from unknown_keys(value, kept[key], _join(path, key))
+                continue
+            close = difflib.get_close_matches(key.lower(), kept, n=1)
+            hint = f"Is it {close[0]!r}?" if close else f"Known: {', '.join(kept)}."
+            yield f"There is no field {key!r} in {path or 'a site'}. {hint}"
 
 
 def describe(fault: SiteFault) -> str:
@@ -75,8 +98,18 @@ def _apply(tree: dict[str, Any], edit: Edit) -> None:
     if edit.part == "people" and edit.now is None:
         raise InputError("A person leaves the site by being erased, so that no data is left over.")
     index = next((i for i, item in enumerate(items) if item[key] == edit.id), len(items))
-    merged = _merged(edit, items[index] if index < len(items) else None, "")
+    present = items[index] if index < len(items) else None
+    merged = _merged(edit, present, "")
+    if edit.part == "people" and present and merged:
+        _settle_doubt(present.get("resuscitation"), merged.get("resuscitation"))
     items[index : index + 1] = [] if merged is None else [merged | {key: edit.id}]
+
+
+def _settle_doubt(before: Any, after: Any) -> None:
+    """A resuscitation decision that is recorded afresh is in doubt no longer."""
+    was_in_doubt = isinstance(before, dict) and before.get("in_doubt")
+    if was_in_doubt and isinstance(after, dict) and after != before:
+        after["in_doubt"] = False
 
 
 def _merged(edit: Edit, present: Any, path: str) -> Any:

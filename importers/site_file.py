@@ -2,7 +2,9 @@
 
 import base64
 import re
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
@@ -10,7 +12,7 @@ from domain.errors import InputError
 from domain.files import File, NotText, Upload, read_text
 from domain.site import Site, parse_site
 from domain.site_checks import site_faults
-from domain.site_edits import describe, plain
+from domain.site_edits import describe, plain, unknown_keys
 
 MAX_BYTES = 64 << 20
 _PAIR = re.compile(r"\[\n\s+(-?[\d.e+-]+),\n\s+(-?[\d.e+-]+)\n\s+\]")
@@ -29,13 +31,12 @@ def write_site_file(site: Site, png: bytes | None) -> bytes:
 
 def read_site_file(data: bytes, name: str) -> tuple[Site, bytes | None]:
     """Unlike a site for a replay, one that a ward will run on must have no fault."""
-    site, text = _read(Upload(name, data))
+    site, tree = _read(Upload(name, data))
     try:
-        png = msgspec.json.decode(text, type=_Extras).picture_png
-        keys = msgspec.json.decode(text, type=dict[str, msgspec.Raw]).keys()
-    except (msgspec.DecodeError, RecursionError) as error:
+        png = msgspec.convert(tree, _Extras).picture_png
+    except msgspec.ValidationError as error:
         raise InputError(f"{name}: not a site: {error}") from None
-    if not keys & {"zones", "people", "scanners", "walls"}:
+    if not tree.keys() & {"zones", "people", "scanners", "walls"}:
         raise InputError(f"{name}: not a site: it has no zones, people, scanners or walls")
     if faults := site_faults(site):
         raise InputError(f"{name}: " + " ".join(map(describe, faults[:5])))
@@ -47,11 +48,17 @@ def read_site(path: Path) -> Site:
     return _read(path)[0]
 
 
-def _read(file: File) -> tuple[Site, str]:
+def _read(file: File) -> tuple[Site, dict[str, Any]]:
     try:
         text = read_text(file, MAX_BYTES)
-        return parse_site(text, str(file)), text
+        site, tree = parse_site(text, str(file)), msgspec.json.decode(text)
+    except msgspec.DecodeError as error:
+        raise InputError(f"{file}: not a site: {error}") from None
     except NotText:
         raise InputError(f"{file}: not a site file, which is JSON text saved as UTF-8") from None
     except RecursionError:
         raise InputError(f"{file}: not a site: its JSON is nested too deeply") from None
+    known = plain(site) | {"picture_png": None}
+    if unknown := list(islice(unknown_keys(tree, known), 5)):
+        raise InputError(f"{file}: {' '.join(unknown)}")
+    return site, tree

@@ -30,6 +30,7 @@ class DeviceRow(msgspec.Struct, frozen=True, kw_only=True):
     token: str | None  # the name of the token that speaks for it
     enrolling: bool
     person: str | None
+    spare: bool  # it was handed back, and nobody has had it since
     live: bool
     last_heard: float | None
     battery: float | None
@@ -68,6 +69,8 @@ class Devices:
         kinds |= {scanner.device: "scanner" for scanner in site.scanners}
         kinds |= {name: state.kind for name, state in heard.items()}
         kinds |= {grant.name: "viewer" for grant in grants if grant.viewer}
+        spares = site.spares()
+        kinds = dict.fromkeys(spares & speaker.keys(), "wearable") | kinds
         return [
             DeviceRow(
                 device=name,
@@ -75,6 +78,7 @@ class Devices:
                 token=speaker.get(name),
                 enrolling=name in enrolling,
                 person=worn.get(name),
+                spare=name in spares,
                 live=name in heard and heard[name].live,
                 last_heard=heard[name].last_heard if name in heard else None,
                 battery=heard[name].battery if name in heard else None,
@@ -100,6 +104,7 @@ class Devices:
         """None takes the device back. Someone who has left gets it only with `resume`."""
         hub = self._hub
         _check_name(device)
+        person = person and hub.site.id_of(person)
         left = person and await asyncio.to_thread(departure, self._db, person)
         if left and not resume:
             question = f"They are recorded as having {left}, so it would raise no alarm."
@@ -114,13 +119,14 @@ class Devices:
                 raise FieldError(("device", f"{device} is a scanner, which nobody wears."))
             return site.assign(device, person, hub.now())
 
+        wore = self.wearer(device)
         await hub.change_site(change)
         if person is None:
             hub.submit(Forget(device))  # in a drawer, its silence is no fault
         elif left:
             await self._care.resume_monitoring(actor, person)
         action = "device.assigned" if person else "device.returned"
-        await self._audit.note(actor, action, device, person)
+        await self._audit.note(actor, action, device, person or wore)
 
     async def revoke(self, actor: Actor, device: str) -> None:
         await self.cut_off([device])

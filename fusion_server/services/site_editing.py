@@ -6,10 +6,11 @@ from typing import Any
 from zoneinfo import available_timezones
 
 import msgspec
+from msgspec.structs import replace
 
-from domain.errors import InputError, NotFound
+from domain.errors import InputError, NotAllowed, NotFound
 from domain.faults import FieldError, refuse
-from domain.site import Site
+from domain.site import Person, Site
 from domain.site_edits import KEYS, Edit, apply_edits, changed_fields, plain
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
@@ -18,6 +19,15 @@ from fusion_server.store.pictures import load_picture, save_picture
 from fusion_server.store.site_transfer import export_site, import_site
 from fusion_server.ward.methods import METHODS
 from importers.floor_picture import floor_png
+
+CARE_FIELDS = (
+    "resuscitation",
+    "limits",
+    "known_af",
+    "pacemaker",
+    "at_risk",
+    "fall_risk",
+)
 
 
 class Choices(msgspec.Struct, frozen=True, kw_only=True):
@@ -47,6 +57,10 @@ class SiteEditing:
 
     async def edit(self, actor: Actor, edits: Sequence[Edit]) -> Site:
         before = self._hub.site
+        edits = [
+            replace(edit, id=before.id_of(edit.id)) if edit.part == "people" and edit.id else edit
+            for edit in edits
+        ]
 
         def change(site: Site) -> Site:
             nonlocal before
@@ -67,6 +81,17 @@ class SiteEditing:
                 person = edit.id if edit.part == "people" else None
                 await self._audit.note(actor, f"{edit.part}.{verb}", detail, person)
         return after
+
+    async def edit_care(
+        self, actor: Actor, person: str, now: dict[str, Any], was: Any = msgspec.UNSET
+    ) -> Person:
+        """The part of a resident's profile that a nurse keeps. `was` and `now` are an `Edit`'s."""
+        if not self._hub.site.lists(person):
+            raise NotFound("There is no such person.")
+        if others := now.keys() - set(CARE_FIELDS):
+            raise NotAllowed(f"Only an administrator can change {min(others)!r}.")
+        site = await self.edit(actor, [Edit(part="people", id=person, was=was, now=now)])
+        return site.person(person)
 
     async def picture(self) -> bytes:
         if (png := await asyncio.to_thread(load_picture, self._db, self._hub.site)) is None:

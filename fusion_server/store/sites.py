@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 
 import msgspec
-from sqlalchemy import Column, Connection, Engine, Float, Integer, Table, Text, func, select
+from sqlalchemy import Column, Connection, Engine, Float, Integer, Table, Text, func, select, text
 
+from domain.errors import InputError
 from domain.site import Site, parse_site
 from fusion_server.store.database import metadata
 
@@ -17,6 +18,7 @@ sites = Table(
     Column("saved_at", Float, nullable=False),
     Column("body", Text, nullable=False),
 )
+_ERASED_IDS = text("SELECT subject FROM forgotten")  # the table is in personal.py
 
 
 def site_revision(db: Engine) -> int:
@@ -37,6 +39,7 @@ def change_site(db: Engine, change: Callable[[Site], Site]) -> tuple[int, Site]:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         revision, site = _newest(connection) or (0, Site(id=secrets.token_hex(8)))
         changed = change(site)
+        _refuse_erased_ids(connection, {p.id for p in changed.people} - {p.id for p in site.people})
         if changed != site or revision == 0:
             revision += 1
             body = msgspec.json.encode(changed).decode()
@@ -44,6 +47,15 @@ def change_site(db: Engine, change: Callable[[Site], Site]) -> tuple[int, Site]:
                 sites.insert().values(revision=revision, saved_at=time.time(), body=body)
             )
         return revision, changed
+
+
+def _refuse_erased_ids(connection: Connection, new: set[str]) -> None:
+    """The audit log outlives an erasure, and would pin its entries on the newcomer."""
+    if new and (erased := new.intersection(connection.scalars(_ERASED_IDS))):
+        raise InputError(
+            f"The id {min(erased)!r} was that of someone who has been erased, and is never used "
+            "again. Give a newcomer another id; the home's own number for them can be anything."
+        )
 
 
 def _newest(connection: Connection) -> tuple[int, Site] | None:

@@ -1,4 +1,5 @@
 import io
+import json
 import struct
 import zlib
 
@@ -13,9 +14,10 @@ from domain.consent import permitted
 from domain.errors import InputError
 from domain.faults import FieldError
 from domain.messages import Ecg, Imu, Rr, Scan, Vitals
-from domain.site import Consent, Person, Scanner, Site, Zone, parse_site
+from domain.site import Consent, Person, Resuscitation, Scanner, Site, Zone, parse_site
 from domain.site_checks import site_faults
 from domain.site_edits import Clash, Edit, apply_edits, plain
+from domain.site_stays import discharged, readmitted
 from importers.floor_picture import floor_png
 from importers.site_file import read_site_file, write_site_file
 from simulator import east_wing
@@ -159,3 +161,63 @@ def test_the_ward_learns_of_a_refusal_and_nothing_that_names_anyone():
 def test_erasing_a_wearables_first_wearer_gives_their_days_to_nobody_else():
     site = SITE.assign("tag", "bob", 100).without_person("ann").assign("tag", "cat", 200)
     assert [site.wearer("tag", t) for t in (50, 150, 250)] == ["tag", "bob", "cat"]
+
+
+@pytest.mark.parametrize(
+    ("person", "words"),
+    [
+        ({"Pacemaker": True}, r"no field 'Pacemaker' in people\[\d\]. Is it 'pacemaker'"),
+        ({"limits": {"low_bmp": 40}}, r"'low_bmp' in people\[\d\].limits. Is it 'low_bpm'"),
+        ({"contacts": [{"name": "Jo", "fax": "1"}]}, "no field 'fax'"),
+    ],
+)
+def test_an_unknown_key_is_named_in_a_file_and_an_edit_but_a_stored_site_opens(person, words):
+    text = json.dumps({"people": [{"id": "bo", **person}]})
+    with pytest.raises(InputError, match=words):
+        read_site_file(text.encode(), "site.json")
+    with pytest.raises(InputError, match=words):
+        apply_edits(SITE, [Edit(part="people", id="bo", now=person)])
+    assert parse_site(text, "the stored site").lists("bo")
+
+
+def test_a_decision_that_nobody_vouches_for_is_kept_through_edits_and_files_as_unconfirmed():
+    signed = Resuscitation(status="not_for", date="2024-03-01", author="Dr Shah")
+    assert not signed.to_be_confirmed
+    assert not Resuscitation().to_be_confirmed
+    for lack in ({"date": None}, {"author": None}, {"in_doubt": True}):
+        site = SITE.with_person(replace(ANN, resuscitation=replace(signed, **lack)))
+        site = apply_edits(site, [Edit(part="people", id="ann", now={"notes": "Deaf"})])
+        read, _ = read_site_file(write_site_file(site, None), "site.json")
+        assert read.person("ann").resuscitation.to_be_confirmed
+
+
+def test_recording_a_doubted_decision_again_confirms_it():
+    doubted = Resuscitation(status="for", date="2024-03-01", author="Dr Shah", in_doubt=True)
+    again = Edit(part="people", id="ann", now={"resuscitation": {"date": "2025-01-01"}})
+    site = apply_edits(SITE.with_person(replace(ANN, resuscitation=doubted)), [again])
+    assert not site.person("ann").resuscitation.to_be_confirmed
+
+
+BED = Zone(id="bed", name="Bed", kind="bed", corners=((2, 0), (3, 0), (3, 1), (2, 1)))
+NEXT_DOOR = Zone(id="next", name="Room 2", kind="room", corners=((5, 0), (8, 0), (8, 2), (5, 2)))
+IN_BED = replace(SITE, zones=(ROOM, BED, NEXT_DOOR), people=(replace(ANN, bed="bed"),))
+
+
+def test_a_move_to_another_room_asks_about_the_bed():
+    with pytest.raises(FieldError, match="This bed is in Room 1"):
+        apply_edits(IN_BED, [Edit(part="people", id="ann", now={"room": "next"})])
+
+
+def test_a_discharge_frees_the_bed_and_the_band_and_a_slip_gives_them_back():
+    gone = discharged(IN_BED, "ann", 100)
+    assert (gone.person("ann").bed, gone.worn_by("ann"), gone.spares()) == (None, [], {"tag"})
+    assert (gone.wearer("tag", 50), gone.is_resident("tag")) == ("ann", False)
+    back = readmitted(gone, "ann", 200)
+    assert (back.people, back.worn_by("ann"), back.spares()) == (IN_BED.people, ["tag"], set())
+
+
+def test_someone_who_is_back_gets_nothing_that_has_passed_on_or_was_given_up_long_ago():
+    gone = discharged(IN_BED, "ann", 100)
+    passed_on = gone.assign("tag", "bob", 150).with_person(Person(id="bob", bed="bed"))
+    for back in (readmitted(passed_on, "ann", 200), readmitted(gone, "ann", 100 + 86400)):
+        assert (back.person("ann").bed, back.worn_by("ann"), site_faults(back)) == (None, [], [])
