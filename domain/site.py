@@ -110,6 +110,22 @@ class Resuscitation(Struct, frozen=True, kw_only=True):
         return self.status != "not_recorded" and not vouched_for
 
 
+class ComfortCare(Struct, frozen=True, kw_only=True):
+    """A plan for an expected death. Their heart then raises a quiet notice, and no emergency."""
+
+    date: str | None = None  # ISO 8601
+    author: str | None = None
+    wishes: str = ""
+
+
+class NightChecks(Struct, frozen=True, kw_only=True):
+    """How often staff look in on one resident."""
+
+    every_minutes: float | None = None  # None asks for no checks
+    hours: tuple[str, str] | None = None  # None is the home's night
+    from_desk: bool = False  # their plan of care allows a check by the monitor alone
+
+
 class Contact(Struct, frozen=True, kw_only=True):
     name: str
     relation: str = ""
@@ -150,6 +166,8 @@ class Person(Struct, frozen=True, kw_only=True):
     fall_risk: bool = False
     watched: tuple[Watched, ...] | None = None  # None is whatever their wearables send
     resuscitation: Resuscitation = Resuscitation()
+    comfort_care: ComfortCare | None = None
+    night_checks: NightChecks = NightChecks()
     consents: tuple[Consent, ...] = ()
     contacts: tuple[Contact, ...] = ()
     notes: str = ""
@@ -164,6 +182,12 @@ class Person(Struct, frozen=True, kw_only=True):
         """Unlike monitoring in the home, this is off until consent is recorded."""
         return {consent.given for consent in self.consents if consent.to == "gps"} == {True}
 
+    @property
+    def has_comfort_care(self) -> bool:
+        """Nobody who is for resuscitation has their arrest quietened, whatever else is recorded."""
+        may_be_for = self.resuscitation.status == "for" or self.resuscitation.in_doubt
+        return self.comfort_care is not None and not may_be_for
+
     def without_names(self) -> "Person":
         return replace(
             self,
@@ -171,6 +195,7 @@ class Person(Struct, frozen=True, kw_only=True):
             number="",
             born=None,
             resuscitation=Resuscitation(),
+            comfort_care=ComfortCare() if self.has_comfort_care else None,
             consents=tuple(Consent(to=c.to, given=c.given) for c in self.consents),
             contacts=(),
             notes="",
@@ -218,6 +243,26 @@ class Escalation(Struct, frozen=True, kw_only=True):
     night_check: bool = True  # a night on which no carer's phone answers its check is an alarm
 
 
+class ObservationStep(Struct, frozen=True, kw_only=True):
+    every_minutes: float
+    for_hours: float
+
+
+class AfterFalls(Struct, frozen=True, kw_only=True):
+    """How often observations are taken after a fall. Each schedule's steps follow one another."""
+
+    # NICE's schedule for a head injury (2020). It has no end: stopping after a day is our choice.
+    head_strike: tuple[ObservationStep, ...] = (
+        ObservationStep(every_minutes=30, for_hours=2),
+        ObservationStep(every_minutes=60, for_hours=4),
+        ObservationStep(every_minutes=120, for_hours=18),
+    )
+    other: tuple[ObservationStep, ...] = (
+        ObservationStep(every_minutes=60, for_hours=4),
+        ObservationStep(every_minutes=240, for_hours=20),
+    )
+
+
 class Assignment(Struct, frozen=True, kw_only=True):
     """A device is worn by a person from `start` until `end`, in ward time. None is open-ended."""
 
@@ -248,6 +293,7 @@ class Site(Struct, frozen=True, kw_only=True):
     storage: Storage = Storage()
     response: Response = Response()
     escalation: Escalation = Escalation()
+    after_falls: AfterFalls = AfterFalls()
 
     def __post_init__(self) -> None:
         try:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import shapely
 
 from domain.faults import Fault
-from domain.site import Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
+from domain.site import AfterFalls, Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
 from domain.site_places import rooms_around
 
 EXTENT_M = 300.0  # the display sends points as 16-bit centimetres
@@ -101,6 +101,7 @@ def _settings(site: Site) -> Iterator[Fault]:
     yield from _text("response.emergency_number", site.response.emergency_number, 40, needed=True)
     yield from _hours("response.night", site.response.night)
     yield from _escalation(site.escalation)
+    yield from _after_falls(site.after_falls)
     for part, segments in (("walls", site.walls), ("doors", site.doors)):
         if len(segments) > 5000 or not all(_on_plan(end) for s in segments for end in s):
             yield part, _TOO_FAR if len(segments) <= 5000 else f"That is over 5,000 {part}."
@@ -122,6 +123,16 @@ def _escalation(times: Escalation) -> Iterator[Fault]:
         yield "escalation.family_s", "This must be later than the nurse in charge."
     if times.emergency_contact_s <= times.family_s:
         yield "escalation.emergency_contact_s", "This must be later than the family."
+
+
+def _after_falls(schedules: AfterFalls) -> Iterator[Fault]:
+    for name, steps in (("head_strike", schedules.head_strike), ("other", schedules.other)):
+        if not 1 <= len(steps) <= 5:
+            yield f"after_falls.{name}", "A schedule needs from 1 to 5 steps."
+        for number, step in enumerate(steps):
+            field = f"after_falls.{name}.{number}"
+            yield from _within(f"{field}.every_minutes", step.every_minutes, 10, 720, "minutes")
+            yield from _within(f"{field}.for_hours", step.for_hours, 0.5, 72, "hours")
 
 
 def _zone(zone: Zone) -> Iterator[Fault]:
@@ -158,6 +169,11 @@ def _person(person: Person, zones: Mapping[str, Zone]) -> Iterator[Fault]:
     if (person.limits.low_bpm or 0) >= (person.limits.high_bpm or math.inf):
         yield "limits.high_bpm", "This must be above the lowest heart rate."
     yield from _decisions(person)
+    yield from _comfort_care(person)
+    checks = person.night_checks
+    yield from _within("night_checks.every_minutes", checks.every_minutes, 10, 720, "minutes")
+    if checks.hours:
+        yield from _hours("night_checks.hours", checks.hours)
     for number, contact in enumerate(person.contacts):
         yield from _text(f"contacts.{number}.name", contact.name, 120, needed=True)
         if contact.email and not re.fullmatch(r"[^@\s,;]+@[^@\s,;]+", contact.email):
@@ -170,6 +186,18 @@ def _decisions(person: Person) -> Iterator[Fault]:
         yield from _past_date(f"consents.{consent.to}.date", consent.date)
     if person.bed and person.room is None and not person.consents_to("room"):
         yield "room", "Choose their room, so that the scanners can leave it out."
+
+
+def _comfort_care(person: Person) -> Iterator[Fault]:
+    if (plan := person.comfort_care) is None:
+        return
+    if person.resuscitation.status != "not_for":
+        yield "resuscitation.status", "A comfort-care plan needs “not for resuscitation”."
+    yield from _past_date("comfort_care.date", plan.date)
+    if not plan.date:
+        yield "comfort_care.date", "Say when this was decided."
+    yield from _text("comfort_care.author", plan.author or "", 120, needed=True)
+    yield from _text("comfort_care.wishes", plan.wishes, 2000)
 
 
 def _rule(rule: ZoneRule, site: Site) -> Iterator[Fault]:

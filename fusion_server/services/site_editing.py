@@ -22,6 +22,9 @@ from importers.floor_picture import floor_png
 
 CARE_FIELDS = (
     "resuscitation",
+    "comfort_care",
+    "night_checks",
+    "notes",
     "limits",
     "known_af",
     "pacemaker",
