@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 import shapely
-from scipy.sparse.csgraph import dijkstra
 
 from domain.arrays import Floats
 from domain.site import Point, Segment
@@ -44,7 +44,9 @@ class Wayfinder:
         legs = np.zeros((len(points), len(points)))
         legs[count:, count:] = self._legs
         legs[:count] = self._clear_legs(ends, points)
-        metres, towards = dijkstra(legs, directed=False, indices=0, return_predecessors=True)
+        metres, towards = scipy.sparse.csgraph.dijkstra(
+            legs, directed=False, indices=0, return_predecessors=True
+        )
         found: list[Way | None] = []
         for start in range(1, count):
             chain = [start]
