@@ -2,4 +2,4 @@
 
 from typing import Literal
 
-Role = Literal["administrator", "manager", "carer", "wall", "relative"]
+Role = Literal["administrator", "manager", "nurse", "carer", "wall", "relative"]

@@ -15,6 +15,7 @@ class Permission(StrEnum):
     RESPOND = "respond"  # "I'm going", and whatever else needs no name
     CARE = "care"  # close an alarm, pause monitoring, correct a name, write a note
     RECORDS = "records"  # every resident's health record
+    PLAN = "plan"  # resuscitation status, comfort care, limits and night checks
     REVIEW = "review"  # recordings, reports and exports
     ADMINISTER = "administer"  # the site, people, devices and accounts
 
@@ -23,7 +24,8 @@ _WALL = frozenset({Permission.VIEW, Permission.EVENTS, Permission.RESPOND})
 _CARER = _WALL | {Permission.CARE, Permission.RECORDS}
 PERMISSIONS: dict[Role, frozenset[Permission]] = {
     "administrator": frozenset(Permission),
-    "manager": _CARER | {Permission.REVIEW},
+    "manager": _CARER | {Permission.PLAN, Permission.REVIEW},
+    "nurse": _CARER | {Permission.PLAN},
     "carer": _CARER,
     "wall": _WALL,
     "relative": frozenset(),

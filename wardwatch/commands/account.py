@@ -18,6 +18,7 @@ Stdin = Annotated[
 class RoleName(StrEnum):
     administrator = "administrator"
     manager = "manager"
+    nurse = "nurse"
     carer = "carer"
     wall = "wall"
     relative = "relative"

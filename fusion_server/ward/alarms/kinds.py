@@ -140,8 +140,41 @@ KINDS: dict[AlarmKind, KindRules] = {
         shelved_s=4 * 3600,
         unit="°C",
     ),
+    AlarmKind.EXPECTED_DEATH: KindRules(
+        "Comfort care: go to them",
+        "their heart may have stopped, as was expected",
+        "low",
+        "care",
+        "Go to them, and tell the nurse. They are not for resuscitation.",
+        latches=True,
+    ),
+    AlarmKind.COMFORT_CHANGE: KindRules(
+        "Comfort care: a change",
+        "their heart, oxygen or temperature has changed",
+        "low",
+        "care",
+        "See that they are comfortable, and tell the nurse.",
+        delay_s=20,
+        lingers_s=1800,
+        shelved_s=4 * 3600,
+    ),
+    AlarmKind.OBSERVATIONS_DUE: KindRules(
+        "Observations due",
+        "timed observations after a fall",
+        "low",
+        "care",
+        "Take their observations, and enter them.",
+        rises_after_s=_LASTING_S,
+    ),
     AlarmKind.TURN_DUE: KindRules(
         "Due to be turned", "turn due", "low", "care", "Help them to turn.", rises_after_s=1800
+    ),
+    AlarmKind.CHECKS_DUE: KindRules(
+        "Night checks due",
+        "a resident has not been looked in on",
+        "low",
+        "care",
+        "Open the round, and look in on those who are due.",
     ),
     AlarmKind.ZONE: KindRules(
         "Needs checking", "zone rule", "medium", "zone", "Go and look.", latches=True
