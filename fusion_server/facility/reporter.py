@@ -89,7 +89,7 @@ class Reporter:
             running=hub.ward.running,
             highest=max((a.priority for a in alarms), key=RANK.__getitem__, default="none"),
             alarms=tuple(map(self._news, alarms)),
-            residents=sum(site.person(person).role == "resident" for person in people),
+            residents=sum(map(site.is_resident, people)),
             scanners=count("scanner"),
             wearables=count("wearable"),
             devices=tuple(a.device for a in site.assignments if a.holds_at(now)),

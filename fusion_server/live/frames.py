@@ -106,6 +106,7 @@ class SiteMessage(Struct, tag="site", frozen=True, kw_only=True):
     site: Plan
     people: dict[str, Profile]
     kinds: dict[AlarmKind, KindWords]
+    spares: tuple[str, ...] = ()  # one that still sends has a status, and is no resident
     visitor_safe: bool = False
 
 

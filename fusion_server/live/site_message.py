@@ -47,7 +47,10 @@ def site_message(site: Site, mode: Mode) -> SiteMessage:
         p.id: Profile(name=p.name or p.id, role=p.role, room=p.room, resuscitation=p.resuscitation)
         for p in site.people
     }
-    return SiteMessage(mode=mode, trace_hz=TRACE_HZ, site=plan, people=people, kinds=_KIND_WORDS)
+    spares = tuple(sorted(site.spares()))
+    return SiteMessage(
+        mode=mode, trace_hz=TRACE_HZ, site=plan, people=people, kinds=_KIND_WORDS, spares=spares
+    )
 
 
 @lru_cache(maxsize=2)

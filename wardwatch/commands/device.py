@@ -23,7 +23,7 @@ def add(
     also_for: Annotated[
         list[str] | None, typer.Option("--for", help="Another device that the token speaks for.")
     ] = None,
-    person: Annotated[str | None, typer.Option(help="Assign the device to this person.")] = None,
+    person: Annotated[str | None, typer.Option(help="Its wearer's id or number.")] = None,
     viewer: Annotated[bool, typer.Option("--viewer", help="The token only reads events.")] = False,
 ) -> None:
     """Register a device, and print its token on the last line."""
@@ -32,7 +32,8 @@ def add(
     from fusion_server.store.audit import COMMAND_LINE, add_entry
     from fusion_server.store.care_log import departure
     from fusion_server.store.database import open_database
-    from fusion_server.store.sites import change_site
+    from fusion_server.store.personal import erased_people
+    from fusion_server.store.sites import change_site, load_site
     from fusion_server.store.tokens import add_token
 
     if viewer and (person or also_for):
@@ -40,6 +41,9 @@ def add(
     if person and (faults := site_faults(Site(people=(Person(id=person),)))):
         raise InputError(f"--person {person!r}: {faults[0].message}")
     db = open_database(data)
+    person = person and load_site(db)[1].id_of(person)
+    if person in erased_people(db) and not load_site(db)[1].lists(person):
+        raise InputError(f"--person {person!r} has been erased, and an id is never used again")
     if person and (left := departure(db, person)):
         raise InputError(
             f"--person {person!r} is recorded as having {left}, so the device would raise no "

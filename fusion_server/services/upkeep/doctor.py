@@ -135,6 +135,10 @@ def _people(db: Engine, site: Site) -> Iterator[Finding]:
         ("resuscitation", [p.id for p in residents if p.resuscitation.status == "not_recorded"]),
     ):
         yield _check(subject, lacking, f"not recorded for {', '.join(lacking)}", "none is missing")
+    doubted = [p.id for p in residents if p.resuscitation.to_be_confirmed]
+    yield _check(
+        "decisions", doubted, f"to be confirmed for {', '.join(doubted)}", "none is in doubt"
+    )
     worn = {assignment.device for assignment in site.assignments if assignment.end is None}
     mute = ", ".join(sorted(worn - registered_devices(db)))
     yield _check("wearables", mute, f"assigned, with no token: {mute}", f"{len(worn)} assigned")
