@@ -24,6 +24,7 @@ from fusion_server.services.alarms import Alarms
 from fusion_server.services.audit import Audit
 from fusion_server.services.daily_care import DailyCare
 from fusion_server.services.devices import Devices
+from fusion_server.services.erasure import Erasure
 from fusion_server.services.facility import Facility
 from fusion_server.services.health_records import HealthRecords
 from fusion_server.services.ingest import Ingest
@@ -85,6 +86,7 @@ class Services:
         self.review_jobs = ReviewJobs(hub, audit, self.reviewed)
         self.incidents = Incidents(hub, audit, self.reviewed)
         self.people = People(hub, display, audit, self.devices, self.review_jobs)
+        self.erasure = Erasure(hub, self.people, self.devices)
 
         composer = Composer(hub)
         courier = Courier(hub, display, composer) if real else None
@@ -106,7 +108,7 @@ class Services:
             self.jobs += [
                 RecordingCustodian(hub, self.review_jobs).run,
                 self.shifts.count_monitored_time,
-                self.people.finish_erasures,
+                self.erasure.run,
                 self.people.expire_records,
             ]
         if courier:

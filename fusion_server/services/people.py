@@ -5,7 +5,6 @@ import shutil
 import tempfile
 import time
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -22,19 +21,12 @@ from fusion_server.services.audit import Audit
 from fusion_server.services.devices import Devices
 from fusion_server.services.review.jobs import ReviewJobs
 from fusion_server.store.audit import entries
-from fusion_server.store.incidents import request_erasure
-from fusion_server.store.personal import erased_people, purge, remember_erasure, rows_about
+from fusion_server.store.personal import rows_about
 from fusion_server.store.retention import expire
 from importers.people_list import PeopleList, read_people
 
-_STRAGGLERS_S = 90.0  # what the ward said of someone as they were erased is stored a little later
 _SWEEP_S = 5.0
 _EXPIRY_S = 3600.0
-
-
-class Backup(msgspec.Struct, frozen=True, kw_only=True):
-    t: float
-    file: str
 
 
 class People:
@@ -74,7 +66,7 @@ class People:
 
     async def export(self, actor: Actor, person: str) -> Path:
         """A zip, alone in a folder, which the caller hands to `discard_export` afterwards."""
-        await self._check_known(person)
+        await self.check_known(person)
         await self._audit.note(actor, "people.exported", person=person)
         self._exports.mkdir(exist_ok=True)
         path = Path(tempfile.mkdtemp(dir=self._exports)) / "export.zip"
@@ -89,38 +81,9 @@ class People:
     def discard_export(self, path: Path) -> None:
         shutil.rmtree(path.parent, ignore_errors=True)
 
-    async def erase(self, actor: Actor, person: str) -> list[Backup]:
-        """Returns the backups that were made before, which only their keeper can delete."""
-        hub, db = self._hub, self._db
-        await self._check_known(person)
-        await asyncio.to_thread(request_erasure, db, person, hub.now())
-        await asyncio.to_thread(remember_erasure, db, person)
-        names = {person, *(assignment.device for assignment in hub.site.assignments)}
-        await self._devices.cut_off(
-            sorted(n for n in names if hub.site.wearer(n, hub.now()) == person)
-        )
-        await hub.change_site(lambda site: site.without_person(person))
-        with suppress(InputError):  # a hold that has begun meanwhile keeps its own files
-            await asyncio.to_thread(request_erasure, db, person, hub.now())  # up to this moment
-        hub.alarms.forget(person)
-        shutil.rmtree(self._exports, ignore_errors=True)  # a download may have been cut off
-        await asyncio.to_thread(purge, db, time.time() - _STRAGGLERS_S)
-        await self._audit.note(actor, "people.erased", person=person)
-        made = await asyncio.to_thread(entries, db, search="backup.made")
-        return [Backup(t=entry["t"], file=entry["detail"]) for entry in made]
-
-    async def finish_erasures(self) -> None:
-        """A job. It also finishes an erasure that a crash cut short."""
-        hub, since = self._hub, 0.0
+    def discard_exports(self) -> None:
+        """A download may have been cut off."""
         shutil.rmtree(self._exports, ignore_errors=True)
-        while True:
-            await asyncio.sleep(_SWEEP_S)
-            now, erased = time.time(), await asyncio.to_thread(erased_people, self._db)
-            if recent := [p for p, t in erased.items() if t >= since and not hub.site.lists(p)]:
-                for person in recent:
-                    hub.alarms.forget(person)
-                await asyncio.to_thread(purge, self._db, since)
-            since = now - _STRAGGLERS_S
 
     async def expire_records(self) -> None:
         """A job."""
@@ -129,7 +92,7 @@ class People:
             await asyncio.to_thread(expire, self._db, self._hub.site, time.time())
             await asyncio.sleep(_EXPIRY_S)
 
-    async def _check_known(self, person: str) -> None:
+    async def check_known(self, person: str) -> None:
         """A wearable that was never assigned has a record too, though the site does not list it."""
         present = self._hub.site.lists(person) or person in self._display.statuses
         if not present and not await asyncio.to_thread(rows_about, self._db, person):

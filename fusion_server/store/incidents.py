@@ -92,14 +92,17 @@ def list_incidents(db: Engine, *, held_only: bool = False) -> list[Incident]:
         return [Incident(**row) for row in rows.mappings()]
 
 
-def request_erasure(db: Engine, person: str, now: float) -> None:
-    """Have the person taken out of the recordings, in the background. Their holds forbid it."""
+def refuse_if_held(db: Engine, person: str) -> None:
     if held := [i for i in list_incidents(db, held_only=True) if i.person == person]:
         listed = ", ".join(f"{incident.id} ({incident.title})" for incident in held[:5])
         raise InputError(
             f"this person cannot be erased while an incident of theirs is held: {listed}. "
             "Release each hold on the Replay page first."
         )
+
+
+def request_erasure(db: Engine, person: str, now: float) -> None:
+    """Have the person taken out of the recordings, in the background. A held file waits."""
     statement = insert(erasures).values(subject=person, until=now + _SETTLING_S)
     with db.begin() as connection:
         connection.execute(

@@ -50,8 +50,11 @@ def erased_people(db: Engine) -> dict[str, float]:
         return {row[0]: row[1] for row in connection.execute(select(forgotten))}
 
 
-def purge(db: Engine, since: float = 0.0) -> int:
-    """Delete what is left of everyone erased after `since`. Returns the number of rows."""
+def purge(db: Engine, since: float = 0.0, *, rewrite: bool = False) -> int:
+    """Delete what is left of everyone erased after `since`. Returns the number of rows.
+
+    With `rewrite`, the file is rewritten even if a purge that was cut short has deleted them all.
+    """
     back = {person.id for person in load_site(db)[1].people}  # an id may be given out again
     back |= registered_devices(db)
     people = [p for p, t in erased_people(db).items() if t >= since and p not in back]
@@ -71,7 +74,7 @@ def purge(db: Engine, since: float = 0.0) -> int:
         for table in _personal_tables(connection):
             count += connection.execute(table.delete().where(table.c.person.in_(people))).rowcount
     with db.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-        if count:  # deleted rows can still be read from free pages, and from the log
+        if count or rewrite:  # deleted rows can still be read from free pages, and from the log
             connection.exec_driver_sql("VACUUM")
         connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
     return count

@@ -9,10 +9,12 @@ from starlette.background import BackgroundTask
 from fusion_server.api.answers import RAW_BODY, as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Administrator, Reviewer
+from fusion_server.services.erasure import Erasure
 from fusion_server.services.people import People
 
 router = APIRouter(prefix="/api/people", tags=["people"])
 Service = Annotated[People, provided(lambda services: services.people)]
+Eraser = Annotated[Erasure, provided(lambda services: services.erasure)]
 
 
 @router.post("/import", openapi_extra=RAW_BODY)
@@ -37,9 +39,9 @@ async def export(person: str, people: Service, actor: Reviewer) -> FileResponse:
 
 
 @router.delete("/{person}")
-async def erase(person: str, people: Service, actor: Administrator) -> Response:
+async def erase(person: str, erasure: Eraser, actor: Administrator) -> Response:
     """Erase a person for good, and revoke what they wear. Recordings follow in the background.
 
     The answer lists the backups that were made before, which only their keeper can delete.
     """
-    return as_json({"backups": await people.erase(actor, person)})
+    return as_json({"backups": await erasure.erase(actor, person)})

@@ -18,10 +18,13 @@ from domain.site_checks import site_faults
 from domain.site_edits import describe
 from fusion_server.notify.coverage import gaps
 from fusion_server.services.upkeep.folder import existing_ward
+from fusion_server.services.upkeep.leftovers import known_backups
 from fusion_server.store.accounts import list_accounts
 from fusion_server.store.audit import entries
+from fusion_server.store.erasure_orders import open_orders
 from fusion_server.store.incidents import pending_erasures
 from fusion_server.store.message_routes import load_routes
+from fusion_server.store.personal import erased_people
 from fusion_server.store.sites import load_site
 from fusion_server.store.tokens import registered_devices
 from fusion_server.ward.zones.bedrooms import Bedrooms
@@ -46,7 +49,7 @@ def examine(data_dir: Path, cert: Path | None = None) -> list[Finding]:
             findings += [*_folder(data_dir), *_database(db)]
             site = load_site(db)[1]
             findings += [*_site(site), *_falls(site), *_wandering(site)]
-            findings += [*_people(db, site), *_response(db), *_history(db)]
+            findings += [*_people(db, site), *_response(db), *_history(db), *_erasures(db)]
     except (InputError, OSError) as error:
         findings.append(Finding("fault", "data folder", str(error)))
     except SQLAlchemyError as error:
@@ -157,11 +160,20 @@ def _history(db: Engine) -> Iterator[Finding]:
     now = time.time()
     ahead = any(entry["t"] > now + 300 for entry in entries(db, limit=1))
     yield _check("clock", ahead, "earlier than the last audit entry", time.strftime("%c %Z"))
-    ages = [(now - entry["t"]) / _DAY_S for entry in entries(db, search="backup.made", limit=1)]
+    ages = [(now - t) / _DAY_S for t in known_backups(db).values()]
     words = f"the last is {ages[0]:.0f} days old" if ages else "none yet: run `wardwatch backup`"
     yield _check("backup", not ages or ages[0] > _BACKUP_DAYS, words, words)
-    if owed := pending_erasures(db):
-        yield Finding("warning", "erasure", f"still in the recordings: {', '.join(owed)}")
+
+
+def _erasures(db: Engine) -> Iterator[Finding]:
+    if begun := ", ".join(open_orders(db)):
+        yield Finding("warning", "erasure", f"cut short, and `serve` will finish it: {begun}")
+    if owed := ", ".join(pending_erasures(db)):
+        yield Finding("warning", "erasure", f"still in the recordings: {owed}")
+    last = max(erased_people(db).values(), default=0.0)
+    older = (file for file, t in known_backups(db).items() if t < last)
+    if kept := ", ".join(file for file in older if os.path.exists(file)):  # noqa: PTH110
+        yield Finding("warning", "erasure", f"these backups were made before one: {kept}")
 
 
 def _certificate(path: Path) -> Finding:

@@ -2,7 +2,8 @@ import pytest
 
 from domain.errors import InputError
 from domain.site import Site
-from fusion_server.services.upkeep.backups import back_up, restore
+from fusion_server.services.upkeep.backups import back_up
+from fusion_server.services.upkeep.restoring import restore
 from fusion_server.store.database import DATABASE_NAME, open_database
 from fusion_server.store.sites import change_site, load_site
 
