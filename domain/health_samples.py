@@ -17,6 +17,7 @@ class HealthSample(Struct, tag="health", frozen=True, kw_only=True, omit_default
     st_mv: float | None = None
     temperature_c: float | None = None
     spo2: float | None = None
+    af: bool | None = None  # None while the rhythm cannot be judged
     posture: str | None = None
     in_bed: bool | None = None
     turns: int = 0

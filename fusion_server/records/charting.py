@@ -46,16 +46,23 @@ def summed(samples: Sequence[HealthSample], earlier: Intervals) -> Minute:
         return [value for sample in samples if (value := getattr(sample, name)) is not None]
 
     t, beats = minute_of(samples[0]), beats_of(samples)
-    figures: dict[str, float | None] = {n: fmean(v) for n in _MEANS if (v := known(n))}
-    if rates := known("heart_rate"):
-        figures |= {"heart_rate_low": min(rates), "heart_rate_high": max(rates)}
+    readings = {name: known(name) for name in _MEANS}
+    both = [(s.abp_mmhg, s.icp_mmhg) for s in samples]
+    readings["cpp_mmhg"] = [abp - icp for abp, icp in both if abp is not None and icp is not None]
+    figures: dict[str, float | None] = {}
+    for name, values in readings.items():
+        if values:
+            figures |= {
+                name: fmean(values),
+                f"{name}_low": min(values),
+                f"{name}_high": max(values),
+            }
+    if in_af := known("af"):
+        figures |= {"rhythm_min": 1.0, "af_min": fmean(in_af)}
     if walked := known("walked_m"):
         figures |= {"walked_m": sum(walked), "walking_s": sum(known("walking_s"))}
     if in_bed := known("in_bed"):
         figures |= {"in_bed": round(fmean(in_bed)), "bed_exits": sum(known("bed_exits"))}
-    both = [(s.abp_mmhg, s.icp_mmhg) for s in samples]
-    if perfusion := [abp - icp for abp, icp in both if abp is not None and icp is not None]:
-        figures["cpp_mmhg"] = fmean(perfusion)
     postures = Counter(sample.posture for sample in samples if sample.posture)
     if any(posture != "lying" for posture in postures):  # "lying" has no sides to turn between
         figures["turns"] = sum(known("turns"))

@@ -13,7 +13,7 @@ from domain.site import Site
 from fusion_server.records.report_types import Apnea, NightReport
 from fusion_server.records.trends import grid, listed, summary
 from fusion_server.store import health_figures
-from fusion_server.store.health_figures import MINUTE_S, Minute
+from fusion_server.store.health_figures import EXTREMES, MINUTE_S, Minute
 from fusion_server.store.notes import load_notes
 from physio.sleep.apnea import FEWEST_MINUTES, apnea_minutes
 
@@ -51,7 +51,9 @@ def night_report(db: Engine, site: Site, person: str, morning: date) -> NightRep
     totals = {n: int(np.nansum(seen[n])) if n in seen else None for n in _SHOWN[3:6]}
     lying = Counter(posture for posture in postures if posture)
     sided = sum(lying.values()) - lying["lying"] - lying["upright"] >= _FEWEST_SEEN_MINUTES
-    turned = [note.t for note in load_notes(db, person, start, end) if note.kind == "turning"]
+    notes = load_notes(db, person, start, end)
+    turned = [note.t for note in notes if note.kind == "turning" and not note.struck]
+    vitals = {n: v for n, v in figures.items() if n in EXTREMES or (n in seen and n in _SHOWN[:3])}
     return NightReport(
         date=morning.isoformat(),
         start=start,
@@ -65,7 +67,7 @@ def night_report(db: Engine, site: Site, person: str, morning: date) -> NightRep
         posture_min=dict(lying.most_common()),
         **asdict(apnea_summary(figures["apnea"])),
         apnea_withheld=_withheld(site, person),
-        summary=summary({n: seen[n] for n in _SHOWN[:3] if n in seen}),
+        summary=summary(vitals),
         series={n: listed(figures[n]) for n in _SHOWN if not np.isnan(figures[n]).all()},
         postures=postures,
     )

@@ -1,8 +1,12 @@
 """The reports on a resident's health record or on a file. None is "not enough data"."""
 
+from collections.abc import Iterator
+
 from msgspec import UNSET, Struct, UnsetType
 
+from fusion_server.records.episodes import Episode
 from fusion_server.store.notes import Note
+from fusion_server.store.observations import Observation
 
 
 class FigureSummary(Struct, frozen=True, kw_only=True):
@@ -23,6 +27,15 @@ class Trends(Struct, frozen=True, kw_only=True):
     series: Series
     summary: Summary
     notes: list[Note]
+    alarms: list[Episode]
+    observations: list[Observation]
+
+    def steps(self) -> Iterator[tuple[float, dict[str, float]]]:
+        """The start of each step that has any figure, and those that it has."""
+        for number, values in enumerate(zip(*self.series.values(), strict=True)):
+            pairs = zip(self.series, values, strict=True)
+            if figures := {name: value for name, value in pairs if value is not None}:
+                yield self.start + number * self.step_s, figures
 
 
 class Apnea(Struct, frozen=True, kw_only=True):

@@ -8,15 +8,21 @@ from msgspec.structs import asdict
 from sqlalchemy import Engine
 
 from domain.alarms import RANK, Alarm, AlarmState, Outcome, Priority
+from domain.corrections import Struck
 from domain.site import Site
 from fusion_server.records.slips import undone_absences
 from fusion_server.store.alarms import alarm_revisions
 from fusion_server.store.care_log import Entry, entries, entries_of
 from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds, room_key
-from fusion_server.store.notes import written_notes
+from fusion_server.store.notes import load_notes, people_with_notes
 from fusion_server.ward.alarms.kinds import KINDS
 
 _STAFF_OUTCOMES = ("helped", "emergency", "no_harm", "false_alarm")
+_DEPARTURES = {  # each such outcome, and the entry in the care log that brings it about
+    "moved_out": "absence:moved_out",
+    "died": "absence:died",
+    "expected_death": "absence:died",
+}
 
 
 class Incident(Struct, kw_only=True):
@@ -62,6 +68,7 @@ class RoomShift(Struct, frozen=True, kw_only=True):
 
 class Note(Entry, frozen=True, kw_only=True):
     undone: bool
+    struck: Struck | None = None
 
 
 class Handover(Struct, frozen=True, kw_only=True):
@@ -89,7 +96,7 @@ def incidents(db: Engine, start: float, end: float, person: str | None = None) -
             logs[entry.incident].append(entry)
     found = [_incident(name, history, logs[name]) for name, history in revisions.items()]
     found = [each for each in found if person in (None, each.person)]  # a name can be taken off
-    _mark_undone(db, [incident for incident in found if incident.outcome in ("died", "moved_out")])
+    _mark_undone(db, [incident for incident in found if incident.outcome in _DEPARTURES])
     return sorted(found, key=lambda incident: -incident.raised_at)
 
 
@@ -99,7 +106,7 @@ def _mark_undone(db: Engine, departed: list[Incident]) -> None:
     slips = undone_absences(db, min(incident.raised_at for incident in departed))
     for incident in departed:
         incident.undone = any(
-            (slip.person, slip.action) == (incident.person, f"absence:{incident.outcome}")
+            (slip.person, slip.action) == (incident.person, _DEPARTURES[incident.outcome or ""])
             and incident.raised_at <= slip.t <= (incident.closed_at or slip.t)
             for slip in slips
         )
@@ -165,7 +172,7 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     slips = undone_absences(db, start)
     notes = [
         Note(**asdict(entry), undone=entry in slips)
-        for entry in sorted(entries(db, start, end) + written_notes(db, start, end), key=_time)
+        for entry in entries(db, start, end)
         if entry.note or entry.action.startswith("absence:")
     ]
     return Handover(
@@ -178,12 +185,26 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
         serious=[incident for incident in listed if incident.priority == "high"],
         lesser=[i for i in listed if i.priority != "high" and not i.technical],
         faults=[i for i in listed if i.priority != "high" and i.technical],
-        notes=notes,
+        notes=sorted(notes + _record_notes(db, start, end), key=lambda note: note.t),
     )
 
 
-def _time(entry: Entry) -> float:
-    return entry.t
+def _record_notes(db: Engine, start: float, end: float) -> list[Note]:
+    """Everyone's, of those that have words."""
+    return [
+        Note(
+            t=note.t,
+            action=f"record:{note.kind}",
+            person=person,
+            author=note.author,
+            note=note.text,
+            undone=False,
+            struck=note.struck,
+        )
+        for person in people_with_notes(db, start, end)
+        for note in load_notes(db, person, start, end)
+        if note.text
+    ]
 
 
 def _rooms(db: Engine, site: Site, start: float, end: float) -> list[RoomShift]:

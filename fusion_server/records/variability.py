@@ -8,12 +8,12 @@ from sqlalchemy import Engine
 
 from fusion_server.records.report_types import HrvFigures, SpotReport, Variability
 from fusion_server.records.trends import grid, summary
-from fusion_server.store.health_figures import MINUTE_S, load_beats
+from fusion_server.store.health_figures import EXTREMES, MINUTE_S, load_beats
 from physio.hrv import WINDOW_S, hrv, poincare_pairs
 from physio.intervals import Intervals
 
 SPOT_S = 2 * MINUTE_S
-_SPOT_FIGURES = ("heart_rate", "heart_rate_low", "heart_rate_high", "breathing", "spo2")
+_SPOT_FIGURES = ("heart_rate", "breathing", "spo2", "temperature_c", "st_mv")
 
 
 def hrv_figures(beats: Intervals) -> HrvFigures:
@@ -39,13 +39,12 @@ def spot_report(db: Engine, person: str, t: float) -> SpotReport:
     """The last two whole minutes before `t`. A figure that either of them lacks is left out."""
     end = t // MINUTE_S * MINUTE_S
     figures = grid(db, person, end - SPOT_S, end, MINUTE_S)
-    names = (*_SPOT_FIGURES, "temperature_c", "st_mv")
-    whole = {name: figures[name] for name in names if not np.isnan(figures[name]).any()}
+    whole = {name: figures[name] for name in _SPOT_FIGURES if not np.isnan(figures[name]).any()}
     beats = load_beats(db, person, end - SPOT_S, end)
     enough = np.nansum(beats.rr_s.clip(max=3)) >= 0.8 * SPOT_S
     return SpotReport(
         start=end - SPOT_S,
         end=end,
-        summary=summary(whole),
+        summary=summary(whole | {name: figures[name] for name in EXTREMES}),
         hrv=hrv_figures(beats if enough else Intervals.of([])),
     )

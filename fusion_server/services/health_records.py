@@ -1,17 +1,16 @@
 """A resident's health record. Reports are made off the event loop."""
 
 import asyncio
-import math
 from datetime import date
 
 import msgspec
 
-from domain.alarms import Turned
 from domain.errors import Conflict, InputError, NotAllowed, NotFound
-from domain.health_samples import CalibratePosture, NoteKind, Posture
+from domain.health_samples import CalibratePosture, Posture
 from fusion_server.live.display import Display
 from fusion_server.records.export import Format, export
 from fusion_server.records.nights import last_morning, night_report
+from fusion_server.records.readers import trends_for_family
 from fusion_server.records.record_keeper import RecordKeeper
 from fusion_server.records.report_types import NightReport, SpotReport, Trends, Variability
 from fusion_server.records.trends import trends
@@ -21,7 +20,6 @@ from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
 from fusion_server.services.audit import Audit
 from fusion_server.store.health_figures import recorded_people, recorded_span
-from fusion_server.store.notes import Note, add_note, load_notes
 from fusion_server.store.staff_entries import last_turns
 
 _LIVE_S = 15.0
@@ -64,6 +62,16 @@ class HealthRecords:
         if not present and not await asyncio.to_thread(recorded_span, self._db, person):
             raise NotFound("There is no such resident.")
 
+    async def check_reader(self, actor: Actor, person: str) -> None:
+        if not actor.may_read(person):
+            raise NotAllowed("This needs access to this record.")
+        await self.check_known(person)
+
+    async def check_staff(self, actor: Actor, person: str) -> None:
+        if Permission.RECORDS not in actor.permissions:
+            raise NotAllowed("This part of the record is for staff.")
+        await self.check_known(person)
+
     async def residents(self) -> list[ResidentOverview]:
         site, turns = self._hub.site, await self._turned_by_staff()
         others = [*await asyncio.to_thread(recorded_people, self._db), *self._keeper.latest]
@@ -79,8 +87,12 @@ class HealthRecords:
         overview.recorded = await asyncio.to_thread(recorded_span, self._db, person)
         return overview
 
-    async def trends(self, person: str, start: float, end: float) -> Trends:
-        return await asyncio.to_thread(trends, self._db, person, start, end)
+    async def trends(self, actor: Actor, person: str, start: float, end: float) -> Trends:
+        await self.check_reader(actor, person)
+        report = await asyncio.to_thread(trends, self._db, person, start, end)
+        if Permission.RECORDS in actor.permissions:
+            return report
+        return trends_for_family(report, actor.account)
 
     async def usual_rates(self, person: str) -> UsualRates:
         site, now = self._hub.site, self._hub.now()
@@ -103,32 +115,14 @@ class HealthRecords:
     async def export(
         self, actor: Actor, person: str, start: float, end: float, kind: Format
     ) -> bytes:
+        report = await self.trends(actor, person, start, end)
         body = await asyncio.to_thread(
-            export, self._db, self._hub.site, person, (start, end), kind, simulated=self._simulated
+            export, report, self._hub.site, person, kind, simulated=self._simulated
         )
         await self._audit.note(
             actor, "record.exported", f"{kind}, {start:.0f} to {end:.0f}", person
         )
         return body
-
-    async def notes(self, person: str) -> list[Note]:
-        return await asyncio.to_thread(load_notes, self._db, person, 0, math.inf)
-
-    async def write_note(
-        self, actor: Actor, person: str, kind: NoteKind, text: str, t: float | None
-    ) -> Note:
-        now = self._hub.now()
-        if kind != "complaint" and Permission.CARE not in actor.permissions:
-            raise NotAllowed("Only staff may record care.")
-        if kind in ("complaint", "note") and not text.strip():
-            raise InputError("Write what happened.")
-        if t is not None and t > now + 60:
-            raise InputError("That time has not come yet.")
-        note = Note(t=now if t is None else t, kind=kind, text=text.strip(), author=actor.account)
-        await asyncio.to_thread(add_note, self._db, person, note)
-        if kind == "turning" and t is None:
-            self._hub.submit(Turned(person=person))
-        return note
 
     async def calibrate_posture(self, actor: Actor, person: str, posture: Posture | None) -> None:
         status = self._display.statuses.get(person)

@@ -1,12 +1,14 @@
 """A resident's figures by the minute and by the hour, and their beats. `t` is the span's start."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import (
     Column,
+    ColumnElement,
     Connection,
     Engine,
     Float,
@@ -15,8 +17,8 @@ from sqlalchemy import (
     Table,
     Text,
     bindparam,
+    case,
     func,
-    literal,
     select,
 )
 from sqlalchemy.dialects.sqlite import insert
@@ -25,18 +27,16 @@ from fusion_server.store.database import metadata
 from physio.intervals import Intervals
 
 MINUTE_S, HOUR_S = 60, 3600
+LEAST_WALK_S = 5.0  # a shorter walk gives no speed
 
-# Each figure, and how an hour's is made from its minutes.
-FIGURES = {
-    "heart_rate": "avg",
-    "heart_rate_low": "min",
-    "heart_rate_high": "max",
-    **dict.fromkeys(("st_mv", "temperature_c", "spo2", "breathing"), "avg"),
-    **dict.fromkeys(("walked_m", "walking_s"), "sum"),
-    **dict.fromkeys(("abp_mmhg", "icp_mmhg", "cpp_mmhg"), "avg"),
-    **dict.fromkeys(("sdnn_ms", "rmssd_ms", "area_ms2", "lf_hf", "hf_total"), "avg"),
-    **dict.fromkeys(("turns", "bed_exits", "in_bed", "apnea"), "sum"),
-}
+_VITALS = ("heart_rate", "st_mv", "temperature_c", "spo2", "breathing")
+_PRESSURES = ("abp_mmhg", "icp_mmhg", "cpp_mmhg")
+_MEANS = (*_VITALS, *_PRESSURES, "sdnn_ms", "rmssd_ms", "area_ms2", "lf_hf", "hf_total")
+# `rhythm_min` is the time in which the rhythm could be judged, and `af_min` the part of it in AF.
+SUMS = ("walked_m", "walking_s", "turns", "bed_exits", "in_bed", "apnea", "rhythm_min", "af_min")
+# A minute has these for what is read many times in it. An hour has them all.
+EXTREMES = tuple(f"{name}_{edge}" for name in (*_MEANS, "speed_m_s") for edge in ("low", "high"))
+FIGURES = (*_MEANS, *SUMS, *EXTREMES)
 _BEAT = np.dtype([("ms", "<i4"), ("rr_ms", "<f4"), ("mv", "<f2"), ("normal", "?")])
 
 
@@ -80,16 +80,53 @@ def save_minutes(db: Engine, some: Sequence[Minute]) -> None:
         _sum_hours(connection, {(m.person, m.t // HOUR_S * HOUR_S) for m in some})
 
 
+def _over_minutes(figure: str) -> ColumnElement[Any]:
+    """How a longer span's figure is made from its minutes."""
+    if figure in _MEANS:
+        return func.avg(minutes.c[figure])
+    if figure in SUMS:
+        return func.sum(minutes.c[figure])
+    name, _, edge = figure.rpartition("_")
+    walked = minutes.c.walking_s >= LEAST_WALK_S
+    speed = case((walked, minutes.c.walked_m / minutes.c.walking_s))
+    value = func.coalesce(minutes.c[figure], speed if name == "speed_m_s" else minutes.c[name])
+    return func.min(value) if edge == "low" else func.max(value)
+
+
+_WHO, _START, _END = bindparam("who", type_=Text), bindparam("start"), bindparam("end")
+_IN_SPAN = (minutes.c.person == _WHO) & (minutes.c.t >= _START) & (minutes.c.t < _END)
+_SUMMED = select(_WHO, _START, *map(_over_minutes, FIGURES)).where(_IN_SPAN)
+
+
 def _sum_hours(connection: Connection, changed: set[tuple[str, int]]) -> None:
-    who, start = bindparam("who", type_=Text), bindparam("start", type_=Integer)
-    summed = select(who, start, *(getattr(func, how)(minutes.c[n]) for n, how in FIGURES.items()))
-    summed = summed.where(
-        minutes.c.person == who, minutes.c.t >= start, minutes.c.t < start + literal(HOUR_S)
-    )
     connection.execute(
-        hours.insert().prefix_with("OR REPLACE").from_select(["person", "t", *FIGURES], summed),
-        [{"who": person, "start": t} for person, t in changed],
+        hours.insert().prefix_with("OR REPLACE").from_select(["person", "t", *FIGURES], _SUMMED),
+        [{"who": person, "start": t, "end": t + HOUR_S} for person, t in changed],
     )
+
+
+def load_hours(db: Engine, person: str, start: float, end: float) -> Sequence[Any]:
+    """From the hour that begins at `start`. The last holds nothing from after `end`."""
+    last = math.ceil(end / HOUR_S - 1) * HOUR_S
+    with db.connect() as connection:
+        part = connection.execute(_SUMMED, {"who": person, "start": last, "end": end}).one()
+    return [*load_rows(db, hours, person, start, last), part]
+
+
+class BedTotals(NamedTuple):
+    """None where no minute had the figure."""
+
+    watched_min: int  # in which it was known whether they were in bed
+    in_bed_min: float | None
+    bed_exits: float | None
+
+
+def bed_totals(db: Engine, person: str, spans: Iterable[tuple[float, float]]) -> list[BedTotals]:
+    in_bed = minutes.c.in_bed
+    query = select(func.count(in_bed), func.sum(in_bed), func.sum(minutes.c.bed_exits))
+    with db.connect() as connection:
+        asked = ({"who": person, "start": start, "end": end} for start, end in spans)
+        return [BedTotals(*connection.execute(query.where(_IN_SPAN), one).one()) for one in asked]
 
 
 def load_rows(db: Engine, table: Table, person: str, start: float, end: float) -> Sequence[Any]:

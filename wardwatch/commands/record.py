@@ -38,7 +38,8 @@ def _open(data: Path, who: str) -> "Record":
 def trends(
     who: Who, data: Data, days: Days = 1, until: Until = None, as_json: Json = False
 ) -> None:
-    """Sum up the trends, with the notes."""
+    """Sum up the trends, with the alarms, falls, observations and notes."""
+    from fusion_server.records.timeline import timeline
     from fusion_server.records.trends import trends
 
     record = _open(data, who)
@@ -50,7 +51,9 @@ def trends(
         record.heading(report.start, report.end),
         *health_text.summary_lines(report.summary, names),
     ]
-    lines += [health_text.note_line(record.when(n.t), n.kind, n.text) for n in report.notes]
+    for entry in timeline(report):
+        struck = f"(struck out by {entry.struck.by}: {entry.struck.why})" if entry.struck else ""
+        lines.append(health_text.note_line(record.when(entry.t), entry.kind, entry.words, struck))
     health_text.show(report, lines, as_json=as_json)
 
 
@@ -107,12 +110,14 @@ def export(
 ) -> None:
     """Write the trends as CSV, or as a FHIR R4 bundle."""
     from fusion_server.records.export import export
+    from fusion_server.records.trends import trends
     from fusion_server.services.resident_folder import write_file
     from fusion_server.store.audit import add_entry
 
     record = _open(data, who)
     end, kind = record.moment(until), kind or ("fhir" if out.suffix.lower() == ".json" else "csv")
-    write_file(out, export(record.db, record.site, record.person, (end - days * 86400, end), kind))
+    report = trends(record.db, record.person, end - days * 86400, end)
+    write_file(out, export(report, record.site, record.person, kind))
     add_entry(record.db, None, "record.exported", f"{kind}, by command", record.person)
     print(f"Wrote {out}")
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 from importlib.resources import files
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Response
 from fastapi.responses import FileResponse
@@ -12,11 +12,15 @@ from fusion_server.api.answers import as_download, as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Carer, RecordReader, needs, open_to_all
 from fusion_server.records.export import Format
-from fusion_server.services.access import Permission
+from fusion_server.records.readings import parse_readings
+from fusion_server.services.access import Actor, Permission
 from fusion_server.services.health_records import HealthRecords
+from fusion_server.services.record_entries import LONGEST_TEXT, RecordEntries
 
 router = APIRouter(prefix="/api", tags=["residents"])
 Service = Annotated[HealthRecords, provided(lambda services: services.records)]
+Entries = Annotated[RecordEntries, provided(lambda services: services.entries)]
+Staff = Annotated[Actor, needs(Permission.RECORDS)]
 Time = Annotated[float, Query(ge=-1e9, le=1e10)]
 OptionalTime = Annotated[float | None, Query(ge=-1e9, le=1e10)]
 
@@ -50,9 +54,9 @@ async def resident(
 
 @router.get("/residents/{person}/trends")
 async def trend(
-    _: RecordReader, person: Resident, records: Service, start: Time, end: Time
+    actor: RecordReader, person: Resident, records: Service, start: Time, end: Time
 ) -> Response:
-    return as_json(await records.trends(person, start, end))
+    return as_json(await records.trends(actor, person, start, end))
 
 
 @router.get("/residents/{person}/usual-rates")
@@ -97,21 +101,62 @@ async def download(
 
 
 @router.get("/residents/{person}/notes")
-async def notes(_: RecordReader, person: Resident, records: Service) -> Response:
-    return as_json(await records.notes(person))
+async def notes(actor: RecordReader, person: Resident, entries: Entries) -> Response:
+    return as_json(await entries.notes(actor, person))
 
 
 @router.post("/residents/{person}/notes", status_code=201)
 async def write_note(
     actor: RecordReader,
     person: Resident,
-    records: Service,
+    entries: Entries,
     kind: Annotated[NoteKind, Body()],
-    text: Annotated[str, Body(max_length=2000)] = "",
+    text: Annotated[str, Body(max_length=LONGEST_TEXT)] = "",
     t: Annotated[float | None, Body(ge=0, le=1e10)] = None,
+    shared: Annotated[bool, Body()] = False,
 ) -> Response:
     """A resident or a relative may write down a complaint, and nothing else."""
-    return as_json(await records.write_note(actor, person, kind, text, t), 201)
+    return as_json(await entries.write_note(actor, person, kind, text, t, shared=shared), 201)
+
+
+@router.put("/residents/{person}/entries/{entry}/shared", status_code=204)
+async def share_note(
+    actor: Carer,
+    person: Resident,
+    entries: Entries,
+    entry: str,
+    shared: Annotated[bool, Body(embed=True)],
+) -> None:
+    await entries.share(actor, person, entry, shared=shared)
+
+
+@router.post("/residents/{person}/entries/{entry}/strike", status_code=204)
+async def strike_out(
+    actor: Carer,
+    person: Resident,
+    entries: Entries,
+    entry: str,
+    why: Annotated[str, Body(embed=True)],
+) -> None:
+    await entries.strike(actor, person, entry, why)
+
+
+@router.get("/residents/{person}/observations")
+async def observations(actor: Staff, person: Resident, entries: Entries) -> Response:
+    return as_json(await entries.observations(actor, person))
+
+
+@router.post("/residents/{person}/observations", status_code=201)
+async def observe(
+    actor: Carer,
+    person: Resident,
+    entries: Entries,
+    readings: Annotated[dict[str, Any], Body()],
+    t: Annotated[float | None, Body(ge=0, le=1e10)] = None,
+    agreed: Annotated[bool, Body()] = False,
+) -> Response:
+    entered = await entries.observe(actor, person, parse_readings(readings), t, agreed=agreed)
+    return as_json(entered, 201)
 
 
 @router.post("/residents/{person}/posture", status_code=202)

@@ -98,7 +98,7 @@ def test_a_spot_report_needs_both_of_its_minutes(db):
 
 
 def test_the_csv_keeps_a_note_as_text_and_tells_the_homes_time(db):
-    text = export(db, SITE, "mei", (START, END), "csv").decode("utf-8-sig")
+    text = export(trends(db, "mei", START, END), SITE, "mei", "csv").decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
     assert rows[0]["time"] == "2026-03-01T22:00:00+08:00"
     assert rows[0]["st_mv"] == ""
@@ -108,7 +108,7 @@ def test_the_csv_keeps_a_note_as_text_and_tells_the_homes_time(db):
 def test_the_fhir_export_is_a_valid_bundle_of_vital_signs(db):
     from fhir.resources.R4B.bundle import Bundle  # R4B leaves R4's Observation as it was
 
-    content = export(db, SITE, "mei", (START, START + 600), "fhir", simulated=True)
+    content = export(trends(db, "mei", START, START + 600), SITE, "mei", "fhir", simulated=True)
     patient, *entries = Bundle.model_validate(json.loads(content)).entry
     assert patient.resource.name[0].text == "陳美玲"
     assert {entry.resource.subject.reference for entry in entries} == {patient.fullUrl}
