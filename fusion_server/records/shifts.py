@@ -154,7 +154,7 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     watched_from = min(max(start, first_monitored(db, "heart", "motion") or start), end)
     staff = {person.id for person in site.people if person.role == "staff"}
     people = {p.id for p in site.people} | {i.person or "" for i in real}
-    people |= {person for person, signal in watched if signal != "room"}
+    people |= {person for person, signal in watched if signal != "room"} - site.spares()
 
     def unmonitored_s(person: str, signal: Signal) -> float:
         return max(end - watched_from - watched.get((person, signal), 0.0), 0.0)

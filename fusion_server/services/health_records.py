@@ -76,9 +76,7 @@ class HealthRecords:
         site, turns = self._hub.site, await self._turned_by_staff()
         others = [*await asyncio.to_thread(recorded_people, self._db), *self._keeper.latest]
         people = dict.fromkeys([*(person.id for person in site.people), *others])
-        return [
-            self._overview(p, turns.get(p)) for p in people if site.person(p).role == "resident"
-        ]
+        return [self._overview(p, turns.get(p)) for p in people if site.is_resident(p)]
 
     async def resident(self, actor: Actor, person: str, *, opened: bool) -> ResidentOverview:
         if opened:
