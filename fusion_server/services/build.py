@@ -33,6 +33,7 @@ from fusion_server.services.people import People
 from fusion_server.services.pocket.answers import Answers
 from fusion_server.services.pocket.own_phones import OwnPhones
 from fusion_server.services.readiness import Readiness
+from fusion_server.services.record_entries import RecordEntries
 from fusion_server.services.review.custodian import RecordingCustodian
 from fusion_server.services.review.incidents import Incidents
 from fusion_server.services.review.jobs import ReviewJobs
@@ -79,6 +80,7 @@ class Services:
         self.streams = Streams(hub, display, self.care, mode)
         self.shifts = Shifts(hub, display)
         self.records = HealthRecords(hub, display, audit, keeper, simulated=simulated)
+        self.entries = RecordEntries(hub, audit, self.records)
         self.twelve_leads = TwelveLeads(hub, audit, keeper.patches, simulated=simulated)
 
         self.reviewed = Reviewed(paths=[data_dir / FOLDER], data_dir=data_dir)

@@ -6,8 +6,8 @@ It also adds bedside observations, and the minutes in atrial fibrillation.
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0011"
-down_revision = "0010"
+revision = "0012"
+down_revision = "0011"
 
 _MEANS = """st_mv temperature_c spo2 breathing abp_mmhg icp_mmhg cpp_mmhg sdnn_ms rmssd_ms area_ms2
     lf_hf hf_total"""
