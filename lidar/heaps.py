@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
 
 from domain.arrays import Floats
 from domain.site import Scanner
@@ -152,7 +152,9 @@ class HeapFinder:
         receded = (seen_m > self.bare_m + margin_m(seen_m)) & (seen_m < OPEN_M)
         furniture = same & (t - self.held_since > FURNITURE_AFTER_S)
         np.copyto(self.bare_m, seen_m, where=receded | furniture)
-        return np.asarray(seen_m + margin_m(seen_m) < minimum_filter1d(self.bare_m, 3, mode="wrap"))
+        return np.asarray(
+            seen_m + margin_m(seen_m) < scipy.ndimage.minimum_filter1d(self.bare_m, 3, mode="wrap")
+        )
 
     def _outlines(
         self, new: Mask, seen_m: Floats, turns_m: Floats, scanner: Scanner

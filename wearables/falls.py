@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import expit
 
 from domain.arrays import Floats
 from wearables.bridging import put_back
@@ -116,7 +116,7 @@ class FallModel(NamedTuple):
             is_lower = measures[self.features[nodes]] <= self.limits[nodes]
             reached = np.where(is_lower, self.lower[nodes], self.higher[nodes])
             if np.array_equal(reached, nodes):
-                return float(expit(self.log_odds[nodes].sum()))
+                return float(scipy.special.expit(self.log_odds[nodes].sum()))
             nodes = reached
 
 
