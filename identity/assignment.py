@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from identity.series import Array
 
@@ -37,7 +37,7 @@ def losses(log_odds: Array) -> tuple[Array, Array, Array]:
     the tracks and one more node, which stands for having no track.
     """
     people, tracks = log_odds.shape
-    rows, columns = linear_sum_assignment(np.maximum(log_odds, 0), maximize=True)
+    rows, columns = scipy.optimize.linear_sum_assignment(np.maximum(log_odds, 0), maximize=True)
     kept = log_odds[rows, columns] > 0
     rows, columns = rows[kept], columns[kept]
     node = np.full(people, tracks)

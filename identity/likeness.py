@@ -6,7 +6,7 @@ changes are compared: a steady walk resembles every other, and must not add up.
 """
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from identity.channels import without_leak
 from identity.series import MAX_LAG, WINDOW, Array, Gaits, Paths
@@ -35,7 +35,7 @@ def credit(claims: Array) -> Array:
     errors = claims["shared"] / np.sqrt(claims["spread"] + _LEAST_SPREAD)
     scores = np.abs(errors) ** 2
     scores[..., 0] *= np.sign(errors[..., 0].real)  # the others may have any rotation
-    ratio = logsumexp(scores @ _WORTH + _LAG_CHANCES, axis=-1) - _BY_CHANCE
+    ratio = scipy.special.logsumexp(scores @ _WORTH + _LAG_CHANCES, axis=-1) - _BY_CHANCE
     return np.asarray(np.logaddexp(ratio, 0))
 
 
