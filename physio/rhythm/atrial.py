@@ -4,18 +4,25 @@ Ectopic beats are irregular too, but in patterns: the features ask whether inter
 whether a rhythm repeats after two to four beats. A small perceptron weighs them.
 """
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from physio.episodes import Condition
 from physio.findings import Floats
 
+Indexes = NDArray[np.intp]
+
 WEIGHTS = Path(__file__).with_name("atrial.npz")
 WINDOW, EVERY = 48, 8  # intervals
+_SIZES = (WINDOW, WINDOW // 2)
+_ALIKE = (0.03, 0.08)  # of the usual interval
 _RAISE_AFTER_S = 30.0  # shorter runs are not called AF in the clinic either
 _STALE_S = 60.0
 _FORGOTTEN_S = 90.0  # after such a gap, the beats before it say nothing of the rhythm now
@@ -23,30 +30,55 @@ _LIKELY, _EVIDENCE, _KEPT = 0.33, 2.4, 1.2
 _START_LAG, _END_LAG = 20, 14  # intervals by which a window's verdict trails the rhythm
 
 
+class _Gathers(NamedTuple):
+    """Indexes that let both parts of a window be sorted, and read, at one go."""
+
+    later: Indexes  # into the window, a zero and infinity: a row of intervals, and four of steps
+    earlier: Indexes
+    upper: Indexes  # into those rows once sorted: each size is one entry less another
+    lower: Indexes
+
+
+@cache
+def _gathers() -> _Gathers:
+    zero, infinity = WINDOW, WINDOW + 1
+    later, earlier = np.full((2, 5, WINDOW + 1), infinity), np.full((2, 5, WINDOW + 1), zero)
+    later[:, :, 0] = zero  # so each row's first entry is a zero
+    upper, lower = [], []
+    for part, size in enumerate(_SIZES):
+        for lag in range(5):
+            at = np.arange(WINDOW - size + lag, WINDOW)
+            later[part, lag, 1 : len(at) + 1] = at
+            earlier[part, lag, 1 : len(at) + 1] = at - lag if lag else zero
+        rows = 1 + (5 * part + np.arange(5)) * (WINDOW + 1)
+        quartiles = np.array([size // 8, size // 4, size // 2, 3 * size // 4])
+        steps = np.concatenate([rows[1] + quartiles, *(row + quartiles[1:3] for row in rows[2:])])
+        edges = rows[0] + np.array([1, *quartiles[1:], size - 2])
+        upper.append([*steps, *edges[1:], rows[0] + size // 2])
+        lower.append([*0 * steps, *edges[:-1], 0])
+    return _Gathers(later, earlier, np.array(upper), np.array(lower))
+
+
 def features(rr_s: Floats) -> Floats:
-    """Of the whole window, and of its newer half."""
-    values = []
-    for part in (rr_s, rr_s[WINDOW // 2 :]):
-        size = len(part)
-        quartiles = [size // 8, size // 4, size // 2, 3 * size // 4]
-        ordered = np.sort(part)
-        usual = ordered[size // 2]
-        steps = [np.sort(np.abs(part[lag:] - part[:-lag])) / usual for lag in (1, 2, 3, 4)]
-        apart = np.abs(part[:, None] - part)
-        pairs = np.maximum(apart[1:, 1:], apart[:-1, :-1])
-        spread = np.diff(ordered[[1, *quartiles[1:], -2]]) / usual
-        sizes = [steps[0][quartiles], *(step[quartiles[1:3]] for step in steps[1:]), spread]
-        centred = part - part.mean()
-        values += [
-            np.log(np.concatenate(sizes) + 0.015),
-            [
-                np.log(np.count_nonzero(a < r * usual) / a.size)
-                for a in (apart, pairs)
-                for r in (0.03, 0.08)
-            ],
-            [np.log(usual), centred[1:] @ centred[:-1] / (centred @ centred + 1e-4)],
-        ]
-    return np.concatenate(values)
+    """Of the whole window, and of its newer half.
+
+    Each gives quantiles of the steps over one to four beats, the spread of its intervals, how
+    often intervals and pairs of them recur, its usual interval, and its autocorrelation.
+    """
+    later, earlier, upper, lower = _gathers()
+    padded = np.concatenate([rr_s, (0.0, np.inf)])
+    ordered = np.sort(np.abs(padded.take(later) - padded.take(earlier)))
+    apart = np.abs(rr_s[:, None] - rr_s)
+    pairs = np.maximum(apart[1:, 1:], apart[:-1, :-1])
+    values, sizes_s = [], (ordered.take(upper) - ordered.take(lower)).tolist()
+    for size, (*sizes, usual) in zip(_SIZES, sizes_s, strict=True):
+        first = WINDOW - size
+        values += [math.log(each / usual + 0.015) for each in sizes]
+        for near in (apart[first:, first:], pairs[first:, first:]):
+            values += [math.log(np.count_nonzero(near < r * usual) / near.size) for r in _ALIKE]
+        centred = rr_s[first:] - rr_s[first:].sum() / size
+        values += [math.log(usual), centred[1:].dot(centred[:-1]) / (centred.dot(centred) + 1e-4)]
+    return np.array(values)
 
 
 @cache
@@ -59,7 +91,7 @@ def _weights(member: int | None) -> list[Floats]:
 def chance(rr_s: Floats, member: int | None) -> float:
     mix, bias, out, out_bias = _weights(member)
     logits = (np.maximum(features(rr_s) @ mix + bias, 0) * out).sum(axis=1) + out_bias
-    return float(0.5 + np.tanh(logits / 2).mean() / 2)
+    return 0.5 + sum(math.tanh(logit / 2) for logit in logits.tolist()) / len(logits) / 2
 
 
 @dataclass

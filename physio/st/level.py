@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
 
 from physio.findings import Floats
+from physio.waveform.beats import extremes_mv
 from physio.waveform.resampling import RATE_HZ
 
 BEFORE, AFTER = 24, 40  # samples around R
 _SAMPLES = np.arange(BEFORE + AFTER)
-_ROUGH_PQ, _ROUGH_ST = slice(BEFORE - 11, BEFORE - 7), slice(BEFORE + 15, BEFORE + 18)
+_MEAN_OF_PQ = np.isin(_SAMPLES - BEFORE, range(-11, -7)) / 4  # roughly where each lies
+_MEAN_OF_ST = np.isin(_SAMPLES - BEFORE, range(15, 18)) / 3
 _STEEP = slice(BEFORE - 12, BEFORE + 13)
 _THREE = np.arange(-1.0, 2.0)
 # In samples from the middle of the QRS. ST is 80 ms after a usual J point, and 60 ms at 120 bpm.
@@ -35,28 +39,31 @@ def cut_beat(t_s: float, mv: Floats, origin_s: float) -> Floats | None:
 
 def average_beat(beats: Sequence[tuple[float, Floats]]) -> AverageBeat | None:
     """None if the beats disagree too much, as they do in the noise of a walk."""
-    shapes = np.array([shape for _, shape in beats])
-    shapes -= shapes[:, _ROUGH_PQ].mean(axis=1, keepdims=True)
+    times_s, cuts = zip(*beats, strict=True)
+    shapes = np.array(cuts)
+    shapes -= shapes.dot(_MEAN_OF_PQ)[:, None]
+    shapes.sort(axis=0)
     quarter = len(shapes) // 4
-    middle = np.sort(shapes, axis=0)[quarter:-quarter]
-    if (middle[-1] - middle[0])[_ROUGH_ST].mean() > _DOUBT_MV * math.sqrt(len(shapes)):
+    middle = shapes[quarter:-quarter]
+    if (middle[-1] - middle[0]).dot(_MEAN_OF_ST) > _DOUBT_MV * math.sqrt(len(shapes)):
         return None
-    beat = middle.mean(axis=0)
+    beat = middle.sum(axis=0) / len(middle)
     # A detector's mark wanders within the QRS, and on a slope that would read as a shift.
-    steepness = np.diff(beat)[_STEEP] ** 2 + 1e-12
-    centre = steepness @ (_SAMPLES[_STEEP] + 0.5) / steepness.sum()
+    steepness = (beat[1:] - beat[:-1])[_STEEP] ** 2 + 1e-12
+    centre = steepness.dot(_SAMPLES[_STEEP]) / steepness.sum() + 0.5
 
-    def at(offsets: Floats) -> Floats:
-        return np.asarray(np.interp(centre + offsets, _SAMPLES, beat))
+    def at(offsets: Floats, after: float = 0.0) -> Floats:
+        return np.asarray(np.interp(centre + after + offsets, _SAMPLES, beat))
 
-    bpm = 60 / np.median(np.diff([t_s for t_s, _ in beats]))
-    pq_mv = at(_PQ + _THREE).mean()
-    st_mv = at(np.interp(bpm, (100, 120), (_ST, _FAST_ST)) + _THREE).mean()
+    bpm = 60 / median(b - a for a, b in pairwise(times_s))
+    quick = min(max((bpm - 100) / 20, 0.0), 1.0)
+    pq_mv = fmean(at(_THREE, _PQ).tolist())
+    st_mv = fmean(at(_THREE, _ST + quick * (_FAST_ST - _ST)).tolist())
     qrs = at(_QRS) - pq_mv
-    shape = qrs - qrs.mean()
+    shape = qrs - qrs.sum() / len(qrs)
     return AverageBeat(
-        st_mv=float(st_mv - pq_mv),
-        qrs=shape / (np.linalg.norm(shape) + 1e-9),
+        st_mv=st_mv - pq_mv,
+        qrs=shape / (math.sqrt(shape.dot(shape)) + 1e-9),
         polarity=_polarity(at(_P) - pq_mv, qrs, at(_T) - st_mv),
     )
 
@@ -66,14 +73,14 @@ def _polarity(p_mv: Floats, qrs_mv: Floats, t_mv: Floats) -> int | None:
 
     A downward QRS and T wave can be the lead's own, so with no P wave they prove no swap.
     """
-    p, t = _direction(p_mv, _CLEAR_P_MV), _direction(t_mv, _CLEAR_T_MV)
-    balance = (qrs_mv.max() + qrs_mv.min()) / (np.ptp(qrs_mv) + 1e-9)
-    qrs = _direction(np.array([balance]), _LOPSIDED)
+    p, t = _direction(p_mv.tolist(), _CLEAR_P_MV), _direction(t_mv.tolist(), _CLEAR_T_MV)
+    top_mv, bottom_mv = extremes_mv(qrs_mv)
+    qrs = _direction([(top_mv + bottom_mv) / (top_mv - bottom_mv + 1e-9)], _LOPSIDED)
     if p:
         return p if p in (qrs, t) else None
     return 1 if qrs == t == 1 else None
 
 
-def _direction(values: Floats, least: float) -> int:
-    peak = float(values[np.abs(values).argmax()])
+def _direction(values: list[float], least: float) -> int:
+    peak = max(values, key=abs)
     return 0 if abs(peak) < least else 1 if peak > 0 else -1

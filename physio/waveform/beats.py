@@ -15,7 +15,7 @@ _REFRACTORY_S = 0.2
 _BEFORE, _AFTER = 11, 15  # the samples around R that make a beat's shape
 _KNOWN_AFTER = 8
 _LAGS = 7  # how far the network's guess may be moved
-_SHAPES = np.arange(-_LAGS, _LAGS + 1)[:, None] + np.arange(-_BEFORE, _AFTER + 1)
+_SHAPES = np.arange(2 * _LAGS + 1)[:, None] + np.arange(_BEFORE + _AFTER + 1)
 _LINE = np.linalg.qr(np.vander(np.arange(_BEFORE + _AFTER + 1.0), 2))[0]
 _DETREND = np.eye(len(_LINE)) - _LINE @ _LINE.T
 SLOPE_SAMPLES = 4
@@ -38,9 +38,19 @@ class Complex(NamedTuple):
         return self.chance > 0.8 and (self.noise < 0.5 or self.likeness > 0.85)
 
 
+def extremes_mv(mv: Floats) -> tuple[float, float]:
+    """The top and the bottom. On a short array, `max` takes three times as long as `argmax`."""
+    return mv.item(mv.argmax()), mv.item(mv.argmin())
+
+
 def steepest_mv(mv: Floats) -> float:
     """The largest change within 31 ms: a size that wander and T waves add little to."""
-    return float(np.abs(mv[SLOPE_SAMPLES:] - mv[:-SLOPE_SAMPLES]).max())
+    changes_mv = np.abs(mv[SLOPE_SAMPLES:] - mv[:-SLOPE_SAMPLES])
+    return changes_mv.item(changes_mv.argmax())
+
+
+def _length(shape: Floats) -> float:
+    return math.sqrt(shape.dot(shape)) + 1e-9
 
 
 def _summit(values: Floats) -> tuple[int, float]:
@@ -92,28 +102,29 @@ class UsualBeat:
     ) -> Complex | None:
         """Measure the candidate near `mv[index]`. With `screen`, one that is unlikely is None."""
         chance, ventricular, noise = odds
-        shapes = mv[index + _SHAPES] @ _DETREND
+        shapes = mv[index - _LAGS - _BEFORE :].take(_SHAPES).dot(_DETREND)
         likeness, fraction, k = 0.0, 0.0, _LAGS
         if self.shape is not None:
-            fits = shapes @ self.shape
+            fits = shapes.dot(self.shape)
             k, fraction = _summit(fits)
-            likeness = float(fits[k]) / (math.sqrt(shapes[k] @ shapes[k]) + 1e-9)
+            likeness = fits.item(k) / _length(shapes[k])
         if likeness < 0.8:
             k, fraction = _summit(np.abs(shapes[_LAGS, _BEFORE - _LAGS : _BEFORE + _LAGS + 1]))
         index += k - _LAGS
         qrs = mv[index - 9 : index + 10]
+        top_mv, bottom_mv = extremes_mv(qrs)
         found = Complex(
             t_s=origin_s + (index + fraction) / RATE_HZ,
             chance=chance,
             ventricular=ventricular,
             noise=noise,
             likeness=likeness if self.lead >= 3 else 0.0,
-            amplitude_mv=float(qrs.max() - qrs.min()),
+            amplitude_mv=top_mv - bottom_mv,
             slope_mv=steepest_mv(qrs),
         )
         if found.t_s - self.last_s < _REFRACTORY_S or (screen and chance < self._needed(found)):
             return None
-        self._learn(found, shapes[k], likeness, float(mv[index - _BEFORE]))
+        self._learn(found, shapes[k], likeness, mv.item(index - _BEFORE))
         return found
 
     def _needed(self, found: Complex) -> float:
@@ -145,14 +156,13 @@ class UsualBeat:
             self.hum_mv = min(self.hums_mv)
         if likeness > 0.85 or found.noise < 0.3:
             self.slopes_mv.append(found.slope_mv)
-        shape = shape / (math.sqrt(shape @ shape) + 1e-9)
         if self.shape is not None and likeness > 0.85:
-            blend = _centred(0.9 * self.shape + 0.1 * shape)
-            self.shape, self.lead = blend / math.sqrt(blend @ blend), min(self.lead + 1, 20)
+            blend = _centred(0.9 * self.shape + 0.1 / _length(shape) * shape)
+            self.shape, self.lead = blend / _length(blend), min(self.lead + 1, 20)
             self.alike = self.alike + (2 if found.noise < 0.2 else 1) if rr_s < 4 else 0
             self.known = self.known or self.alike >= _KNOWN_AFTER
         elif found.ventricular < 0.5 or (0.6 if self.known else 0.43) < rr_s < 3:
             # VT must never become the usual beat, but some people's usual beat is wide and quick.
             self.lead -= 1
             if self.lead <= 0:
-                self.shape, self.lead = shape, 1
+                self.shape, self.lead = shape / _length(shape), 1

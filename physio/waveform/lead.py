@@ -12,7 +12,7 @@ from physio.published.pan_tompkins import PanTompkins
 from physio.published.so_chan import SoChan
 from physio.published.wavelet import without_baseline
 from physio.settings import Settings
-from physio.waveform.beats import SLOPE_SAMPLES, Complex, UsualBeat, steepest_mv
+from physio.waveform.beats import SLOPE_SAMPLES, Complex, UsualBeat, extremes_mv, steepest_mv
 from physio.waveform.electrodes import Fault, fault
 from physio.waveform.network import BEAT, DELAY, FRAMES, NOISE, STRIDE, Network, Rhythm
 from physio.waveform.resampling import HOP, HOP_S, RATE_HZ, Resampler, bridged
@@ -22,6 +22,7 @@ _KEPT_FRAMES = 10 * FRAMES
 _LEAST_CHANCE = 0.2
 _PEAK_FRAMES = 2  # a candidate is the likeliest frame within this many, either way
 _LARGEST_MV = 1000.0
+_MEAN = np.full(HOP, 1 / HOP)
 
 
 class Hop(NamedTuple):
@@ -36,6 +37,7 @@ class Hop(NamedTuple):
     noise: float
     slope_mv: float
     ahead_mv: float  # the steepest slope after `seen_s`, which the network has yet to judge
+    level_mv: float  # the mean of the newest samples
     fault: Fault | None
     missing_s: float
     mv: Floats  # the last 8 s, at 128 Hz
@@ -51,7 +53,7 @@ class Lead:
     published: PanTompkins | SoChan | None = None
     wavelet: bool = False
     mv: Floats = field(default_factory=lambda: np.empty(0))
-    odds: Floats = field(default_factory=lambda: np.zeros((_KEPT_FRAMES, 3)))
+    odds: list[list[float]] = field(default_factory=lambda: [[0.0] * 3] * _KEPT_FRAMES)
     pending: list[int] = field(default_factory=list)  # published beats, ahead of the network
 
     @classmethod
@@ -71,22 +73,23 @@ class Lead:
             yield self._step(*due, usual)
 
     def _step(self, raw: Floats, weights: Floats, usual: UsualBeat) -> Hop:
-        missing, top_mv, bottom_mv = 0.0, float(raw.max()), float(raw.min())
+        missing, (top_mv, bottom_mv) = 0.0, extremes_mv(raw)
         if not (top_mv < _LARGEST_MV and bottom_mv > -_LARGEST_MV):
             absent = ~(np.abs(raw) < _LARGEST_MV)
             missing = float(absent.mean())
             held_mv = self.mv[-1] if len(self.mv) else 0.0
             raw = bridged(np.where(absent, np.nan, raw)) if missing < 1 else absent * held_mv
-            top_mv, bottom_mv = float(raw.max()), float(raw.min())
-        new = weights @ raw
+            top_mv, bottom_mv = extremes_mv(raw)
+        new = weights.dot(raw)
         self.mv = np.concatenate(
             [self.mv[HOP:] if len(self.mv) else np.full(_KEPT - HOP, new[0]), new]
         )
         odds, rhythm = self.network.step(self.mv)
-        if self.resampler.hops == 1:
-            odds[:], rhythm = 0, Rhythm(0.0, 0.0, 0.0)  # these frames come before the first sample
-        self.odds = np.concatenate([self.odds[FRAMES:], odds])
-        span_mv = float(new.max() - new.min())
+        if self.resampler.hops == 1:  # these frames come before the first sample
+            odds, rhythm = self.odds[:FRAMES], Rhythm(0.0, 0.0, 0.0)
+        self.odds = self.odds[FRAMES:] + odds
+        highest_mv, lowest_mv = extremes_mv(new)
+        span_mv = highest_mv - lowest_mv
         trouble: Fault | None = "missing"
         if missing <= 0.6:
             trouble = fault(raw, (top_mv, bottom_mv), span_mv, usual.baseline_mv, usual.hum_mv)
@@ -97,9 +100,7 @@ class Lead:
         origin_s = end_s - _KEPT / RATE_HZ
         screen = self.published is None
         found = (
-            usual.examine(
-                mv, origin_s, index, self.odds[self._frame(index)].tolist(), screen=screen
-            )
+            usual.examine(mv, origin_s, index, self.odds[self._frame(index)], screen=screen)
             for index in (self._likely() if screen else self._as_published(mv))
         )
         return Hop(
@@ -109,9 +110,10 @@ class Lead:
             fibrillation=rhythm.fibrillation,
             run=rhythm.run,
             standstill=rhythm.standstill,
-            noise=sum(odds[:, NOISE].tolist()) / FRAMES,
+            noise=sum([frame[NOISE] for frame in odds]) / FRAMES,
             slope_mv=steepest_mv(mv[-DELAY - HOP - SLOPE_SAMPLES : -DELAY]),
             ahead_mv=steepest_mv(mv[-DELAY - STRIDE * _PEAK_FRAMES :]),
+            level_mv=float(_MEAN.dot(mv[-HOP:])),
             fault=trouble,
             missing_s=missing * HOP_S,
             mv=mv,
@@ -125,7 +127,7 @@ class Lead:
     def _likely(self) -> list[int]:
         """Indexes into the kept signal of the new peaks in the network's chance of a beat."""
         reach = _PEAK_FRAMES
-        chances = self.odds[-FRAMES - 2 * reach :, BEAT].tolist()
+        chances = [frame[BEAT] for frame in self.odds[-FRAMES - 2 * reach :]]
         return [
             _KEPT - DELAY - STRIDE * (len(chances) - k)
             for k in range(reach, reach + FRAMES)

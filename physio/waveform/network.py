@@ -7,7 +7,6 @@ frame. Two more blocks take one step a hop, see 4 s further back, and name the r
 `python -m benchmarks.heart.training network` trains it.
 """
 
-import math
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -34,8 +33,9 @@ DELAY = STRIDE * sum(d for d, ahead in FRAME_BLOCKS if ahead) + TAPS // 2 - STRI
 BEAT, VENTRICULAR, NOISE = range(3)
 QUIET_MV = 0.02  # filter outputs below this are on a linear scale
 
-_WINDOWS = STRIDE * np.arange(FRAMES)[:, None] + np.arange(TAPS)
-_MEAN, _ONE = np.full(FRAMES, 1 / FRAMES, np.float32), np.float32(1)
+_WINDOWS = STRIDE * np.arange(FRAMES)[:, None] + np.arange(TAPS) - (HOP + TAPS - STRIDE)
+_MEAN = np.full(FRAMES, 1 / FRAMES, np.float32)
+_CACHE_LINE = 64  # bytes
 
 
 class Rhythm(NamedTuple):
@@ -47,76 +47,117 @@ class Rhythm(NamedTuple):
 
 
 class _Block(NamedTuple):
-    reach: int  # rows of its past input that it needs
+    """Its input, past and new, lies in some rows of its stage's memory."""
+
     taps: NDArray[np.intp]
     kept: slice  # the rows that pass around it
+    output: slice
     mix: Singles
-    bias: Singles
-    zeros: Singles
+    floor: Singles
     back: Singles
 
 
-@cache
-def _weights() -> dict[str, Singles]:
-    with np.load(WEIGHTS) as file:
-        return {name: file[name].astype(np.float32) for name in file.files}
+class _Stage(NamedTuple):
+    """Blocks, arranged so that no bias is added while they run.
+
+    max(x + b, 0) is max(x, -b) + b. So each block leaves a constant out of its output, which is
+    made up for in the next block's floor, and at last in the head's bias.
+    """
+
+    input: slice
+    blocks: list[_Block]
+    left_out: Floats
+    head: Singles  # it gives half the logits, for a sigmoid by way of tanh
+    head_bias: Singles
+    blank: Singles  # the memory before any signal
+    aged: NDArray[np.intp]  # the rows that make up the memory one hop later
 
 
-@cache
-def _bank() -> Floats:
-    """The filters, made blind to an offset, and giving multiples of `QUIET_MV`."""
-    bank = _weights()["bank"].astype(float)
-    return np.asarray((bank - bank.mean(axis=0)) / QUIET_MV)
+def _aligned(matrix: Floats) -> Singles:
+    """A product with a small matrix takes a fifth less time if it starts on a cache line."""
+    room = np.empty(matrix.size + _CACHE_LINE, np.float32)
+    first = -room.ctypes.data % _CACHE_LINE // room.itemsize
+    aligned = room[first : first + matrix.size].reshape(matrix.shape)
+    aligned[:] = matrix
+    return aligned
 
 
-@cache
-def _blocks(stage: str) -> list[_Block]:
-    layout, rows = (FRAME_BLOCKS, FRAMES) if stage == "frame" else (HOP_BLOCKS, 1)
-    blocks = []
+def _stage(weights: dict[str, Floats], name: str, left_out: Floats) -> _Stage:
+    layout, rows = (FRAME_BLOCKS, FRAMES) if name == "frame" else (HOP_BLOCKS, 1)
+    reaches = [2 * dilation for dilation, _ in layout] + [0]
+    blocks, blank, first = [], [], 0
     for k, (dilation, ahead) in enumerate(layout):
-        mix, bias, back = (_weights()[f"{stage}_{name}{k}"] for name in ("mix", "bias", "back"))
-        bias = np.tile(bias, (rows, 1))  # at this size, broadcasting is slow
-        taps = (np.arange(rows)[:, None] + dilation * np.arange(3)).ravel()
-        first = dilation if ahead else 2 * dilation
-        kept = slice(first, first + rows)
-        blocks.append(_Block(2 * dilation, taps, kept, mix, bias, np.zeros_like(bias), back))
-    return blocks
+        mix, bias, back = (weights[f"{name}_{part}{k}"] for part in ("mix", "bias", "back"))
+        bias = bias + np.tile(left_out, 3) @ mix
+        blank.append(np.tile(-left_out, (reaches[k] + rows, 1)))
+        kept = first + (dilation if ahead else reaches[k])
+        output = first + reaches[k] + rows + reaches[k + 1]
+        block = _Block(
+            taps=first + np.arange(rows)[:, None] + dilation * np.arange(3),
+            kept=slice(kept, kept + rows),
+            output=slice(output, output + rows),
+            mix=_aligned(mix),
+            floor=_aligned(np.tile(-bias, (rows, 1))),  # at this size, broadcasting is slow
+            back=_aligned(back),
+        )
+        blocks.append(block)
+        first, left_out = first + reaches[k] + rows, left_out + bias @ back
+    head = weights[f"{name}_head"]
+    return _Stage(
+        input=slice(reaches[0], reaches[0] + rows),
+        blocks=blocks,
+        left_out=left_out,
+        head=_aligned(head / 2),
+        head_bias=_aligned(np.tile(weights[f"{name}_head_bias"] + left_out @ head, (rows, 1)) / 2),
+        blank=np.vstack([*blank, np.zeros((rows, CHANNELS))]).astype(np.float32),
+        aged=np.roll(np.arange(first + rows), -rows),
+    )
 
 
-def _no_past(stage: str) -> list[Singles]:
-    return [np.zeros((block.reach, CHANNELS), np.float32) for block in _blocks(stage)]
+class _Model(NamedTuple):
+    bank: Floats  # the filters, made blind to an offset, and giving multiples of `QUIET_MV`
+    frames: _Stage
+    pool: Singles
+    hops: _Stage
 
 
-def _through(stage: str, past: list[Singles], state: Singles) -> Singles:
-    """Pass new rows through a stage's blocks, and move its `past` on."""
+@cache
+def _model() -> _Model:
+    with np.load(WEIGHTS) as file:
+        weights = {name: file[name].astype(float) for name in file.files}
+    bank, pool = weights["bank"], weights["pool"]
+    frames = _stage(weights, "frame", np.full(CHANNELS, -1.0))
+    hops = _stage(weights, "hop", np.tile(frames.left_out, 2) @ pool)
+    return _Model((bank - bank.mean(axis=0)) / QUIET_MV, frames, _aligned(pool), hops)
+
+
+def _through(stage: _Stage, memory: Singles, state: Singles) -> tuple[Singles, list[list[float]]]:
+    """Pass new rows through the blocks, which write to `memory`. Returns the rows and chances."""
     rows = len(state)
-    for k, (_, taps, kept, mix, bias, zeros, back) in enumerate(_blocks(stage)):
-        span = np.concatenate([past[k], state])
-        past[k] = span[rows:]
-        hidden = span.take(taps, axis=0).reshape(rows, -1).dot(mix)
-        hidden += bias
-        state = np.maximum(hidden, zeros, out=hidden).dot(back)
-        state += span[kept]
-    return state
+    memory[stage.input] = state
+    for taps, kept, output, mix, floor, back in stage.blocks:
+        hidden = memory.take(taps, 0).reshape(rows, -1).dot(mix)
+        state = np.add(
+            np.maximum(hidden, floor, out=hidden).dot(back), memory[kept], memory[output]
+        )
+    return state, (0.5 + 0.5 * np.tanh(state.dot(stage.head) + stage.head_bias)).tolist()
 
 
 @dataclass
 class Network:
-    past_frames: list[Singles] = field(default_factory=lambda: _no_past("frame"))
-    past_hops: list[Singles] = field(default_factory=lambda: _no_past("hop"))
+    frames: Singles = field(default_factory=lambda: _model().frames.blank)
+    hops: Singles = field(default_factory=lambda: _model().hops.blank)
 
-    def step(self, mv: Floats) -> tuple[Floats, Rhythm]:
+    def step(self, mv: Floats) -> tuple[list[list[float]], Rhythm]:
         """Take a signal that ends with a new hop. Returns a row of chances for each frame.
 
         Row k is about the sample `STRIDE * k - DELAY`, counted from the start of that hop, and the
         rhythm is that of the last row.
         """
-        weights = _weights()
-        filtered = mv[-(HOP + TAPS - STRIDE) :].take(_WINDOWS).dot(_bank()).astype(np.float32)
-        frames = _through("frame", self.past_frames, np.log1p(np.abs(filtered)) - _ONE)
-        pooled = np.concatenate([_MEAN.dot(frames), frames.max(axis=0)])
-        hop = _through("hop", self.past_hops, pooled[None].dot(weights["pool"]))[0]
-        of_frames = frames.dot(weights["frame_head"]) + weights["frame_head_bias"]
-        of_hop = hop.dot(weights["hop_head"]) + weights["hop_head_bias"]
-        rhythm = Rhythm(*[0.5 + 0.5 * math.tanh(logit / 2) for logit in of_hop.tolist()])
-        return 0.5 + 0.5 * np.tanh(0.5 * of_frames, dtype=float), rhythm
+        bank, frames, pool, hops = _model()
+        self.frames, self.hops = self.frames.take(frames.aged, 0), self.hops.take(hops.aged, 0)
+        sizes = np.abs(mv.take(_WINDOWS).dot(bank).astype(np.float32))
+        state, odds = _through(frames, self.frames, np.log1p(sizes))
+        pooled = np.concatenate([_MEAN.dot(state), np.maximum.reduce(state)])
+        _, (rhythm,) = _through(hops, self.hops, pooled[None].dot(pool))
+        return odds, Rhythm(*rhythm)

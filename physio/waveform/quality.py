@@ -10,7 +10,7 @@ from physio.episodes import Condition
 from physio.rhythm.movement import Movement
 from physio.waveform.beats import Complex, UsualBeat
 from physio.waveform.lead import Hop
-from physio.waveform.resampling import HOP, HOP_S
+from physio.waveform.resampling import HOP_S
 
 _OFF_AFTER_S = 2.0
 _FLAT_S = 3.0  # slow beats from a coarse converter can have this much flat line between them
@@ -127,7 +127,7 @@ class Quality:
         return {}
 
     def _add_artefact(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:
-        before_mv, self.level_mv = self.level_mv, float(hop.mv[-HOP:].sum()) / HOP
+        before_mv, self.level_mv = self.level_mv, hop.level_mv
         swing_mv = 0.0 if before_mv is None else abs(self.level_mv - before_mv)
         # An amplifier that is thrown off its baseline shows no beats until it has recovered.
         thrown = swing_mv > _SWING_MV and swing_mv > 0.6 * (usual.slope_mv or 0) and hop.run < 0.5
