@@ -67,9 +67,9 @@ def serve_ward(
     beside: Beside | None = None,
 ) -> None:
     """`feed` and `beside` run while the server does. If one fails, it stops with that error."""
-    with _listen(address) as listener:
+    with _listen(address) as listener, only_server(data_dir):
         db = open_database(data_dir)
-        with only_server(data_dir), suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt):
             # uvicorn raises the signal again once it has stopped; this lets clean-up run then.
             signal.signal(signal.SIGTERM, signal.default_int_handler)
             asyncio.run(
