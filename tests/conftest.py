@@ -29,10 +29,13 @@ def data():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(request):
+    """The headless shell opens a page in half the time, but shows no notifications."""
     from playwright.sync_api import sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    if not getattr(request.module, "NEEDS_NOTIFICATIONS", False):
+        names.insert(0, "chromium-headless-shell")
     path = os.environ.get("WARDWATCH_CHROMIUM") or next(
         filter(None, map(shutil.which, names)), None
     )

@@ -109,6 +109,7 @@ def test_an_arrest_reaches_a_phone_a_mail_server_and_a_webhook_that_was_down(
 
 
 # Chromium can subscribe only at its maker's push service, so that one step is stood in for.
+NEEDS_NOTIFICATIONS = True  # for the `browser` fixture
 SUBSCRIBES_AT = """(given => {
   const subscription = {...given, toJSON: () => given};
   let held = null;
