@@ -73,7 +73,9 @@ def level(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]+", lambda m: "".join(f"%{b:02X}" for b in m[0].encode()), name)
 
 
-def ward_topic(ward: str | None, leaf: Literal["state", "alarms", "actions"]) -> str:
+def ward_topic(
+    ward: str | None, leaf: Literal["state", "alarms", "actions", "summary", "availability"]
+) -> str:
     """With no ward, the pattern for every ward."""
     return f"wardwatch/wards/{'+' if ward is None else level(ward)}/{leaf}"
 
@@ -113,6 +115,16 @@ class WardState(Struct, frozen=True, kw_only=True):
     scanners: Count
     wearables: Count
     devices: tuple[str, ...]  # the wearables that are assigned to this ward's people
+
+
+class WardSummary(Struct, frozen=True, kw_only=True):
+    """For systems that have no need to know whom an alarm is about."""
+
+    name: str
+    highest: Literal["none", "low", "medium", "high"]
+    alarms: int
+    scanners: Count
+    wearables: Count
 
 
 RemoteAnswer = Literal["acknowledge", "undo"]

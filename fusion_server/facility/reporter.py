@@ -8,7 +8,7 @@ import msgspec
 from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarms import RANK, Alarm
-from domain.broker import AlarmNews, Count, WardState, ward_topic
+from domain.broker import AlarmNews, Count, WardState, WardSummary, ward_topic
 from domain.events import Event
 from fusion_server.facility.session import is_cancelled
 from fusion_server.live.display import Display
@@ -18,6 +18,7 @@ from fusion_server.store.cursors import mark_read, rewind, unread_alarms
 from fusion_server.store.membership import BROKER_READER
 
 _REPEATED_S, _MOST_REPEATED = 24 * 3600.0, 1000
+_GOODBYE_S = 0.5
 
 
 class Reporter:
@@ -37,12 +38,13 @@ class Reporter:
         try:
             while not is_cancelled():
                 changed.clear()
-                state = msgspec.json.encode(self._state())
-                await client.publish(ward_topic(self._ward, "state"), state, retain=True)
+                await self._publish_state(client, self._state())
                 with suppress(TimeoutError):
                     await asyncio.wait_for(changed.wait(), 1.0)
         finally:
             self._hub.event_listeners.remove(listen)
+            with suppress(aiomqtt.MqttError):  # a broker sends no will after a goodbye
+                await self._say_available(client, False, timeout_s=_GOODBYE_S)
 
     async def publish_alarms(self, client: aiomqtt.Client, linked_since: float) -> None:
         """Every stored revision, in order, and again until the broker has confirmed it.
@@ -63,6 +65,26 @@ class Reporter:
                 if unread:
                     await asyncio.to_thread(self._mark_read, unread[-1][0])
             await asyncio.sleep(0.25)
+
+    async def _publish_state(self, client: aiomqtt.Client, state: WardState) -> None:
+        """Availability is repeated, since an old connection's will may come after the new one."""
+        summary = WardSummary(
+            name=state.name,
+            highest=state.highest,
+            alarms=len(state.alarms),
+            scanners=state.scanners,
+            wearables=state.wearables,
+        )
+        encode = msgspec.json.encode
+        await client.publish(ward_topic(self._ward, "state"), encode(state), retain=True)
+        await client.publish(ward_topic(self._ward, "summary"), encode(summary))
+        await self._say_available(client, state.running)
+
+    async def _say_available(
+        self, client: aiomqtt.Client, available: bool, timeout_s: float | None = None
+    ) -> None:
+        topic, word = ward_topic(self._ward, "availability"), "online" if available else "offline"
+        await client.publish(topic, word, retain=True, timeout=timeout_s)
 
     def _mark_read(self, sequence: int) -> None:
         with self._hub.db.begin() as connection:

@@ -4,7 +4,7 @@ import asyncio
 
 import aiomqtt
 
-from domain.broker import level
+from domain.broker import level, ward_topic
 from fusion_server.store.membership import Membership
 
 _WAITING_MESSAGES = 50_000
@@ -16,7 +16,9 @@ class SubscriptionRefused(aiomqtt.MqttError):
 
 
 def client_of(membership: Membership, site_id: str, *, afresh: bool = False) -> aiomqtt.Client:
+    will = aiomqtt.Will(ward_topic(membership.ward, "availability"), "offline", retain=True)
     return aiomqtt.Client(
+        will=will if membership.ward and not afresh else None,
         **membership.broker.client_options(),
         identifier=f"wardwatch-{level(membership.ward or 'facility')}-{level(site_id)}",
         clean_session=afresh or membership.ward is None,

@@ -77,7 +77,9 @@ def nurse_call(home, expected):
     """A subscriber whose session the broker keeps. It reads until it has all that is expected."""
 
     async def read():
-        options = parse_broker(home.broker.url(), home.broker.ca).client_options() | {"timeout": 60}
+        options = parse_broker(home.broker.url(user="calls"), home.broker.ca).client_options() | {
+            "timeout": 60
+        }
         async with aiomqtt.Client(
             **options, identifier="nurse-call", clean_session=False
         ) as client:

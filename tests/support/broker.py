@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import trustme
 
-from tests.support.commands import wait_until
+from tests.support.commands import wait_until, wardwatch
 from tests.support.needs import lacking
 
 
@@ -45,8 +45,18 @@ class Broker:
         """)
         self.process = None
 
-    def url(self, port=None):
-        return f"mqtts://ward:not%2Fa%3Asecret@127.0.0.1:{port or self.port}"
+    def admit(self, *members):
+        """Go over from one user for all to what `wardwatch broker` writes with these flags."""
+        folder = self._config.parent
+        options = ["--cert", folder / "key", "--port", self.port]
+        result = wardwatch("broker", folder, *options, *members)
+        assert result.returncode == 0, result.stderr
+
+    def url(self, port=None, user=None):
+        login = "ward:not%2Fa%3Asecret"
+        if user:
+            login = f"{user}:{(self._config.parent / 'passwords' / user).read_text().strip()}"
+        return f"mqtts://{login}@127.0.0.1:{port or self.port}"
 
     def start(self):
         self.process = subprocess.Popen(

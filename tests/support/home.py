@@ -70,6 +70,10 @@ class Home(ExitStack):
         self._folder = folder
 
     def start_broker(self):
+        self.broker.admit(
+            *("--ward", "east", "--ward", "west", "--facility", "office"),
+            *("--node", "east/hall", "--nurse-call", "calls"),
+        )
         self.broker.start()
         self.callback(lambda: self.broker.kill())
         self.callback(self.cable.close)
@@ -87,7 +91,14 @@ class Home(ExitStack):
         self.facility = self._join(None, Site(id="f", name="Facility"))
 
     def start_node(self):
-        options = ["--server", self.broker.url(), "--ca", self.broker.ca, "--ward", "east"]
+        options = [
+            "--server",
+            self.broker.url(user="hall"),
+            "--ca",
+            self.broker.ca,
+            "--ward",
+            "east",
+        ]
         options += ["--scanner", f"hall={self.scanner.port}", "--buffer", self._folder / "node.db"]
         self.node = subprocess.Popen([*COMMAND, "node", *options], cwd=ROOT)
 
@@ -103,7 +114,8 @@ class Home(ExitStack):
 
     def _join(self, ward, site, port=None):
         folder = self._folder / (ward or "facility")
-        member = Member(folder, site, self.broker.url(port), self.broker.ca, ward, self.clock)
+        url = self.broker.url(port, ward or "office")
+        member = Member(folder, site, url, self.broker.ca, ward, self.clock)
         self.callback(member.stop)
         member.start()
         return member

@@ -1,6 +1,7 @@
 """A ward's link to a real broker, with a hub that only keeps what it is given."""
 
 import asyncio
+import socket
 import time
 from contextlib import asynccontextmanager
 from types import SimpleNamespace
@@ -8,7 +9,7 @@ from types import SimpleNamespace
 import aiomqtt
 import pytest
 
-from domain.broker import device_topic, parse_broker
+from domain.broker import device_topic, parse_broker, ward_topic
 from domain.messages import Vitals
 from domain.site import Assignment, Person, Site
 from domain.wire import message_json
@@ -59,7 +60,7 @@ class East:
         link = BrokerLink(hub, Display(SITE, []), act=None)
         task = asyncio.create_task(link.run())
         await until(lambda: link.client)
-        yield
+        yield link
         task.cancel()
         await asyncio.wait([task])
 
@@ -135,3 +136,27 @@ def test_the_broker_keeps_nothing_for_a_ward_that_has_left(east, tmp_path):
 
     asyncio.run(shift())
     assert b"after leaving" not in stored()
+
+
+def test_a_ward_is_offline_when_its_process_stops_its_link_dies_or_it_shuts_down(east):
+    async def watch():
+        async with east.node() as watcher:
+            await watcher.subscribe(ward_topic("east", "availability"))
+
+            async def becomes(word):
+                async with asyncio.timeout(30):
+                    while (await anext(watcher.messages)).payload.decode() != word:
+                        pass
+
+            async with east.running() as link:
+                await becomes("online")
+                east.ward.running = False
+                await becomes("offline")
+                east.ward.running = True
+                await becomes("online")
+                link.client._client.socket().shutdown(socket.SHUT_RDWR)
+                await becomes("offline")
+                await becomes("online")
+            await becomes("offline")
+
+    asyncio.run(watch())
