@@ -3,14 +3,20 @@
 import math
 from dataclasses import dataclass, field
 
+from sqlalchemy import Engine
+
+from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, ResidentCare, WardCare
-from domain.events import Devices, DeviceState, People, Status
-from domain.site import Point
+from domain.events import Devices, DeviceState, People, Presence, Status
+from domain.site import Point, Site
+from fusion_server.reports.incident.privacy import choose_alarms
+from fusion_server.review.exports.alarm_stories import AlarmStory, alarm_stories
 from fusion_server.review.progress import Progress, watched
 from recordings.archive import Archive, Span
 from recordings.reader import as_event
 
 _KINDS = ("people", "status", "devices", "resident_care", "ward_care")
+_SCANNER_FAULTS = (AlarmKind.SCANNER_LOST, AlarmKind.SCANNER_BLOCKED, AlarmKind.SCANNER_MOVED)
 _PATH_STEP_M = 0.15
 _RATE_POINTS = 600
 _REPEATED_S = 7.0  # a pause is stated every 5 s while it holds
@@ -32,30 +38,33 @@ class Pause:
 
 @dataclass
 class Facts:
-    """With a `person`, nothing of anyone else's health, and others' paths without their names."""
+    """With a `person`, nothing of anyone else's."""
 
     span: Span
     person: str | None
-    alarms: dict[str, list[Alarm]] = field(default_factory=dict)  # revisions, by id
+    site: Site  # as at the end, which knows who wore what until then
+    stories: list[AlarmStory]
+    own_incidents: frozenset[str]
+    unnamed_alarms: int  # left out, because they may have been anyone's
     paths: dict[tuple[int, str | None], list[Point]] = field(default_factory=dict)
     rates: list[tuple[float, int | None]] = field(default_factory=list)
     devices: dict[str, DeviceHistory] = field(default_factory=dict)
     pauses: list[Pause] = field(default_factory=list)
 
-    def concerns(self, person: str | None) -> bool:
-        return self.person is None or person in (None, self.person)
+    def is_theirs(self, person: str | None) -> bool:
+        """In a report on the whole ward, everything is."""
+        return self.person in (None, person)
 
     def personal_alarms(self) -> list[Alarm]:
-        """As first raised, those about a named person that began in this stretch."""
-        firsts = (revisions[0] for revisions in self.alarms.values())
-        return [alarm for alarm in firsts if alarm.person and alarm.raised_at >= self.span[0]]
+        """Those about a named person that began in this stretch."""
+        lasts = (story.last for story in self.stories)
+        return [alarm for alarm in lasts if alarm.person and alarm.raised_at >= self.span[0]]
 
     def add(self, event: object) -> None:
         match event:
             case People():
-                for each in event.people:
-                    named = each.person if self.concerns(each.person) else None
-                    path = self.paths.setdefault((each.track, named), [])
+                for each in filter(self._is_their_track, event.people):
+                    path = self.paths.setdefault((each.track, each.person), [])
                     if not path or math.dist(path[-1], (each.x, each.y)) > _PATH_STEP_M:
                         path.append((each.x, each.y))
             case Status() if event.person == self.person:
@@ -64,14 +73,22 @@ class Facts:
                     self.rates.append((event.t, event.heart_rate))
             case Devices():
                 for state in event.devices:
-                    self._add_device(state, event.t)
-            case ResidentCare() if event.absence and self.concerns(event.person):
+                    wearer = self.site.wearer(state.device, event.t)
+                    if state.kind == "scanner" or self.is_theirs(wearer):
+                        self._add_device(state, event.t)
+            case ResidentCare() if event.absence and self.is_theirs(event.person):
                 self._add_pause(f"Not monitored: {event.absence}", event.person, event.t)
             case WardCare():
                 ends = {"Sound paused": event.audio_paused_until}
                 for what, until in (ends | {"Evacuation mode": event.evacuation_until}).items():
                     if until is not None and until > event.t:
                         self._add_pause(what, None, event.t)
+
+    def _is_their_track(self, presence: Presence) -> bool:
+        if presence.person is None and self.person is not None:
+            own = (story.last for story in self.stories if story.last.person == self.person)
+            return any(alarm.track == presence.track for alarm in own)
+        return self.is_theirs(presence.person)
 
     def _add_device(self, state: DeviceState, t: float) -> None:
         history = self.devices.setdefault(state.device, DeviceHistory(state))
@@ -88,11 +105,16 @@ class Facts:
             self.pauses.append(Pause(what, person, t, t))
 
 
-def gather(archive: Archive, span: Span, person: str | None, progress: Progress) -> Facts:
-    facts = Facts(span, person)
-    for alarm in (*archive.open_alarms(span[0] - 1e-6), *archive.alarms(*span)):
-        if facts.concerns(alarm.person):
-            facts.alarms.setdefault(alarm.id, []).append(alarm)
+def gather(
+    archive: Archive, db: Engine | None, span: Span, person: str | None, progress: Progress
+) -> Facts:
+    site, stories = archive.site(span[1]), alarm_stories(archive, span, db)
+    devices = {scanner.device for scanner in site.scanners}
+    for story in stories:
+        worn = (d for d in story.devices if site.wearer(d, story.last.raised_at) == person)
+        devices.update(story.devices if story.last.kind in _SCANNER_FAULTS else worn)
+    chosen = choose_alarms(stories, person, devices)
+    facts = Facts(span, person, site, chosen.stories, chosen.own_incidents, chosen.unnamed)
     for entry in watched(archive.entries(*span), lambda entry: entry.t, span, progress):
         if entry.kind in _KINDS and not entry.is_input:
             facts.add(as_event(entry))

@@ -5,12 +5,15 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from markupsafe import Markup
+from msgspec.structs import replace
 
 from domain.errors import InputError
-from domain.site import Site
 from fusion_server.reports.incident import drawings, tables
+from fusion_server.reports.incident.actions import action_rows
+from fusion_server.reports.incident.database import ward_database
 from fusion_server.reports.incident.ecg import ecg_excerpts
 from fusion_server.reports.incident.facts import Facts, gather
+from fusion_server.reports.incident.privacy import others_zones
 from fusion_server.reports.incident.settings import settings_in_force
 from fusion_server.reports.incident.staff_log import read_staff_log
 from fusion_server.reports.incident.wording import Wording
@@ -28,10 +31,11 @@ def write_report(
 ) -> None:
     if span[1] - span[0] > _LONGEST_S:
         raise InputError("a report covers a day at most; choose a shorter stretch")
-    facts = gather(archive, span, task.person, progress)
-    log = read_staff_log(order.library.data_dir, facts)
-    site = archive.site(span[1])
-    say = Wording(order.library.names, ZoneInfo(site.time_zone))
+    with ward_database(order.library.data_dir, Path(order.output).parent) as db:
+        facts = gather(archive, db, span, task.person, progress)
+        log = read_staff_log(db, facts) if db else None
+    site = facts.site
+    say = Wording(order.library.names, ZoneInfo(site.time_zone), span[0])
     page = render(
         "incident.html",
         title=task.title or "Incident report",
@@ -43,27 +47,30 @@ def write_report(
         made_by=order.account,
         say=say,
         has_database=log is not None,
-        alarms=tables.alarm_rows(facts, say),
-        plan=_floor_plan(facts, site, say),
+        alarms=tables.alarm_rows(facts, say, has_database=log is not None),
+        unnamed_alarms=facts.unnamed_alarms,
+        plan=_floor_plan(facts, say),
         heart_rate=_heart_rate_chart(facts, say),
         ecg=ecg_excerpts(archive, facts, say),
-        devices=tables.device_rows(facts, site, say),
+        devices=tables.device_rows(facts, say),
         pauses=tables.pause_rows(facts, archive, (task.start, task.end), say),
         limits=LIMITS,
         settings_history=settings_in_force(archive, facts, say),
         messages=tables.message_rows(facts, log, say) if log else [],
-        actions=tables.action_rows(facts, log, say),
+        actions=action_rows(facts, log, say),
     )
     Path(order.output).write_text(page, "utf-8")
 
 
-def _floor_plan(facts: Facts, site: Site, say: Wording) -> Markup | None:
+def _floor_plan(facts: Facts, say: Wording) -> Markup | None:
     if not facts.paths:
         return None
     paths = [(say.name(person) or None, path) for (_, person), path in facts.paths.items()]
-    firsts = (revisions[0] for revisions in facts.alarms.values())
+    firsts = (story.revisions[0] for story in facts.stories)
     spots = [(alarm.x, alarm.y) for alarm in firsts if alarm.x is not None and alarm.y is not None]
-    return drawings.floor_plan(site, paths, spots)
+    hidden = others_zones(facts.site, facts.person, say.names)
+    zones = tuple(replace(z, name="") if z.id in hidden else z for z in facts.site.zones)
+    return drawings.floor_plan(replace(facts.site, zones=zones), paths, spots)
 
 
 def _heart_rate_chart(facts: Facts, say: Wording) -> Markup | None:

@@ -6,6 +6,7 @@ from msgspec.structs import asdict
 
 from domain.site import Site
 from fusion_server.reports.incident.facts import Facts
+from fusion_server.reports.incident.privacy import others_zones
 from fusion_server.reports.incident.tables import Row
 from fusion_server.reports.incident.wording import Wording
 from fusion_server.review.limits import LIMITS
@@ -60,10 +61,11 @@ def _limits(site: Site, facts: Facts, say: Wording) -> list[PersonLimits]:
 
 def _rules(site: Site, facts: Facts, say: Wording) -> list[Row]:
     zones = {zone.id: zone.name for zone in site.zones}
+    hidden = others_zones(site, facts.person, say.names)
     rows: list[Row] = []
     for rule in site.rules:
-        listed = [say.name(person) for person in rule.people if facts.concerns(person)]
-        if rule.who == "listed" and not listed:
+        listed = [say.name(person) for person in rule.people if facts.is_theirs(person)]
+        if rule.zone in hidden or (rule.who == "listed" and not listed):
             continue
         whom = ", ".join(listed) or rule.who.replace("_", " ")
         rows.append(

@@ -1,27 +1,29 @@
-"""What only the ward's database knows: who did what, and which messages were sent."""
+"""What only the ward's database knows: who did and wrote what, and which messages were sent."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from sqlalchemy import Engine, select
-from sqlalchemy.exc import SQLAlchemyError
 
+from fusion_server.records.timeline import written_entries
 from fusion_server.reports.incident.facts import Facts
-from fusion_server.review.opening import read_only_database
 from fusion_server.store import care_log
 from fusion_server.store.audit import audit_log
+from fusion_server.store.notes import TURN
 from fusion_server.store.outbox import Delivery, deliveries
 
-_CARE_SETTINGS = r"^(?!recording|account|audit|backup)(?!.*(viewed|exported)$)"
+_CARE_SETTINGS = r"^(?!record|account|audit|backup|sign-)(?!.*(viewed|exported)$)"
+_WRITTEN_UP_S = 3600.0  # staff see to the resident first, and write afterwards
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class StaffAction:
     t: float
     who: str
     what: str
-    person: str
+    person: str | None
     note: str
+    incident: str | None = None
 
 
 @dataclass(frozen=True)
@@ -30,36 +32,68 @@ class StaffLog:
     messages: list[Delivery]
 
 
-def read_staff_log(data_dir: str | None, facts: Facts) -> StaffLog | None:
-    """None where there is no database to read, as beside a clip."""
-    if data_dir is None:
-        return None
-    db = read_only_database(Path(data_dir))
-    try:
-        actions = _care_given(db, *facts.span) + _settings_changed(db, *facts.span)
-        messages = deliveries(db, list(facts.alarms))
-    except SQLAlchemyError:
-        return None
-    relevant = [action for action in actions if facts.concerns(action.person or None)]
-    return StaffLog(sorted(relevant), messages)
+def read_staff_log(db: Engine, facts: Facts) -> StaffLog:
+    actions = [*_care_given(db, facts), *_settings_changed(db, facts)]
+    for person in [facts.person] if facts.person else sorted(_everyone(facts)):
+        actions += _written_in_record(db, facts, person)
+    lasts = (story.last for story in facts.stories)
+    own = [a.id for a in lasts if a.incident in facts.own_incidents or facts.is_theirs(a.person)]
+    messages = [m for m in deliveries(db, own) if m.person is None or facts.is_theirs(m.person)]
+    return StaffLog(actions, messages)
 
 
-def _care_given(db: Engine, start: float, end: float) -> list[StaffAction]:
-    return [
-        StaffAction(entry.t, entry.author or "", entry.action, entry.person or "", entry.note or "")
-        for entry in care_log.entries(db, start, end)
-    ]
+def _everyone(facts: Facts) -> set[str]:
+    alarmed = {story.last.person for story in facts.stories if story.last.person}
+    return alarmed | {person.id for person in facts.site.people}
 
 
-def _settings_changed(db: Engine, start: float, end: float) -> list[StaffAction]:
+def _care_given(db: Engine, facts: Facts) -> Iterator[StaffAction]:
+    """All that was done about the report's alarms, whenever that was, and the stretch's other care.
+
+    A note with no name on it may be about anyone, so it needs an alarm that was theirs.
+    """
+    about = {story.last.incident: story.last.person for story in facts.stories}
+    others = [e for e in care_log.entries(db, *facts.span) if e.incident not in about]
+    for entry in (*care_log.entries_of(db, list(about)), *others):
+        if entry.incident in about:
+            theirs = facts.is_theirs(entry.person) or (
+                entry.person is None and entry.incident in facts.own_incidents
+            )
+            person = about[entry.incident or ""]
+        else:
+            theirs, person = facts.is_theirs(entry.person), entry.person
+            if facts.person and (entry.incident or (person and not theirs)):
+                continue
+        note = entry.note if theirs else ""
+        if note or entry.action != "note":
+            yield StaffAction(
+                entry.t, entry.author or "", entry.action, person, note, entry.incident
+            )
+
+
+def _written_in_record(db: Engine, facts: Facts, person: str) -> Iterator[StaffAction]:
+    start, end = facts.span
+    for story in facts.stories:
+        if story.last.person == person:
+            end = max(end, (story.closing or story.last).t + _WRITTEN_UP_S)
+    for entry in written_entries(db, person, start, end):
+        if entry.id.startswith(TURN) and not entry.struck and entry.t <= facts.span[1]:
+            continue  # the care log has told of it
+        words = entry.words
+        if struck := entry.struck:
+            words = f"STRUCK OUT by {struck.by or 'staff'} ({struck.why}): {words}"
+        yield StaffAction(entry.t, entry.author or "", f"record:{entry.kind}", person, words)
+
+
+def _settings_changed(db: Engine, facts: Facts) -> Iterator[StaffAction]:
+    """The detail of a change that names nobody may hold the id of anyone's device or room."""
     query = select(audit_log).where(
-        audit_log.c.t.between(start, end), audit_log.c.action.regexp_match(_CARE_SETTINGS)
+        audit_log.c.t.between(*facts.span), audit_log.c.action.regexp_match(_CARE_SETTINGS)
     )
     with db.connect() as connection:
         rows = connection.execute(query).mappings().all()
-    return [
-        StaffAction(
-            row["t"], row["account"] or "", row["action"], row["subject"] or "", row["detail"]
-        )
-        for row in rows
-    ]
+    for row in rows:
+        theirs = facts.is_theirs(row["subject"])
+        if theirs or row["subject"] is None:
+            detail = row["detail"] if theirs else ""
+            yield StaffAction(row["t"], row["account"] or "", row["action"], row["subject"], detail)

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from domain.alarms import RANK, Alarm
-from domain.site import Site
+from domain.alarms import Alarm
 from fusion_server.reports.incident.drawings import sending_bar
 from fusion_server.reports.incident.facts import Facts
 from fusion_server.reports.incident.staff_log import StaffLog
@@ -14,19 +13,21 @@ from recordings.archive import JOINED_S, Archive, Span
 Row = tuple[object, ...]
 
 
-def alarm_rows(facts: Facts, say: Wording) -> list[Row]:
+def alarm_rows(facts: Facts, say: Wording, *, has_database: bool) -> list[Row]:
     rows: list[Row] = []
-    for revisions in facts.alarms.values():
-        last = revisions[-1]
+    for story in facts.stories:
+        last, closed = story.last, "still open" if has_database else "open as the recording ends"
+        if story.closing:
+            closed = f"{say.clock(story.closing.t)} {say.plain(story.closing.outcome)}"
         rows.append(
             (
                 say.clock(last.raised_at),
-                max((each.priority for each in revisions), key=RANK.__getitem__),
-                say.subject(last),
+                story.priority,
+                say.subject(story),
                 f"{say.finding(last)}, reported late" if last.late else say.finding(last),
-                _delay(last, (each.acknowledged_at for each in revisions)),
-                _delay(last, (each.attended_at for each in revisions)),
-                "still open" if last.is_open else f"{say.clock(last.t)} {say.plain(last.outcome)}",
+                _delay(last, (each.acknowledged_at for each in story.revisions)),
+                _delay(last, (each.attended_at for each in story.revisions)),
+                closed,
             )
         )
     return rows
@@ -37,20 +38,18 @@ def _delay(alarm: Alarm, moments: Iterable[float | None]) -> str:
     return "" if first is None else f"after {first - alarm.raised_at:.0f} s"
 
 
-def device_rows(facts: Facts, site: Site, say: Wording) -> list[Row]:
+def device_rows(facts: Facts, say: Wording) -> list[Row]:
     start, end = facts.span
     rows: list[Row] = []
     for device, history in sorted(facts.devices.items()):
         last = history.last
-        wearers = {site.wearer(device, t) for t in facts.span if last.kind == "wearable"}
-        named = sorted(say.name(wearer) for wearer in wearers if facts.concerns(wearer))
-        if wearers and not named:
-            continue
+        wearers = {facts.person or facts.site.wearer(device, t) for t in facts.span}
+        worn_by = ", ".join(sorted(map(say.name, wearers)))
         sending_s = sum(until - since + 1 for since, until in history.live)
         rows.append(
             (
                 device,
-                ", ".join(named) or "scanner",
+                worn_by if last.kind == "wearable" else "scanner",
                 sending_bar(history.live, facts.span),
                 f"{min(sending_s / max(end - start, 1), 1):.0%}",
                 "sending" if last.live else "silent",
@@ -78,36 +77,15 @@ def pause_rows(facts: Facts, archive: Archive, asked: Span, say: Wording) -> lis
 
 
 def message_rows(facts: Facts, log: StaffLog, say: Wording) -> list[Row]:
+    alarms = {story.last.id: story.last for story in facts.stories}
     return [
         (
             say.clock(message.queued_at),
             message.route_name,
-            say.finding(facts.alarms[message.alarm][0]),
+            say.finding(alarms[message.alarm]),
             f"{message.state} {say.clock(message.settled_at)}",
             message.attempts,
             message.error,
         )
         for message in log.messages
     ]
-
-
-def action_rows(facts: Facts, log: StaffLog | None, say: Wording) -> list[Row]:
-    actions = [
-        (
-            each.t,
-            "Wardwatch",
-            f"{say.finding(each)}: {say.plain(each.state)}",
-            say.subject(each),
-            "",
-        )
-        for revisions in facts.alarms.values()
-        for each in revisions
-        if each.t >= facts.span[0]
-    ]
-    for action in log.actions if log else ():
-        who = action.who or "Someone at a screen"
-        actions.append(
-            (action.t, who, say.plain(action.what), say.name(action.person), action.note)
-        )
-    actions.sort(key=lambda action: action[0])
-    return [(say.clock(t), *rest) for t, *rest in actions]

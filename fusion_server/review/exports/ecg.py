@@ -6,21 +6,31 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from domain.arrays import Floats
 from domain.messages import Ecg
 from fusion_server.review.progress import Progress, unwatched, watched
-from fusion_server.ward.clocks import LATE_S, DeviceClock
+from fusion_server.ward.clocks import DeviceClock
 from recordings.archive import Archive, Span
 from recordings.erasure import worn_by
 from recordings.reader import as_input
 
 _LONGEST_S = 3600.0  # of one record, which bounds the memory
+_CONTEXT_S = 300.0  # read either side of a stretch, to tell a delay from a device's wrong clock
+_NOTED_DELAY_S = 2.0
+_LONGEST_LAG_S = 120.0  # a device that stays further behind has had its clock stopped
 _SETTLED_S = 30.0  # the clock's offset is as good as it gets by then
 _JITTER_S = 0.02
 _INT16_MV = 32  # in steps of 1 µV
+
+
+class LateBlock(NamedTuple):
+    start: float
+    end: float
+    arrived: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,21 @@ class Strip:
     rate: float
     start: float
     mv: Floats
+    late: tuple[LateBlock, ...] = ()
+
+    @property
+    def has_signal(self) -> bool:
+        return bool(np.isfinite(self.mv).any())
+
+    @property
+    def delay_s(self) -> float:
+        """The longest that any of it took to arrive, or 0 if none of it was late."""
+        return max((block.arrived - block.end for block in self.late), default=0.0)
+
+    def delay_on_arrival_s(self, t: float) -> float:
+        """How old the samples were that the ward had just been given at `t`."""
+        just_in = (block for block in self.late if t - _NOTED_DELAY_S < block.arrived <= t)
+        return max((block.arrived - block.end for block in just_in), default=0.0)
 
     def within(self, span: Span) -> "Strip":
         duration_s = len(self.mv) / self.rate
@@ -39,7 +64,8 @@ class Strip:
             math.ceil(min(max(t - self.start, 0), duration_s) * self.rate - 1e-3) for t in span
         )
         start = self.start + first / self.rate
-        return Strip(self.device, self.lead, self.rate, start, self.mv[first:stop])
+        late = tuple(block for block in self.late if block.end > span[0] and block.start < span[1])
+        return Strip(self.device, self.lead, self.rate, start, self.mv[first:stop].copy(), late)
 
 
 @dataclass
@@ -49,41 +75,50 @@ class _Run:
     first: Ecg
     jumps: int
     next_t: float
-    offset_s: float = 0.0
+    offset_s: float = math.inf
     size: int = 0
-    blocks: list[tuple[int, Floats]] = field(default_factory=list)
+    blocks: list[tuple[int, Floats, float]] = field(default_factory=list)  # index, mV and arrival
 
     def index(self, ecg: Ecg) -> int:
         ahead_s = ecg.t - self.next_t
         slack_s = min(_JITTER_S, len(ecg.mv) / ecg.rate / 2)
         return self.size + (round(ahead_s * ecg.rate) if abs(ahead_s) > slack_s else 0)
 
-    def add(self, ecg: Ecg, offset_s: float) -> None:
-        if self.size < _SETTLED_S * ecg.rate:
-            self.offset_s = offset_s
+    def carries_on(self, ecg: Ecg, offset_s: float) -> bool:
+        """Then a change in when it arrives is the link's doing, and not the clock's."""
+        return self.index(ecg) == self.size and offset_s - self.offset_s < _LONGEST_LAG_S
+
+    def add(self, ecg: Ecg, arrived: float, offset_s: float, jumps: int) -> None:
+        if jumps != self.jumps or self.size < _SETTLED_S * ecg.rate:
+            self.offset_s, self.jumps = min(offset_s, self.offset_s), jumps
         index = self.index(ecg)
-        self.blocks.append((index, ecg.mv * np.nan if ecg.contact is False else ecg.mv))
+        self.blocks.append((index, ecg.mv * np.nan if ecg.contact is False else ecg.mv, arrived))
         if index + len(ecg.mv) > self.size:
             self.size, self.next_t = index + len(ecg.mv), ecg.t + len(ecg.mv) / ecg.rate
 
     def strip(self) -> Strip:
         mv, first = np.full(self.size, np.nan), self.first
-        for index, block in self.blocks:
+        start, late = first.t + self.offset_s, []
+        for index, block, arrived in self.blocks:
+            since, until = (start + n / first.rate for n in (index, index + len(block)))
+            is_new = np.isnan(mv[index : index + len(block)]).all()
+            if is_new and arrived - until > _NOTED_DELAY_S:
+                late.append(LateBlock(since, until, arrived))
             mv[index : index + len(block)] = block
-        return Strip(first.device, first.lead, first.rate, first.t + self.offset_s, mv)
+        return Strip(first.device, first.lead, first.rate, start, mv, tuple(late))
 
 
 def ecg_strips(
     archive: Archive, person: str, span: Span, progress: Progress = unwatched
 ) -> Iterator[Strip]:
     strips = (run.strip().within(span) for run in _runs(archive, person, span, progress))
-    return (strip for strip in strips if np.isfinite(strip.mv).any())
+    return (strip for strip in strips if strip.has_signal)
 
 
 def _runs(archive: Archive, person: str, span: Span, progress: Progress) -> Iterator[_Run]:
     clocks: dict[str, DeviceClock] = {}
     runs: dict[tuple[object, ...], _Run] = {}
-    entries = archive.entries_with_sites(span[0] - LATE_S, span[1] + _SETTLED_S)
+    entries = archive.entries_with_sites(span[0] - _CONTEXT_S, span[1] + _CONTEXT_S)
     for entry, site in watched(entries, lambda pair: pair[0].t, span, progress):
         if entry.kind != "ecg" or not worn_by(entry, site, person):
             continue
@@ -94,9 +129,12 @@ def _runs(archive: Archive, person: str, span: Span, progress: Progress) -> Iter
         key: tuple[object, ...] = (ecg.device, ecg.lead, ecg.rate)
         if (run := runs.get(key)) and run.jumps == clock.jumps and run.index(ecg) < 0:
             run = runs.get(key := (*key, "from before this run"))
-        if run and (run.jumps != clock.jumps or not 0 <= run.index(ecg) < _LONGEST_S * ecg.rate):
-            yield runs.pop(key)
-        runs.setdefault(key, _Run(ecg, clock.jumps, ecg.t)).add(ecg, offset_s)
+        if run:
+            jumped = run.jumps != clock.jumps and not run.carries_on(ecg, offset_s)
+            if jumped or not 0 <= run.index(ecg) < (_LONGEST_S + _CONTEXT_S) * ecg.rate:
+                yield runs.pop(key)
+        run = runs.setdefault(key, _Run(ecg, clock.jumps, ecg.t))
+        run.add(ecg, stamped.at, offset_s, clock.jumps)
     yield from runs.values()
 
 
@@ -115,6 +153,9 @@ def _plain(text: str | None) -> str:
 def _write_wfdb(strip: Strip, name: str, start: datetime, folder: Path) -> None:
     import wfdb
 
+    comments = [f"Recorded by Wardwatch from device {_plain(strip.device)}. Times are UTC."]
+    if strip.late:
+        comments.append(f"It arrived up to {strip.delay_s:.0f} s late. Times are as measured.")
     wfdb.wrsamp(
         name,
         fs=strip.rate,
@@ -124,7 +165,7 @@ def _write_wfdb(strip: Strip, name: str, start: datetime, folder: Path) -> None:
         fmt=["16" if np.nanmax(np.abs(strip.mv)) <= _INT16_MV else "32"],
         adc_gain=[1000.0],
         baseline=[0],
-        comments=[f"Recorded by Wardwatch from device {_plain(strip.device)}. Times are UTC."],
+        comments=comments,
         base_datetime=start.replace(tzinfo=None),
         write_dir=str(folder),
     )

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from domain.events import People, Status
 from domain.spreadsheets import inert
+from fusion_server.review.exports.alarm_stories import alarm_stories
 from fusion_server.review.progress import Progress, watched
 from recordings.archive import Archive, Span
 from recordings.reader import as_event
@@ -38,7 +39,12 @@ class Tables:
         self._write(path, _STATUS, ((e.t, e) for e in events if isinstance(e, Status)))
 
     def write_alarms(self, path: Path, progress: Progress) -> None:
+        """An alarm that bore a person's name for a while, and then lost it, is not theirs."""
         alarms = watched(self._archive.alarms(*self._span), lambda a: a.t, self._span, progress)
+        if self._person is not None:
+            stories = alarm_stories(self._archive, self._span)
+            own = {story.last.id for story in stories if story.last.person == self._person}
+            alarms = (alarm for alarm in alarms if alarm.id in own)
         self._write(path, _ALARM + _ALARM_MORE, ((alarm.t, alarm) for alarm in alarms))
 
     def _events(self, kind: str, progress: Progress) -> Iterator[object]:
