@@ -14,7 +14,7 @@ RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 CARERS, NURSE_IN_CHARGE, FAMILY, EMERGENCY_CONTACT = range(4)  # the levels of escalation
 
 StaffOutcome = Literal["helped", "emergency", "no_harm", "false_alarm"]
-Departure = Literal["moved_out", "died"]
+Departure = Literal["moved_out", "died", "expected_death"]
 Outcome = StaffOutcome | Departure | Literal["cleared", "superseded", "not_monitored", "wearer_ok"]
 Answer = Literal["asking", "no_answer", "ok", "help"]
 Action = Literal["acknowledge", "attend", "help", "confirm", "close", "undo"]
@@ -22,6 +22,7 @@ Absence = Literal["washing", "charging", "declining", "out", "hospital", "moved_
 TIMED_ABSENCES: tuple[Absence, ...] = ("washing", "charging", "declining")
 STRAP_OFF_ABSENCES: tuple[Absence, ...] = ("washing", "charging")  # emergencies still alarm
 Mark = Literal["staff", "visitor", "escorted"]
+Doing = Literal["in_bed", "getting_up", "sitting", "standing", "walking", "bathroom"]
 
 
 class AlarmState(StrEnum):
@@ -76,6 +77,7 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     latched: bool = False  # it stays open after its cause has stopped
     raised_at: float
     began_at: float | None = None  # when a fall happened, which is some time before its alarm
+    doing: Doing | None = None  # what the sensors suggest of the moments before a fall
     ended_at: float | None = None
     calling_since: float | None = None  # None while it needs no answer, and so makes no sound
     acknowledged_at: float | None = None
@@ -85,6 +87,7 @@ class Alarm(Struct, tag="alarm", frozen=True, kw_only=True):
     answer: Answer | None = None  # the wearer's
     confirmed: bool = False  # staff have found it to be real
     outcome: Outcome | None = None
+    tell_family: bool = False  # whoever closed it asked for the family's message to be sent
     practice: bool = False
     state_lost: bool = False  # its detector has forgotten it, so only staff can say that it is over
     followed: bool = False  # it is over, and a later episode has an alarm of its own
@@ -105,6 +108,8 @@ class ResidentCare(Struct, tag="resident_care", frozen=True, kw_only=True):
     until: float | None = None
     accounted_for: bool = False  # in the roll call
     turn_due_at: float | None = None
+    check_due_at: float | None = None
+    observations_due_at: float | None = None
 
 
 class WardCare(Struct, tag="ward_care", frozen=True, kw_only=True):
@@ -127,6 +132,7 @@ class AlarmAction(Struct, tag="alarm_action", kw_only=True):
     action: Action
     outcome: StaffOutcome | None = None
     shown: dict[str, int] | None = None
+    tell_family: bool = False  # with "close"
 
 
 class PauseAudio(Struct, tag="pause_audio"):
@@ -162,6 +168,21 @@ class Turned(Struct, tag="turned", kw_only=True):
     person: str
 
 
+class TurnsRecorded(Struct, tag="turns_recorded", kw_only=True):
+    """The latest turn in the record, now that one has been added at any time, or struck out."""
+
+    person: str
+    last: float | None
+
+
+class RoundsRecorded(Struct, tag="rounds_recorded", frozen=True, kw_only=True):
+    """What the record now says of a resident's night checks, and of observations after a fall."""
+
+    person: str
+    checked_at: float | None
+    observations_due_at: float | None
+
+
 class WearerSays(Struct, tag="wearer_says", kw_only=True):
     """`listening` means that the wearer's page is open, so that they can be asked."""
 
@@ -179,5 +200,7 @@ CareControl = (
     | StartPractice
     | MarkTrack
     | Turned
+    | TurnsRecorded
+    | RoundsRecorded
     | WearerSays
 )

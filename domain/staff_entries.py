@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from domain.alarms import SetAbsence
+from domain.alarms import RoundsRecorded, SetAbsence
 from domain.health_samples import PostureCalibration
 
 
@@ -22,5 +22,6 @@ class RollCall(Struct, frozen=True, kw_only=True):
 class StaffEntries(Struct, frozen=True, kw_only=True):
     absences: tuple[SetAbsence, ...] = ()  # the last word on each person, which may be a return
     turns: tuple[LastTurn, ...] = ()
+    rounds: tuple[RoundsRecorded, ...] = ()
     roll_call: RollCall | None = None
     calibrations: tuple[PostureCalibration, ...] = ()

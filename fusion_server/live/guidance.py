@@ -46,7 +46,8 @@ def guidance(
         if p is not own
         and (p.track in marked_staff or (p.person and site.person(p.person).role == "staff"))
     ]
-    starts: list[Point] = [*((p.x, p.y) for p in staff), *site.aeds]
+    wanted = () if _is_not_for_resuscitation(alarm, site) else site.aeds
+    starts: list[Point] = [*((p.x, p.y) for p in staff), *wanted]
     with _ONE_AT_A_TIME:
         ways = wayfinder(site.walls, site.doors).ways(starts, (x, y))
     carers = [
@@ -56,10 +57,18 @@ def guidance(
     ]
     aeds = [
         NearestAed(x=aed_x, y=aed_y, metres=round(way.metres, 1), way=way.points)
-        for (aed_x, aed_y), way in zip(site.aeds, ways[len(staff) :], strict=True)
+        for (aed_x, aed_y), way in zip(wanted, ways[len(staff) :], strict=True)
         if way
     ]
     return Guidance(
         staff=min(carers, key=lambda carer: carer.metres, default=None),
         aed=min(aeds, key=lambda aed: aed.metres, default=None),
     )
+
+
+def _is_not_for_resuscitation(alarm: Alarm, site: Site) -> bool:
+    """Only when both the person and the decision are certain."""
+    if alarm.person is None or alarm.presumed or alarm.practice:
+        return False
+    decision = site.person(alarm.person).resuscitation
+    return decision.status == "not_for" and not decision.to_be_confirmed

@@ -12,6 +12,8 @@ from fusion_server.notify.senders import own_recipients
 from fusion_server.store.cursors import mark_read
 from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import Delivery, cancel, enqueue, last_told
+from fusion_server.store.restored_alarms import is_from_backup
+from fusion_server.ward.alarms.kinds import COMFORT_NOTICES
 
 OUTBOX_READER = "outbox"
 _SOUNDS_AGAIN = (
@@ -23,16 +25,29 @@ _SOUNDS_AGAIN = (
 )
 
 
+def may_tell_family(alarm: Alarm) -> bool:
+    """Family hear of their own relative, and never of the end of life by an automatic message."""
+    theirs = alarm.person is not None and not alarm.presumed and alarm.device is None
+    return theirs and not alarm.practice and alarm.kind not in COMFORT_NOTICES
+
+
 def reaches(route: Route, alarm: Alarm) -> bool:
+    if alarm.kind in COMFORT_NOTICES and tells_staff(route):
+        return route.level <= NURSE_IN_CHARGE  # quiet as it is, and with no wait for the nurse
     if alarm.practice or route.kind == "heartbeat" or RANK[alarm.priority] < RANK[route.priority]:
         return False
     if route.level != FAMILY:
         return alarm.escalation >= route.level
-    # Family hear of their own relative, once staff have confirmed it. Closing an alarm, as a
-    # death does, cancels what still waits.
-    if alarm.person is None or alarm.presumed or alarm.device is not None:
+    # Closing an alarm, as a death does, cancels what still waits.
+    confirmed = alarm.confirmed or (route.unconfirmed and alarm.escalation >= FAMILY)
+    return confirmed and may_tell_family(alarm)
+
+
+def reaches_family_of(route: Route, alarm: Alarm, site: Site) -> bool:
+    """Whether the family's message would go to anyone by this route, if staff asked for it."""
+    if route.level != FAMILY or route.kind == "heartbeat" or not may_tell_family(alarm):
         return False
-    return alarm.confirmed or (route.unconfirmed and alarm.escalation >= FAMILY)
+    return not goes_to_contacts(route) or bool(recipients(route, alarm, site))
 
 
 def should_send(route: Route, alarm: Alarm, *, told: bool) -> bool:
@@ -73,7 +88,7 @@ def plan(
     with db.begin() as connection:
         for sequence, news in unread:
             told = last_told(connection, news.alarm.id)
-            for route in routes:
+            for route in [] if is_from_backup(connection, news.alarm) else routes:
                 _plan_route(connection, route, news, told.get(route.id), site, now)
             mark_read(connection, OUTBOX_READER, sequence)
 
@@ -101,6 +116,10 @@ def _plan_route(
 ) -> None:
     alarm = news.alarm
     calls = should_send(route, alarm, told=last is not None)
+    if alarm.tell_family and reaches_family_of(route, alarm, site):
+        if last and last.person == alarm.person and last.state in ("queued", "delivered"):
+            return  # they have it, or it is on its way
+        calls = True
     sends = calls or (last is not None and is_outdated(route, last.news, news))
     for_people = route.kind != "webhook" or route.level == FAMILY
     if for_people and (sends or not alarm.is_open):  # what still waits is out of date

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm
 from domain.broker import AlarmNews
 from domain.site import Site
@@ -124,8 +125,9 @@ def subject(news: AlarmNews) -> str | None:
 
 
 def place(news: AlarmNews) -> str | None:
-    is_fault = KINDS[news.alarm.kind].group == "technical"
-    return news.place or (None if is_fault else "Place not known")
+    kind = news.alarm.kind
+    has_no_place = KINDS[kind].group == "technical" or kind == AlarmKind.CHECKS_DUE
+    return news.place or (None if has_no_place else "Place not known")
 
 
 def is_arrest(alarm: Alarm) -> bool:

@@ -9,12 +9,13 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarms import Action, Alarm, AlarmAction
 from domain.broker import RemoteAction
-from domain.errors import Conflict, NotFound, Unavailable
+from domain.errors import Conflict, InputError, NotFound, Unavailable
 from domain.site import Resuscitation
 from fusion_server.live.display import Display
 from fusion_server.live.guidance import Guidance, guidance
 from fusion_server.live.news import concerned, finding
 from fusion_server.live.visitor_safe import safe_alarm
+from fusion_server.notify.chain import may_tell_family
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
 from fusion_server.services.care_log import NOT_SAVED, log_care
@@ -174,6 +175,10 @@ def _check_possible(action: AlarmAction, alarm: Alarm) -> None:
         raise Conflict(_CHANGED)
     if action.action == "close" and blocks_closing(alarm):
         raise Conflict(_why_not_closed(alarm))
+    if action.tell_family and action.outcome == "false_alarm":
+        raise InputError("The family are sent no message about a false alarm.")
+    if action.tell_family and not may_tell_family(alarm):
+        raise Conflict("No message can go to the family about this alarm. Phone them.")
     if action.action == "undo" and alarm.calling_since is not None:
         raise Conflict("This alarm is calling already.")
 

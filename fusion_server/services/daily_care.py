@@ -1,5 +1,7 @@
 """Ordinary days: pausing a resident's monitoring, turns, drills, marks and the audio pause."""
 
+from msgspec.structs import replace
+
 from domain.alarms import (
     Absence,
     AccountFor,
@@ -16,6 +18,7 @@ from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from fusion_server.services.care_log import log_care
+from fusion_server.services.people_stays import Stays
 from fusion_server.store.care_log import Entry, latest_absences
 from fusion_server.store.staff_entries import absence_of
 
@@ -26,7 +29,7 @@ class DailyCare:
     """The care log owns what staff enter here. The ward is told at once, and at each start."""
 
     def __init__(self, hub: Hub, display: Display) -> None:
-        self._hub, self._display = hub, display
+        self._hub, self._display, self._stays = hub, display, Stays(hub)
         # Who last stopped or resumed each person's monitoring, as the log has it.
         self.absent_by = {person: entry.author for person, entry in latest_absences(hub.db).items()}
 
@@ -45,12 +48,16 @@ class DailyCare:
             note=note.strip(),
             until=now + minutes * 60 if minutes else None,
         )
-        await self._set_absence(person, entry)
+        profile = self._hub.site.person(person)
+        await self._set_absence(actor, person, entry)
+        if reason == "died" and profile.has_comfort_care and (plan := profile.comfort_care):
+            decided = f"{plan.date} · {plan.author}"
+            await log_care(self._hub.db, replace(entry, action="expected_death", note=decided))
 
     async def resume_monitoring(self, actor: Actor, person: str) -> None:
         self._check_person(person)
         entry = Entry(t=self._hub.now(), action="resume", person=person, author=actor.account)
-        await self._set_absence(person, entry)
+        await self._set_absence(actor, person, entry)
 
     async def note_turn(self, actor: Actor, person: str) -> None:
         self._check_person(person)
@@ -100,12 +107,14 @@ class DailyCare:
         entry = Entry(t=hub.now(), action=action, person=person, author=actor.account, until=until)
         await log_care(hub.db, entry)
 
-    async def _set_absence(self, person: str, entry: Entry) -> None:
+    async def _set_absence(self, actor: Actor, person: str, entry: Entry) -> None:
         """Stored first, so that nobody goes unmonitored with no record of who said so."""
         self._hub.check_changeable()
+        had_left = await self._stays.has_left(person)
         await log_care(self._hub.db, entry)
         self.absent_by[person] = entry.author
-        self._hub.submit(absence_of(person, entry))
+        self._hub.submit(control := absence_of(person, entry))
+        await self._stays.follow(actor, person, control.absence, had_left=had_left)
 
     def _check_person(self, person: str) -> None:
         shown = person in self._display.statuses or person in self._display.care

@@ -30,6 +30,7 @@ class AlarmNote(BaseModel):
 
 class Closing(Answering, AlarmNote):
     outcome: StaffOutcome | None = None
+    tell_family: bool = Field(default=False, description="Send the family a message to call")
 
 
 def _action(alarm_id: str, action: Action, body: Answering | None = None) -> AlarmAction:
@@ -79,7 +80,11 @@ async def close(
     closing = closing or Closing()
     author, note = actor.account or closing.name.strip() or None, closing.note.strip()
     action = AlarmAction(
-        alarm=alarm_id, action="close", outcome=closing.outcome, shown=closing.shown
+        alarm=alarm_id,
+        action="close",
+        outcome=closing.outcome,
+        shown=closing.shown,
+        tell_family=closing.tell_family,
     )
     return as_json(await alarms.act(action, author, note=note))
 

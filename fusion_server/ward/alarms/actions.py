@@ -31,7 +31,9 @@ def revisions_for(
             if action.shown is None:
                 seen = [alarm for alarm in seen if alarm is named or _is_lesser(alarm, named)]
             closable = [alarm for alarm in seen if not blocks_closing(alarm)]
-            return [transitions.closed_by_staff(alarm, action.outcome, now) for alarm in closable]
+            closed = [transitions.closed_by_staff(alarm, action.outcome, now) for alarm in closable]
+            told = named.id if action.tell_family else None
+            return [transitions.for_the_family(a) if a.id == told else a for a in closed]
         case "help":
             level = min(max(alarm.escalation for alarm in incident) + 1, EMERGENCY_CONTACT)
             return [transitions.escalated_for_help(named, level, now)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import Alarm, Priority
+from domain.alarms import Alarm, Doing, Priority
 from domain.track_controls import Presumption
 
 
@@ -45,6 +45,7 @@ class Cause:
     value: float | None = None
     seen_by_scanner: bool = False
     began_at: float | None = None
+    doing: Doing | None = None
     data_at: float | None = None  # when a late finding about the heart held; not in the alarm
     could_be_removal: bool = False  # taking the strap off looks just the same; not in the alarm
 

@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm
 from fusion_server.ward.alarms.causes import Cause
-from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.kinds import KINDS, PULSELESS, REMINDERS
 
 SAME_EPISODE_S = 30.0
-_PULSELESS = (AlarmKind.VF, AlarmKind.ASYSTOLE)
 _LINKS = (AlarmKind.LINK_LOST, AlarmKind.SCANNER_LOST, AlarmKind.BROKER_LOST)
 
 
 def topic(item: Cause | Alarm) -> tuple[object, ...]:
     """Of one person's alarms, those with the same topic make one incident."""
+    if item.kind in REMINDERS:  # or closing a fall would put its observations away
+        return (item.kind,)
     if KINDS[item.kind].group != "technical":
         return item.kind == AlarmKind.PRACTICE, None if item.person else (item.track, item.rule)
     if KINDS[item.kind].latches:  # staff close it, which must not wait for a wearable to be mended
@@ -44,7 +45,7 @@ def already_answered(others: Iterable[Alarm], cause: Cause, now: float) -> Alarm
         if (
             graver
             and current
-            and (alarm.kind in _PULSELESS or now - answered_at < SAME_EPISODE_S)
+            and (alarm.kind in PULSELESS or now - answered_at < SAME_EPISODE_S)
             and KINDS[alarm.kind].group == "heart"
             and alarm.calling_since is None
         ):

@@ -9,6 +9,10 @@ from domain.alarms import Priority
 
 Group = Literal["heart", "fall", "care", "zone", "technical"]
 
+PULSELESS = (AlarmKind.VF, AlarmKind.ASYSTOLE)
+COMFORT_NOTICES = (AlarmKind.EXPECTED_DEATH, AlarmKind.COMFORT_CHANGE)
+REMINDERS = (AlarmKind.CHECKS_DUE, AlarmKind.OBSERVATIONS_DUE)  # doing the work clears them
+
 
 @dataclass(frozen=True)
 class KindRules:

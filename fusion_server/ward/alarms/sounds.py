@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm
 from domain.site import Site
 
@@ -19,8 +20,8 @@ def is_calling(alarm: Alarm) -> bool:
 
 
 def audible(alarms: Iterable[Alarm], site: Site, now: float) -> list[Alarm]:
-    """The alarms that sound unless audio is paused."""
+    """The alarms that sound unless audio is paused. Nobody should die unnoticed, even at night."""
     calling = [alarm for alarm in alarms if is_calling(alarm)]
     if calling and site.response.silent_low_at_night and is_night(site, now):
-        return [alarm for alarm in calling if alarm.priority != "low"]
+        return [a for a in calling if a.priority != "low" or a.kind == AlarmKind.EXPECTED_DEATH]
     return calling

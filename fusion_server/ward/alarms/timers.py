@@ -1,5 +1,6 @@
 """What happens to an open alarm when nobody does anything."""
 
+from domain.alarm_kinds import AlarmKind
 from domain.alarms import NURSE_IN_CHARGE, Alarm
 from domain.site import Escalation
 from fusion_server.ward.alarms import transitions
@@ -20,6 +21,8 @@ def revision_due(alarm: Alarm, now: float, times: Escalation = USUAL_TIMES) -> A
         return transitions.closed(alarm, "cleared", now) if over else None
     if alarm.answer == "asking" and now - alarm.raised_at >= ANSWER_WITHIN_S:
         return transitions.unanswered(alarm, now)
+    if alarm.kind == AlarmKind.EXPECTED_DEATH and alarm.priority == "low":
+        return _quiet_reminder(alarm, now, times)
     if alarm.calling_since is not None:
         level = _level_after(alarm, now - alarm.calling_since, times)
         return transitions.escalated(alarm, level, now) if level > alarm.escalation else None
@@ -27,6 +30,15 @@ def revision_due(alarm: Alarm, now: float, times: Escalation = USUAL_TIMES) -> A
     if alarm.priority != "low" and now - answered_at >= _patience_s(alarm, times):
         return transitions.reminded(alarm, now)
     return None
+
+
+def _quiet_reminder(alarm: Alarm, now: float, times: Escalation) -> Alarm | None:
+    """It never grows louder, and is never forgotten."""
+    if alarm.calling_since is not None:
+        due_at = alarm.calling_since + times.medium_reminder_s
+    else:
+        due_at = (alarm.acknowledged_at or alarm.raised_at) + ATTENDED_REMINDS_AFTER_S
+    return transitions.reminded(alarm, now) if now >= due_at else None
 
 
 def _level_after(alarm: Alarm, waited_s: float, times: Escalation) -> int:

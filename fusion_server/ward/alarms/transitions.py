@@ -45,6 +45,7 @@ def raised(
         latched=latches or priority == "high",
         raised_at=now,
         began_at=cause.began_at,
+        doing=cause.doing,
         calling_since=now,
         answer=answer,
         practice=cause.kind == AlarmKind.PRACTICE,
@@ -177,6 +178,20 @@ def escalated_for_help(alarm: Alarm, level: int, now: float) -> Alarm:
 def closed_by_staff(alarm: Alarm, outcome: StaffOutcome | None, now: float) -> Alarm:
     real = outcome in ("helped", "emergency") or (alarm.confirmed and outcome != "false_alarm")
     return replace(closed(alarm, outcome, now), confirmed=real)
+
+
+def for_the_family(alarm: Alarm) -> Alarm:
+    """Staff ask for the family's message, in this same revision."""
+    return replace(alarm, tell_family=True)
+
+
+def amended(alarm: Alarm, person: str | None, presumed: Presumption | None) -> Alarm:
+    """The record of a fall says whose closed alarm it was. The time stays that of its closing.
+
+    As one that is `followed`, it cannot be taken for an alarm that this person has open.
+    """
+    revision = _next(alarm, AlarmState.CLOSED, alarm.t)
+    return replace(revision, person=person, presumed=presumed, followed=True, tell_family=False)
 
 
 def answered(alarm: Alarm, answer: Answer, now: float) -> Alarm:

@@ -29,7 +29,8 @@ class Announcements:
             events.append(replace(ward, t=now))
         for state in residents:
             before = self.residents.pop(state.person, None)
-            if is_set := state.absence or state.accounted_for or state.turn_due_at:
+            due = state.turn_due_at or state.check_due_at or state.observations_due_at
+            if is_set := state.absence or state.accounted_for or due:
                 self.residents[state.person] = state
             if (is_set and (repeat or state != before)) or (before and not is_set):
                 events.append(replace(state, t=now))

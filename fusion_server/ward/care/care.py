@@ -16,10 +16,13 @@ from domain.alarms import (
     CareControl,
     Evacuate,
     MarkTrack,
+    Outcome,
     PauseAudio,
+    RoundsRecorded,
     SetAbsence,
     StartPractice,
     Turned,
+    TurnsRecorded,
     WardCare,
     WearerSays,
 )
@@ -31,8 +34,10 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.naming import AlarmNames
 from fusion_server.ward.alarms.outages import fold_outages
+from fusion_server.ward.care import comfort
 from fusion_server.ward.care.announcements import Announcements
 from fusion_server.ward.care.audio_pause import AudioPause
+from fusion_server.ward.care.before_falls import BeforeFalls
 from fusion_server.ward.care.evacuation import Evacuation
 from fusion_server.ward.care.floor_rules import FloorRules
 from fusion_server.ward.care.gaps import room_scanners
@@ -55,10 +60,13 @@ class Care:
     names: AlarmNames = field(default_factory=AlarmNames)
     residents: Residents = field(default_factory=Residents)
     floor: FloorRules = field(default_factory=FloorRules)
+    before_falls: BeforeFalls = field(default_factory=BeforeFalls)
+    comforted: frozenset[str] = frozenset()  # those with a comfort-care plan
     evacuation: Evacuation = field(default_factory=Evacuation)
     audio_pause: AudioPause = field(default_factory=AudioPause)
     announcements: Announcements = field(default_factory=Announcements)
     folded: set[str] = field(default_factory=set)  # devices whose silence is one shared alarm
+    spares: set[str] = field(default_factory=set)
     # These three wait for the next tick.
     losses: list[StateLoss] = field(default_factory=list)
     erased: set[str] = field(default_factory=set)
@@ -67,6 +75,8 @@ class Care:
     def configure(self, site: Site) -> None:
         self.erased |= {p.id for p in self.site.people} - {p.id for p in site.people}
         self.site, self.book.ward_id = site, site.id
+        self.spares = site.spares()
+        self.comforted = frozenset(p.id for p in site.people if p.has_comfort_care)
         self.floor.configure(site)
         self.residents.room_scanners = room_scanners(site)
 
@@ -81,6 +91,8 @@ class Care:
         for turn in entries.turns:
             if turn.t > (self.residents.of(turn.person).since or -math.inf):
                 self.residents.note_turn(turn.person, turn.t)
+        for recorded in entries.rounds:
+            self.residents.note_rounds(recorded)
         self.residents.recall(self.book.alarms(), self.site)
         if entries.roll_call:
             self.evacuation.adopt(entries.roll_call)
@@ -127,12 +139,35 @@ class Care:
             self.losses.append(StateLoss(AlarmKind.PLACE_STATE_LOST, announced=False))
         changes += self._report_losses(now)
         causes = self.residents.with_gaps([*causes, *self.residents.causes()])
+        if self.evacuation.until is None:
+            causes += self.residents.checks_due(now)
+        quiet = comfort.trusted(self.comforted, causes)
         causes = [self.floor.placed(cause) for cause in causes if self._is_wanted(cause)]
+        causes = comfort.quietened(self._described(causes, now, whereabouts, wearers), quiet)
+        # An emergency from before the plan must not read as over. It waits for staff to close it.
+        changes += self.book.hold_open(
+            lambda alarm: alarm.priority == "high" and comfort.is_quietened(alarm, quiet), now
+        )
         causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
         changes += self.book.reconcile(
             causes, now, self.residents.listening(now), self.site.escalation
         )
         return self._with_announcements(changes, now)
+
+    def _described(
+        self,
+        causes: list[Cause],
+        now: float,
+        whereabouts: Whereabouts,
+        wearers: Mapping[str, Wearer],
+    ) -> list[Cause]:
+        try:
+            self.before_falls.observe(now, whereabouts.shown, wearers)
+            return [self.before_falls.described(cause, self.site, now) for cause in causes]
+        except Exception:  # a suggestion for a form must never cost an alarm
+            log.exception("describing a fall failed, and starts afresh")
+            self.before_falls = BeforeFalls()
+            return causes
 
     def _share_words(self, people: Iterable[Presence], whereabouts: Whereabouts) -> None:
         """A certain name overrules a mark, and marks and absences rule out presumed names."""
@@ -168,6 +203,10 @@ class Care:
                 self.floor.marks.mark(control.track, control.mark, now)
             case Turned():
                 self.residents.note_turn(control.person, now)
+            case TurnsRecorded():
+                self.residents.note_recorded_turn(control.person, control.last)
+            case RoundsRecorded():
+                self.residents.note_rounds(control)
             case WearerSays():
                 return self._hear(control, now)
         return []
@@ -180,7 +219,9 @@ class Care:
             self.floor.falls.down.pop(person, None)  # or it is raised on their return
         resident.set_absence(control, now)
         if absence == "died" or absence == "moved_out":
-            return self.book.withdraw(lambda a: a.person == person and not a.presumed, absence, now)
+            expected = absence == "died" and person in self.comforted
+            outcome: Outcome = "expected_death" if expected else absence
+            return self.book.withdraw(lambda a: a.person == person and not a.presumed, outcome, now)
         return self.book.withdraw(
             lambda a: a.person == person and a.priority != "high" and resident.excuses(a),
             "not_monitored",
@@ -239,12 +280,14 @@ class Care:
         return self.book.report(self.floor.placed(cause), now)
 
     def _expected(self, devices: Mapping[str, Device], now: float) -> Mapping[str, Device]:
-        """The wearables of people who are away are expected to be silent."""
-        if not (away := self.residents.away()):
+        """The wearables of people who are away are expected to be silent, and so are spares."""
+        if not (away := self.residents.away() | self.spares):
             return devices
         return {name: d for name, d in devices.items() if self.site.wearer(name, now) not in away}
 
     def _is_wanted(self, cause: Cause) -> bool:
+        if cause.person in self.spares and KINDS[cause.kind].group == "technical":
+            return False  # it may well be in a drawer. If it is on someone, their emergency alarms
         held_back = self.evacuation.holds_back(cause.kind)
         return not (held_back or self.residents.is_excused(cause))
 

@@ -11,6 +11,7 @@ from domain.alarms import (
     Absence,
     Alarm,
     ResidentCare,
+    RoundsRecorded,
     SetAbsence,
 )
 from domain.controls import LastWatched
@@ -19,6 +20,7 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.outages import battery_cause
 from fusion_server.ward.care.gaps import Sensors
+from fusion_server.ward.care.rounds import Rounds, checks_due
 from fusion_server.ward.care.vital_limits import VitalLimits
 from fusion_server.ward.care.watch import Watch
 from fusion_server.ward.devices import Device
@@ -40,7 +42,9 @@ class Resident:
     had_heart: bool = False
     listening_until: float = -math.inf  # while their page is open, they can be asked
     turned_at: float | None = None
+    turns_counted_from: float | None = None  # stands in for a turn until one is known
     turn_due_at: float | None = None
+    rounds: Rounds = field(default_factory=Rounds)
     rest: Rest = field(default_factory=Rest)
     limits: VitalLimits = field(default_factory=VitalLimits)
     watch: Watch = field(default_factory=Watch)
@@ -50,7 +54,11 @@ class Resident:
         self.absence, self.since, self.until = control.absence, control.since, control.until
         self.signal_lost, self.poor_at, self.turned_at = False, now, None
 
-    def check(self, profile: Person, wearer: Wearer | None, now: float) -> None:
+    @property
+    def is_elsewhere(self) -> bool:
+        return self.absence is not None and self.absence not in TIMED_ABSENCES
+
+    def check(self, site: Site, profile: Person, wearer: Wearer | None, now: float) -> None:
         self._watch_signal(wearer, now)
         if self.absence and wearer:
             wearer.heart.forget_announcements()
@@ -62,6 +70,15 @@ class Resident:
         self.causes = self.limits.causes(profile, wearer, now)
         if self.turn_due_at and now >= self.turn_due_at:
             self.causes.insert(0, Cause(kind=AlarmKind.TURN_DUE, person=self.id))
+        self.rounds.follow(site, profile, now, away=self.is_elsewhere)
+        if (due_at := self.rounds.observations_due_at) and now >= due_at:
+            self.causes.append(Cause(kind=AlarmKind.OBSERVATIONS_DUE, person=self.id))
+
+    def take_recorded_turn(self, last: float | None) -> None:
+        """The record's latest turn replaces whatever staff had said before. A turn that their
+        sensor felt still counts, and one from before a pause in monitoring does not."""
+        known = [t for t in (last, self.rest.turned_at) if t and t > (self.since or -math.inf)]
+        self.turned_at = max(known, default=self.turns_counted_from)
 
     def excuses(self, finding: Cause | Alarm) -> bool:
         """Whether their absence keeps this from staff. They can call while they live here."""
@@ -69,6 +86,8 @@ class Resident:
             return False
         if finding.kind == AlarmKind.HELP:
             return self.absence in ("moved_out", "died")
+        if finding.kind == AlarmKind.OBSERVATIONS_DUE:
+            return self.is_elsewhere
         return not (self.absence in STRAP_OFF_ABSENCES and _is_emergency(finding))
 
     def state(self, *, accounted_for: bool) -> ResidentCare:
@@ -80,6 +99,8 @@ class Resident:
             until=self.until,
             accounted_for=accounted_for,
             turn_due_at=self.turn_due_at,
+            check_due_at=self.rounds.check_due_at,
+            observations_due_at=None if self.is_elsewhere else self.rounds.observations_due_at,
         )
 
     def _watch_signal(self, wearer: Wearer | None, now: float) -> None:
@@ -94,13 +115,13 @@ class Resident:
     def _turn_due_at(self, profile: Person, wearer: Wearer | None, now: float) -> float | None:
         every_h = profile.limits.turn_every_h
         if not every_h or self.absence:
-            self.turned_at = None
+            self.turned_at = self.turns_counted_from = None
             return None
         posture = wearer.body.watch.posture if wearer and wearer.body.is_live(now) else None
         walking = wearer is not None and wearer.body.watch.walking
         self.rest.observe(now, posture, walking=walking, at_bed=None)
         if self.turned_at is None:
-            self.turned_at = now
+            self.turned_at = self.turns_counted_from = now
         elif self.rest.turned_at and self.rest.turned_at - self.turned_at > 60:
             self.turned_at = self.rest.turned_at  # a walk moves it on by the minute
         return self.turned_at + every_h * 3600
@@ -111,7 +132,7 @@ def _is_emergency(finding: Cause | Alarm) -> bool:
     if isinstance(finding, Cause) and finding.could_be_removal:
         return False
     dangerous_rhythm = rules.group == "heart" and (finding.priority or rules.priority) == "high"
-    return dangerous_rhythm or rules.group == "fall"
+    return dangerous_rhythm or rules.group == "fall" or finding.kind == AlarmKind.EXPECTED_DEATH
 
 
 @dataclass
@@ -144,7 +165,7 @@ class Residents:
         for person in sorted({*wearers, *profiles, *self.by_id}):
             resident, wearer = self.of(person), wearers.get(person)
             profile = profiles.get(person) or Person(id=person)
-            resident.check(profile, wearer, now)
+            resident.check(site, profile, wearer, now)
             sensors = Sensors(
                 wearer=wearer,
                 worn=[devices[name] for name in wearer.devices if name in devices]
@@ -169,6 +190,9 @@ class Residents:
     def causes(self) -> Iterator[Cause]:
         return (cause for resident in self.by_id.values() for cause in resident.causes)
 
+    def checks_due(self, now: float) -> list[Cause]:
+        return checks_due((resident.rounds for resident in self.by_id.values()), now)
+
     def with_gaps(self, causes: list[Cause]) -> list[Cause]:
         for resident in self.by_id.values():
             causes = resident.watch.accounted_for(resident.id, causes)
@@ -177,6 +201,18 @@ class Residents:
     def note_turn(self, person: str, t: float) -> None:
         resident = self.of(person)
         resident.turned_at = max(t, resident.turned_at or t)
+        self.check_due = -math.inf
+
+    def note_recorded_turn(self, person: str, last: float | None) -> None:
+        self.of(person).take_recorded_turn(last)
+        self.check_due = -math.inf
+
+    def note_rounds(self, recorded: RoundsRecorded) -> None:
+        rounds = self.of(recorded.person).rounds
+        rounds.checked_at = recorded.checked_at
+        rounds.observations_due_at = recorded.observations_due_at
+        if rounds.scheduled_since is None:  # a ward that has lost its timers goes by the record
+            rounds.scheduled_since = recorded.checked_at
         self.check_due = -math.inf
 
     def recall(self, alarms: Iterable[Alarm], site: Site) -> None:

@@ -17,6 +17,7 @@ from fusion_server.ward.care.care import Care
 from fusion_server.ward.care.evacuation import Evacuation
 from fusion_server.ward.care.marks import TrackMarks
 from fusion_server.ward.care.residents import Resident
+from fusion_server.ward.care.rounds import Rounds
 from fusion_server.ward.care.vital_limits import VitalLimits
 from fusion_server.ward.care.watch import Lapse, Watch
 from fusion_server.ward.snapshots.wearers import RestSnapshot, restore_rest, snapshot_rest
@@ -58,6 +59,10 @@ class ResidentSnapshot(Struct, frozen=True, kw_only=True):
     rate_since: float
     unwatched_s: dict[Watched, tuple[float, float]] = {}  # in all, and with no reason named
     owed: list[Watched] = []
+    turns_counted_from: float | None = None
+    checked_at: float | None = None
+    checks_scheduled_since: float | None = None
+    observations_due_at: float | None = None
 
 
 class MarkedTrack(Struct, frozen=True, kw_only=True):
@@ -105,6 +110,10 @@ def snapshot_resident(care: Care, resident: Resident) -> ResidentSnapshot:
         rate_since=resident.limits.rate_since,
         unwatched_s={w: (v.lasted_s, v.unexplained_s) for w, v in resident.watch.lapses.items()},
         owed=sorted(resident.watch.owed),
+        turns_counted_from=resident.turns_counted_from,
+        checked_at=resident.rounds.checked_at,
+        checks_scheduled_since=resident.rounds.scheduled_since,
+        observations_due_at=resident.rounds.observations_due_at,
     )
 
 
@@ -119,7 +128,13 @@ def restore_resident(care: Care, person: str, saved: ResidentSnapshot) -> None:
         had_heart=saved.had_heart,
         listening_until=saved.listening_until,
         turned_at=saved.turned_at,
+        turns_counted_from=saved.turns_counted_from,
         turn_due_at=saved.turn_due_at,
+        rounds=Rounds(
+            checked_at=saved.checked_at,
+            scheduled_since=saved.checks_scheduled_since,
+            observations_due_at=saved.observations_due_at,
+        ),
         rest=restore_rest(saved.rest),
         limits=VitalLimits(set(saved.broken_limits), saved.rate_kind, saved.rate_since),
         watch=Watch({w: Lapse(*times) for w, times in saved.unwatched_s.items()}, set(saved.owed)),

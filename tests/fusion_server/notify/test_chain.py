@@ -54,6 +54,24 @@ def test_an_unanswered_alarm_climbs_the_chain_but_family_wait_for_staff(waiting_
     assert "family" in waiting_after(state="confirmed", confirmed=True)
 
 
+def test_closing_tells_the_family_only_when_staff_ask(waiting_after):
+    closed = {"state": "closed", "outcome": "helped", "confirmed": True}
+    assert waiting_after(id="b", **closed) == []
+    assert waiting_after(id="c", tell_family=True, presumed="room", **closed) == []
+    assert waiting_after(id="d", tell_family=True, priority="low", **closed) == ["family"]
+
+
+def test_a_message_to_the_family_that_still_waits_goes_once_if_closing_asks_for_it(waiting_after):
+    assert "family" in waiting_after(state="confirmed", confirmed=True)
+    assert waiting_after(state="closed", confirmed=True, tell_family=True) == ["family"]
+
+
+def test_an_expected_death_reaches_the_nurse_at_once_and_never_the_family(waiting_after):
+    notice = {"kind": "expected_death", "priority": "low", "confirmed": True}
+    assert waiting_after(**notice) == ["carers", "nurse"]
+    assert waiting_after(state="closed", tell_family=True, **notice) == []
+
+
 def test_a_home_may_choose_to_tell_family_unconfirmed(waiting_after):
     family = [route("family", level=FAMILY, unconfirmed=True)]
     assert waiting_after(family, escalation=1) == []

@@ -1,0 +1,40 @@
+"""Comfort care: the heart of a resident who is expected to die raises a notice, not an emergency.
+
+Only what their own wearable measured is quietened. Falls, calls for help, turns, zones and faults
+alarm as for anyone.
+"""
+
+from collections.abc import Collection, Sequence
+
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Alarm
+from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.kinds import KINDS, PULSELESS
+
+_VITAL_LIMITS = (AlarmKind.LOW_SPO2, AlarmKind.FEVER)
+
+
+def trusted(planned: Collection[str], causes: Sequence[Cause]) -> set[str]:
+    """While two devices send under one name, the readings may be someone else's."""
+    return set(planned) - {c.person for c in causes if c.kind == AlarmKind.NAME_CLASH}
+
+
+def is_quietened(finding: Cause | Alarm, people: Collection[str]) -> bool:
+    if finding.person not in people or finding.presumed:
+        return False
+    rules = KINDS[finding.kind]
+    return finding.kind in _VITAL_LIMITS or (rules.group == "heart" and rules.priority != "low")
+
+
+def quietened(causes: Sequence[Cause], people: Collection[str]) -> list[Cause]:
+    return [_notice(cause) if is_quietened(cause, people) else cause for cause in causes]
+
+
+def _notice(cause: Cause) -> Cause:
+    return Cause(
+        kind=AlarmKind.EXPECTED_DEATH if cause.kind in PULSELESS else AlarmKind.COMFORT_CHANGE,
+        person=cause.person,
+        wearable=cause.wearable,
+        x=cause.x,
+        y=cause.y,
+    )
