@@ -216,6 +216,6 @@ def test_late_ecg_has_one_time_base_and_its_delay_is_stated(tmp_path):
     html = report(room, tmp_path / "r.html", **stretch)
     assert "reached the ward up to 17 s late" in html
     assert "Alarm: ventricular fibrillation" in sections(html)["ECG"]
-    row = re.search(r'09:20:35 UTC · 25 mm/s.*? d="(M0\.00 [^"]+)"', html, re.S)[1]
+    row = re.search(r'09:20:35 UTC · 25 mm/s.*? d="(M-?0\.00 [^"]+)"', html, re.S)[1]
     drawn = np.array(re.findall(r"[ML]\S+ ([-\d.]+)", row), dtype=float)
     assert np.corrcoef(-drawn[:2400], exported.p_signal[:2400, 0])[0, 1] > 0.999
