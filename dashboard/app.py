@@ -1,17 +1,19 @@
 """The shell around every page: the alarm banner above, and the navigation below."""
 
+import re
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse
 
-from dashboard.page import Page, browser_module
+from dashboard.callbacks import PageRunner, shut_all_other_callbacks
+from dashboard.catalogue import serve_catalogue
+from dashboard.components import browser_module
+from dashboard.navigation import show
 from dashboard.pages import PAGES
-from dashboard.words import display_chinese
 from fusion_server.services.access import Actor, Permission, asking
 from fusion_server.services.build import Services
 
@@ -19,9 +21,16 @@ _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">
 <link rel="manifest" href="/assets/pocket/manifest.json">
-<link rel="apple-touch-icon" href="/assets/pocket/icon-192.png">{%css%}</head>
+<link rel="apple-touch-icon" href="/assets/pocket/icon-192.png">{%css%}
+<link rel="modulepreload" href="/assets/screen.js"></head>
 <body>{%app_entry%}{%config%}{%scripts%}
-<script src="/assets/module.js"></script>{%renderer%}
+<script src="/assets/module.js"></script>
+<script id="_dash-renderer" type="module">
+import "/assets/screen.js"; // it tells the server the language, before Dash asks for anything
+new DashRenderer({
+  callback_resolved: (_, { error }) => dispatchEvent(new Event(error ? "unanswered" : "answered")),
+});
+</script>
 <script type="module" src="/assets/main.js"></script></body>
 </html>"""
 
@@ -39,16 +48,19 @@ _SIGN_IN = """<!DOCTYPE html>
 <script type="module" src="/assets/account/sign-in.js"></script></body>
 </html>"""
 
-_SETUP = "/setup"
 _NAV_LABEL: dict[str, Any] = {"aria-label": "Wardwatch"}  # a page may have a nav of its own
-_VISITOR_SAFE = ("/", "/key")
+_GRID_SCRIPT = re.compile(r'<script (?=src="[^"]*/dash_ag_grid/)')
+
+
+class _Dashboard(Dash):
+    def interpolate_index(self, *parts: Any, **named: Any) -> str:
+        """The grid's script is named and not fetched, so the live display does not wait for it."""
+        index: str = super().interpolate_index(*parts, **named)  # type: ignore[no-untyped-call]
+        return _GRID_SCRIPT.sub('<script id="grid-script" type="text/plain" ', index)
 
 
 def add_pages(server: FastAPI, services: Services) -> None:
-    services.messages.set_display_chinese(display_chinese())
-    every = list(PAGES)
-    if services.is_replay:
-        every = [page for page in every if not _is_under(page.path, _SETUP)]
+    pages = [p for p in PAGES if not (services.is_replay and p.path.startswith("/setup"))]
 
     def home_path() -> str:
         """The facility's member is no ward, and its empty live display would look like calm."""
@@ -57,7 +69,8 @@ def add_pages(server: FastAPI, services: Services) -> None:
         return "/facility" if services.facility.is_facility_page() else "/"
 
     server.add_api_route("/sign-in", lambda: HTMLResponse(_SIGN_IN), include_in_schema=False)
-    app = Dash(
+    serve_catalogue(server)
+    app = _Dashboard(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Wardwatch",
@@ -66,37 +79,27 @@ def add_pages(server: FastAPI, services: Services) -> None:
         assets_folder=str(Path(__file__).parent / "assets"),
         assets_ignore=r".*\.js$",  # each page imports its own
         add_log_handler=False,
+        suppress_callback_exceptions=True,  # a page's components come and go with it
     )
     app.layout = lambda: _shell(asking.get(), home_path())
+    runner = PageRunner(services)
 
     @app.callback(
-        Output("page", "children"), Output("nav", "children"), Input("location", "pathname")
+        Output("page", "children"),
+        Output("nav", "children"),
+        Input("location", "pathname"),
+        State("location", "search"),
     )
-    def show(path: str | None) -> tuple[Component, list[Component]]:
-        actor, path = asking.get(), "/" + str(path or "").strip("/")
-        home = home_path()
-        known = [page for page in every if page.path != "/" or home == "/"]
-        if actor.person is not None:
-            return _own_record(known, actor.person, path), []
-        path = home if path == "/" else path
-        allowed = [page for page in known if page.permission in actor.permissions]
-        if actor.visitor_safe:
-            allowed = [page for page in allowed if page.path in _VISITOR_SAFE]
-        tabs = [page for page in allowed if page.path.startswith(_SETUP + "/")]
-        nav = _links([page for page in allowed if page not in tabs], path)
-        matches = [page for page in known if _is_under(path, page.path)]
-        page = max(matches, key=lambda page: len(page.path), default=None)
-        if page is None:
-            return html.P("There is no such page.", className="empty"), nav
-        if page not in allowed:
-            return html.P("Your account may not open this page.", className="empty"), nav
-        if not _is_under(path, _SETUP):
-            return page.layout(), nav
-        start = dcc.Link("Start", href=_SETUP, className="current" if path == _SETUP else "")
-        bar = _links(tabs, path)
-        if Permission.ADMINISTER in actor.permissions:
-            bar.insert(0, start)
-        return html.Div([html.Nav(bar, className="tabs"), page.layout()], className="setup"), nav
+    async def route(path: str | None, query: str | None) -> tuple[Component, list[Component]]:
+        path, home = "/" + str(path or "").strip("/"), home_path()
+        known = [page for page in pages if page.path != "/" or home == "/"]
+        asked = "?" + str(query or "").removeprefix("?")
+        return await show(runner, known, asking.get(), home if path == "/" else path, asked)
+
+    for page in pages:
+        for callback in page.callbacks:
+            runner.register(app, page, callback)
+    shut_all_other_callbacks(app)
 
 
 def _shell(actor: Actor, home: str) -> Component:
@@ -114,22 +117,3 @@ def _shell(actor: Actor, home: str) -> Component:
         ],
         className="shell no-ward" if home == "/facility" else "shell",
     )
-
-
-def _own_record(known: list[Page], person: str, path: str) -> Component:
-    own = f"/residents/{quote(person, safe='')}"
-    page = next((page for page in known if page.path == "/residents"), None)
-    if page and _is_under(path, own):
-        return page.layout()
-    return html.P(dcc.Link("Open the record", href=own), className="empty")
-
-
-def _links(listed: list[Page], path: str) -> list[Component]:
-    return [
-        dcc.Link(p.title, href=p.path, className="current" if _is_under(path, p.path) else "")
-        for p in sorted((p for p in listed if p.order is not None), key=lambda p: p.order or 0)
-    ]
-
-
-def _is_under(path: str, parent: str) -> bool:
-    return path == parent or path.startswith(parent + "/")

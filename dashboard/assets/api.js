@@ -1,4 +1,5 @@
 // The REST routes, and who is using them.
+import { t } from "./language.js";
 
 /**
  * Resolves to the answer's JSON. A refusal rejects with its reason, `status`, `detail`, and
@@ -32,11 +33,11 @@ export async function request(method, path, body, headers = {}) {
     body = JSON.stringify(body);
   }
   const response = await fetch(`/api${path}`, { method, headers, body }).catch(() => {
-    throw Object.assign(new Error("Wardwatch cannot be reached. Try again."), { status: 0 });
+    throw Object.assign(new Error(t("Wardwatch cannot be reached. Try again.")), { status: 0 });
   });
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
   const { detail, fields } = answer ?? {};
-  const reason = typeof detail === "string" ? detail : `The server answered ${response.status}.`;
+  const reason = typeof detail === "string" ? detail : t("The server answered {status}.", { status: response.status });
   throw Object.assign(new Error(reason), { status: response.status, detail, fields });
 }

@@ -1,4 +1,4 @@
-// English is the key, and the fallback.
+// English is the key, and the fallback. The server makes zh-hant.js from domain/zh-hant.json.
 import { screen } from "./screen.js";
 import { WORDS } from "./zh-hant.js";
 
@@ -10,9 +10,4 @@ const words = new Map(language === "en" ? [] : Object.entries(WORDS));
 export function t(english, values) {
   const text = words.get(english) ?? english;
   return values ? text.replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole) : text;
-}
-
-/** A page brings its own Traditional Chinese. */
-export function addWords(more) {
-  if (language !== "en") for (const pair of Object.entries(more)) words.set(...pair);
 }

@@ -27,6 +27,7 @@ export function choose(name, value) {
 }
 
 document.documentElement.lang = screen.language;
+document.cookie = `wardwatch-language=${screen.language}; path=/; max-age=31536000; samesite=lax`; // the server words pages and refusals by it
 showVisitorSafe(screen.visitors);
 
 export function showVisitorSafe(safe) {

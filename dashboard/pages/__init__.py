@@ -1,13 +1,25 @@
 """One module for each page, or group of pages."""
 
-from dashboard.pages import alarms, facility, live, pocket, replay, residents, setup
+from dashboard.pages import (
+    accounts,
+    alarms,
+    audit,
+    facility,
+    live,
+    pocket,
+    replay,
+    residents,
+    setup,
+)
 
 PAGES = (
     live.PAGE,
     *alarms.PAGES,
-    residents.PAGE,
+    *residents.PAGES,
     replay.PAGE,
     facility.PAGE,
     pocket.PAGE,
     *setup.PAGES,
+    accounts.PAGE,
+    audit.PAGE,
 )

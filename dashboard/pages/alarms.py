@@ -1,6 +1,7 @@
 """The alarm history, the shift handover, and the one-page key to the display."""
 
-from dashboard.page import Page, browser_module
+from dashboard.components import browser_module
+from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGES = [
@@ -9,20 +10,24 @@ PAGES = [
         title="Alarms",
         order=10,
         permission=Permission.RECORDS,
-        layout=lambda: browser_module("shift/history", "shift panel"),
+        layout=browser_module("shift/history", "shift panel"),
+        first_tab="History",
     ),
     Page(
         path="/alarms/handover",
         title="Handover",
-        order=None,
+        order=10,
+        tab_of="/alarms",
         permission=Permission.RECORDS,
-        layout=lambda: browser_module("shift/handover", "shift panel"),
+        layout=browser_module("shift/handover", "shift panel"),
     ),
     Page(
         path="/key",
         title="Key",
-        order=None,
+        order=90,
+        tab_of="/alarms",
+        visitor_safe=True,
         permission=Permission.VIEW,
-        layout=lambda: browser_module("shift/key", "shift panel"),
+        layout=browser_module("shift/key", "shift panel"),
     ),
 ]

@@ -1,6 +1,7 @@
 """Every ward of the home, and their open alarms."""
 
-from dashboard.page import Page, browser_module
+from dashboard.components import browser_module
+from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGE = Page(
@@ -8,5 +9,5 @@ PAGE = Page(
     title="All wards",
     order=35,
     permission=Permission.VIEW,
-    layout=lambda: browser_module("facility/page", "facility"),
+    layout=browser_module("facility/page", "facility"),
 )

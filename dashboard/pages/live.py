@@ -1,6 +1,7 @@
 """The overhead view and the list of residents."""
 
-from dashboard.page import Page, browser_module
+from dashboard.components import browser_module
+from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGE = Page(
@@ -8,5 +9,6 @@ PAGE = Page(
     title="Live",
     order=0,
     permission=Permission.VIEW,
-    layout=lambda: browser_module("live/page", "live"),
+    layout=browser_module("live/page", "live"),
+    visitor_safe=True,
 )

@@ -1,6 +1,7 @@
 """Alarms on the carer's own phone."""
 
-from dashboard.page import Page, browser_module
+from dashboard.components import browser_module
+from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGE = Page(
@@ -8,5 +9,5 @@ PAGE = Page(
     title="Phone",
     order=None,
     permission=Permission.CARE,
-    layout=lambda: browser_module("pocket/page", "pocket panel"),
+    layout=browser_module("pocket/page", "pocket panel"),
 )

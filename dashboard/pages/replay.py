@@ -1,6 +1,7 @@
 """Any recorded moment on the same display, with what-if, incidents and exports."""
 
-from dashboard.page import Page, browser_module
+from dashboard.components import browser_module
+from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGE = Page(
@@ -8,5 +9,5 @@ PAGE = Page(
     title="Replay",
     order=30,
     permission=Permission.REVIEW,
-    layout=lambda: browser_module("replay/page", "replay"),
+    layout=browser_module("replay/page", "replay"),
 )

@@ -6,6 +6,7 @@ from starlette.requests import HTTPConnection
 
 from domain import errors
 from domain.faults import FieldError
+from domain.language import translated
 from domain.site_edits import Clash
 
 RAW_BODY = {"requestBody": {"required": True, "content": {"application/octet-stream": {}}}}
@@ -34,9 +35,10 @@ def as_download(data: bytes, name: str, media_type: str) -> Response:
 
 async def as_refusal(_: HTTPConnection, error: Exception) -> Response:
     """For a `Refusal`, or an `InputError`, which is 422."""
-    body: dict[str, object] = {"detail": str(error)}
+    body: dict[str, object] = {"detail": translated(str(error))}
     if isinstance(error, FieldError):
-        body["fields"] = error.fields
+        fields = {name: translated(fault) for name, fault in error.fields.items()}
+        body = {"detail": " ".join(fields.values()), "fields": fields}
     headers = (
         {"Retry-After": str(error.wait_s)} if isinstance(error, errors.TooManyAttempts) else {}
     )

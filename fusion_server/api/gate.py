@@ -16,12 +16,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketDisconnect
 
 from domain.errors import Refusal
+from domain.language import reading, t
 from fusion_server.api.answers import as_refusal
 from fusion_server.api.credentials import SUBPROTOCOL, from_another_site, identify
 from fusion_server.api.guards import Guard
 from fusion_server.services.access import NOBODY, RECHECK_S, Actor, asking
 from fusion_server.services.build import Services
 
+_LANGUAGE_COOKIE = "wardwatch-language"  # dashboard/assets/screen.js sets it
 _MOST_BYTES = 64 * 2**20
 _MOST_BYTES_FROM_STRANGERS = 2**16
 _HEADERS = {
@@ -58,10 +60,12 @@ class Gate:
             await self._app(scope, receive, send)
             return
         scope["services"] = self._services
+        connection = HTTPConnection(scope)
+        reading.set("zh-Hant" if connection.cookies.get(_LANGUAGE_COOKIE) == "zh-Hant" else "en")
         if scope["type"] == "websocket":
-            await self._socket(HTTPConnection(scope), receive, send)
+            await self._socket(connection, receive, send)
         else:
-            await self._request(HTTPConnection(scope), receive, _with_headers(scope, send))
+            await self._request(connection, receive, _with_headers(scope, send))
 
     async def _request(self, connection: HTTPConnection, receive: Receive, send: Send) -> None:
         scope = connection.scope
@@ -141,7 +145,7 @@ def _refusal(connection: HTTPConnection, actor: Actor, wants: str) -> Response:
     if scope["method"] == "GET" and not scope["path"].startswith(("/api/", "/_dash", "/metrics")):
         wanted = scope["path"] + (f"?{q}" if (q := scope["query_string"].decode("latin-1")) else "")
         return RedirectResponse(f"/sign-in?next={quote(wanted, safe='')}", 303)
-    return JSONResponse({"detail": "Sign in first."}, 401)
+    return JSONResponse({"detail": t("Sign in first.")}, 401)
 
 
 def _limited(connection: HTTPConnection, receive: Receive, most: int) -> Receive:

@@ -1,10 +1,10 @@
 """Make a message as it leaves, so that its ticket is fresh and its facts are the latest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from domain.alarms import FAMILY, Alarm
 from domain.broker import AlarmNews
-from fusion_server.notify import chinese
+from domain.language import chinese
 from fusion_server.notify.coverage import can_link
 from fusion_server.notify.message import Button, Message
 from fusion_server.notify.ntfy_address import ntfy_address
@@ -32,7 +32,6 @@ class Composer:
         self.keys = load_keys(hub.db)
         self.positions = Positions()
         self.own_url = ""  # the server's address on the network, once it listens
-        self.display_chinese: Mapping[str, str] = {}
 
     def about_alarm(
         self,
@@ -137,7 +136,7 @@ class Composer:
     def _wording(self, route: Route) -> Wording:
         if route.language == "en":
             return Wording(self._hub.site)
-        return Wording(self._hub.site, {**self.display_chinese, **chinese.WORDS})
+        return Wording(self._hub.site, chinese())
 
     def _ticket(self, route: Route, recipient: str, shown: Shown | None) -> str:
         ticket = Ticket(route.id, recipient, self._hub.now() + LASTS_S, shown)

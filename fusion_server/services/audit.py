@@ -4,18 +4,38 @@ import asyncio
 import csv
 import io
 import logging
-from datetime import UTC, datetime
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+from itertools import islice
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from domain.site import Site
 from domain.spreadsheets import inert
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
+from fusion_server.services.audit_words import AuditWords, Worded
 from fusion_server.store.audit import add_entry, entries
+from fusion_server.store.message_routes import load_routes
 
 log = logging.getLogger(__name__)
+
+_STORED = ("account", "action", "subject", "detail")
+_BATCH = 5000
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditSearch:
+    text: str = ""  # each of its words must be in an entry, as that is stored or as it is shown
+    first_day: date | None = None  # in the home's time zone
+    last_day: date | None = None
+    before: int | None = None  # a sequence number
 
 
 class Audit:
@@ -34,19 +54,60 @@ class Audit:
         except SQLAlchemyError:
             log.error("not in the audit log: %r %s %r %r", actor.account, action, detail, person)
 
-    async def read(self, search: str, before: int | None, limit: int) -> list[dict[str, Any]]:
-        return await asyncio.to_thread(entries, self._db, search=search, before=before, limit=limit)
+    async def read(self, wanted: AuditSearch, limit: int | None) -> list[dict[str, Any]]:
+        """Newest first. Each entry as it is stored, and under `words` as it is shown."""
+        site = self._hub.site
+        return await asyncio.to_thread(lambda: list(islice(self._found(site, wanted), limit)))
 
-    async def as_csv(self, actor: Actor, search: str) -> bytes:
+    async def as_csv(self, actor: Actor, wanted: AuditSearch) -> bytes:
         await self.note(actor, "audit.exported")
-        zone, text = ZoneInfo(self._hub.site.time_zone), io.StringIO()
+        return await asyncio.to_thread(self._csv, self._hub.site, wanted)
+
+    def _csv(self, site: Site, wanted: AuditSearch) -> bytes:
+        zone, text = ZoneInfo(site.time_zone), io.StringIO()
         writer = csv.writer(text)
-        writer.writerow(["time", "account", "action", "person", "detail"])
-        for entry in await asyncio.to_thread(entries, self._db, search=search):
+        writer.writerow(["time", "account", "action", "person", "detail", "did", "about", "what"])
+        for entry in self._found(site, wanted):
             time = datetime.fromtimestamp(entry["t"], zone).isoformat(timespec="seconds")
-            cells = (entry[key] or "" for key in ("account", "action", "subject", "detail"))
+            cells = [entry[key] or "" for key in _STORED]
+            cells += [entry["words"][key] for key in ("did", "about", "detail")]
             writer.writerow([time, *map(inert, cells)])
         return text.getvalue().encode("utf-8-sig")
+
+    def _found(self, site: Site, wanted: AuditSearch) -> Iterator[dict[str, Any]]:
+        """Names are not in the database, so it cannot do the search."""
+        words = AuditWords(site, {route.id: route.name for route in load_routes(self._db)})
+        zone, sought = ZoneInfo(site.time_zone), _folded(wanted.text).split()
+        may_be_times = {word for word in sought if re.fullmatch(r"[\d:-]+", word)}
+
+        @lru_cache(maxsize=_BATCH)  # most entries repeat an earlier one
+        def judge(*stored: Any) -> tuple[Worded, set[str]]:
+            worded = words.entry(*stored)
+            text = _folded(" ".join(filter(None, (*worded, *stored))))
+            return worded, {word for word in sought if word not in text}
+
+        since, until = _midnight(wanted.first_day, zone), _midnight(wanted.last_day, zone, after=1)
+        before = wanted.before
+        while batch := entries(self._db, before=before, since=since, until=until, limit=_BATCH):
+            before = batch[-1]["sequence"]
+            for entry in batch:
+                worded, unmet = judge(*(entry[key] for key in _STORED))
+                if unmet <= may_be_times and all(
+                    word in f"{datetime.fromtimestamp(entry['t'], zone):%F %T}" for word in unmet
+                ):
+                    yield entry | {"words": worded._asdict()}
+
+
+def _folded(text: str) -> str:
+    """Without case, accents or full-width forms."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _midnight(day: date | None, zone: ZoneInfo, after: int = 0) -> float | None:
+    if day is None or day == date.max:
+        return None
+    return datetime.combine(day + timedelta(days=after), datetime.min.time(), zone).timestamp()
 
 
 def utc(t: float) -> str:

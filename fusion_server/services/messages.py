@@ -60,10 +60,6 @@ class Messages:
         if self._courier:
             self._courier.composer.own_url = url
 
-    def set_display_chinese(self, words: Mapping[str, str]) -> None:
-        if self._courier:
-            self._courier.composer.display_chinese = words
-
     async def overview(self) -> MessagesOverview:
         stored = await asyncio.to_thread(load_routes, self._db)
         answers = await asyncio.to_thread(last_answers, self._db)

@@ -16,6 +16,7 @@ from sqlalchemy.exc import IntegrityError, OperationalError
 from domain.errors import InputError
 from domain.faults import FieldError
 from domain.roles import Role
+from fusion_server.store.audit import COMMAND_LINE
 from fusion_server.store.database import metadata
 from fusion_server.store.tokens import digest
 
@@ -70,6 +71,10 @@ def add_account(db: Engine, account: Account, password: str, *, first: bool = Fa
     name = account_name(account.name)
     if not (0 < len(name) <= 64 and name.isprintable()) or set(name) & set(":/"):
         raise FieldError(("name", "A user name needs 1 to 64 characters, with no : or /."))
+    if not any(character.isalnum() for character in name):  # ".." would be lost from its address
+        raise FieldError(("name", "A user name needs a letter or a digit."))
+    if name == COMMAND_LINE:
+        raise FieldError(("name", "The audit log uses this name. Choose another."))
     row = {"name": name, "password_hash": _hash(password, name), "created_at": time.time()}
     try:
         with db.begin() as connection:

@@ -40,6 +40,8 @@ def entries(
     search: str = "",
     person: str | None = None,
     before: int | None = None,
+    since: float | None = None,
+    until: float | None = None,
     limit: int | None = None,
 ) -> list[dict[str, Any]]:
     """Newest first. `before` is a sequence number."""
@@ -52,6 +54,10 @@ def entries(
         query = query.where(log.subject == person)
     if before is not None:
         query = query.where(log.sequence < before)
+    if since is not None:
+        query = query.where(log.t >= since)
+    if until is not None:
+        query = query.where(log.t < until)
     with db.connect() as connection:
         return [dict(row) for row in connection.execute(query).mappings()]
 

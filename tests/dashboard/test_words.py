@@ -1,11 +1,11 @@
 import re
 
-from dashboard.words import display_chinese
+from domain.language import chinese
 from fusion_server.ward.alarms.kinds import KINDS
 from tests.support.commands import ROOT
 
 ASSETS = ROOT / "dashboard/assets"
-CHINESE = display_chinese()
+CHINESE = chinese()
 
 
 def test_everything_that_a_carer_reads_is_in_traditional_chinese_too():

@@ -17,12 +17,14 @@ from fusion_server.api.routes import ROUTERS
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
+from tests.support import dash_pages
 from tests.support.accounts import PASSWORD, session_headers, signed_in_client, signed_in_socket
 from tests.support.commands import running, wardwatch
 
 ADMINISTRATOR = {"administrator"}
 MANAGERS = ADMINISTRATOR | {"manager"}
-CARERS = MANAGERS | {"carer"}
+NURSES = MANAGERS | {"nurse"}
+CARERS = NURSES | {"carer"}
 SCREENS = CARERS | {"wall"}
 ACCOUNTS = SCREENS | {"relative"}
 EVERYONE = ACCOUNTS | {"viewer", "device", "nobody"}
@@ -49,8 +51,11 @@ POLICY = [
 PAGE_POLICY = [
     (r"/setup", ADMINISTRATOR),
     (r"/(replay|audit)", MANAGERS),
-    (r"/(resid|alarms|phone)", CARERS),
+    (r"/(key|facility)?$", SCREENS),
+    (r"/", CARERS),
 ]
+# For a callback that asks for more than its page does.
+HOLDERS = {"care": CARERS, "plan": NURSES, "review": MANAGERS, "administer": ADMINISTRATOR}
 
 
 @pytest.fixture(scope="module")
@@ -117,16 +122,43 @@ def test_dash_shows_each_page_only_to_those_who_may_see_it(ward, who):
     for path in ("/", "/setup", "/_dash-layout", "/_dash-dependencies", "/_reload-hash"):
         assert admitted(ward, "GET", path, headers) == (who in ACCOUNTS), path
     assert not admitted(ward, "WS", "/_dash-ws-callback", headers)
-    for path in (page.path for page in PAGES):
-        call = {
-            "output": "..page.children...nav.children..",
-            "outputs": [{"id": name, "property": "children"} for name in ("page", "nav")],
-            "inputs": [{"id": "location", "property": "pathname", "value": path}],
-            "changedPropIds": ["location.pathname"],
-        }
-        answer = ward.client.post("/_dash-update-component", json=call, headers=headers)
-        allowed = next((w for pattern, w in PAGE_POLICY if re.match(pattern, path)), SCREENS)
-        assert ('"Module"' in answer.text) == (who in allowed), path
+    for page in PAGES:
+        for path, allowed in paths_of(page):
+            answer = ward.client.post(
+                dash_pages.URL, json=dash_pages.opening(path), headers=headers
+            )
+            shown = answer.is_success and '"wardwatch"' in answer.text  # one of our components
+            assert shown == (who in allowed), path
+
+
+def paths_of(page):
+    """The relative is Ann's."""
+    for path in {page.path.replace("{person}", person) for person in ("ann", "bob")}:
+        staff = next(who for pattern, who in PAGE_POLICY if re.match(pattern, path))
+        is_hers = page.own_record and path.startswith("/residents/ann")
+        yield path, staff | {"relative"} if is_hers else staff
+
+
+@pytest.mark.parametrize("who", sorted(EVERYONE))
+def test_every_callback_admits_those_who_may_open_its_page_and_nobody_else(ward, who):
+    served = ward.client.get("/_dash-dependencies", headers=ward.headers("carer")).json()
+    declared = [(page, callback) for page in PAGES for callback in page.callbacks]
+    headers, wrong = ward.headers(who), []
+
+    def answers(body):
+        status = ward.client.post(dash_pages.URL, json=body, headers=headers).status_code
+        assert status != 500, body
+        return status not in (401, 403)
+
+    for (page, callback), as_served in zip(declared, served[1:], strict=True):  # after the router
+        for path, allowed in paths_of(page):
+            allowed = allowed & HOLDERS[callback.permission] if callback.permission else allowed
+            if answers(dash_pages.calling(as_served, path)) != (who in allowed):
+                wrong.append(f"{callback.function.__name__} at {path}")
+        if answers(dash_pages.calling(as_served, "/key")):
+            wrong.append(f"{callback.function.__name__} from another page")
+    assert wrong == []
+    assert not answers({"output": "unknown.children"})
 
 
 def test_another_sites_page_can_do_nothing_with_a_signed_in_browser(ward):

@@ -2,23 +2,8 @@
 import { api } from "../api.js";
 import { openDialog, problemLine, whileOpen } from "../dialog.js";
 import { el, setText } from "../dom.js";
-import { addWords, locale, t } from "../language.js";
+import { locale, t } from "../language.js";
 import { whyPresumed } from "./presumed.js";
-
-addWords({
-  "Shown as {name}.": "目前顯示為 {name}。",
-  "No name is shown.": "目前沒有顯示姓名。",
-  "Yes, this is {name}": "是，這是 {name}",
-  "No, and I don't know who": "不是，我不知道是誰",
-  "It is": "這是",
-  "Choose a person": "請選擇",
-  "Show this name": "顯示這個姓名",
-  "Nobody is there": "那裡沒有人",
-  "Use this only after looking.": "請先到現場查看再使用。",
-  "That person is no longer on the map.": "此人已不在地圖上。",
-  "This person has refused to have their place shown.": "此人不同意顯示其位置。",
-  "The ward has not answered yet. Try again.": "系統尚未回應，請再試一次。",
-});
 
 export function openNameDialog(ward, { track, person, presumed }) {
   const { problem, attempt } = problemLine();

@@ -3,7 +3,6 @@ import { api } from "../api.js";
 import { el, setText } from "../dom.js";
 import { t } from "../language.js";
 import { MARKS } from "../words.js";
-import "./chinese.js";
 import { gpsLink } from "./gps.js";
 
 /**

@@ -2,7 +2,6 @@
 import { api, session } from "../api.js";
 import { el } from "../dom.js";
 import { locale, t } from "../language.js";
-import "./chinese.js";
 
 /** @typedef {import("../../types/server.js").Fix} Fix */
 

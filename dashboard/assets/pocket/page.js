@@ -3,7 +3,6 @@ import { api, session } from "../api.js";
 import { problemLine } from "../dialog.js";
 import { el, setText } from "../dom.js";
 import { locale, t } from "../language.js";
-import "./chinese.js";
 import { obstacle, phoneId, subscribe } from "./subscription.js";
 
 /** @typedef {import("../../types/server.js").PocketOverview} PocketOverview */

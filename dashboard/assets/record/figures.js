@@ -1,9 +1,7 @@
 // Figures and times in words, and the small parts that every view is built from.
 import { el } from "../dom.js";
-import { addWords, t } from "../language.js";
-import { CHINESE } from "./chinese.js";
+import { t } from "../language.js";
 
-addWords(CHINESE);
 export { t };
 
 export const NOT_ENOUGH = "Not enough data";

@@ -39,7 +39,7 @@ function nightTiles(night) {
   const hourly = t("{n} min in each hour", { n: night.apnea_min_per_h });
   const apnea = night.apnea_withheld ? [t("Not judged"), t(night.apnea_withheld)] : [lasting(night.apnea_min), hourly];
   return tiles([
-    ["Monitored", lasting(night.monitored_min || null)],
+    ["Time monitored", lasting(night.monitored_min || null)],
     ["In bed", lasting(night.in_bed_min)],
     ["Bed exits", night.bed_exits],
     ["Turns", night.turns],

@@ -4,7 +4,6 @@ import { t } from "../language.js";
 import { mount as mountDisplay } from "../live/page.js";
 import { mount as mountBanner } from "../shell/banner.js";
 import { Ward } from "../ward.js";
-import "./chinese.js";
 import { followStrip } from "./follow.js";
 import { Player } from "./player.js";
 import { timeline } from "./timeline.js";

@@ -1,6 +1,6 @@
 // The ward's name, and a mark that nobody can miss when it is not the real, live ward.
 import { el, set, setText } from "../dom.js";
-import { language, t } from "../language.js";
+import { t } from "../language.js";
 
 const MODES = { demo: t("Simulated ward"), replay: t("Replay, not live") };
 
@@ -11,13 +11,5 @@ export function mount(root, ward) {
     setText(name, ward.site?.name ?? "Wardwatch");
     setText(mode, MODES[ward.mode] ?? "");
     set(document.body.dataset, "mode", ward.mode);
-    if (language !== "en") translateNavigation();
   });
-}
-
-/** Dash owns these links, so their text nodes are changed in place and never replaced. */
-function translateNavigation() {
-  for (const { firstChild: text } of document.querySelectorAll("#nav a")) {
-    if (text?.nodeValue) set(text, "nodeValue", t(text.nodeValue));
-  }
 }

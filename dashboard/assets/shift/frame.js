@@ -1,17 +1,10 @@
 // What the history and the handover share: their tabs, their span of time, and their tables.
-import { session } from "../api.js";
 import { el, setText } from "../dom.js";
 import { t } from "../language.js";
-import { navigate } from "../navigate.js";
 import { screen } from "../screen.js";
 
-const TABS = { "/alarms": t("History"), "/alarms/handover": t("Handover"), "/key": t("Key") };
-
 export function tabs(...controls) {
-  const links = Object.entries(TABS).map(([href, label]) => el("a", { href, onclick: navigate, "aria-current": href === location.pathname && "page" }, label));
-  const nav = el("nav", {}, links);
-  session().then(({ permissions }) => permissions.includes("records") || nav.replaceChildren(), () => {}); // a wall display has only the key
-  return el("header", {}, nav, controls);
+  return el("header", {}, controls);
 }
 
 export function hoursChoice(options, chosen) {

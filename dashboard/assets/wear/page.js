@@ -47,9 +47,10 @@ function state(now) {
 
 function note(now) {
   if (gap && now - gap[1] < GAP_SHOWN_S) {
-    return say("gap", ...gap.map((t) => new Date(t * 1000).toLocaleTimeString(language())));
+    const [from, to] = gap.map((t) => new Date(t * 1000).toLocaleTimeString(language()));
+    return say("gap", { from, to });
   }
-  if (enrolment === "used" && link.grant && !link.refused) return say("stillAs", link.grant.device);
+  if (enrolment === "used" && link.grant && !link.refused) return say("stillAs", { device: link.grant.device });
   return state(now) === "sending" && (!wakeLock || wakeLock.released) ? say("maySleep") : null;
 }
 

@@ -36,7 +36,7 @@ export function createView(root, { start, testSound, allowGps, help, allRight })
     root.dataset.state = state;
     root.dataset.call = call ?? "";
     write("h1", name ?? "Wardwatch");
-    write(".language", say("other"));
+    write(".language", language() === "en" ? "中文" : "English");
     write(".state h2", headline);
     write(".state p", advice);
     write(".start", (state === "tap" || state === "denied") && say("start"));
@@ -47,7 +47,7 @@ export function createView(root, { start, testSound, allowGps, help, allRight })
     part(".call").hidden = !call;
     write(".call h2", call && say(call));
     write(".call p", call === "asking" && staff && say(staff));
-    write(".countdown", call === "asking" && secondsLeft > 0 && say("answerWithin", secondsLeft));
+    write(".countdown", call === "asking" && secondsLeft > 0 && say("answerWithin", { s: secondsLeft }));
     write(".all-right", pushUrl && mayAnswer && say("allRight"));
     write(".help", pushUrl && say("help"));
     part("details").hidden = !pushUrl;

@@ -1,8 +1,9 @@
 """Manage accounts, and read the audit log."""
 
+from datetime import date
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, Field
 
 from domain.roles import Role
@@ -10,7 +11,7 @@ from fusion_server.api.answers import as_download, as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Administrator, Reviewer
 from fusion_server.services.accounts import Account, Accounts
-from fusion_server.services.audit import Audit
+from fusion_server.services.audit import Audit, AuditSearch
 
 router = APIRouter(prefix="/api", tags=["accounts"])
 Service = Annotated[Accounts, provided(lambda services: services.accounts)]
@@ -62,19 +63,27 @@ async def remove_account(name: str, accounts: Service, actor: Administrator) -> 
     await accounts.remove(actor, name)
 
 
+async def _wanted(
+    search: str = "",
+    first_day: date | None = None,
+    last_day: date | None = None,
+    before: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
+) -> AuditSearch:
+    return AuditSearch(text=search, first_day=first_day, last_day=last_day, before=before)
+
+
+Wanted = Annotated[AuditSearch, Depends(_wanted)]
+
+
 @router.get("/audit")
 async def read_audit(
-    audit: AuditLog,
-    _: Reviewer,
-    search: str = "",
-    before: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    audit: AuditLog, _: Reviewer, wanted: Wanted, limit: Annotated[int, Query(ge=1, le=1000)] = 100
 ) -> list[dict[str, Any]]:
-    """The audit log, newest first. `before` is a sequence number."""
-    return await audit.read(search, before, limit)
+    """The audit log, newest first. `search` finds names too. `before` is a sequence number."""
+    return await audit.read(wanted, limit)
 
 
 @router.get("/audit.csv")
-async def download_audit(audit: AuditLog, actor: Reviewer, search: str = "") -> Response:
+async def download_audit(audit: AuditLog, actor: Reviewer, wanted: Wanted) -> Response:
     """The audit log as a spreadsheet."""
-    return as_download(await audit.as_csv(actor, search), "audit.csv", "text/csv")
+    return as_download(await audit.as_csv(actor, wanted), "audit.csv", "text/csv")

@@ -2,11 +2,10 @@ import re
 
 import pytest
 
-from dashboard.words import display_chinese
 from domain.alarms import Alarm
+from domain.language import chinese
 from domain.site import Person, Resuscitation, Site, Zone
 from fusion_server.live.news import alarm_news
-from fusion_server.notify import chinese
 from fusion_server.notify.wording import Wording
 
 ANN = Person(id="ann", name="Ann", resuscitation=Resuscitation(status="not_for"))
@@ -58,5 +57,5 @@ def test_a_call_for_help_is_not_told_as_over():
     ],
 )
 def test_in_chinese_only_names_stay_as_they_were_written(fields):
-    text = " ".join(message(display_chinese() | chinese.WORDS, **fields))
+    text = " ".join(message(chinese(), **fields))
     assert set(re.findall("[A-Za-z]+", text)) <= {"Ann", "East", "Hall", "Front", "door", "DNR"}
