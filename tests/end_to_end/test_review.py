@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from domain.errors import InputError
 from fusion_server.store.audit import entries
 from fusion_server.store.database import open_database
-from fusion_server.store.incidents import request_erasure
+from fusion_server.store.incidents import refuse_if_held, request_erasure
 from fusion_server.store.sites import change_site
 from recordings.archive import Archive
 from recordings.erasure import mentions
@@ -167,7 +167,7 @@ def test_a_hold_blocks_erasure_until_it_is_released(tmp_path):
     ):
         incidents = wait_until(lambda: manager.get("/api/review/incidents").json())
         with pytest.raises(InputError, match="ventricular fibrillation"):
-            request_erasure(db, "ann", time.time())
+            refuse_if_held(db, "ann")
         for incident in incidents:
             manager.patch(f"/api/review/incidents/{incident['id']}", json={"held": False})
         request_erasure(db, "ann", time.time())
