@@ -1,4 +1,5 @@
 // The ward as this browser knows it, kept current from one socket.
+import { t } from "./language.js";
 import { onPulse } from "./pulse.js";
 import { screen, showVisitorSafe } from "./screen.js";
 
@@ -15,6 +16,7 @@ export class Ward {
   mode = "live";
   kinds = {};
   profiles = {};
+  spares = [];
   t = 0;
   people = [];
   statuses = {};
@@ -71,7 +73,7 @@ export class Ward {
   }
 
   name(person) {
-    return this.profiles[person]?.name ?? person;
+    return this.profiles[person]?.name ?? (this.spares.includes(person) ? t("Spare {device}", { device: person }) : person);
   }
 
   /** The gravest first, and a practice after every real one. */
@@ -121,10 +123,10 @@ export class Ward {
     }
   }
 
-  #takeSite({ site, mode, kinds, people, trace_hz, visitor_safe }) {
+  #takeSite({ site, mode, kinds, people, spares = [], trace_hz, visitor_safe }) {
     if (screen.visitors && !visitor_safe && mode !== "replay") location.reload();
     else if (visitor_safe) showVisitorSafe(true);
-    Object.assign(this, { site, mode, kinds, profiles: people, traceHz: trace_hz });
+    Object.assign(this, { site, mode, kinds, profiles: people, spares, traceHz: trace_hz });
     this.version++;
   }
 

@@ -137,7 +137,14 @@ export function progress(ward, { id, stage, lead, alarms }) {
   return stage === "going" ? t("someone is going") : t("someone is there");
 }
 
-export const resuscitation = (ward, person) => resuscitationWords(ward.profiles[person]?.resuscitation?.status);
+export const resuscitation = (ward, person) => decisionWords(ward.profiles[person]?.resuscitation);
+
+export const toBeConfirmed = ({ status = "not_recorded", date, author, in_doubt }) => status !== "not_recorded" && (in_doubt || !date || !author);
+
+export function decisionWords(decision) {
+  const status = resuscitationWords(decision?.status);
+  return decision && toBeConfirmed(decision) ? t("{status} (to be confirmed)", { status }) : status;
+}
 
 export function resuscitationWords(status) {
   const words = { for: t("for resuscitation"), not_for: t("NOT for resuscitation") };

@@ -19,5 +19,5 @@ def test_everything_that_a_carer_reads_is_in_traditional_chinese_too():
 
 
 def test_a_translation_loses_no_name_number_or_time():
-    for english, chinese in CHINESE.items():
-        assert sorted(re.findall(r"\{\w+\}", english)) == sorted(re.findall(r"\{\w+\}", chinese))
+    for english, words in CHINESE.items():
+        assert sorted(re.findall(r"\{\w+\}", english)) == sorted(re.findall(r"\{\w+\}", words))

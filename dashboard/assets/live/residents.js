@@ -14,8 +14,9 @@ const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 export function residentList(root, ward) {
   const list = el(".cards");
+  const spares = el("p.hint.spares");
   const hint = emptyHint(t("No wearable is sending yet."), ward);
-  root.append(el("h2", {}, t("Residents, most urgent first")), hint, list);
+  root.append(el("h2", {}, t("Residents, most urgent first")), hint, list, spares);
   const cards = new Map();
   let [shown, rows] = [null, 0];
   const phone = matchMedia("(max-width: 760px)");
@@ -32,6 +33,9 @@ export function residentList(root, ward) {
     const alarmed = people.filter((person) => urgency(ward, person) > RANK.low).length;
     const { columns, full } = phone.matches ? { columns: 1, full: alarmed } : layout(people.length, alarmed, rows);
     set(hint, "hidden", people.length > 0);
+    const sending = ward.devices.filter(({ device, live }) => live && ward.spares.includes(device)).map(({ device }) => device);
+    setText(spares, t("Spare, and still sending: {devices}", { devices: sending.join(t(", ")) }));
+    set(spares, "hidden", !sending.length);
     set(root.dataset, "columns", String(columns));
     arrange(list, cards, people, (person) => newCard(ward, person));
     people.forEach((person, place) => writeCard(cards.get(person), ward, person, place < full));
@@ -63,7 +67,7 @@ export function residents(ward, { recentlyEnded = false } = {}) {
   };
   const label = (person) => `${words.ownRoom(ward, person) ?? ""} ${ward.name(person)}`;
   return [...known]
-    .filter((person) => urgency(ward, person) || (ward.profiles[person]?.role !== "staff" && !hasGone(person)))
+    .filter((person) => urgency(ward, person) || (ward.profiles[person]?.role !== "staff" && !ward.spares.includes(person) && !hasGone(person)))
     .sort((a, b) => urgency(ward, b) - urgency(ward, a) || byName(label(a), label(b)));
 }
 

@@ -88,7 +88,7 @@ function writeState(row, ward) {
 function unwatched(ward) {
   if (ward.link !== "ok") return "";
   const people = Object.keys({ ...ward.profiles, ...ward.statuses }).filter((person) => {
-    return ward.profiles[person]?.role !== "staff" && !["moved_out", "died"].includes(ward.care[person]?.absence);
+    return ward.profiles[person]?.role !== "staff" && !ward.spares.includes(person) && !["moved_out", "died"].includes(ward.care[person]?.absence);
   });
   const n = people.filter((person) => ward.care[person]?.absence || !ward.statuses[person]?.heart_monitored).length;
   return n ? t("Heart not monitored for {n} of {all}", { n, all: people.length }) : "";

@@ -8,7 +8,8 @@ from domain.site import Person, Resuscitation, Site, Zone
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.wording import Wording
 
-ANN = Person(id="ann", name="Ann", resuscitation=Resuscitation(status="not_for"))
+DNR = Resuscitation(status="not_for", date="2026-01-12", author="Dr Shah")
+ANN = Person(id="ann", name="Ann", resuscitation=DNR)
 HALL = Zone(id="h", name="Hall", kind="room", corners=((0, 0), (4, 0), (4, 4), (0, 4)))
 DOOR = Zone(id="d", name="Front door", kind="exit", corners=((4, 0), (5, 0), (5, 1), (4, 1)))
 SITE = Site(name="East", people=(ANN,), zones=(HALL, DOOR))
