@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse
@@ -88,7 +88,7 @@ def add_pages(server: FastAPI, services: Services) -> None:
         Output("page", "children"),
         Output("nav", "children"),
         Input("location", "pathname"),
-        State("location", "search"),
+        Input("location", "search"),
     )
     async def route(path: str | None, query: str | None) -> tuple[Component, list[Component]]:
         path, home = "/" + str(path or "").strip("/"), home_path()

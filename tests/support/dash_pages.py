@@ -10,8 +10,10 @@ def opening(path, query=""):
     return {
         "output": "..page.children...nav.children..",
         "outputs": [{"id": name, "property": "children"} for name in ("page", "nav")],
-        "inputs": [{"id": "location", "property": "pathname", "value": path}],
-        "state": [{"id": "location", "property": "search", "value": query}],
+        "inputs": [
+            {"id": "location", "property": "pathname", "value": path},
+            {"id": "location", "property": "search", "value": query},
+        ],
         "changedPropIds": ["location.pathname"],
     }
 
