@@ -29,6 +29,7 @@ from fusion_server.services.facility import Facility
 from fusion_server.services.health_records import HealthRecords
 from fusion_server.services.ingest import Ingest
 from fusion_server.services.messages import Messages
+from fusion_server.services.nursing.build import Nursing
 from fusion_server.services.people import People
 from fusion_server.services.pocket.answers import Answers
 from fusion_server.services.pocket.own_phones import OwnPhones
@@ -81,6 +82,10 @@ class Services:
         self.shifts = Shifts(hub, display)
         self.records = HealthRecords(hub, display, audit, keeper, simulated=simulated)
         self.entries = RecordEntries(hub, audit, self.records)
+        self.nursing = nursing = Nursing(hub, display, audit, self.site, simulated=simulated)
+        self.entries.observation_listeners.append(nursing.reminders.refresh)
+        if not self.is_replay:
+            hub.event_listeners.append(nursing.checks.add_event)
         self.twelve_leads = TwelveLeads(hub, audit, keeper.patches, simulated=simulated)
 
         self.reviewed = Reviewed(paths=[data_dir / FOLDER], data_dir=data_dir)
@@ -112,6 +117,8 @@ class Services:
                 self.shifts.count_monitored_time,
                 self.erasure.run,
                 self.people.expire_records,
+                nursing.checks.keep_saving,
+                nursing.register.count_bed_days,
             ]
         if courier:
             self.jobs += [

@@ -10,6 +10,7 @@ from fusion_server.store.audit import drop_old_entries
 from fusion_server.store.care_log import care_log, latest_absences
 from fusion_server.store.incidents import incidents
 from fusion_server.store.monitoring import monitored_spans
+from fusion_server.store.nursing_retention import expired_nursing
 from fusion_server.store.outbox import outbox
 from fusion_server.store.pictures import drop_unused_pictures
 from fusion_server.store.sites import sites
@@ -36,6 +37,7 @@ def expire(db: Engine, site: Site, now: float) -> None:
             outbox.delete().where(outbox.c.queued_at < history_from, outbox.c.alarm.not_in(kept)),
             care_log.delete().where(unwanted, ~still_away),
             monitored_spans.delete().where(monitored_spans.c.end < history_from),
+            *expired_nursing(history_from),
             sites.delete().where(superseded, old),
         ):
             connection.execute(statement)

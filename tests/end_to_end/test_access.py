@@ -43,7 +43,7 @@ POLICY = [
     (r"\w+ /api/(site|survey|people|devices|accounts|messages|facility/wards)", ADMINISTRATOR),
     (r"\w+ /api/residents/\w+/(observations|summary)", CARERS),
     (r"GET /api/residents/ann|POST /api/residents/ann/notes", CARERS | {"relative"}),
-    (r"\w+ /api/(residents|shift|tracks|care/residents)", CARERS),
+    (r"\w+ /api/(residents|shift|tracks|care/residents|nursing)", CARERS),
     (r"POST /api/alarms/.*/(close|confirm|note)|PUT /api/care/evacuation$", CARERS),
     (r"(GET|WS) /(live|events|metrics|api/alarms|api/facility|api/vitals)", SCREENS | {"viewer"}),
     (r"\w+ /api/(alarms|care|facility)/", SCREENS),
