@@ -1,6 +1,8 @@
 // The sign-in page, which on a new ward makes the first administrator instead.
 import { api, session } from "../api.js";
 import { el } from "../dom.js";
+import { language, t } from "../language.js";
+import { choose } from "../screen.js";
 import { fault, field, form, input } from "../setup/forms.js";
 
 const name = () =>
@@ -21,40 +23,44 @@ function signIn() {
   }
   return [
     el("h1", {}, "Wardwatch"),
-    el("p.notice", {}, "This screen shows no alarms until someone signs in."),
+    el("p.notice", {}, t("This screen shows no alarms until someone signs in.")),
     form(
-      { action: "Sign in", submit },
-      field("User name", name()),
-      field("Password", secret("password", "current-password")),
+      { action: t("Sign in"), submit },
+      field(t("User name"), name()),
+      field(t("Password"), secret("password", "current-password")),
     ),
-    el("small.hint", {}, "Forgotten it? An administrator can set a new one."),
+    el("small.hint", {}, t("Forgotten it? An administrator can set a new one.")),
   ];
 }
 
 function firstRun() {
   async function submit({ again, ...typed }) {
-    if (again !== typed.password) throw fault("again", "The two passwords differ.");
+    if (again !== typed.password) throw fault("again", t("The two passwords differ."));
     await api("POST", "/first-run", typed);
     location.replace("/setup/ward");
   }
   return [
-    el("h1", {}, "Welcome to Wardwatch"),
-    el("p", {}, "This ward is new. Start by making its administrator."),
+    el("h1", {}, t("Welcome to Wardwatch")),
+    el("p", {}, t("This ward is new. Start by making its administrator.")),
     form(
-      { action: "Make the administrator", submit },
+      { action: t("Make the administrator"), submit },
       field(
-        "One-time code",
+        t("One-time code"),
         input("code", "", { required: true, autocapitalize: "characters" }),
-        "wardwatch serve printed it. It is also in the data folder, in first-run-code.",
+        t("wardwatch serve printed it. It is also in the data folder, in first-run-code."),
       ),
-      field("User name", name()),
-      field("Password", secret("password", "new-password"), "At least 10 characters."),
-      field("The same again", secret("again", "new-password")),
+      field(t("User name"), name()),
+      field(t("Password"), secret("password", "new-password"), t("At least 10 characters.")),
+      field(t("The same again"), secret("again", "new-password")),
     ),
   ];
 }
 
+const other = language === "en" ? ["zh-Hant", "繁體中文"] : ["en", "English"];
+const switchLanguage = el("button.small", { lang: other[0], onclick: () => choose("language", other[0]) }, other[1]);
+document.title = t("Sign in to Wardwatch");
+
 const now = await session().catch(() => ({}));
 if (now.role) location.replace(nextPage());
-else document.querySelector("main").append(...(now.first_run ? firstRun() : signIn()));
+else document.querySelector("main").append(...(now.first_run ? firstRun() : signIn()), switchLanguage);
 document.querySelector("input")?.focus();

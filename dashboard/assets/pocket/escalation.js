@@ -1,14 +1,15 @@
 // Set-up: how long an alarm waits before each step of the chain.
 import { el } from "../dom.js";
+import { t } from "../language.js";
 import { checkbox, field, form, group, number } from "../setup/forms.js";
 
 const WAITS = {
-  nurse_s: "High alarm to the nurse in charge",
-  family_s: "High alarm to family, if opted in",
-  emergency_contact_s: "High alarm to the emergency contact",
-  medium_nurse_s: "Medium alarm to the nurse in charge",
+  nurse_s: t("High alarm to the nurse in charge"),
+  family_s: t("High alarm to family, if opted in"),
+  emergency_contact_s: t("High alarm to the emergency contact"),
+  medium_nurse_s: t("Medium alarm to the nurse in charge"),
 };
-const REMINDERS = { high_reminder_s: "High alarm", medium_reminder_s: "Medium alarm" };
+const REMINDERS = { high_reminder_s: t("High alarm"), medium_reminder_s: t("Medium alarm") };
 
 /** @param {import("../setup/site.js").SiteStore} store */
 export function escalationForm(store) {
@@ -21,21 +22,24 @@ export function escalationForm(store) {
   /** @param {{ escalation: object }} typed */
   async function submit({ escalation }) {
     await store.save([draft, escalation]);
-    return "Saved.";
+    return t("Saved.");
   }
   const check = field(
-    "Ring the carers' phones as the night starts",
+    t("Ring the carers' phones as the night starts"),
     checkbox("escalation.night_check", now.night_check),
-    "If none answers within 10 minutes, that is an alarm.",
+    t("If none answers within 10 minutes, that is an alarm."),
   );
   return el(
     "section",
     {},
-    el("h3", {}, "Escalation"),
+    el("h3", {}, t("Escalation")),
     form(
       { submit },
-      group("Seconds with no answer", fields(WAITS)),
-      group("Seconds from “I'm going” until it calls again, if nobody arrives", fields(REMINDERS)),
+      group(t("Seconds with no answer"), fields(WAITS)),
+      group(
+        t("Seconds from “I'm going” until it calls again, if nobody arrives"),
+        fields(REMINDERS),
+      ),
       check,
     ),
   );

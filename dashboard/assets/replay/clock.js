@@ -1,4 +1,5 @@
 // Moments in the home's own time. Each bears its zone, since one hour a year comes twice.
+import { locale } from "../language.js";
 import { duration } from "../words.js";
 
 const CLOCKLESS_BEFORE = 1e8; // files with no clock count from 0
@@ -10,7 +11,7 @@ export class Clock {
   constructor(zone) {
     this.zone = zone;
     const time = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone: zone };
-    const format = (options, locale = "en-GB") => new Intl.DateTimeFormat(locale, { ...time, ...options });
+    const format = (options, language = locale) => new Intl.DateTimeFormat(language, { ...time, ...options });
     const exact = { second: "2-digit", timeZoneName: "short" };
     this.#formats = {
       minute: format({}),

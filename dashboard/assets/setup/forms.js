@@ -2,6 +2,7 @@
 // fault. So a message lands beside its field, and a refused form keeps what was typed.
 import { showOverPage } from "../dialog.js";
 import { el } from "../dom.js";
+import { t } from "../language.js";
 
 let fields = 0;
 
@@ -71,12 +72,12 @@ function valueOf(control) {
   if (control.type === "file") return control.files[0] ?? null;
   if (control.multiple) return [...control.selectedOptions].map((option) => option.value);
   const text = control.value.trim();
-  if (control.validity.badInput) throw fault(control.name, "This is not filled in completely.");
-  if (text === "" && control.required) throw fault(control.name, "This is needed.");
+  if (control.validity.badInput) throw fault(control.name, t("This is not filled in completely."));
+  if (text === "" && control.required) throw fault(control.name, t("This is needed."));
   if ("number" in control.dataset) {
     const typed = Number(text.normalize("NFKC").replace(",", ".").replace("−", "-"));
     if (!Number.isFinite(typed) || /^[1-9]\d*,\d{3}$/.test(text)) {
-      throw fault(control.name, "Type a plain number, such as 1.5 or 1200.");
+      throw fault(control.name, t("Type a plain number, such as 1.5 or 1200."));
     }
     return text === "" ? null : typed;
   }
@@ -114,7 +115,7 @@ export async function attempt(root, action) {
 }
 
 /** A form whose button calls `submit(values)`. What that resolves to, if text, is shown. */
-export function form({ action = "Save", submit, buttons = [] }, ...children) {
+export function form({ action = t("Save"), submit, buttons = [] }, ...children) {
   const [go, done] = [el("button.primary", {}, action), el("span.done", { role: "status" })];
   const root = el("form.form", { novalidate: true }, ...children, el(".actions", {}, go, buttons, done));
   root.addEventListener("input", () => (done.textContent = ""));
@@ -134,7 +135,7 @@ export function form({ action = "Save", submit, buttons = [] }, ...children) {
 export function sheet(title, ...children) {
   const dialog = el("dialog.sheet", { "aria-label": title });
   const close = button("×", () => dialog.close(), "close");
-  close.setAttribute("aria-label", "Close");
+  close.setAttribute("aria-label", t("Back"));
   dialog.append(el("header", {}, el("h2", {}, title), close), ...children.flat().filter(Boolean));
   showOverPage(dialog);
   dialog.querySelector("input, select, textarea")?.focus();

@@ -1,19 +1,20 @@
 // The escalation chain: its routes, a test button for each, and what was last sent.
 import { api } from "../api.js";
 import { el } from "../dom.js";
+import { locale, t } from "../language.js";
 import { escalationForm } from "../pocket/escalation.js";
 import { table } from "../table.js";
 import { button, checkbox, confirmSheet, field, formSheet, input, select, sheet } from "./forms.js";
 import { intro, nextStep, sitePage } from "./site.js";
 
 const REFRESH_MS = 3000;
-const LEVELS = ["Carers, at once", "Nurse in charge", "Family", "The home's emergency contact"];
+const LEVELS = [t("Carers, at once"), t("Nurse in charge"), t("Family"), t("The home's emergency contact")];
 const FAMILY = 2;
-const KINDS = { apprise: "Phone, mail or chat", webhook: "Signed webhook", heartbeat: "Heartbeat" };
-const PRIORITIES = { medium: "Medium and high alarms", high: "High alarms only", low: "All alarms" };
+const KINDS = { apprise: t("Phone, mail or chat"), webhook: t("Signed webhook"), heartbeat: t("Heartbeat") };
+const PRIORITIES = { medium: t("Medium and high alarms"), high: t("High alarms only"), low: t("All alarms") };
 const LANGUAGES = { en: "English", "zh-Hant": "繁體中文" };
 const LOOPBACK = /^https?:\/\/(localhost|127\.|\[::1\])/;
-const STATES = { queued: "Waiting", delivered: "Delivered", cancelled: "No longer needed", failed: "Failed" };
+const STATES = { queued: t("Waiting"), delivered: t("Delivered"), cancelled: t("No longer needed"), failed: t("Failed") };
 const EXAMPLES = {
   apprise: "ntfy://ntfy.home/night-shift",
   family: "mailtos://user:password@mail.example.org?from=ward@example.org",
@@ -37,14 +38,14 @@ export const mount = sitePage((root, store, ward) => {
       const at = overview.routes[row].answered_at;
       cell.textContent = at ? when(at, ward) : "–";
     });
-    sent.replaceChildren(...(overview.sent.length ? [el("h3", {}, "Last sent"), sentTable(overview.sent, ward)] : []));
+    sent.replaceChildren(...(overview.sent.length ? [el("h3", {}, t("Last sent")), sentTable(overview.sent, ward)] : []));
   }
 
   root.append(
-    intro("Messages", "Who is told of an alarm when they are away from every screen.", button("Add a route", () => editRoute(null, ownUrl, refresh), "primary")),
+    intro(t("Messages"), t("Who is told of an alarm when they are away from every screen."), button(t("Add a route"), () => editRoute(null, ownUrl, refresh), "primary")),
     routes,
     escalationForm(store),
-    nextStep("accounts", "/setup/accounts"),
+    nextStep(t("accounts"), "/setup/accounts"),
     sent,
   );
   refresh();
@@ -54,27 +55,27 @@ export const mount = sitePage((root, store, ward) => {
 
 function routeTable({ routes, sends, own_url }, refresh) {
   const advice = sends
-    ? "Alarms reach only the screens. Add a route to the carers' phone first, and test it."
-    : "A simulated or replayed ward sends no messages.";
-  return table(["Route", "Who", "Carries", "How", "Last answered", ""], routes.map((route) => routeRow(route, own_url, refresh)), advice);
+    ? t("Alarms reach only the screens. Add a route to the carers' phone first, and test it.")
+    : t("A simulated or replayed ward sends no messages.");
+  return table([t("Route"), t("Who"), t("Carries"), t("How"), t("Last answered"), ""], routes.map((route) => routeRow(route, own_url, refresh)), advice);
 }
 
 function routeRow(route, ownUrl, refresh) {
-  const result = el("output.result", {}, route.failing ? "! Not getting through" : "");
+  const result = el("output.result", {}, route.failing ? `! ${t("Not getting through")}` : "");
   async function test() {
-    result.value = "Sending…";
-    result.value = await api("POST", `/messages/routes/${route.id}/test`).then(() => "Sent", (error) => `! ${error.message}`);
+    result.value = t("Sending…");
+    result.value = await api("POST", `/messages/routes/${route.id}/test`).then(() => t("Sent"), (error) => `! ${error.message}`);
   }
   const forget = () => api("DELETE", `/messages/routes/${route.id}`).then(refresh);
-  const remove = () => confirmSheet(`Remove ${route.name}?`, "Nothing more is sent by this route.", "Remove", forget);
+  const remove = () => confirmSheet(t("Remove {name}?", { name: route.name }), t("Nothing more is sent by this route."), t("Remove"), forget);
   const beat = route.kind === "heartbeat";
   return [
     [route.name, result],
-    beat ? "An outside monitor" : LEVELS[route.level],
-    beat ? "A sign of life each minute" : PRIORITIES[route.priority],
+    beat ? t("An outside monitor") : LEVELS[route.level],
+    beat ? t("A sign of life each minute") : PRIORITIES[route.priority],
     route.kind === "push" ? "Web Push" : `${KINDS[route.kind]} (${route.url})`,
     el("span.answered"),
-    el(".actions", {}, button("Send a test", test, "small"), button("Edit", () => editRoute(route, ownUrl, refresh), "small"), button("Remove", remove, "small")),
+    el(".actions", {}, button(t("Send a test"), test, "small"), button(t("Edit"), () => editRoute(route, ownUrl, refresh), "small"), button(t("Remove"), remove, "small")),
   ];
 }
 
@@ -86,14 +87,14 @@ function editRoute(route, ownUrl, refresh) {
   const [kind, level, priority] = [choice("kind", KINDS), choice("level", LEVELS), choice("priority", PRIORITIES)];
   const example = el("span");
   const fields = {
-    name: field("Name", input("name", route?.name, { required: true, maxlength: 100, placeholder: "Night phone" }), "Others see this name when it answers."),
-    kind: field("How", kind),
-    level: field("Who", level),
-    priority: field("Carries", priority),
-    language: field("Language", choice("language", LANGUAGES)),
-    url: field("Address", input("url", "", { required: !route, placeholder: route && "Leave empty to keep it", spellcheck: "false", autocapitalize: "none" }), example),
-    ward: field("Where the phone finds Wardwatch", input("ward_url", wardUrl, { placeholder: ownUrl, spellcheck: "false", autocapitalize: "none" }), "The buttons in each message lead here."),
-    early: field("Also tell family when nobody has answered, before staff confirm", checkbox("unconfirmed", route?.unconfirmed)),
+    name: field(t("Name"), input("name", route?.name, { required: true, maxlength: 100, placeholder: t("Night phone") }), t("Others see this name when it answers.")),
+    kind: field(t("How"), kind),
+    level: field(t("Who"), level),
+    priority: field(t("Carries"), priority),
+    language: field(t("Language"), choice("language", LANGUAGES)),
+    url: field(t("Address"), input("url", "", { required: !route, placeholder: route && t("Leave empty to keep it"), spellcheck: "false", autocapitalize: "none" }), example),
+    ward: field(t("Where the phone finds Wardwatch"), input("ward_url", wardUrl, { placeholder: ownUrl, spellcheck: "false", autocapitalize: "none" }), t("The buttons in each message lead here.")),
+    early: field(t("Also tell family when nobody has answered, before staff confirm"), checkbox("unconfirmed", route?.unconfirmed)),
   };
 
   function adapt(event) {
@@ -104,13 +105,13 @@ function editRoute(route, ownUrl, refresh) {
     fields.url.hidden = route?.kind === "push";
     fields.ward.hidden = fields.url.hidden || kind.value !== "apprise" || family;
     fields.early.hidden = beat || !family;
-    example.textContent = `Such as ${EXAMPLES[kind.value === "apprise" && family ? "family" : kind.value]}`;
+    example.textContent = t("Such as {example}", { example: EXAMPLES[kind.value === "apprise" && family ? "family" : kind.value] });
   }
 
   async function submit(typed) {
     const { secret } = await api("POST", "/messages/routes", { ...typed, level: Number(typed.level) });
     refresh();
-    if (secret) sheet(`The signing secret of ${typed.name}`, el("p", {}, "Copy it now. It is shown only this once."), el("code.secret", {}, secret));
+    if (secret) sheet(t("The signing secret of {name}", { name: typed.name }), el("p", {}, t("Copy it now. It is shown only this once.")), el("code.secret", {}, secret));
   }
 
   async function save({ kind, url, ...typed }) {
@@ -119,20 +120,20 @@ function editRoute(route, ownUrl, refresh) {
   }
 
   adapt();
-  if (route) formSheet(`Edit ${route.name}`, { submit: save }, ...Object.values(fields));
-  else formSheet("Add a route", { action: "Add route", submit }, ...Object.values(fields));
+  if (route) formSheet(t("Edit {name}", { name: route.name }), { submit: save }, ...Object.values(fields));
+  else formSheet(t("Add a route"), { action: t("Add route"), submit }, ...Object.values(fields));
 }
 
-function when(t, ward) {
-  return new Date(t * 1000).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "medium", timeZone: ward.site?.time_zone });
+function when(at, ward) {
+  return new Date(at * 1000).toLocaleString(locale, { dateStyle: "medium", timeStyle: "medium", timeZone: ward.site?.time_zone });
 }
 
 function sentTable(sent, ward) {
   const rows = sent.map((message) => [
     when(message.t, ward),
     [message.route, message.recipient].filter(Boolean).join(" · "),
-    [message.who, message.headline].filter(Boolean).join(" · "),
+    [message.who, t(message.headline)].filter(Boolean).join(" · "),
     [STATES[message.state], message.error].filter(Boolean).join(". "),
   ]);
-  return table(["When", "Route", "About", "Result"], rows);
+  return table([t("When"), t("Route"), t("About"), t("Result")], rows);
 }

@@ -1,4 +1,5 @@
 // A zone rule, read as a sentence.
+import { t } from "../language.js";
 import { nameOf, zoneLabel } from "./site.js";
 
 /**
@@ -14,69 +15,100 @@ import { nameOf, zoneLabel } from "./site.js";
  * @type {Record<string, { words: string, zone: string | null, does: (zone?: string) => string }>}
  */
 export const KINDS = {
-  exit: { words: "goes to an exit", zone: "exit", does: (zone) => `goes to ${zone ?? "an exit"}` },
+  exit: {
+    words: t("goes to an exit"),
+    zone: "exit",
+    does: (zone) => (zone ? t("goes to {zone}", { zone }) : t("goes to an exit")),
+  },
   restricted: {
-    words: "enters a restricted area",
+    words: t("enters a restricted area"),
     zone: "restricted",
-    does: (zone) => `enters ${zone ?? "a restricted area"}`,
+    does: (zone) => (zone ? t("enters {zone}", { zone }) : t("enters a restricted area")),
   },
   other_bedroom: {
-    words: "enters another resident's bedroom",
+    words: t("enters another resident's bedroom"),
     zone: "room",
     does: (zone) =>
-      zone ? `enters ${zone} and does not live there` : "enters another resident's bedroom",
+      zone
+        ? t("enters {zone} and does not live there", { zone })
+        : t("enters another resident's bedroom"),
   },
   bed_exit: {
-    words: "gets out of bed",
+    words: t("gets out of bed"),
     zone: "bed",
-    does: (zone) => `gets out of ${zone ?? "bed"}`,
+    does: (zone) => (zone ? t("gets out of {zone}", { zone }) : t("gets out of bed")),
   },
-  out_of_bed: { words: "is out of bed", zone: "bed", does: (zone) => `is out of ${zone ?? "bed"}` },
+  out_of_bed: {
+    words: t("is out of bed"),
+    zone: "bed",
+    does: (zone) => (zone ? t("is out of {zone}", { zone }) : t("is out of bed")),
+  },
   too_long: {
-    words: "stays too long",
+    words: t("stays too long"),
     zone: "bathroom",
-    does: (zone) => `stays in ${zone ?? "a bathroom"}`,
+    does: (zone) => (zone ? t("stays in {zone}", { zone }) : t("stays in a bathroom")),
   },
   no_movement: {
-    words: "does not move",
+    words: t("does not move"),
     zone: null,
-    does: (zone) => `does not move ${zone ? `in ${zone}` : "while out of bed"}`,
+    does: (zone) =>
+      zone ? t("does not move in {zone}", { zone }) : t("does not move while out of bed"),
   },
 };
 
 /** @type {Record<string, string>} */
 export const WHO = {
-  residents: "any resident",
-  at_risk: "a resident at risk of wandering",
-  fall_risk: "a resident at risk of falling",
-  listed: "one of these people",
+  residents: t("any resident"),
+  at_risk: t("a resident at risk of wandering"),
+  fall_risk: t("a resident at risk of falling"),
+  listed: t("one of these people"),
 };
 
 /** @type {Record<string, string>} */
 export const HOURS = {
-  always: "at any hour",
-  night: "at night",
-  day: "by day",
-  own: "between these times",
+  always: t("at any hour"),
+  night: t("at night"),
+  day: t("by day"),
+  own: t("between these times"),
 };
+
+/** @type {Record<string, string>} */
+export const ZONE_KINDS = {
+  room: t("room"),
+  bed: t("bed"),
+  seat: t("seat"),
+  bathroom: t("bathroom"),
+  exit: t("exit"),
+  restricted: t("restricted"),
+  ignore: t("ignore"),
+};
+
+/** @type {Record<string, string>} */
+export const PRIORITIES = { low: t("low"), medium: t("medium"), high: t("high") };
 
 /** @param {Rule} rule @param {Site} site */
 export function sentence(rule, site) {
   const ofBed = KINDS[rule.kind]?.zone === "bed";
   const listed = site.people.filter((person) => rule.people.includes(person.id)).map(nameOf);
-  const unnamed = ofBed ? "whoever sleeps in an unassigned bed" : "anyone unnamed";
+  const unnamed = ofBed ? t("whoever sleeps in an unassigned bed") : t("anyone unnamed");
   const who = [
     ...(rule.who === "listed" ? listed : [WHO[rule.who]]),
     ...(rule.unnamed ? [unnamed] : []),
   ];
   const zone = site.zones.find(({ id }) => id === rule.zone);
   const does = KINDS[rule.kind]?.does(zone && zoneLabel(zone, site));
-  const lasting = rule.minutes ? ` for ${rule.minutes} minute${rule.minutes === 1 ? "" : "s"}` : "";
+  const lasting =
+    rule.minutes === 1
+      ? t(" for 1 minute")
+      : rule.minutes
+        ? t(" for {n} minutes", { n: rule.minutes })
+        : "";
   const when =
     typeof rule.hours === "string"
       ? HOURS[rule.hours]
-      : `from ${rule.hours[0]} to ${rule.hours[1]}`;
-  const unless = rule.unless_escorted ? ", unless staff are with them" : "";
-  const rest = rule.unnamed || ofBed ? "" : " Not for someone who was never named.";
-  return `Alarm when ${who.join(" or ")} ${does}${lasting} ${when}${unless}.${rest}`;
+      : t("from {start} to {end}", { start: rule.hours[0], end: rule.hours[1] });
+  const unless = rule.unless_escorted ? t(", unless staff are with them") : "";
+  const rest = rule.unnamed || ofBed ? "" : t(" Not for someone who was never named.");
+  const parts = { who: who.join(t(" or ")), does, lasting, when, unless };
+  return t("Alarm when {who} {does}{lasting} {when}{unless}.", parts) + rest;
 }

@@ -1,16 +1,17 @@
 // The ward's own settings, and the file that holds its whole site.
 import { api } from "../api.js";
 import { el } from "../dom.js";
+import { t } from "../language.js";
 import { button, checkbox, field, form, formSheet, group, input, number, select, textarea } from "./forms.js";
 import { intro, nextStep, sitePage } from "./site.js";
 
 const PARTS = ["name", "time_zone", "response", "storage", "methods"];
 const STAGES = {
-  baseline: "ECG baseline",
-  beats: "Beat detection",
-  ischemia: "Ischemia",
-  scd: "Cardiac arrest",
-  pairing: "Pairing",
+  baseline: t("ECG baseline"),
+  beats: t("Beat detection"),
+  ischemia: t("Ischemia"),
+  scd: t("Cardiac arrest"),
+  pairing: t("Pairing"),
 };
 
 export const mount = sitePage(async (root, store) => {
@@ -27,7 +28,7 @@ export const mount = sitePage(async (root, store) => {
     typed.response.night = [night[0], night[1]];
     typed.response.cpr_steps = cpr_steps.split("\n").map((step) => step.trim()).filter(Boolean);
     await store.save(...drafts.map((draft) => [draft, typed[draft.part]]));
-    return "Saved.";
+    return t("Saved.");
   }
 
   const stages = Object.entries(methods).map(([stage, names]) =>
@@ -35,35 +36,35 @@ export const mount = sitePage(async (root, store) => {
   );
   root.append(
     intro(
-      "Ward",
-      "Its name and time zone are all that a new ward needs here.",
-      el("a.button", { href: "/api/site/file", download: true }, "Export the site"),
-      button("Import a site", () => importSite(store)),
+      t("Ward"),
+      t("Its name and time zone are all that a new ward needs here."),
+      el("a.button", { href: "/api/site/file", download: true }, t("Export the site")),
+      button(t("Import a site"), () => importSite(store)),
     ),
     form(
-      { submit, buttons: [nextStep("connect a scanner", "/setup/devices")] },
+      { submit, buttons: [nextStep(t("connect a scanner"), "/setup/devices")] },
       el(
         ".fields",
         {},
-        field("Ward name", input("name", site.name, { required: true })),
-        field("Time zone", select("time_zone", zone, same([...time_zones, zone]))),
+        field(t("Ward name"), input("name", site.name, { required: true })),
+        field(t("Time zone"), select("time_zone", zone, same([...time_zones, zone]))),
       ),
       response(site.response),
       storage(site.storage),
-      group("Methods", el("p.hint", {}, "The others are published methods, for comparison. A ward should keep the default."), stages),
+      group(t("Methods"), el("p.hint", {}, t("The others are published methods, for comparison. A ward should keep the default.")), stages),
     ),
   );
 });
 
 function response({ emergency_number, night, silent_low_at_night, cpr_steps }) {
-  const steps = field("CPR steps", textarea("response.cpr_steps", cpr_steps.join("\n")), "One a line. Leave it empty for the usual steps.");
+  const steps = field(t("CPR steps"), textarea("response.cpr_steps", cpr_steps.join("\n")), t("One a line. Leave it empty for the usual steps."));
   steps.classList.add("wide");
   return group(
-    "Night and emergencies",
-    field("Night starts", input("response.night.0", night[0], { type: "time" })),
-    field("Night ends", input("response.night.1", night[1], { type: "time" })),
-    field("Emergency number", input("response.emergency_number", emergency_number)),
-    field("Low alarms are silent at night", checkbox("response.silent_low_at_night", silent_low_at_night)),
+    t("Night and emergencies"),
+    field(t("Night starts"), input("response.night.0", night[0], { type: "time" })),
+    field(t("Night ends"), input("response.night.1", night[1], { type: "time" })),
+    field(t("Emergency number"), input("response.emergency_number", emergency_number)),
+    field(t("Low alarms are silent at night"), checkbox("response.silent_low_at_night", silent_low_at_night)),
     steps,
   );
 }
@@ -71,10 +72,10 @@ function response({ emergency_number, night, silent_low_at_night, cpr_steps }) {
 function storage({ retention_days, budget_gb, history_days }) {
   const needed = { required: true };
   return group(
-    "How long data is kept",
-    field("Recordings, days", number("storage.retention_days", retention_days, needed), "Held incidents stay longer."),
-    field("Recordings, at most GB", number("storage.budget_gb", budget_gb, needed), "The oldest go first."),
-    field("Alarm history and audit, days", number("storage.history_days", history_days, needed)),
+    t("How long data is kept"),
+    field(t("Recordings, days"), number("storage.retention_days", retention_days, needed), t("Held incidents stay longer.")),
+    field(t("Recordings, at most GB"), number("storage.budget_gb", budget_gb, needed), t("The oldest go first.")),
+    field(t("Alarm history and audit, days"), number("storage.history_days", history_days, needed)),
   );
 }
 
@@ -84,14 +85,14 @@ function importSite(store) {
     location.reload();
   }
   formSheet(
-    "Import a site",
-    { action: "Replace this ward's site", submit },
-    el("p", {}, "The file's plan, zones, rules and settings replace this ward's."),
-    field("Site file", input("file", "", { type: "file", accept: ".json" })),
+    t("Import a site"),
+    { action: t("Replace this ward's site"), submit },
+    el("p", {}, t("The file's plan, zones, rules and settings replace this ward's.")),
+    field(t("Site file"), input("file", "", { type: "file", accept: ".json" })),
     field(
-      "Also take its people, and who wears what",
+      t("Also take its people, and who wears what"),
       checkbox("people", !store.site.people.length),
-      "An old file brings back old consent and old wearers.",
+      t("An old file brings back old consent and old wearers."),
     ),
   );
 }

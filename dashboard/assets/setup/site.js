@@ -1,6 +1,7 @@
 // The site as the set-up pages hold it, and the way that they change it.
 import { api } from "../api.js";
 import { el } from "../dom.js";
+import { t } from "../language.js";
 import { navigate } from "../navigate.js";
 import { contains, midpoint } from "./plan/geometry.js";
 
@@ -76,7 +77,7 @@ export class SiteStore {
     } catch (error) {
       if (error.status !== 409) throw error;
       this.#history.pop();
-      throw new Error("That cannot be undone: someone else has changed it since.");
+      throw new Error(t("That cannot be undone: someone else has changed it since."));
     }
   }
 
@@ -109,7 +110,7 @@ export function sitePage(build) {
     try {
       await store.load();
     } catch (error) {
-      root.append(el("p.empty", {}, `${error.message} Then reload this page.`));
+      root.append(el("p.empty", {}, `${error.message} ${t("Then reload this page.")}`));
       return undefined;
     }
     const stop = await build(root, store, ward);
@@ -137,7 +138,7 @@ export const nameOf = (person) => person.name || person.id;
 export function zoneLabel(zone, { zones }) {
   const middle = midpoint(zone.corners[0], zone.corners[Math.floor(zone.corners.length / 2)]);
   const room = zones.find((other) => other.kind === "room" && other !== zone && contains(other.corners, middle));
-  return room && zones.some((other) => other !== zone && other.name === zone.name) ? `${zone.name} in ${room.name}` : zone.name;
+  return room && zones.some((other) => other !== zone && other.name === zone.name) ? t("{zone} in {room}", { zone: zone.name, room: room.name }) : zone.name;
 }
 
 /** [id, name] pairs for a select. */
@@ -153,5 +154,5 @@ export function intro(title, words, ...actions) {
 }
 
 export function nextStep(words, href) {
-  return el("a.next", { href, onclick: navigate }, `Next: ${words} →`);
+  return el("a.next", { href, onclick: navigate }, t("Next: {step} →", { step: words }));
 }

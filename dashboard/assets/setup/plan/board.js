@@ -1,6 +1,7 @@
 // The surface on which the plan is edited: it pans and zooms, and passes taps and drags to a tool.
 // Once touched, only the user moves the view, so it survives whatever the ward does meanwhile.
 import { el, freshContext } from "../../dom.js";
+import { t } from "../../language.js";
 import { button } from "../forms.js";
 import { distance } from "./geometry.js";
 
@@ -36,7 +37,7 @@ export class Board {
     Object.assign(this, { extent, backdrop, shapes, paint });
     this.surface = el(".surface", {}, this.#under, this.#over, this.#canvas);
     const zoom = (factor) => () => this.#zoom(factor, [this.width / 2, this.height / 2]);
-    const buttons = [button("+", zoom(1.4), "small"), button("−", zoom(1 / 1.4), "small"), button("Fit", () => this.fit(), "small")];
+    const buttons = [button("+", zoom(1.4), "small"), button("−", zoom(1 / 1.4), "small"), button(t("Fit"), () => this.fit(), "small")];
     this.element = el(".board", {}, this.surface, el(".zoom", {}, buttons));
     this.surface.onpointerdown = (event) => this.#down(event);
     this.surface.onpointermove = (event) => this.#move(event);

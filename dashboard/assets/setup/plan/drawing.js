@@ -1,5 +1,6 @@
 // What both editors draw: the site as SVG, and the live points and people on the canvas.
 import { colour } from "../../dom.js";
+import { t } from "../../language.js";
 import { svg } from "./board.js";
 import { reposed } from "./geometry.js";
 
@@ -39,7 +40,7 @@ function grid(board) {
   let d = "";
   for (let x = Math.ceil(x0 / step) * step; x < x1; x += step) d += `M${board.toScreen([x, 0])[0]} 0V${board.height}`;
   for (let y = Math.ceil(y0 / step) * step; y < y1; y += step) d += `M0 ${board.toScreen([0, y])[1]}H${board.width}`;
-  return [svg("path", { class: "grid", d }), svg("text", { class: "note", x: 10, y: board.height - 10 }, `Squares are ${step} m`)];
+  return [svg("path", { class: "grid", d }), svg("text", { class: "note", x: 10, y: board.height - 10 }, t("Squares are {m} m", { m: step }))];
 }
 
 export function path(board, lines, kind, closed = false) {

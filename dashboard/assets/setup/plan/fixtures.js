@@ -1,14 +1,15 @@
 // The tools that draw walls and doors, and place AEDs.
 import { api } from "../../api.js";
 import { el } from "../../dom.js";
+import { t } from "../../language.js";
 import { attempt, button } from "../forms.js";
 import { dot, path } from "./drawing.js";
 import { distance, distanceToSegment, nearest, snapped, toCm } from "./geometry.js";
 
 const HELP = {
-  walls: "Tap along a wall, corner by corner, and tap the last corner again to stop. Leave a gap for each door.",
-  doors: "Tap both sides of each doorway. People come and go only at doors.",
-  aeds: "Tap where each defibrillator is kept. A heart alarm points to the nearest.",
+  walls: t("Tap along a wall, corner by corner, and tap the last corner again to stop. Leave a gap for each door."),
+  doors: t("Tap both sides of each doorway. People come and go only at doors."),
+  aeds: t("Tap where each defibrillator is kept. A heart alarm points to the nearest."),
 };
 
 export function fixtureTool({ store, board, panel }, part) {
@@ -33,13 +34,13 @@ export function fixtureTool({ store, board, panel }, part) {
   async function findWalls() {
     find.disabled = true;
     const walls = await api("POST", "/survey/walls").finally(() => (find.disabled = false));
-    if (!walls.length) throw new Error("The scanners see no straight walls. Draw them by hand.");
+    if (!walls.length) throw new Error(t("The scanners see no straight walls. Draw them by hand."));
     await store.change("walls", null, walls);
     board.fit();
   }
 
-  const find = button("Use the walls that the scanners see", () => attempt(panel, findWalls));
-  const eraser = button("Tap to remove", () => {
+  const find = button(t("Use the walls that the scanners see"), () => attempt(panel, findWalls));
+  const eraser = button(t("Tap to remove"), () => {
     [start, removing] = [null, !removing];
     eraser.setAttribute("aria-pressed", removing);
     board.render();

@@ -1,6 +1,7 @@
 // The floor plan editor: its picture, scanners, walls, doors and AEDs.
 import { api } from "../../api.js";
 import { el } from "../../dom.js";
+import { t } from "../../language.js";
 import { attempt, button } from "../forms.js";
 import { nextStep, sitePage } from "../site.js";
 import { Board } from "./board.js";
@@ -32,11 +33,11 @@ export const mount = sitePage((root, store, ward) => {
   // Each tool fills the panel, and may have `update`, called when the site changes, and `tick`.
   const context = { store, ward, board, panel };
   const tools = {
-    Scanners: () => scannerTool(context),
-    Picture: () => pictureTool(context),
-    Walls: () => fixtureTool(context, "walls"),
-    Doors: () => fixtureTool(context, "doors"),
-    AEDs: () => fixtureTool(context, "aeds"),
+    [t("Scanners")]: () => scannerTool(context),
+    [t("Picture")]: () => pictureTool(context),
+    [t("Walls")]: () => fixtureTool(context, "walls"),
+    [t("Doors")]: () => fixtureTool(context, "doors"),
+    [t("AEDs")]: () => fixtureTool(context, "aeds"),
   };
   const tabs = Object.keys(tools).map((name) => button(name, () => choose(name), "small"));
   function choose(name) {
@@ -46,20 +47,20 @@ export const mount = sitePage((root, store, ward) => {
   }
 
   async function findBlindSpots() {
-    report.replaceChildren(el("p.hint", {}, "Looking…"));
+    report.replaceChildren(el("p.hint", {}, t("Looking…")));
     const found = await api("POST", "/survey/blind-spots").finally(() => report.replaceChildren());
-    const assumed = found.assumed.length ? ` Not sending, so judged from the walls alone: ${found.assumed.join(", ")}.` : "";
-    report.append(el("p", {}, `No scanner sees ${found.blind_m2} m² of ${found.floor_m2} m².${assumed}`));
+    const assumed = found.assumed.length ? ` ${t("Not sending, so judged from the walls alone: {devices}.", { devices: found.assumed.join(t(", ")) })}` : "";
+    report.append(el("p", {}, t("No scanner sees {blind} m² of {floor} m².", { blind: found.blind_m2, floor: found.floor_m2 }) + assumed));
     report.append(...found.rooms.map(({ name, words }) => el("p.hint", {}, el("strong", {}, `${name}: `), words)));
     blind = found.rings;
     board.render();
   }
 
-  const undo = button("Undo", () => attempt(report, () => store.undo()));
-  const actions = el(".actions", {}, undo, button("Show blind spots", () => attempt(report, findBlindSpots)));
-  const side = el("aside", {}, el(".actions.modes", {}, tabs), actions, report, panel, nextStep("zones", "/setup/zones"));
+  const undo = button(t("Undo"), () => attempt(report, () => store.undo()));
+  const actions = el(".actions", {}, undo, button(t("Show blind spots"), () => attempt(report, findBlindSpots)));
+  const side = el("aside", {}, el(".actions.modes", {}, tabs), actions, report, panel, nextStep(t("zones"), "/setup/zones"));
   root.append(el(".editor", {}, board.element, side));
-  choose("Scanners");
+  choose(t("Scanners"));
   store.watch(() => {
     blind = null; // they belonged to the plan as it was
     report.replaceChildren();

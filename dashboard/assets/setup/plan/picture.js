@@ -1,6 +1,7 @@
 // The tool that uploads a floor picture, sets its scale and slides it into place.
 import { api } from "../../api.js";
 import { el } from "../../dom.js";
+import { t } from "../../language.js";
 import { attempt, button, fault, field, form, input, number } from "../forms.js";
 import { dot, path } from "./drawing.js";
 import { distance, shifted } from "./geometry.js";
@@ -15,7 +16,7 @@ export function pictureTool({ store, board, panel }) {
   async function upload() {
     const [chosen] = file.files;
     if (!chosen) return;
-    if (chosen.size > MOST_BYTES) throw fault("picture", "This file is over 25 MB. Save it smaller.");
+    if (chosen.size > MOST_BYTES) throw fault("picture", t("This file is over 25 MB. Save it smaller."));
     const { digest, width_px, height_px } = await api("POST", "/site/picture", chosen);
     const height_m = (FIRST_WIDTH_M * height_px) / width_px;
     await store.change("picture", null, { digest, x: -FIRST_WIDTH_M / 2, y: -height_m / 2, width_m: FIRST_WIDTH_M, height_m });
@@ -24,8 +25,8 @@ export function pictureTool({ store, board, panel }) {
 
   /** The first mark stays where it is. */
   async function rescale({ metres }) {
-    if (marks.length < 2) throw fault("metres", "Tap two points on the picture first.");
-    if (metres <= 0) throw fault("metres", "This must be more than 0.");
+    if (marks.length < 2) throw fault("metres", t("Tap two points on the picture first."));
+    if (metres <= 0) throw fault("metres", t("This must be more than 0."));
     const [old, [ax, ay], by] = [store.site.picture, marks[0], metres / distance(...marks)];
     const place = { x: ax + (old.x - ax) * by, y: ay + (old.y - ay) * by, width_m: old.width_m * by, height_m: old.height_m * by };
     await store.change("picture", null, { ...old, ...place }).catch((error) => {
@@ -33,17 +34,17 @@ export function pictureTool({ store, board, panel }) {
     });
     marks = [];
     board.fit();
-    return `The picture is ${place.width_m.toFixed(1)} m wide.`;
+    return t("The picture is {m} m wide.", { m: place.width_m.toFixed(1) });
   }
 
-  const remove = button("Remove the picture", () => attempt(panel, () => store.change("picture", null, null)));
+  const remove = button(t("Remove the picture"), () => attempt(panel, () => store.change("picture", null, null)));
   const scale = form(
-    { action: "Set the scale", submit: rescale, buttons: [remove] },
-    el("p", {}, "Tap two points that are a known distance apart, such as the ends of a long wall. Drag the picture to slide it."),
-    field("Metres between the two points", number("metres", "", { required: true })),
+    { action: t("Set the scale"), submit: rescale, buttons: [remove] },
+    el("p", {}, t("Tap two points that are a known distance apart, such as the ends of a long wall. Drag the picture to slide it.")),
+    field(t("Metres between the two points"), number("metres", "", { required: true })),
   );
   const update = () => (scale.hidden = !store.site.picture);
-  panel.replaceChildren(field("Floor picture", file, "PNG or JPEG: a drawing, or a scan of the fire plan."), scale);
+  panel.replaceChildren(field(t("Floor picture"), file, t("PNG or JPEG: a drawing, or a scan of the fire plan.")), scale);
   update();
   return {
     update,

@@ -1,5 +1,6 @@
 // The part of a zone's form that shows the rules which hold in it, and sets their hours.
 import { el } from "../../dom.js";
+import { t } from "../../language.js";
 import { field, input, select } from "../forms.js";
 import { HOURS, KINDS, sentence } from "../rule-words.js";
 import { newId } from "../site.js";
@@ -42,12 +43,12 @@ export function zoneRules(store, zone) {
       if (!rivals.length) return el("p.hint", {}, sentence({ ...rule, zone: zone.id }, site));
       const leftOut = rule.unnamed && !rivals.some((other) => other.unnamed);
       return leftOut
-        ? el("p.hint", {}, "In those hours, the ward's rule still covers anyone unnamed.")
+        ? el("p.hint", {}, t("In those hours, the ward's rule still covers anyone unnamed."))
         : "";
     });
     list.replaceChildren(
-      el("strong", {}, "Rules here"),
-      ...(holding.length ? lines : [el("p.hint", {}, "No rule holds here.")]),
+      el("strong", {}, t("Rules here")),
+      ...(holding.length ? lines : [el("p.hint", {}, t("No rule holds here."))]),
     );
   }
 
@@ -61,9 +62,9 @@ export function zoneRules(store, zone) {
     const isNew = !store.site.zones.some((saved) => saved.id === zone.id && saved.kind === kind);
     const hours = own?.hours ?? (uncovered && isNew ? "always" : "");
     const times = typeof hours === "string" ? store.site.response.night : hours;
-    const options = [["", "as the ward's rules say"], ...Object.entries(HOURS)];
+    const options = [["", t("as the ward's rules say")], ...Object.entries(HOURS)];
     const when = select("when", typeof hours === "string" ? hours : "own", options);
-    const clocks = ["From", "Until"].map((label, i) =>
+    const clocks = [t("From"), t("Until")].map((label, i) =>
       field(label, input(`hours.${i}`, times[i], { type: "time" })),
     );
     const between = el(".fields", {}, clocks);
@@ -72,7 +73,7 @@ export function zoneRules(store, zone) {
     };
     when.addEventListener("change", reveal);
     reveal();
-    element.replaceChildren(field("Alarm hours", when), between, list);
+    element.replaceChildren(field(t("Alarm hours"), when), between, list);
   }
 
   /** @param {{ kind: string, when?: string | null, hours?: Record<number, string> }} typed */

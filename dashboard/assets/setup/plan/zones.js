@@ -1,6 +1,8 @@
 // The zone editor. A change is saved as the finger lifts; one that is refused stays to be mended.
 import { el } from "../../dom.js";
+import { t } from "../../language.js";
 import { attempt, button, clearFaults, field, form, input, select } from "../forms.js";
+import { ZONE_KINDS } from "../rule-words.js";
 import { newId, nextStep, sitePage, zoneLabel } from "../site.js";
 import { Board } from "./board.js";
 import { backdrop, dot, extent, fixtures, paintLive, path, scannerShape, zoneShape } from "./drawing.js";
@@ -9,13 +11,13 @@ import { WalkTest } from "./walk-test.js";
 import { zoneRules } from "./zone-rules.js";
 
 const KINDS = {
-  room: "Room: names the place",
-  bed: "Bed: vanishing here is resting",
-  seat: "Seat: vanishing here is resting",
-  bathroom: "Bathroom: stays are timed",
-  exit: "Exit: the last metre before the door",
-  restricted: "Restricted: not for residents",
-  ignore: "Ignore: a curtain, a fan or a mirror",
+  room: t("Room: names the place"),
+  bed: t("Bed: vanishing here is resting"),
+  seat: t("Seat: vanishing here is resting"),
+  bathroom: t("Bathroom: stays are timed"),
+  exit: t("Exit: the last metre before the door"),
+  restricted: t("Restricted: not for residents"),
+  ignore: t("Ignore: a curtain, a fan or a mirror"),
 };
 
 export const mount = sitePage((root, store, ward) => new ZoneEditor(root, store, ward).stop);
@@ -25,7 +27,7 @@ class ZoneEditor {
   #held = null; // the selected zone: { draft, zone, unsaved, rules }
   #panel = el(".form");
   #list = el("ul.items");
-  #undo = button("Undo", () => this.#undoLast());
+  #undo = button(t("Undo"), () => this.#undoLast());
 
   constructor(root, store, ward) {
     const under = backdrop();
@@ -41,8 +43,8 @@ class ZoneEditor {
       },
     });
     this.board.tool = { tap: (point) => this.#tap(point), grab: (point) => this.#grab(point) };
-    const tools = el(".actions", {}, button("Draw a zone", () => this.#draw(), "primary"), this.#undo, this.walk.button);
-    const side = el("aside", {}, tools, this.walk.status, this.#panel, this.#list, nextStep("people", "/setup/people"));
+    const tools = el(".actions", {}, button(t("Draw a zone"), () => this.#draw(), "primary"), this.#undo, this.walk.button);
+    const side = el("aside", {}, tools, this.walk.status, this.#panel, this.#list, nextStep(t("people"), "/setup/people"));
     root.append(el(".editor", {}, this.board.element, side));
     store.watch(() => this.#follow());
     const unsubscribe = ward.subscribe(() => this.board.repaint());
@@ -75,11 +77,11 @@ class ZoneEditor {
   #showList() {
     const item = (zone) => {
       const pick = button(zoneLabel(zone, this.store.site), () => this.#select(zone), zone.id === this.#held?.zone.id ? "current" : "");
-      pick.append(el("small.hint", {}, `${this.walk.walked.has(zone.id) ? "✓ " : ""}${zone.kind}`));
+      pick.append(el("small.hint", {}, `${this.walk.walked.has(zone.id) ? "✓ " : ""}${ZONE_KINDS[zone.kind]}`));
       return el("li", {}, pick);
     };
     const { zones } = this.store.site;
-    const none = el("li.hint", {}, "No zones yet. Start with a room, then its bed, and each exit.");
+    const none = el("li.hint", {}, t("No zones yet. Start with a room, then its bed, and each exit."));
     this.#list.replaceChildren(...(zones.length ? zones.map(item) : [none]));
   }
 
@@ -101,8 +103,8 @@ class ZoneEditor {
     this.#select(null);
     this.#tapped = [];
     this.#panel.replaceChildren(
-      el("p", {}, "Tap each corner in turn. To finish, tap the first one again."),
-      el(".actions", {}, button("Finish", () => this.#finish()), button("Cancel", () => this.#select(null))),
+      el("p", {}, t("Tap each corner in turn. To finish, tap the first one again.")),
+      el(".actions", {}, button(t("Finish"), () => this.#finish()), button(t("Cancel"), () => this.#select(null))),
     );
   }
 
@@ -138,7 +140,7 @@ class ZoneEditor {
       Object.assign(held.zone, { name, kind });
       await this.#save(held, rules);
       held.rules.showRules(kind);
-      return "Saved.";
+      return t("Saved.");
     };
     const remove = async () => {
       if (held.draft.was) await this.store.save(...held.rules.removals(), [held.draft, null]);
@@ -148,11 +150,11 @@ class ZoneEditor {
     kinds.addEventListener("change", () => held.rules.show(kinds.value));
     held.rules.show(held.zone.kind);
     return form(
-      { submit, buttons: [button("Delete", () => attempt(this.#panel, remove), "danger")] },
-      field("Zone name", input("name", held.zone.name, { required: true })),
-      field("Kind", kinds),
+      { submit, buttons: [button(t("Delete"), () => attempt(this.#panel, remove), "danger")] },
+      field(t("Zone name"), input("name", held.zone.name, { required: true })),
+      field(t("Kind"), kinds),
       held.rules.element,
-      el("small.hint", {}, "Drag the zone or a corner. Drag a small dot to add a corner, or a corner onto its neighbour to remove it."),
+      el("small.hint", {}, t("Drag the zone or a corner. Drag a small dot to add a corner, or a corner onto its neighbour to remove it.")),
     );
   }
 
