@@ -178,6 +178,12 @@ class Track:
         if sight < Sight.SHADOW and unseen_s < FOLLOWED_S:
             self.steadiness -= weight * self.steadiness
 
+    def stay(self, scanner: str, t: float) -> None:
+        """This scanner found it, and nothing in its view has changed since."""
+        self.vx = self.vy = self.speed_m_s = 0.0
+        self.seen_by, self.solid_t = scanner, max(t, self.solid_t)
+        self._found(t)
+
     def take_over(self, other: "Track") -> None:
         """Carry on from where another track is, which has turned out to be this person."""
         self.x, self.y, self.vx, self.vy = other.x, other.y, other.vx, other.vy

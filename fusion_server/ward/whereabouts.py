@@ -93,6 +93,8 @@ class Whereabouts:
     def advance(self, now: float, wearers: Mapping[str, Wearer]) -> None:
         self.now = now
         self.floor.advance(now, present=self._still_there(now, wearers))
+        for still, place in self.floor.found_at(now).items():  # in views that have not changed
+            self.pairing.add_position(still, now, place.real, place.imag)
         tracks = self.floor.tracks(now)
         for person in self.residents:
             self.pairing.know(person)
