@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from physio.findings import Beat, Floats
 from physio.intervals import Intervals
@@ -89,15 +90,13 @@ def _with_spectrum(found: Hrv, t_s: Floats, nn_ms: Floats) -> Hrv:
 
 def _windows(t_s: Floats, nn_ms: Floats) -> list[Floats]:
     """Evenly sampled stretches that overlap by about half. None reaches across a gap."""
-    from scipy.interpolate import CubicSpline
-
     windows = []
     breaks = np.flatnonzero((np.diff(t_s) > _LONGEST_BRIDGED_S) | (np.diff(t_s) <= 0)) + 1
     for t, nn in zip(np.split(t_s, breaks), np.split(nn_ms, breaks), strict=True):
         span_s = t[-1] - t[0]
         if span_s < _SHORTEST_S or nn.sum() / 1000 < _LEAST_COVERED * span_s:
             continue
-        even = CubicSpline(t, nn)(np.arange(t[0], t[-1], 1 / RESAMPLED_HZ))
+        even = scipy.interpolate.CubicSpline(t, nn)(np.arange(t[0], t[-1], 1 / RESAMPLED_HZ))
         size = min(len(even), round(WINDOW_S * RESAMPLED_HZ))
         starts = np.linspace(0, len(even) - size, round(2 * (len(even) - size) / size) + 1)
         windows += [even[start : start + size] for start in starts.astype(int)]
