@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from physio.findings import Episode, Priority
 
-_RANK = {"low": 1, "medium": 2, "high": 3}
+RANK = {"low": 1, "medium": 2, "high": 3}
 
 
 class Condition(NamedTuple):
@@ -32,7 +32,7 @@ class Episodes:
             if episode is None:
                 start_s = min(max(since_s, 0.0), now_s)
                 episode = Episode(kind=kind, priority=priority, start_s=start_s, raised_s=now_s)
-            elif _RANK[priority] > _RANK[episode.priority]:
+            elif RANK[priority] > RANK[episode.priority]:
                 episode = replace(episode, priority=priority)
             else:
                 continue
@@ -49,7 +49,7 @@ class Lingering:
     until_s: float = 0.0
 
     def renew(self, priority: Priority, since_s: float, until_s: float) -> None:
-        if self.condition is None or _RANK[priority] > _RANK[self.condition.priority]:
+        if self.condition is None or RANK[priority] > RANK[self.condition.priority]:
             since_s = self.condition.since_s if self.condition else since_s
             self.condition = Condition(priority, since_s)
         self.until_s = max(self.until_s, until_s)

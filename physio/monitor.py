@@ -196,8 +196,8 @@ class EcgMonitor:
             hop = hop._replace(beats=[b for b in hop.beats if not self.quality.spoils(b)])
         usual_mv = self.usual.slope_mv
         self.fibrillation.add(hop, self.movement, self.quality.artefact, usual_mv)
-        self.standstill.add(hop, usual_mv, self.elapsed_s)
-        if hop.fibrillation > 0.3 or self.runs.in_waves:
+        self.standstill.add(hop, usual_mv, self.elapsed_s, blinded=self.quality.recovering)
+        if hop.fibrillation > 0.3 or self.runs.in_waves or self.quality.recovering:
             self.hidden_s = hop.seen_s
         if hop.fibrillation > 0.8 and self.fibrillation.raised:
             self.last_beat_s = None
@@ -207,7 +207,9 @@ class EcgMonitor:
         if self.withheld and not self.quality.doubts_heart(self.usual):
             findings.beats += (b for b in self.withheld if hop.seen_s - b.t_s < _WITHHELD_S)
             self.withheld.clear()
-        self.runs.add_waves(hop, self.settings, self.movement, self.quality.artefact)
+        self.runs.add_waves(
+            hop, self.settings, self.movement, self.quality.artefact, known=self.usual.known
+        )
         if hop.noise > 0.5 and hop.slope_mv > 0.5 * (usual_mv or 0):
             self.hidden_s = hop.seen_s
         found = self.rhythm.outrank(self._conditions(hop))
@@ -236,12 +238,12 @@ class EcgMonitor:
 
     def _ventricular_conditions(self, hop: Hop) -> dict[str, Condition]:
         vf, still, quality = self.fibrillation, self.standstill, self.quality
-        stopped = still.is_due(self.movement, quality.artefact)
+        stopped = still.is_due(self.movement, quality)
         if vf.raised and stopped and still.quiet_s >= _FADED_S and not quality.dead:
             vf.end()
         if vf.raised:
             self.runs, still.raised = Runs(), False
-        vt = self.runs.shown.at(hop.now_s)
+        vt = self.runs.condition(hop.now_s, self.rhythm.rates.announced, self.movement)
         if not self.usual.known and (vf.raised or (vt and vt.priority == "high")):
             self.usual.assume(hop.slope_mv)  # a stream that opens in VF or VT is a heart too
         if vf.raised:
@@ -267,7 +269,10 @@ class EcgMonitor:
         still.raised, still.could_be_off, still.beats = True, could_be_off, 0
 
     def _conditions(self, hop: Hop) -> dict[str, Condition]:
-        found = self.rhythm.conditions(hop.now_s, self.settings) | self._ventricular_conditions(hop)
+        found = self.rhythm.conditions(hop.now_s, self.settings)
+        if "tachycardia" in found and found["tachycardia"].priority == "high":
+            self.runs.confirm(hop.seen_s)
+        found |= self._ventricular_conditions(hop)
         vf = self.fibrillation
         weighing = vf.evidence > 0 or self.runs.has_just_begun(hop)
         if weighing and not vf.raised and not hop.is_last:

@@ -161,6 +161,14 @@ class Heart:
     def is_off_the_skin(self, device: str) -> bool:
         return any(s.device == device and "lead_off" in s.active for s in self.sources.values())
 
+    def may_be_unworn(self, device: str | None) -> bool:
+        """If so, how it lies says nothing of its wearer. In doubt, a high alarm is up already."""
+        return any(
+            "lead_off" in s.active or ("asystole" in s.active and _may_be_off(s))
+            for s in self.sources.values()
+            if s.device == device and not s.late
+        )
+
     def is_frozen(self) -> bool:
         return any(isinstance(s, Strap) and s.is_unbelievable for s in self.sources.values())
 

@@ -1,5 +1,6 @@
 """What staff have been called for already, so that a heart's habits call them once a day."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,6 +20,11 @@ class Announcements:
         """Whether it is the first in a day, or graver than the last by more than `margin`."""
         last = self._last(kind, t_s)
         return last is None or size > last.worst + margin
+
+    def age_s(self, kind: str, t_s: float) -> float:
+        """Since staff were first called for it in the last day."""
+        last = self._last(kind, t_s)
+        return t_s - last.t_s if last else math.inf
 
     def note(self, kind: str, t_s: float, size: float = 0.0) -> None:
         last = self._last(kind, t_s) or Announcement(t_s, size)

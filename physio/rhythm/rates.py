@@ -138,6 +138,8 @@ class Rates:
         bpm = 60 * _SLOW_INTERVALS / (sum(ordered[:-1]) + second)
         beyond_bpm = settings.low_bpm - bpm
         self._follow("bradycardia", t_s, beyond_bpm, settings)
+        if self._has_plunged(rr_s, settings):
+            self._show("bradycardia", "medium", t_s - sum(rr_s[-2:]), t_s, 0.0, settings, due=True)
         if beyond_bpm <= 0 or not all(self.sure[k] for k in range(-_SLOW_INTERVALS, 0)):
             return
         extreme = 60 / shortest < settings.extreme_low_bpm
@@ -148,6 +150,15 @@ class Rates:
         dips = bpm < settings.extreme_low_bpm and not settings.known_af
         due = extreme or dips or self._has_built_up("bradycardia")
         self._show("bradycardia", priority, t_s - sum(rr_s), t_s, beyond_bpm, settings, due=due)
+
+    def _has_plunged(self, rr_s: list[float], settings: Settings) -> bool:
+        """Two beats at half the usual rate, as when a block begins. A strap's may be lost ones."""
+        if self.strap or settings.known_af or not (self.sure[-1] and self.sure[-2]):
+            return False
+        slow_s = min(rr_s[-2:])
+        return 60 / slow_s < settings.extreme_low_bpm - 5 and slow_s > 2 * (
+            self.usual_rr_s or slow_s
+        )
 
     def _judge_fast(self, t_s: float, rr_s: list[float], settings: Settings) -> None:
         bpm = 60 * len(rr_s) / sum(rr_s)

@@ -17,6 +17,7 @@ _SHORTEST_S, _LONGEST_S = 0.14, 60.0  # outside these, a value is a fault and no
 _PAUSE_S, _STANDSTILL_S, _ENDED_STANDSTILL_S = 4.0, 8.0, 15.0
 _MOVING_S = 3.0  # more, while the wearer moves
 _WALKED_ON_S = 20.0  # nobody walks this long with no heartbeat, so the strap has lost the skin
+_HANDLED_S = 30.0  # for so long, a strap that is being tugged is taken to lose beats
 _RUN = 12  # intervals that show VF or VT
 _VF_HELD_S = 60.0  # a strap undercounts VF, so only regular beats or standstill end it sooner
 _REGULAR = 0.08  # the spread of the middle half of VT's intervals, over their median
@@ -32,6 +33,7 @@ class RrMonitor:
     silent_s: float = 0.0  # since then
     worn: bool = True
     broken: bool = False  # a faulty value came after the last interval
+    handled_s: float | None = None  # since when every beat has found it being handled
     racing_s: float | None = None  # since when the intervals have been those of VF or VT
     faults_s: deque[float] = field(default_factory=lambda: deque(maxlen=_FAULTS))
     rhythm: RhythmWatch = field(default_factory=lambda: RhythmWatch(Rates(strap=True)))
@@ -117,13 +119,14 @@ class RrMonitor:
 
     def _add(self, interval_s: float) -> Beat:
         now_s, rates = self.elapsed_s, self.rhythm.rates
-        again = bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
+        sure = not self._is_fumbled()
+        again = sure and bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
         if interval_s >= _ENDED_STANDSTILL_S or again:
             self._show("asystole", Condition("high", now_s - interval_s), 3.0)
         self.rhythm.movement = self.movement
         if self.broken:
             self.rhythm.add(now_s - interval_s, None, self.settings, sure=True, ventricular=False)
-        kind = self.rhythm.add(now_s, interval_s, self.settings, sure=True, ventricular=False)
+        kind = self.rhythm.add(now_s, interval_s, self.settings, sure=sure, ventricular=False)
         if "vf" in self.shown and rates.is_regular(8) and 0.4 < interval_s < 1.5:
             del self.shown["vf"]
         self._judge_run(list(rates.rr_s)[-_RUN:])
@@ -131,6 +134,15 @@ class RrMonitor:
             kind = "doubtful"
         self.silent_s, self.broken = 0.0, False
         return Beat(t_s=now_s, rr_s=interval_s, kind=kind)
+
+    def _is_fumbled(self) -> bool:
+        """Whether it was handled at both ends of an interval. A jerk after a pause is no excuse."""
+        since_s = self.handled_s
+        if not self.movement.handled:
+            self.handled_s = None
+            return False
+        self.handled_s = self.elapsed_s if since_s is None else since_s
+        return since_s is not None and self.elapsed_s - since_s < _HANDLED_S
 
     def _judge_run(self, run_s: list[float]) -> None:
         if len(run_s) < _RUN or sum(run_s) >= _RUN * 66 / _VT_BPM:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from statistics import median
 
-from physio.episodes import Condition, Lingering
+from physio.episodes import RANK, Condition, Lingering
 from physio.findings import BeatKind, Scd
 from physio.published.scd import PublishedScd
 from physio.rhythm.atrial import AtrialWatch
@@ -77,10 +77,9 @@ class RhythmWatch:
             hidden = ("asystole", "vt", "tachycardia", "bradycardia", "pause", "af", "noisy")
         elif "asystole" in conditions:
             hidden = ("pause", "tachycardia", "af", "noisy")
-        elif "vt" in conditions:
-            hidden = ("tachycardia", "noisy")
-            if "tachycardia" in conditions and conditions["tachycardia"].priority == "high":
-                conditions = conditions | {"vt": conditions["vt"]._replace(priority="high")}
+        elif vt := conditions.get("vt"):
+            lesser = (k for k, c in conditions.items() if RANK[c.priority] <= RANK[vt.priority])
+            hidden = tuple(kind for kind in lesser if kind in ("tachycardia", "noisy"))
         for kind in self.rates.shown.keys() & hidden:  # or it would show as the arrest ends
             self.rates.shown[kind] = Lingering()
         return {kind: c for kind, c in conditions.items() if kind not in hidden}

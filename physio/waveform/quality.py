@@ -16,6 +16,9 @@ _OFF_AFTER_S = 2.0
 _FLAT_S = 3.0  # slow beats from a coarse converter can have this much flat line between them
 _NOISY_AFTER_S = 10.0
 _BLIND_S = 20.0  # with no beat seen for this long, noise could be hiding an arrest
+_BLIND_IN_MOTION_S = 60.0  # someone who moves makes noise, as in fitting a strap
+_OVERLOAD_MV, _SINKING_MV, _RECOVERS_S = 1.5, 0.1, 6.0  # the first two are changes in a hop
+_HUMMED_S = 1.5
 _REMOVED_S, _FITTING_S = 30.0, 20.0  # a strap that was off this long takes a while to put on
 _NO_HEART_S = 4.0
 _SWING_MV, _THROWN_RISE = 0.5, 0.35
@@ -41,7 +44,12 @@ class Quality:
     artefact: float = 0.8
     disturbed_hops: int = 0  # in a row
     disturbed_s: float = -math.inf  # when it last was for a second, or the sensor was handled
+    overloaded_s: float = -math.inf
+    recovering: bool = False  # since then the baseline has been on its way back
     hum_s: float = 0.0
+    hummed_s: float = 0.0  # in all, since the last beat that was beyond doubt
+    unseen_s: float = 0.0  # since that beat
+    blind: bool = False  # for long enough to call someone
     noisy_s: float = 0.0
     noisy: bool = False
     noisy_since_s: float = 0.0
@@ -71,11 +79,12 @@ class Quality:
         if hop.beats or hop.fibrillation > 0.5 or self.dead or self.any_beat_s > hop.seen_s:
             self.any_beat_s = hop.seen_s
         if any(beat.chance > 0.8 for beat in hop.beats):
-            self.beat_s, self.hum_s = hop.seen_s, 0.0
+            self.beat_s, self.hum_s, self.hummed_s = hop.seen_s, 0.0, 0.0
         if any(beat.chance > 0.8 and beat.likeness > 0.9 for beat in hop.beats):
             self.fitting_until_s = -math.inf
         self.flat_s = self.flat_s + HOP_S if hop.fault == "flat" else 0.0
         self.hum_s = self.hum_s + HOP_S if hop.fault == "hum" else 0.0
+        self.hummed_s += HOP_S if hop.fault == "hum" else 0.0
         lasted_s = self._lifeless_s
         dead = hop.fault in ("missing", "railed") or lasted_s >= _FLAT_S
         dead = dead or (self.off and lasted_s > 0)  # from a rail to a flat line or hum
@@ -89,6 +98,9 @@ class Quality:
         if self.off and dead and hop.now_s - self.dead_since_s > _REMOVED_S:
             self.fitting_until_s = hop.now_s + _FITTING_S
             self.beat_s = self.beat_s and hop.seen_s  # the time off the skin was not noise
+        self.unseen_s = 0.0 if self.beat_s is None else hop.now_s - self.beat_s
+        moving = movement.active and not movement.collapsed
+        self.blind = self.unseen_s > (_BLIND_IN_MOTION_S if moving else _BLIND_S)
         self._add_noise(hop)
         self._add_level(hop)
 
@@ -101,6 +113,10 @@ class Quality:
         if usual.known or usual.lead >= 3:
             return False
         return self.disturbed_s > -math.inf or len(usual.rr_s) < 4
+
+    def has_lost_contact(self, quiet_s: float) -> bool:
+        """Whether a silence of `quiet_s` came with mains hum, or after long in artefact."""
+        return self.hummed_s >= _HUMMED_S or self.unseen_s - quiet_s > _BLIND_S
 
     def spoils(self, beat: Complex) -> bool:
         edge = self.dead_since_s - 0.1 < beat.t_s < self.dead_until_s + 0.1
@@ -122,8 +138,7 @@ class Quality:
         if self.nobody:
             return {"lead_off": Condition("medium", now_s - quiet_s)}
         if self.noisy:
-            blind = self.beat_s is not None and now_s - self.beat_s > _BLIND_S
-            return {"noisy": Condition("medium" if blind else "low", self.noisy_since_s)}
+            return {"noisy": Condition("medium" if self.blind else "low", self.noisy_since_s)}
         return {}
 
     def _add_artefact(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:
@@ -131,6 +146,11 @@ class Quality:
         swing_mv = 0.0 if before_mv is None else abs(self.level_mv - before_mv)
         # An amplifier that is thrown off its baseline shows no beats until it has recovered.
         thrown = swing_mv > _SWING_MV and swing_mv > 0.6 * (usual.slope_mv or 0) and hop.run < 0.5
+        # Only once in each silence, so that a baseline that goes on swinging hides no arrest.
+        if thrown and swing_mv > _OVERLOAD_MV and self.overloaded_s < (self.beat_s or 0.0):
+            self.overloaded_s = hop.now_s
+        self.recovering = swing_mv > _SINKING_MV and hop.now_s - self.overloaded_s < _RECOVERS_S
+        self.recovering &= not movement.collapsed
         disturbed = thrown or hop.noise > 0.5 or hop.fault in ("railed", "clipped", "hum")
         self.disturbed_hops = self.disturbed_hops + 1 if disturbed else 0
         if self.disturbed_hops > 1 or movement.handled:

@@ -6,11 +6,13 @@ from physio.rhythm.movement import Movement
 from physio.waveform import fibrillation
 from physio.waveform.beats import Complex
 from physio.waveform.lead import Hop
+from physio.waveform.quality import Quality
 from physio.waveform.resampling import HOP_S
 
 STANDSTILL_S = 3.75  # it is judged twice a second, so the alarm comes at 4 s on average
 # The wait that is added. Each is bounded, so none can hide a standstill that goes on.
 _WHILE_WALKING_S, _WHILE_HANDLED_S, _AFTER_ARTEFACT_S, _IN_DOUBT_S = 7.0, 3.0, 5.0, 6.0
+_AFTER_LOST_CONTACT_S = 11.0
 _AFTER_COLLAPSE_S = 10.0
 _TINY_MV = 0.25
 _BEATS_TO_END = 3
@@ -35,19 +37,23 @@ class Standstill:
             return False
         return now_s - self.clear_s >= _AFTER_COLLAPSE_S
 
-    def is_due(self, movement: Movement, artefact: float) -> bool:
-        """`artefact`, from 0 to 1, is how badly the lead has lately been disturbed."""
+    def is_due(self, movement: Movement, quality: Quality) -> bool:
         waits_s = [0.0 if self.convincing else _IN_DOUBT_S]
         if not movement.collapsed:
-            waits_s.append(_AFTER_ARTEFACT_S * artefact)
+            waits_s.append(_AFTER_ARTEFACT_S * quality.artefact)
+            if not movement.still and quality.has_lost_contact(self.quiet_s):
+                waits_s.append(_AFTER_LOST_CONTACT_S)
             if movement.walking:
                 waits_s.append(_WHILE_WALKING_S)
             if movement.handled:
                 waits_s.append(_WHILE_HANDLED_S)
         return self.quiet_s + self.ahead_s >= STANDSTILL_S + max(waits_s)
 
-    def add(self, hop: Hop, usual_mv: float | None, end_s: float) -> None:
-        """`usual_mv` is the slope of the wearer's beats, and `end_s` that of the real samples."""
+    def add(self, hop: Hop, usual_mv: float | None, end_s: float, *, blinded: bool) -> None:
+        """`usual_mv` is the slope of the wearer's beats, and `end_s` that of the real samples.
+
+        The amplifier is `blinded` while it recovers from an overload.
+        """
         step_s = min(HOP_S, max(end_s - hop.seen_s + HOP_S, 0.0))
         for beat in hop.beats:
             if beat.is_clear:
@@ -61,7 +67,7 @@ class Standstill:
                 self.quiet_s = hop.seen_s - beat.t_s - HOP_S
                 if not self.raised:
                     self.since_s = beat.t_s
-        readable = hop.fault in (None, "flat")
+        readable = hop.fault in (None, "flat") and not blinded
         if hop.fibrillation > fibrillation.LIKELY and hop.slope_mv >= fibrillation.FINEST_MV:
             self.quiet_s = max(0.0, min(self.quiet_s, STANDSTILL_S) - HOP_S)
         elif readable and _would_show(hop, usual_mv):

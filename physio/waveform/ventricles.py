@@ -4,9 +4,10 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 from itertools import pairwise
-from statistics import fmean
+from statistics import fmean, median
 
-from physio.episodes import Lingering
+from physio.episodes import Condition, Lingering
+from physio.rhythm.announcements import Announcements
 from physio.rhythm.movement import Movement
 from physio.settings import Settings
 from physio.waveform.beats import Complex
@@ -22,9 +23,13 @@ _VT_NOISE, _VT_SHOWN_S = 0.5, 6.0
 _WAVES_LIKELY, _WAVES_EVIDENCE = 0.3, 0.4
 _KNOWN_AFTER_S = 1.5  # the network needs some beats to know a run
 _WAVES_SURE = 0.6  # a lesser chance keeps VT shown, but cannot make it high
+_FIRST_WAVES_SURE = 0.9  # on a lead that has shown no heart yet, and may only be settling
 _SUSTAINED_S, _SUSTAINED_FAST_S, _FAST_VT_BPM = 8.0, 4.0, 150.0
 _WHILE_WALKING_S, _WHILE_SHAKEN_S, _AFTER_ARTEFACT_S = 7.0, 3.0, 5.0  # added to those
 _EVIDENCE_PER_WAIT_S = 0.2
+_USUAL_LIKENESS = 0.93
+_GOING_ON_S = 1.5
+_ONE_BOUT_S, _LONGER_S = 120.0, 1.0
 
 
 def is_ventricular(beat: Complex) -> bool:
@@ -58,6 +63,7 @@ class Runs:
     since_s: float = 0.0
     last_s: float = -math.inf
     shown: Lingering = field(default_factory=Lingering)
+    called: bool = False  # for the run that is shown
 
     @property
     def in_waves(self) -> bool:
@@ -81,11 +87,15 @@ class Runs:
             if compared and bpm > slowest_bpm and fmean(b.noise for b in run) <= _VT_NOISE:
                 odds = list(map(_oddness, run))
                 if fmean(odds) > least_odds and min(odds) > least_odds - 2.5:
-                    self._show(run[0].t_s, beat.t_s, fast=bpm > _FAST_VT_BPM)
+                    # A wide beat that is their usual one, and not so quick, is most often sinus.
+                    odd = bpm > _UNCOMPARED_BPM or median(b.likeness for b in run) < _USUAL_LIKENESS
+                    self._show(run[0].t_s, beat.t_s, fast=bpm > _FAST_VT_BPM, sure=odd)
                     return
 
-    def add_waves(self, hop: Hop, settings: Settings, movement: Movement, artefact: float) -> None:
-        """`artefact`, from 0 to 1, is how badly the lead has lately been disturbed."""
+    def add_waves(
+        self, hop: Hop, settings: Settings, movement: Movement, artefact: float, *, known: bool
+    ) -> None:
+        """`artefact` is that of `Quality`, and `known` says that the lead has shown a heart."""
         self.wait_s = _wait_s(movement, artefact)
         if not self.evidence:
             self.evidence_since_s = hop.seen_s - _KNOWN_AFTER_S
@@ -95,8 +105,30 @@ class Runs:
         needed = _WAVES_EVIDENCE + _EVIDENCE_PER_WAIT_S * self.wait_s
         self.evidence = min(max(self.evidence + chance - _WAVES_LIKELY, 0.0), needed + 0.3)
         if self.evidence >= needed and chance > _WAVES_LIKELY:
-            fast, sure = hop.fibrillation > 0.3, chance > _WAVES_SURE
-            self._show(self.evidence_since_s, hop.seen_s, fast=fast, sure=sure)
+            sure = chance > (_WAVES_SURE if known else _FIRST_WAVES_SURE)
+            self._show(self.evidence_since_s, hop.seen_s, fast=hop.fibrillation > 0.3, sure=sure)
+
+    def confirm(self, seen_s: float) -> None:
+        """The rate is dangerous. If a run is what makes it so, that need last no longer."""
+        if seen_s - self.last_s < _GOING_ON_S and self.last_s - self.since_s >= _SUSTAINED_FAST_S:
+            self.shown.renew("high", self.since_s, self.last_s + _VT_SHOWN_S)
+
+    def condition(
+        self, now_s: float, announced: Announcements, movement: Movement
+    ) -> Condition | None:
+        """Some hearts make short runs all night. Staff are called for the first bout of a day."""
+        shown = self.shown.at(now_s)
+        if shown is None:
+            self.called = False
+            return None
+        lasted_s = self.last_s - self.since_s
+        grave = shown.priority == "high" or movement.collapsed or lasted_s >= _SUSTAINED_FAST_S
+        news = announced.is_news("vt", now_s, lasted_s, _LONGER_S)
+        self.called |= grave or news or announced.age_s("vt", now_s) < _ONE_BOUT_S
+        if not self.called:
+            return shown._replace(priority="low")
+        announced.note("vt", now_s, lasted_s)
+        return shown
 
     def _beats_deny(self, hop: Hop, settings: Settings) -> bool:
         """Whether the latest beats are the wearer's usual ones, or too slow to be VT."""
@@ -105,7 +137,7 @@ class Runs:
             return False
         slower_bpm, bpm = sorted(60 / (b.t_s - a.t_s) for a, b in pairwise(beats))
         overruled = hop.run > 0.85 and slower_bpm > _UNCOMPARED_BPM  # VT can look like the usual
-        usual = not overruled and sum(beat.likeness > 0.93 for beat in beats) >= 2
+        usual = not overruled and sum(beat.likeness > _USUAL_LIKENESS for beat in beats) >= 2
         if usual or bpm < _slowest_bpm(settings):
             return True
         return bpm < _UNCOMPARED_BPM and not all(beat.likeness for beat in beats)
