@@ -146,6 +146,13 @@ class Heart:
         self.beats.clear()
         return beats
 
+    def in_af(self, now: float) -> bool | None:
+        """Also for someone whose known AF raises no alarm. None while it cannot be judged."""
+        for source in () if self.settings.pacemaker else self._trusted(now):
+            if isinstance(source, Waveform | Strap) and source.is_readable(now):
+                return source.monitor.rhythm.atria.verdict(source.monitor.elapsed_s)
+        return None
+
     def hears(self, device: str) -> bool:
         """Whether the device sends beats, and not only a rate."""
         return any(source.device == device for source in self.sources.values())

@@ -126,6 +126,12 @@ class AtrialWatch:
         elif self.evidence >= _EVIDENCE and t_s - self.since_s >= _RAISE_AFTER_S:
             self.raised = True
 
+    def verdict(self, now_s: float) -> bool | None:
+        """Whether the rhythm is AF, or None if it has not been judged lately."""
+        if self.count < WINDOW or now_s - self.judged_s > _STALE_S:
+            return None
+        return self.raised
+
     def condition(self, now_s: float) -> Condition | None:
         if self.since_s is None or not self.raised or now_s - self.judged_s > _STALE_S:
             return None
