@@ -33,6 +33,7 @@ class Stage(StrEnum):
     RESIDENT = auto()
     CARE = auto()
     REST = auto()
+    SWITCH = auto()
 
 
 UNREADABLE = Raw(b"\xc0")  # msgpack's nil, in place of data that was found to be damaged

@@ -55,10 +55,11 @@ class Status(Struct, tag="status", frozen=True, kw_only=True):
 
 class DeviceState(Struct, frozen=True, kw_only=True):
     device: str
-    kind: Literal["scanner", "wearable"]
+    kind: Literal["scanner", "wearable", "switch"]
     live: bool
     last_heard: float | None = None
     battery: float | None = None
+    on: bool | None = None  # of a switch
 
 
 class Devices(Struct, tag="devices", frozen=True, kw_only=True):
