@@ -41,6 +41,12 @@ class Scan(DeviceMessage, tag="scan", kw_only=True):
 
     angles: Floats
     ranges: Floats
+    unchanged: bool = False  # it shows what the last scan showed, and so has no beams
+
+    @classmethod
+    def as_before(cls, device: str, t: float, sent: float | None = None) -> "Scan":
+        none = np.empty(0)
+        return cls(device=device, t=t, sent=sent, angles=none, ranges=none, unchanged=True)
 
 
 class Imu(DeviceMessage, tag="imu", kw_only=True):

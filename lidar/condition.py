@@ -35,6 +35,15 @@ class Condition:
     def moved(self) -> bool:
         return self.displaced_s > _MOVED_S
 
+    def carry_on(self, dt: float) -> None:
+        """The view has not changed, so whatever was wrong with it still is."""
+        if self.covered_s:
+            self.covered_s += dt
+        if self.blind_s:
+            self.blind_s += dt
+        if self.displaced_s:
+            self.displaced_s += dt
+
     def check(self, sweep: Sweep, background: Background, dt: float) -> None:
         """Directions count by their range, or a scanner in a corner would judge by its corner."""
         seen_m, far_m = sweep.binned_m, background.far_m

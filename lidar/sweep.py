@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,27 +33,53 @@ def bin_of(angle: float) -> int:
     return math.floor(angle / BIN_RAD) % BINS
 
 
+def bins_of(angles: Floats) -> NDArray[np.intp]:
+    """An angle that is not known counts as zero."""
+    return np.floor(np.where(angles == angles, angles, 0) / BIN_RAD).astype(np.intp) % BINS
+
+
 def sweep_of(scan: Scan) -> Sweep:
-    known = np.isfinite(scan.angles)
-    angles, ranges_m = scan.angles[known] % math.tau, scan.ranges[known]
-    order = np.argsort(angles, kind="stable")
-    angles, ranges_m = angles[order], ranges_m[order]
+    beams = _beams_at(scan.angles.tobytes())
+    ranges_m = scan.ranges[beams.order]
+    returned = (ranges_m > _NEAREST_M) & (ranges_m < OPEN_M)
+    binned_m = np.full(len(ranges_m) + 1, OPEN_M)
+    np.copyto(binned_m[:-1], ranges_m, where=returned)
+    return Sweep(
+        beams.angles[returned],
+        ranges_m[returned],
+        beams.bins[returned],
+        beams.step_rad,
+        binned_m[beams.nearest],
+        beams.sampled,
+    )
+
+
+class _Beams(NamedTuple):
+    """What follows from a scan's angles alone."""
+
+    order: NDArray[np.intp]
+    angles: Floats
+    bins: NDArray[np.intp]
+    step_rad: float
+    nearest: NDArray[np.intp]  # the beam for each bin, or -1
+    sampled: Mask
+
+
+@lru_cache(maxsize=128)  # many scanners use the same angles in every turn
+def _beams_at(packed_angles: bytes) -> _Beams:
+    angles = np.frombuffer(packed_angles)
+    angles = angles - math.tau * np.floor(angles / math.tau)
+    order = angles.argsort(kind="stable")[: np.count_nonzero(angles == angles)]  # NaN sorts last
+    angles = angles[order]
     steps = angles[1:] - angles[:-1]
     steps = steps[steps > 1e-5]
     if len(steps) == 0:  # too few beams to say anything
-        none = np.empty(0)
-        return Sweep(
-            none, none, none.astype(np.intp), BIN_RAD, np.full(BINS, OPEN_M), BIN_ANGLES < 0
-        )
-    step_rad = min(float(np.partition(steps, len(steps) // 2)[len(steps) // 2]), math.radians(4))
-    returned = (ranges_m > _NEAREST_M) & (ranges_m < OPEN_M)
-
+        return _Beams(order[:0], angles[:0], order[:0], BIN_RAD, np.full(BINS, -1), BIN_ANGLES < 0)
+    steps.partition(len(steps) // 2)
+    step_rad = min(float(steps[len(steps) // 2]), math.radians(4))
     ring = np.concatenate([angles[-1:] - math.tau, angles, angles[:1] + math.tau])
-    nearest = np.searchsorted((ring[1:] + ring[:-1]) / 2, BIN_ANGLES)
+    nearest = ((ring[1:] + ring[:-1]) / 2).searchsorted(BIN_ANGLES)
     sampled = np.abs(ring[nearest] - BIN_ANGLES) <= max(0.8 * step_rad, BIN_RAD)
-    beams = (nearest - 1) % len(angles)
-    binned_m = np.where(sampled & returned[beams], ranges_m[beams], OPEN_M)
-
-    angles = angles[returned]
     bins = np.minimum((angles / BIN_RAD).astype(np.intp), BINS - 1)
-    return Sweep(angles, ranges_m[returned], bins, step_rad, binned_m, sampled)
+    nearest = np.where(sampled, (nearest - 1) % len(angles), -1)
+    return _Beams(order, angles, bins, step_rad, nearest, sampled)
