@@ -146,4 +146,12 @@ class Nearby(DeviceMessage, tag="nearby", kw_only=True):
     rssi_dbm: float | None = None
 
 
-Message = Scan | Imu | Ecg | Rr | Vitals | Pressure | Verdict | Nearby
+class Switch(DeviceMessage, tag="switch", kw_only=True):
+    """`on` is pulled, pressed, open, occupied or fallen, and may be repeated."""
+
+    on: bool | None = None  # None says only that it is alive
+    battery: float | None = None
+    retained: bool = False  # a broker kept it, so it is no new press and no sign of life
+
+
+Message = Scan | Imu | Ecg | Rr | Vitals | Pressure | Verdict | Nearby | Switch

@@ -10,7 +10,7 @@ from domain.alarms import Priority
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.inputs import type_name
-from domain.messages import Ecg, Imu, Message, Nearby, Pressure, Rr, Scan, Verdict, Vitals
+from domain.messages import Ecg, Imu, Message, Nearby, Pressure, Rr, Scan, Switch, Verdict, Vitals
 
 MAX_FRAME_BYTES = 1 << 20
 MAX_SCAN_POINTS = 20_000
@@ -171,6 +171,15 @@ class _Nearby(_Envelope, tag="nearby", kw_only=True):
         return Nearby(**self._fields())
 
 
+class _Switch(_Envelope, tag="switch", kw_only=True):
+    on: bool | None
+    battery: Annotated[float, Meta(ge=0, le=100)] | None = None
+    retained: bool = False
+
+    def message(self) -> Switch:
+        return Switch(**self._fields())
+
+
 class _Typed(Struct):
     type: str
 
@@ -181,7 +190,7 @@ class _Named(Struct):
 
 _SHAPES = {
     str(shape.__struct_config__.tag): msgspec.json.Decoder(shape)
-    for shape in (_Scan, _Imu, _Ecg, _Rr, _Vitals, _Pressure, _Verdict, _Nearby)
+    for shape in (_Scan, _Imu, _Ecg, _Rr, _Vitals, _Pressure, _Verdict, _Nearby, _Switch)
 }
 _typed = msgspec.json.Decoder(_Typed)
 
@@ -227,4 +236,5 @@ def message_json(message: Message, received: float | None = None) -> str:
     fields: dict[str, Any] = {"type": type_name(message), "received": received}
     for name, value in msgspec.structs.asdict(message).items():
         fields[name] = value.tolist() if isinstance(value, np.ndarray) else value
-    return msgspec.json.encode({k: v for k, v in fields.items() if v is not None}).decode()
+    given = {name: value for name, value in fields.items() if value is not None or name == "on"}
+    return msgspec.json.encode(given).decode()
