@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from domain.messages import Imu, Message, Scan, Vitals
+from domain.messages import Imu, Message, Scan, Switch, Vitals
 from domain.site import Point, Site
 
 _WALL_M = 0.1  # returns this near a room's edge are its walls, which keep the scanner checked
@@ -19,6 +19,8 @@ def permitted(site: Site, message: Message, at: float) -> Message:
     """
     if isinstance(message, Scan):
         return _outside_private_rooms(site, message)
+    if isinstance(message, Switch):
+        return replace(message, on=None) if _is_refused_mat(site, message.device) else message
     wearer = site.person(site.wearer(message.device, at))
     if wearer.consents_to("motion" if isinstance(message, Imu) else "heart"):
         return message
@@ -31,6 +33,12 @@ def permitted(site: Site, message: Message, at: float) -> Message:
 def private_rooms(site: Site) -> list[str]:
     """The zones in which a resident has refused to be scanned."""
     return [p.room for p in site.people if p.room and not p.consents_to("room")]
+
+
+def _is_refused_mat(site: Site, device: str) -> bool:
+    """A mat tells of its sleeper's movement. Whoever pulls a cord wants it known."""
+    beds = [s.zone for s in site.switches if s.device == device and s.kind == "bed_mat"]
+    return any(p.bed in beds and not p.consents_to("motion") for p in site.people)
 
 
 def _outside_private_rooms(site: Site, scan: Scan) -> Scan:

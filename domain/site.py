@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.errors import InputError
+from domain.switches import SwitchBinding
 
 SITE_VERSION = 1
 LOW_SCANNER_M = 0.3
@@ -275,6 +276,13 @@ class Assignment(Struct, frozen=True, kw_only=True):
         return (self.start is None or self.start <= t) and (self.end is None or t < self.end)
 
 
+class Trial(Struct, frozen=True, kw_only=True):
+    """A span of ward time in which alarms were recorded, and nothing sounded or paged."""
+
+    start: float
+    end: float | None = None
+
+
 class Site(Struct, frozen=True, kw_only=True):
     version: int = SITE_VERSION
     id: str = "ward"  # keeps alarm ids apart between wards
@@ -283,6 +291,7 @@ class Site(Struct, frozen=True, kw_only=True):
     walls: tuple[Segment, ...] = ()
     doors: tuple[Segment, ...] = ()
     scanners: tuple[Scanner, ...] = ()
+    switches: tuple[SwitchBinding, ...] = ()
     zones: tuple[Zone, ...] = ()
     rules: tuple[ZoneRule, ...] = USUAL_RULES
     aeds: tuple[Point, ...] = ()
@@ -294,6 +303,7 @@ class Site(Struct, frozen=True, kw_only=True):
     response: Response = Response()
     escalation: Escalation = Escalation()
     after_falls: AfterFalls = AfterFalls()
+    trials: tuple[Trial, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -302,6 +312,17 @@ class Site(Struct, frozen=True, kw_only=True):
             raise ValueError(
                 f"{self.time_zone!r} is not a time zone; expected a name like Europe/London"
             ) from None
+
+    @property
+    def in_trial(self) -> bool:
+        return any(trial.end is None for trial in self.trials)
+
+    def with_trial(self, running: bool, t: float) -> "Site":
+        """Start a trial at `t`, or end the one that is running."""
+        if running:
+            return self if self.in_trial else replace(self, trials=(*self.trials, Trial(start=t)))
+        ended = (replace(trial, end=t) if trial.end is None else trial for trial in self.trials)
+        return replace(self, trials=tuple(ended))
 
     def scanner(self, device: str) -> Scanner:
         """A scanner that the site does not place stands at the origin, facing +x."""

@@ -12,6 +12,7 @@ import shapely
 from domain.faults import Fault
 from domain.site import AfterFalls, Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
 from domain.site_places import rooms_around
+from domain.switches import switch_faults
 
 EXTENT_M = 300.0  # the display sends points as 16-bit centimetres
 _LIMITS = {
@@ -45,7 +46,10 @@ class SiteFault(NamedTuple):
 def site_faults(site: Site) -> list[SiteFault]:
     found = [SiteFault(f.partition(".")[0], None, f, message) for f, message in _settings(site)]
     zones = {zone.id: zone for zone in site.zones}
+    kinds = {zone.id: zone.kind for zone in site.zones}
+    others = {device.device for device in (*site.scanners, *site.assignments)}
     lists = {
+        "switches": [(s.device, switch_faults(s, kinds, others)) for s in site.switches],
         "zones": [(zone.id, _zone(zone)) for zone in site.zones],
         "scanners": [(scanner.device, _scanner(scanner)) for scanner in site.scanners],
         "people": [(person.id, _person(person, zones)) for person in site.people],

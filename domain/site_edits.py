@@ -17,8 +17,8 @@ from domain.faults import Fault, FieldError, refuse
 from domain.site import Site
 from domain.site_checks import SiteFault, entry_faults, site_faults
 
-KEYS = {"zones": "id", "rules": "id", "people": "id", "scanners": "device"}
-_FIXED = ("version", "id", "assignments")
+KEYS = {"zones": "id", "rules": "id", "people": "id", "scanners": "device", "switches": "device"}
+_FIXED = ("version", "id", "assignments", "trials")
 
 
 class Edit(Struct, frozen=True, kw_only=True):

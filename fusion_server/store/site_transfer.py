@@ -30,7 +30,7 @@ def import_site(db: Engine, data: bytes, name: str, *, people: bool | None = Non
         picture = replace(site.picture, digest=save_picture(db, floor_png(png)[0]))
 
     def adopt(present: Site) -> Site:
-        new = replace(site, id=present.id, picture=picture)
+        new = replace(site, id=present.id, picture=picture, trials=present.trials)
         if people or (people is None and not present.people):
             listed = {person.id for person in site.people}
             others = tuple(person for person in present.people if person.id not in listed)
