@@ -109,6 +109,7 @@ class WardState(Struct, frozen=True, kw_only=True):
     name: str
     t: float
     running: bool
+    trial: bool = False  # it tells of no alarm
     highest: Literal["none", "low", "medium", "high"]
     alarms: tuple[AlarmNews, ...]
     residents: int
@@ -121,6 +122,7 @@ class WardSummary(Struct, frozen=True, kw_only=True):
     """For systems that have no need to know whom an alarm is about."""
 
     name: str
+    trial: bool
     highest: Literal["none", "low", "medium", "high"]
     alarms: int
     scanners: Count

@@ -23,6 +23,7 @@ from fusion_server.facility.board import Board
 from fusion_server.facility.reporter import Reporter
 from fusion_server.facility.roaming import DeviceExchange
 from fusion_server.facility.session import SubscriptionRefused, client_of, end_session, subscribe
+from fusion_server.facility.switch_topics import SwitchTopics, unheard_switches
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.store.membership import Membership, load_membership
@@ -44,6 +45,7 @@ class BrokerLink:
         self.client: aiomqtt.Client | None = None
         self._up_at = self._hub.clock.monotonic()
         self._exchange: DeviceExchange | None = None
+        self._switches: SwitchTopics | None = None
         self._acting: set[asyncio.Task[None]] = set()
 
     async def run(self) -> None:
@@ -69,6 +71,8 @@ class BrokerLink:
         if self.client or not self.membership:
             self._up_at = now
         self._hub.report(AlarmKind.BROKER_LOST, now - self._up_at > _GRACE_S)
+        unheard = unheard_switches(self._hub, self._switches)
+        self._hub.report_devices(AlarmKind.SWITCH_LOST, unheard)
         # One fault is one alarm: with no broker, no ward can be heard.
         watching = self.client and self.membership and self.membership.ward is None
         self._hub.report_devices(AlarmKind.WARD_SILENT, self.board.silent(now) if watching else ())
@@ -91,7 +95,7 @@ class BrokerLink:
             finally:
                 if self._exchange:
                     self._exchange.close()
-                self.client = self._exchange = self._hub.hand_over = None
+                self.client = self._exchange = self._switches = self._hub.hand_over = None
             await asyncio.sleep(_RETRY_S)
 
     async def _session(self, membership: Membership, since: float) -> None:
@@ -113,11 +117,15 @@ class BrokerLink:
                 tasks.create_task(reporter.publish_states(client))
                 tasks.create_task(reporter.publish_alarms(client, since))
                 tasks.create_task(exchange.publish(client))
+                self._switches = SwitchTopics(self._hub)
+                tasks.create_task(self._switches.follow(client))
             self.board.expect_all(self._hub.clock.monotonic())
             self.client = client
             async for message in client.messages:
                 topic, payload = message.topic.value, bytes(message.payload)
-                if not topic.startswith(DEVICE_TOPICS):
+                if self._switches and not topic.startswith("wardwatch/"):
+                    self._switches.take(topic, payload, retained=message.retain)
+                elif not topic.startswith(DEVICE_TOPICS):
                     self._take(topic, payload, retained=message.retain)
                 elif exchange:
                     exchange.take(topic, payload, message.qos)

@@ -59,7 +59,7 @@ class Reporter:
             with suppress(SQLAlchemyError):  # the ward raises its own alarm for that
                 unread = await asyncio.to_thread(unread_alarms, self._hub.db, BROKER_READER)
                 for _, alarm in unread:
-                    if not alarm.practice:
+                    if not (alarm.practice or self._hub.site.in_trial):
                         news = msgspec.json.encode(self._news(alarm))
                         await client.publish(ward_topic(self._ward, "alarms"), news, qos=1)
                 if unread:
@@ -70,6 +70,7 @@ class Reporter:
         """Availability is repeated, since an old connection's will may come after the new one."""
         summary = WardSummary(
             name=state.name,
+            trial=state.trial,
             highest=state.highest,
             alarms=len(state.alarms),
             scanners=state.scanners,
@@ -97,7 +98,7 @@ class Reporter:
     def _state(self) -> WardState:
         hub, devices = self._hub, self._display.device_states()
         site, now = hub.site, hub.now()
-        alarms = [alarm for alarm in hub.alarms.open() if not alarm.practice]
+        alarms = [alarm for alarm in hub.alarms.open() if not (alarm.practice or site.in_trial)]
 
         def count(kind: str) -> Count:
             known = [d for d in devices if d.kind == kind]
@@ -109,6 +110,7 @@ class Reporter:
             name=site.name if site.name != type(site)().name else self._ward,
             t=now,
             running=hub.ward.running,
+            trial=site.in_trial,
             highest=max((a.priority for a in alarms), key=RANK.__getitem__, default="none"),
             alarms=tuple(map(self._news, alarms)),
             residents=sum(map(site.is_resident, people)),

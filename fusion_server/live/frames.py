@@ -77,6 +77,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     private_rooms: list[str]
     emergency_number: str
     cpr_steps: tuple[str, ...]
+    trial: bool = False
 
 
 class Profile(Struct, frozen=True, kw_only=True):

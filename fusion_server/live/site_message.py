@@ -42,6 +42,7 @@ def site_message(site: Site, mode: Mode) -> SiteMessage:
         private_rooms=private_rooms(site),
         emergency_number=site.response.emergency_number,
         cpr_steps=site.response.cpr_steps,
+        trial=site.in_trial,
     )
     people = {
         p.id: Profile(name=p.name or p.id, role=p.role, room=p.room, resuscitation=p.resuscitation)

@@ -80,6 +80,8 @@ class Streams:
         """A job. A screen counts only while it answers frames, so a frozen one does not."""
         clock = self._hub.clock
         while True:
+            if self._hub.site.in_trial:
+                self._sounding_at = clock.monotonic()
             unheard_s = clock.monotonic() - self._sounding_at
             self._hub.report(AlarmKind.NO_SOUNDING_SCREEN, unheard_s >= UNHEARD_FOR_S)
             await clock.sleep(1)

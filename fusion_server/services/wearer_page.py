@@ -24,6 +24,7 @@ class Prompt(msgspec.Struct, frozen=True, kw_only=True):
     help: Literal["called", "coming"] | None
     shares_gps: bool  # so the page asks for the browser's permission, before any emergency
     wants_position: bool
+    trial: bool  # nobody would be called
 
 
 class WearerPage:
@@ -49,9 +50,8 @@ class WearerPage:
         if now - self._listening_at.get(person, 0.0) >= _LISTENING_EVERY_S:
             self._listening_at[person] = now
             hub.submit(WearerSays(person=person, says="listening"))
-        own = [
-            alarm for alarm in hub.alarms.open() if alarm.person == person and not alarm.practice
-        ]
+        real = [] if hub.site.in_trial else [a for a in hub.alarms.open() if not a.practice]
+        own = [alarm for alarm in real if alarm.person == person]
         asked = [a for a in own if a.answer in ("asking", "no_answer") and a.attended_at is None]
         waits = [a.raised_at + ANSWER_WITHIN_S - now for a in asked if a.answer == "asking"]
         urgent = [alarm for alarm in own if alarm.priority == "high"]
@@ -66,11 +66,14 @@ class WearerPage:
             help=("coming" if coming else "called") if urgent else None,
             shares_gps=hub.site.person(person).shares_gps,
             wants_position=wants_position,
+            trial=hub.site.in_trial,
         )
 
     def say(self, person: str, says: Literal["ok", "help"]) -> None:
         if not self._hub.ward.running:
             raise Unavailable("Wardwatch is not running. Use the call bell.")
+        if self._hub.site.in_trial and says == "help":
+            raise Conflict("This is a trial, so nobody is called. Use the call bell.")
         self._hub.submit(WearerSays(person=person, says=says))
 
     async def locate(

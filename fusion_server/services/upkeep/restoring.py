@@ -22,7 +22,7 @@ from fusion_server.store.database import DATABASE_NAME, RESTORED, make_data_fold
 from fusion_server.store.incidents import list_incidents
 from fusion_server.store.personal import purge
 from fusion_server.store.restored_alarms import mark_restored
-from fusion_server.store.sites import load_site
+from fusion_server.store.sites import change_site, load_site
 from recordings import FOLDER as RECORDINGS
 
 _AS_IT_WAS = (
@@ -49,6 +49,7 @@ def restore(
                 standing = read_standing(data_dir, load_site(db)[1].id)
                 notices = _carry_over(standing, db, staged, made_at)
                 notices += _unrecorded(db, staged, data_dir)
+                notices += _end_trial(db)
                 mark_restored(db, time.time())
                 add_entry(db, COMMAND_LINE, "backup.restored", str(source.resolve()))
             staged.rename(data_dir / RESTORED)  # from here on, a kill only delays the restore
@@ -109,6 +110,14 @@ def _carry_over(standing: Standing | None, db: Engine, staged: Path, made_at: fl
             write_checkpoint(staged, checkpoint.without(erased))
         notices.insert(0, f"Erased since the backup, and erased again: {', '.join(erased)}.")
     return notices
+
+
+def _end_trial(db: Engine) -> list[str]:
+    """The ward may have gone live since, and must not fall silent unasked."""
+    if not load_site(db)[1].in_trial:
+        return []
+    change_site(db, lambda site: site.with_trial(False, time.time()))
+    return ["The backup was made in a trial. That has ended, so alarms will sound and page."]
 
 
 def _unrecorded(db: Engine, *data_dirs: Path) -> list[str]:

@@ -1,0 +1,1 @@
+"""Pull cords, call buttons, radar fall sensors, bed mats and door contacts."""
