@@ -32,6 +32,7 @@ class Whereabouts:
     staff: frozenset[str] = frozenset()
     unlocated: frozenset[str] = frozenset()  # those who refuse to have their place shown
     away: frozenset[str] = frozenset()  # out of the building
+    abed: frozenset[str] = frozenset()  # by their bed mats, with no figure near
     marked: frozenset[int] = frozenset()  # as staff or visitors
     said: dict[int, str | None] = field(default_factory=dict)  # of each track, since the last tick
     rejected: set[str] = field(default_factory=set)  # likewise: names that were taken off
@@ -99,7 +100,7 @@ class Whereabouts:
         for person in self.residents:
             self.pairing.know(person)
         # A presumed carer would be exempt from the rules, and an absent resident from alarms.
-        self.pairing.never_presumed = self.staff | self.away
+        self.pairing.never_presumed = self.staff | self.away | self.abed
         self.pairing.advance(now, [self._sighting(track) for track in tracks])
         for person in (self.rejected | self.unlocated) & wearers.keys():
             wearers[person].last_seen = None

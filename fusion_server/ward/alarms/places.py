@@ -31,7 +31,8 @@ class Places:
     def placed(self, cause: Cause, site: Site) -> Cause:
         """With no position, an alarm points at the resident's own bed or room, and says so."""
         seen_there = cause.track is not None or (cause.seen_by_scanner and not cause.wearable)
-        if cause.person is None or (seen_there and cause.x is not None):
+        at_a_switch = cause.zone is not None and cause.device is not None
+        if cause.person is None or ((seen_there or at_a_switch) and cause.x is not None):
             return cause
         if cause.person in self.known:
             x, y = self.known[cause.person] or (None, None)
