@@ -1,7 +1,7 @@
 """One scanner's view of the floor: what stands out from its background, and what it cannot see."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.animals import SHIN_M, lone_slim_pieces
 from lidar.background import Background
+from lidar.changes import STIRRED_S
 from lidar.condition import Condition, differences
 from lidar.detection import Detection, Expected, find_people
 from lidar.geometry import Mask, Points, from_scanner, on_plan
@@ -26,6 +27,8 @@ _ANKLE_M = 0.2
 _PILLAR_M = 1.6  # anything wider that hides someone is a wall, and they went through an opening
 _SHADOW_M = 2.0  # and a shadow wider than this is an edge of the view
 _SPARSE_M = 0.16  # beams this far apart can miss a person
+_STILL_LASTS_S = 1.2  # twice the time between two scans that say `unchanged`
+_FOUND_SCANS = 5
 _SURE_M = 9.0  # and beyond this, dark clothes give no return
 
 
@@ -41,6 +44,8 @@ class Lookout:
     heaps: HeapFinder = field(default_factory=HeapFinder)
     pieces: list[Piece] = field(default_factory=list)  # of the last scan
     animals: list[Piece] = field(default_factory=list)  # those of them that may be a cat
+    found: dict[int, int] = field(default_factory=dict)  # scans since it last found each track
+    still_t: float = -math.inf  # when it said that nothing had changed, unless a scan came after
 
     @property
     def origin(self) -> complex:
@@ -54,7 +59,10 @@ class Lookout:
 
     def begin(self, sweep: Sweep, t: float) -> float:
         """Check that the scanner is where it was and can see. Returns the time that has passed."""
+        if t - self.t > STIRRED_S:  # a change may have come and gone
+            self.found = {}
         dt, self.t = min(max(t - self.t, 0.0), 0.25), max(t, self.t)
+        self.still_t = -math.inf
         if self.before_move is not None and self._is_back(sweep, self.before_move):
             self.background, self.before_move = self.before_move, None
             self.heaps = HeapFinder()
@@ -66,6 +74,25 @@ class Lookout:
         if self.background.age_s == 0:
             self.background.start(sweep, self._torsos(sweep))
         return dt
+
+    def carry_on(self, t: float) -> None:
+        """Time has passed, and the scanner sees what it saw. Nothing is learnt from that."""
+        dt = min(max(t - self.t, 0.0), _STILL_LASTS_S)
+        for heap in self.heaps.heaps:
+            if heap.seen_t >= self.heaps.looks[-1][0]:  # the last look found it
+                heap.seen_t = max(t, heap.seen_t)
+        self.still_t = self.t = max(t, self.t)
+        self.condition.carry_on(dt)
+        if self.background.age_s:
+            self.background.age_s += dt
+
+    def is_still(self, now: float) -> bool:
+        return now - self.still_t < _STILL_LASTS_S
+
+    def note_found(self, tracks: Iterable[int]) -> None:
+        """Someone far off or half hidden is not in every scan, so the last few count."""
+        lately = {track: n + 1 for track, n in self.found.items() if n + 1 < _FOUND_SCANS}
+        self.found = lately | dict.fromkeys(tracks, 0)
 
     def detect(
         self, sweep: Sweep, occupied: Mask, expected: Sequence[Expected], layout: Layout
