@@ -1,4 +1,4 @@
-"""Import a list of people, and export or erase everything about one."""
+"""Export everything about one person, and let old records expire."""
 
 import asyncio
 import shutil
@@ -6,63 +6,34 @@ import tempfile
 import time
 import zipfile
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import msgspec
 from sqlalchemy import Engine
 
-from domain.errors import InputError, NotFound
-from domain.faults import FieldError
+from domain.errors import NotFound
 from domain.site import Site
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from fusion_server.services.audit import Audit
-from fusion_server.services.devices import Devices
 from fusion_server.services.review.jobs import ReviewJobs
 from fusion_server.store.audit import entries
 from fusion_server.store.personal import rows_about
 from fusion_server.store.retention import expire
-from importers.people_list import PeopleList, read_people
 
 _SWEEP_S = 5.0
 _EXPIRY_S = 3600.0
 
 
 class People:
-    def __init__(
-        self, hub: Hub, display: Display, audit: Audit, devices: Devices, review: ReviewJobs
-    ) -> None:
+    def __init__(self, hub: Hub, display: Display, audit: Audit, review: ReviewJobs) -> None:
         self._hub, self._db, self._display = hub, hub.db, display
-        self._audit, self._devices, self._review = audit, devices, review
+        self._audit, self._review = audit, review
         self._exports = hub.data_dir / "exporting"
 
-    async def import_list(
-        self, actor: Actor, data: bytes, *, save: bool, dates: Literal["dmy", "mdy"] | None
-    ) -> PeopleList:
-        read: list[PeopleList] = []
-
-        def change(site: Site) -> Site:
-            by = actor.account or "an administrator"
-            read.append(read_people(data, "This file", site, by=by, dates=dates))
-            if save and (problems := read[0].problems()):
-                raise InputError(" ".join(problems[:5]))
-            return read[0].site
-
-        try:
-            if save:
-                await self._hub.change_site(change)
-            else:
-                await asyncio.to_thread(change, self._hub.site)
-        except InputError as error:
-            reason, ambiguous, _ = str(error).partition("give --dates")
-            if ambiguous:
-                raise FieldError(("dates", f"{reason}choose the order here.")) from None
-            raise FieldError(("file", reason)) from None
-        for row in read[0].rows:
-            if save and row.action != "same":
-                await self._audit.note(actor, "people.imported", row.action, row.person.id)
-        return read[0]
+    def id_of(self, id_or_number: str) -> str:
+        return self._hub.site.id_of(id_or_number)
 
     async def export(self, actor: Actor, person: str) -> Path:
         """A zip, alone in a folder, which the caller hands to `discard_export` afterwards."""

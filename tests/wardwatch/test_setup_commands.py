@@ -8,7 +8,9 @@ from typer.testing import CliRunner
 
 from domain.errors import InputError
 from domain.site import FloorPicture
+from fusion_server.store.audit import entries
 from fusion_server.store.database import open_database
+from fusion_server.store.personal import remember_erasure
 from fusion_server.store.pictures import load_picture, save_picture
 from fusion_server.store.sites import change_site, load_site
 from simulator import east_wing
@@ -49,6 +51,44 @@ def test_a_list_is_only_previewed_until_it_is_saved(tmp_path):
     assert json.loads(run(tmp_path, "site", "export"))["people"] == []
     run(tmp_path, "site", "people", file, "--save")
     assert [p["name"] for p in json.loads(run(tmp_path, "site", "export"))["people"]] == ["Ann"]
+
+
+def test_the_flags_that_a_refusal_names_settle_it(tmp_path):
+    open_database(tmp_path)
+    (file := tmp_path / "people.csv").write_text(
+        "Id,Name,DOB,DNR,DNR\n7,Ann Lee,01/02/1940,yes,\n8,Bob Ng,,maybe,no\n,ROSE WING\n"
+    )
+    with pytest.raises(InputError) as refusal:
+        run(tmp_path, "site", "people", file, "--save")
+    for flag in ("--dates dmy", "--column E1=ignore", "--set 3:dnr=TEXT", "--skip 4"):
+        assert flag in str(refusal.value)
+    flags = ["--dates=dmy", "--column=E1=ignore", "--set=3:dnr=no", "--skip=4", "--save"]
+    assert "not_for\tto be confirmed" in run(tmp_path, "site", "people", file, *flags)
+    run(tmp_path, "device", "add", "strap", "--person", "7")
+    site = load_site(open_database(tmp_path))[1]
+    assert [(p.born, site.worn_by(p.id)) for p in site.people] == [
+        ("1940-02-01", ["strap"]),
+        (None, []),
+    ]
+
+
+def test_an_erased_residents_number_is_free_again_and_her_id_never_is(tmp_path):
+    db, file = open_database(tmp_path), tmp_path / "people.csv"
+
+    def admit(name):
+        file.write_text(f"Id,Name\n7,{name}\n")
+        run(tmp_path, "site", "people", file, "--save")
+        return load_site(db)[1].id_of("7")
+
+    ann = admit("Ann Lee")
+    (old := tmp_path / "site.json").write_text(run(tmp_path, "site", "export"))
+    remember_erasure(db, ann)
+    change_site(db, lambda site: site.without_person(ann))
+    assert [entry["detail"] for entry in entries(db, person=admit("Bob Ng"))] == ["add"]
+    old.write_text(old.read_text().replace('"number": "7"', '"number": ""'))
+    for command in (["device", "add", "tag", "--person", ann], ["site", "import", old, "--people"]):
+        with pytest.raises(InputError, match="never used again"):
+            run(tmp_path, *command)
 
 
 def test_a_strap_is_listed_with_its_node_until_it_is_revoked(tmp_path):

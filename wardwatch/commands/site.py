@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from domain.errors import InputError
-from wardwatch.file_options import Dates
 from wardwatch.options import Data
+from wardwatch.people_list import people
 
 
 def register(cli: typer.Typer) -> None:
@@ -52,40 +52,6 @@ def import_file(
     add_entry(db, COMMAND_LINE, "site.imported")
     counts = {"scanners": site.scanners, "zones": site.zones, "people": site.people}
     print(f"{site.name} now has", ", ".join(f"{len(v)} {name}" for name, v in counts.items()))
-
-
-def people(
-    file: Annotated[Path, typer.Argument(help="A CSV or xlsx list with a Name column.")],
-    data: Data,
-    save: Annotated[bool, typer.Option("--save", help="Import it, rather than preview.")] = False,
-    dates: Dates = None,
-) -> None:
-    """Preview a list of residents and staff, or import it."""
-    from domain.site import Site
-    from fusion_server.services.upkeep.folder import existing_ward
-    from fusion_server.store.audit import COMMAND_LINE, add_entry
-    from fusion_server.store.sites import change_site
-    from importers.people_list import PeopleList, read_people
-
-    content, read = _read(file), list[PeopleList]()
-
-    def change(site: Site) -> Site:
-        read.append(read_people(content, str(file), site, by="the command line", dates=dates))
-        if problems := read[0].problems():
-            raise InputError("\n".join([f"{file} cannot be imported.", *problems]))
-        return read[0].site if save else site
-
-    with existing_ward(data) as db:
-        change_site(db, change)
-        for row in read[0].rows:
-            person = row.person
-            facts = (person.name, person.role, person.born or "", person.resuscitation.status)
-            print(row.action, *facts, *row.remarks, sep="\t")
-            if save and row.action != "same":
-                add_entry(db, COMMAND_LINE, "people.imported", row.action, person.id)
-    if read[0].unread:
-        print("Columns that are not read:", ", ".join(read[0].unread))
-    print("Imported." if save else "Nothing has changed. Add --save to import these.")
 
 
 def _read(file: Path) -> bytes:
