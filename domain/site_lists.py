@@ -14,15 +14,16 @@ from msgspec.structs import replace
 from domain.language import t, translatable
 from domain.site import Person
 
+Action = Literal["add", "update", "same", "skip"]
 DateOrder = Literal["dmy", "mdy", "ymd", "roc"]
 IGNORE = "ignore"  # in place of a column's field
 NEW = "new"  # in place of the id of someone who is already there
 
 FIELDS = {
-    "name": translatable("Name"),
+    "name": translatable("Full name"),
     "given": translatable("First name"),
     "family": translatable("Surname"),
-    "number": translatable("Resident number"),
+    "number": translatable("The home's number"),
     "role": translatable("Role"),
     "status": translatable("Still here, or left"),
     "born": translatable("Date of birth"),
@@ -41,7 +42,7 @@ FIELDS = {
     "consent_by": translatable("Consent: by whom"),
     "contact": translatable("Contact's name"),
     "relation": translatable("Relation"),
-    "phone": translatable("Phone"),
+    "phone": translatable("Phone number"),
     "email": translatable("Email"),
     "contact_2": translatable("Second contact's name"),
     "relation_2": translatable("Second contact's relation"),
@@ -51,7 +52,7 @@ FIELDS = {
     "high_bpm": translatable("Highest heart rate"),
     "low_spo2": translatable("Lowest SpO2, %"),
     "turn_every_h": translatable("Turn every, hours"),
-    "notes": translatable("Notes"),
+    "notes": translatable("Key facts"),
 }
 
 
@@ -102,7 +103,7 @@ class Row(Struct, kw_only=True):
     line: int
     text: str  # all that it says
     cells: dict[str, str]  # by field, with corrections
-    action: Literal["add", "update", "same", "skip"] = "add"
+    action: Action = "add"
     person: Person | None = None  # as they would be; None if the row is left out
     changes: list[Change] = []  # to someone who is already there
     candidates: list[str] = []  # the ids of those whom it may be

@@ -3,8 +3,8 @@
 from typing import get_args
 
 from domain.language import t, translatable
+from domain.setting_words import zone_words
 from domain.site import Limits, Monitoring, Person, Resuscitation, Site
-from domain.site_places import rooms_around
 
 ROLES = {"resident": translatable("Resident"), "staff": translatable("Staff")}
 RESUSCITATION = {
@@ -44,12 +44,6 @@ def zone_name(site: Site, zone_id: str | None) -> str:
     return next((zone.name for zone in site.zones if zone.id == zone_id), "")
 
 
-def zone_label(site: Site, zone_id: str | None) -> str:
-    """Every bed may be called Bed A, so it is told apart by its room."""
-    name, rooms = zone_name(site, zone_id), rooms_around(site, zone_id)
-    return t("{zone} in {room}", zone=name, room=rooms[0].name) if rooms else name
-
-
 def place_words(site: Site, person: Person) -> str:
     return ", ".join(zone_name(site, zone) for zone in (person.room, person.bed) if zone)
 
@@ -81,18 +75,18 @@ def profile_words(site: Site, person: Person) -> dict[str, str]:
     decision = person.resuscitation
     contacts = (_joined(c.name, c.relation, c.phone, c.email) for c in person.contacts)
     return {
-        t("Name"): person.name,
-        t("Resident number"): person.number,
+        t("Full name"): person.name,
+        t("The home's number"): person.number,
         t("Role"): t(ROLES[person.role]),
         t("Date of birth"): person.born or "",
         t("Room"): zone_name(site, person.room),
-        t("Bed"): zone_label(site, person.bed),
-        t("Usual seat"): zone_label(site, person.seat),
+        t("Bed"): zone_words(site, person.bed or "") or "",
+        t("Usual seat"): zone_words(site, person.seat or "") or "",
         t("Resuscitation"): _joined(resuscitation_words(decision), decision.date, decision.author),
         t("Consent"): consent_words(person),
         t(CONSENTS["gps"]): t("Yes") if person.shares_gps else t("No"),
         t("Contacts"): "; ".join(contacts),
-        t("Notes"): person.notes,
+        t("Key facts"): person.notes,
         **{
             t(words): t("Yes") if getattr(person, flag) else t("No")
             for flag, words in FLAGS.items()

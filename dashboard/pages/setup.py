@@ -1,7 +1,8 @@
-"""Set-up, and those of its tabs that the browser draws."""
+"""Set-up, and its tabs."""
 
 from dashboard.components import browser_module
 from dashboard.page import Page
+from dashboard.pages import devices, people
 from fusion_server.services.access import Permission
 
 
@@ -27,10 +28,10 @@ PAGES = (
         layout=browser_module("setup/start", "setup-page"),
     ),
     _tab("/setup/ward", "Ward", 10, "settings"),
-    _tab("/setup/devices", "Devices", 15, "devices"),
+    devices.PAGE,
     _tab("/setup/plan", "Floor plan", 20, "plan/floor"),
     _tab("/setup/zones", "Zones", 30, "plan/zones"),
-    _tab("/setup/people", "People", 40, "people/list"),
+    *people.PAGES,
     _tab("/setup/rules", "Rules", 60, "rules"),
     _tab("/setup/messages", "Messages", 65, "messages"),
 )

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import msgspec
 import segno
@@ -11,10 +12,11 @@ import segno
 from domain.controls import Forget
 from domain.errors import InputError, NotAllowed
 from domain.faults import FieldError
+from domain.language import translatable
 from domain.site import Site
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
-from fusion_server.services.access import RECHECK_S, Actor
+from fusion_server.services.access import RECHECK_S, Actor, is_loopback
 from fusion_server.services.audit import Audit
 from fusion_server.services.daily_care import DailyCare
 from fusion_server.store import tokens
@@ -22,6 +24,14 @@ from fusion_server.store.care_log import departure
 
 _WATCH_S = 2.0
 _SOCKETS_CLOSE_S = 5.0
+_IF_THEY_HAVE = {
+    "moved out": translatable(
+        "They are recorded as having moved out, so it would raise no alarm. Are they back?"
+    ),
+    "died": translatable(
+        "They are recorded as having died, so it would raise no alarm. Are they back?"
+    ),
+}
 
 
 class DeviceRow(msgspec.Struct, frozen=True, kw_only=True):
@@ -107,8 +117,7 @@ class Devices:
         person = person and hub.site.id_of(person)
         left = person and await asyncio.to_thread(departure, self._db, person)
         if left and not resume:
-            question = f"They are recorded as having {left}, so it would raise no alarm."
-            raise FieldError(("resume", f"{question} Are they back?"))
+            raise FieldError(("resume", _IF_THEY_HAVE[left]))
 
         def change(site: Site) -> Site:
             if person is None:
@@ -148,10 +157,9 @@ class Devices:
         worn = (a for a in self._hub.site.assignments if a.device == device and a.holds_at(now))
         return next((assignment.person for assignment in worn), None)
 
-    async def start_enrolment(
-        self, actor: Actor, device: str, *, asked_at_url: str, is_local: bool
-    ) -> Enrolment:
-        """`is_local` says that `asked_at_url` leads here only from this machine."""
+    async def start_enrolment(self, actor: Actor, device: str, asked_at_url: str) -> Enrolment:
+        """An address that leads here only from this machine is of no use to a phone."""
+        is_local = is_loopback(urlsplit(asked_at_url).hostname or "")
         _check_name(device)
         code = await asyncio.to_thread(tokens.add_enrolment, self._db, device, time.time())
         await self._audit.note(actor, "device.enrolling", device, self.wearer(device))

@@ -40,10 +40,8 @@ def import_list(db: Engine, account: str | None, onto: Site, read: PeopleList) -
     before = {person.id: person for person in onto.people}
     for person in read.people:
         if (was := before.get(person.id)) != person:
-            fields = ", ".join(changed_fields(plain(was), plain(person)))
-            add_entry(
-                db, account, "people.imported", f"update {fields}" if was else "add", person.id
-            )
+            did = ["update", *changed_fields(plain(was), plain(person))] if was else ["add"]
+            add_entry(db, account, "people.imported", ", ".join(did), person.id)
 
 
 def stale_preview() -> Conflict:

@@ -10,6 +10,7 @@ from domain.files import Upload
 from domain.language import t
 from domain.site import Person
 from domain.site_lists import Choices, PeopleList
+from fusion_server.records.usual_rates import RateRange as RateRange
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from fusion_server.services.daily_care import DailyCare

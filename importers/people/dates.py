@@ -121,8 +121,8 @@ def _spelt_out(text: str) -> date | None:
     """A date that has only one meaning."""
     if re.fullmatch(r"\d{4,5}(\.0+)?", text):
         serial = int(float(text))
-        day = _EXCEL_DAY_0 + timedelta(days=serial)
-        return None if 1890 <= serial <= date.today().year else day
+        is_a_year = 1890 <= serial <= date.today().year
+        return None if is_a_year else _EXCEL_DAY_0 + timedelta(days=serial)
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     text = _BEFORE_REPUBLIC.sub(lambda year: str(_REPUBLIC_YEAR + 1 - int(year[1])), text)

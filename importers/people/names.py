@@ -62,4 +62,6 @@ def resembles(first: str, second: str, *, same_birthday: bool) -> bool:
     if any(map(str.isdigit, rest)):
         return False
     initial = min(map(len, rest)) == 1 and rest[0][:1] == rest[1][:1]
-    return initial or SequenceMatcher(None, *rest).ratio() >= (0.5 if same_birthday else 0.8)
+    return initial or SequenceMatcher(None, rest[0], rest[1]).ratio() >= (
+        0.5 if same_birthday else 0.8
+    )

@@ -57,7 +57,11 @@ class Plan:
             found = [_Place(zone.id) for zone in self._called("room", text)]
             found = found or self._full_names.get(_parts(text), [])
             if len(found) != 1:
-                said = t("The plan has no one room called “{text}”.", text=text)
+                said = (
+                    t("The plan has {n} rooms called “{text}”.", n=len(found), text=text)
+                    if found
+                    else t("The plan has no room called “{text}”.", text=text)
+                )
                 _not_found(row, "room", said, stale=person.room is not None)
                 return place
             place = found[0]
@@ -67,7 +71,11 @@ class Plan:
                 found = self._beds(text, None)
             if len(found) == 1:
                 return found[0]
-            said = t("The plan has no one bed called “{text}” for them.", text=text)
+            said = (
+                t("The plan has {n} beds called “{text}”.", n=len(found), text=text)
+                if found
+                else t("The plan has no bed called “{text}” where they live.", text=text)
+            )
             stays = place.room in (None, person.room)
             _not_found(row, "bed", said, stale=stays and person.bed is not None)
         return place

@@ -74,10 +74,7 @@ def _check_choices(choices: Choices, tables: list[Table]) -> None:
         if key not in lines:
             raise InputError(f"there is no row {key!r}; expected one such as {max(lines)!r}")
     for name in choices.columns:
-        lettered = name.rstrip("0123456789")  # its headings may have been moved to another line
-        if not any(
-            names_column(n, c, x) for x in tables for c in x.columns for n in (name, lettered)
-        ):
+        if not any(names_column(name, c, table) for table in tables for c in table.columns):
             raise InputError(f"there is no column {name!r}; expected a letter or a heading")
     for field in fields:
         if field not in FIELDS:

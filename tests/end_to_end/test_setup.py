@@ -148,14 +148,14 @@ def test_from_an_empty_folder_to_a_zone_alarm_for_a_named_resident(ward, page):
 
     tab("People")
     press(page, "Add a person")
-    page.get_by_label("Name", exact=True).fill(NAME)
+    page.get_by_label("Full name").fill(NAME)
     page.get_by_label("At risk of wandering").check()
     page.get_by_label("Lowest heart rate").fill("4")
     press(page, "Save")
     expect(page.locator(".field", has_text="Lowest heart rate")).to_contain_text("from 25 to 100")
     page.get_by_label("Lowest heart rate").fill("45")
     press(page, "Save")
-    expect(page.get_by_role("cell", name=NAME)).to_be_visible()
+    expect(page.get_by_role("gridcell", name=NAME)).to_be_visible()
 
     tab("Devices")
     press(page, "Enrol a wearable")
@@ -291,7 +291,7 @@ def test_nothing_typed_is_lost_to_an_alarm_or_to_a_colleagues_edit(page, admin):
     admin.edit(part="people", id="bob", now={"name": "Bob"})
     admin.open("/setup/people")
     page.get_by_role("row", name="Bob").get_by_role("button", name="Change").click()
-    page.get_by_label("Notes").fill("Likes his tea strong")
+    page.get_by_label("Key facts").fill("Likes his tea strong")
 
     admin.client.post("/api/care/practice", json={"person": "bob"}).raise_for_status()
     alarm = page.locator(".banner .incident", has_text="Practice alarm")
@@ -304,8 +304,8 @@ def test_nothing_typed_is_lost_to_an_alarm_or_to_a_colleagues_edit(page, admin):
 
     admin.edit(part="people", id="bob", now={"notes": "Deaf in one ear", "pacemaker": True})
     press(page, "Save")
-    expect(page.locator(".field", has_text="Notes")).to_contain_text("“Deaf in one ear”")
-    expect(page.get_by_label("Notes")).to_have_value("Likes his tea strong")
+    expect(page.locator(".field", has_text="Key facts")).to_contain_text("“Deaf in one ear”")
+    expect(page.get_by_label("Key facts")).to_have_value("Likes his tea strong")
     press(page, "Save")
     expect(page.locator("dialog, [inert]")).to_have_count(0)
     bob = next(person for person in admin.site()["people"] if person["id"] == "bob")
@@ -313,16 +313,36 @@ def test_nothing_typed_is_lost_to_an_alarm_or_to_a_colleagues_edit(page, admin):
 
 
 def test_a_list_is_previewed_before_it_is_imported_and_a_rule_reads_as_a_sentence(page, admin):
-    rows = "住民名冊\r\n\r\n姓名;出生日期;DNR\r\n陳美玲;01/02/1940;是\r\n".encode("big5")
+    rows = (
+        "住民名冊\r\n\r\n姓名;出生日期;意願\r\n陳美玲;01/02/1940;是\r\n林大同;;也許\r\n王小明;;\r\n"
+    )
     admin.open("/setup/people")
-    press(page, "Import a list")
-    page.get_by_label("File").set_input_files({"name": "a.csv", "mimeType": "", "buffer": rows})
-    expect(page.locator(".field", has_text="Dates")).to_contain_text("which is the month")
+    page.get_by_role("link", name="Import a list").click()
+    upload = {"name": "a.csv", "mimeType": "", "buffer": rows.encode("big5")}
+    page.get_by_label("File").set_input_files(upload)
+    expect(page.get_by_role("alert").filter(has_text="which is the month")).to_be_visible()
+    chen, lin, wang = (
+        page.get_by_role("row", name=name) for name in ("陳美玲", "林大同", "王小明")
+    )
     page.get_by_label("Dates").select_option("dmy")
-    expect(page.get_by_role("row", name="陳美玲")).to_contain_text("1940-02-01Not for resus")
-    assert all(person["name"] != "陳美玲" for person in admin.site()["people"])
+    expect(chen).to_contain_text("1940-02-01")
+    page.get_by_label("意願").select_option("dnr")
+    expect(chen).to_contain_text("NOT for resuscitation (to be confirmed)")
+    press(wang, "Leave out")
+    expect(wang).to_contain_text("You have left it out")
+    expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
+    press(lin, "Correct")
+    page.locator("dialog").get_by_label("DNR signed?").fill("否")
+    press(page, "Save")
+    expect(lin).to_contain_text("A new person")
+
+    admin.edit(part="people", id="lin", now={"name": "林大同"})
     press(page, "Import")
-    expect(page.locator("dialog")).to_have_count(0)
+    expect(page.get_by_text("Check the list again")).to_be_visible()
+    expect(lin).to_contain_text("No change")
+    press(page, "Import")
+    expect(page.get_by_text("Imported: 1 new, 0 changed.")).to_be_visible()
+    assert [person["name"] for person in admin.site()["people"]] == ["林大同", "陳美玲"]
 
     admin.open("/setup/rules")
     press(page, "Add a rule")

@@ -349,7 +349,8 @@ def test_a_bed_is_found_with_its_room(cells):
 
 
 @pytest.mark.parametrize(
-    ("cells", "cause"), [("4,A", "bed of Bob Ng"), ("9,", "no one room"), ("3,C", "no one bed")]
+    ("cells", "cause"),
+    [("4,A", "bed of Bob Ng"), ("9,", "no room called"), ("3,C", "no bed called")],
 )
 def test_a_bed_that_is_taken_or_is_not_on_the_plan_is_asked_about(cells, cause):
     assert cause in read(f"Name,Room,Bed\nAnn Lee,{cells}\n", HOME).problems()[0]

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from domain.errors import NotFound
 from fusion_server.api.answers import as_json
-from fusion_server.api.credentials import address_of, is_loopback
+from fusion_server.api.credentials import address_of
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Administrator, Anyone
 from fusion_server.services.devices import Devices
@@ -69,13 +69,8 @@ async def start_enrolment(
     """
     if "person" in wearing.model_fields_set and (wearing.person or devices.wearer(wearing.device)):
         await devices.assign(actor, wearing.device, wearing.person, resume=wearing.resume)
-    enrolment = await devices.start_enrolment(
-        actor,
-        wearing.device,
-        asked_at_url=str(request.base_url).rstrip("/"),
-        is_local=is_loopback(request.url.hostname or ""),
-    )
-    return as_json(enrolment)
+    asked_at_url = str(request.base_url).rstrip("/")
+    return as_json(await devices.start_enrolment(actor, wearing.device, asked_at_url))
 
 
 @router.post("/api/enrol")
