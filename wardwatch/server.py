@@ -23,9 +23,9 @@ from fusion_server.api.certificates import (
     lan_addresses,
     own_certificate,
 )
-from fusion_server.api.credentials import is_loopback
 from fusion_server.api.listening import listen, web_server
 from fusion_server.runner.clock import SystemClock
+from fusion_server.services.access import is_loopback
 from fusion_server.services.build import Services
 from fusion_server.services.upkeep.folder import only_server
 from fusion_server.store.database import open_database

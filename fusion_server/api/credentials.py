@@ -1,22 +1,14 @@
 """From a request's token, password or cookie to the actor behind it."""
 
 import base64
-from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from starlette.requests import HTTPConnection
 
-from fusion_server.services.access import NOBODY, Actor
+from fusion_server.services.access import NOBODY, Actor, is_loopback
 from fusion_server.services.sessions import Sessions
 
 SUBPROTOCOL = "wardwatch"  # a browser's socket can send no header, so it offers this and its token
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ip_address(host).is_loopback
-    except ValueError:
-        return False
 
 
 def from_another_site(connection: HTTPConnection) -> bool:

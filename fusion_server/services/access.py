@@ -3,6 +3,7 @@
 from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import StrEnum
+from ipaddress import ip_address
 
 from domain.roles import Role
 
@@ -44,6 +45,13 @@ class Actor:
 
     def may_read(self, person: str) -> bool:
         return Permission.RECORDS in self.permissions or self.person == person
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 NOBODY = Actor()

@@ -31,6 +31,7 @@ from fusion_server.services.ingest import Ingest
 from fusion_server.services.messages import Messages
 from fusion_server.services.nursing.build import Nursing
 from fusion_server.services.people import People
+from fusion_server.services.people_roster import Roster
 from fusion_server.services.pocket.answers import Answers
 from fusion_server.services.pocket.own_phones import OwnPhones
 from fusion_server.services.readiness import Readiness
@@ -92,7 +93,8 @@ class Services:
         self.replays = Replays(hub, audit, self.reviewed)
         self.review_jobs = ReviewJobs(hub, audit, self.reviewed)
         self.incidents = Incidents(hub, audit, self.reviewed)
-        self.people = People(hub, display, audit, self.devices, self.review_jobs)
+        self.people = People(hub, display, audit, self.review_jobs)
+        self.roster = Roster(hub, self.care)
         self.erasure = Erasure(hub, self.people, self.devices)
 
         composer = Composer(hub)
