@@ -23,6 +23,7 @@ export const OUTCOMES = {
   wearer_ok: t("Said they were all right"),
   moved_out: t("Moved out"),
   died: t("Died"),
+  expected_death: t("Died, as expected"),
 };
 export const TRACK_MARKS = { staff: t("Staff"), visitor: t("Visitor"), escorted: t("Escorted") };
 export const LEVELS = [t("carers"), t("nurse in charge"), t("family"), t("emergency contact")];
@@ -91,13 +92,20 @@ export function plainFinding(ward, alarm) {
   const kind = ward.kinds[alarm.kind];
   const words = RULES[alarm.rule]?.[1] ?? t(kind?.finding ?? alarm.kind);
   if (alarm.devices?.length) return t("silent together: check the network and its power");
-  if (alarm.detail) return `${words}${t(": ")}${detail(alarm.detail)}`;
+  if (alarm.detail) return `${words}${t(": ")}${inParts(alarm.detail)}`;
   return alarm.value == null ? words : `${words} ${Math.round(alarm.value * 10) / 10} ${kind?.unit ?? ""}`.trim();
 }
 
-function detail(text) {
-  const [known, ...rest] = text.split(": ");
-  return [t(known), ...rest].join(t(": "));
+/** A finding and its detail are texts of their own. */
+export const inParts = (text) => text.split(": ").map((part) => t(part)).join(t(": "));
+
+/** A name or a place from the server stays as staff wrote it. Only our words beside it are translated. */
+export function qualified(name) {
+  if (!name) return name;
+  if (["Someone not identified", "Place not known"].includes(name)) return t(name);
+  const after = [" (presumed)", " (assumed)", " devices together"].find((ours) => name.endsWith(ours));
+  const words = after ? name.slice(0, -after.length) + t(after) : name;
+  return words.replace(/(^|\(now: )near /, (_, before) => before + t("near ")).replace("(now: ", t("(now: "));
 }
 
 export function finding(ward, alarm) {

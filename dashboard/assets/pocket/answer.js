@@ -2,7 +2,7 @@
 import { api } from "../api.js";
 import { el, setText } from "../dom.js";
 import { t } from "../language.js";
-import { MARKS } from "../words.js";
+import { inParts, MARKS, qualified } from "../words.js";
 import { gpsLink } from "./gps.js";
 
 /**
@@ -23,21 +23,16 @@ let shownTicket = ticket;
 let drawn = "";
 let checked = false;
 
-/** @param {string} name which stays as staff wrote it, unless these are the ward's words for none */
-const ownWords = (name) =>
-  ["Someone not identified", "Place not known"].includes(name) ? t(name) : name;
-
 /** @param {AlarmCard} alarm */
 function alarmLines(alarm) {
   const name = alarm.by ?? t("Someone");
-  const [finding, ...detail] = alarm.finding.split(": ");
   const answers = { going: t("{name} is going", { name }), there: t("{name} is there", { name }) };
   return [
     el("h1", {}, `${MARKS[alarm.priority]} ${t(alarm.headline)}`),
-    alarm.who && el("p.large", {}, ownWords(alarm.who)),
-    alarm.place && el("p.large", {}, ownWords(alarm.place)),
+    alarm.who && el("p.large", {}, qualified(alarm.who)),
+    alarm.place && el("p.large", {}, qualified(alarm.place)),
     alarm.resuscitation && el("p.status", {}, t(alarm.resuscitation)),
-    el("p", {}, [finding, ...detail].map((part) => t(part)).join(": ")),
+    el("p", {}, inParts(alarm.finding)),
     alarm.gps && el("p", {}, gpsLink(alarm.gps)),
     alarm.needs_help && el("p.large", {}, t("Staff who are there need help.")),
     alarm.state !== "calling" && el("p.large.answered", {}, answers[alarm.state]),
