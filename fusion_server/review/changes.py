@@ -10,7 +10,9 @@ from msgspec.structs import asdict, replace
 
 from domain.controls import Configure
 from domain.errors import InputError
+from domain.faults import FieldError
 from domain.inputs import Stamped
+from domain.language import t, translated
 from domain.messages import DeviceMessage, Scan
 from domain.site import Limits, Site
 from fusion_server.review.opening import listing
@@ -56,13 +58,20 @@ class Settings(Struct, frozen=True):
 
     def check(self, site: Site) -> None:
         """Refuse what names nothing in `site`, and what the ward itself would not be given."""
+        from domain.setting_words import field_words, rule_words, zone_words
         from domain.site_checks import site_faults
         from fusion_server.ward.methods import METHODS
 
         site = listing(site, self.named_people() or {"anyone"})
         tried, known = self._applied(site, strict=True), site_faults(site)
-        for part, _, field, message in (f for f in site_faults(tried) if f not in known):
-            raise InputError(f"this cannot be tried: {part} {field}: {message}")
+        for fault in (f for f in site_faults(tried) if f not in known):
+            rule = next(
+                (r for r in tried.rules if (fault.part, fault.item) == ("rules", r.id)), None
+            )
+            zone = zone_words(tried, fault.item or "") if fault.part == "zones" else None
+            setting = field_words(fault.field.rpartition(".")[2])
+            parts = (rule_words(tried, rule) if rule else zone, setting, translated(fault.message))
+            raise FieldError((fault.field, t(": ").join(filter(None, parts))))
         for stage, method in asdict(tried.methods).items():
             choices = METHODS.get(stage, ("default",))
             if method not in choices:

@@ -12,6 +12,7 @@ from domain.alarms import RANK, Alarm, AlarmState, Priority
 from domain.controls import TICK_S
 from domain.errors import InputError
 from domain.events import Status
+from domain.faults import FieldError
 from domain.inputs import Stamped
 from domain.site import Site
 from domain.source import Source
@@ -65,7 +66,10 @@ def what_if(
     """The old settings are run again too, so that every difference is the settings' own."""
     archive = Archive(recordings_among(sources))
     recorded = archive.span()
-    settings.check(site or (archive.site(span[1]) if recorded else placed(sources, None)))
+    try:
+        settings.check(site or (archive.site(span[1]) if recorded else placed(sources, None)))
+    except FieldError as error:  # with no form to show it in, the field is named as it is typed
+        raise InputError(f"{min(error.fields)} cannot be tried. {error}") from None
     reach = (recorded[0], min(recorded[1], span[1])) if recorded else (0.0, 0.0)
 
     def inputs(progress: Progress) -> Iterator[Stamped]:

@@ -3,6 +3,7 @@ import { api } from "../api.js";
 import { el } from "../dom.js";
 import { t } from "../language.js";
 import { attempt, button, field, form, input, select, textarea } from "../setup/forms.js";
+import { inParts } from "../words.js";
 
 const AROUND_ALARM_S = 300;
 const BEFORE_ALARM_S = 30;
@@ -11,21 +12,26 @@ export function incidentTool(root, player, { alone, open }) {
   const [list, disk] = [el("div"), el("p.hint")];
   const people = [["", t("Nobody in particular")], ...player.people()];
   const logging = form(
-    { action: t("Log and hold"), submit },
+    { action: t("Log and hold"), submit, buttons: [button(t("Cancel"), () => showForm(false))] },
     field(t("What happened"), input("title", "", { required: true, maxlength: 200 })),
     field(t("Person"), select("person", player.followed, people)),
     field(t("Note"), textarea("note", "")),
   );
-  if (!alone) root.append(el("h2", {}, t("Log an incident")), logging);
-  root.append(el("h2", {}, t("Incidents")), disk, list);
+  const [begin, adding] = [button(t("Log an incident"), () => showForm(true), "small"), el("div", { hidden: true }, logging)];
+  root.append(el("h2", {}, t("Incidents")), ...(alone ? [] : [begin, adding]), list, disk);
   attempt(list, refresh);
 
   async function submit(typed) {
     const [start, end] = player.stretch;
     await api("POST", "/review/incidents", { ...typed, start, end });
     logging.reset();
+    showForm(false);
     await refresh();
-    return t("Held.");
+  }
+
+  function showForm(shown) {
+    [begin.hidden, adding.hidden] = [shown, !shown];
+    (shown ? logging.elements.title : begin).focus();
   }
 
   async function refresh() {
@@ -42,25 +48,21 @@ export function incidentTool(root, player, { alone, open }) {
   function row(incident) {
     const { id, start, end, person, held } = incident;
     const moment = incident.alarm ? start + AROUND_ALARM_S : start;
-    const watch = () => {
-      player.stretch = [start, end];
-      player.follow(person);
-      player.send({ seek: incident.alarm ? moment - BEFORE_ALARM_S : moment });
-    };
+    const watch = () => player.watch(incident.alarm ? moment - BEFORE_ALARM_S : moment, [start, end], person);
     const hold = () =>
       attempt(element, () => api("PATCH", `/review/incidents/${id}`, { held: !held }).then(refresh));
     const facts = [person && player.ward.name(person), player.clock.full(moment), t(held ? "held" : "not held")];
     const element = el(
       "article.logged",
       {},
-      el("strong", {}, `${id}. ${incident.title}`),
+      el("strong", {}, `${id}. ${incident.alarm ? inParts(incident.title) : incident.title}`),
       el("small.hint", {}, [...facts, incident.logged_by].filter(Boolean).join(" · ")),
       incident.note ? el("p", {}, incident.note) : null,
       el(
         ".actions",
         {},
         button(t("Watch"), watch, "small"),
-        button(t("Export"), () => (watch(), open("Export", { incident })), "small"),
+        button(t("Export"), () => (watch(), open("export", { incident })), "small"),
         !alone && button(t(held ? "Release" : "Hold"), hold, "small"),
       ),
     );

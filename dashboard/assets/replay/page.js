@@ -4,6 +4,7 @@ import { t } from "../language.js";
 import { mount as mountDisplay } from "../live/page.js";
 import { mount as mountBanner } from "../shell/banner.js";
 import { Ward } from "../ward.js";
+import { keepAddress } from "./address.js";
 import { followStrip } from "./follow.js";
 import { Player } from "./player.js";
 import { timeline } from "./timeline.js";
@@ -41,6 +42,7 @@ function start(root, live) {
   const stops = [
     alone ? null : mountBanner(banner, ward),
     mountDisplay(display, ward),
+    keepAddress(player),
     followStrip(strip, player),
     timeline(line, player),
     transport(controls, player),

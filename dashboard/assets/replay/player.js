@@ -3,6 +3,9 @@ import { t } from "../language.js";
 import { Clock } from "./clock.js";
 
 const STRETCH_S = [120, 180]; // before and after the playhead, until someone chooses
+const BESIDE_S = 30; // a look at an alarm starts this much before it
+
+export const WINDOWS = [[300, "5 minutes"], [3600, "1 hour"], [28800, "8 hours"], [86400, "24 hours"]];
 
 export class Player {
   state = null;
@@ -11,8 +14,13 @@ export class Player {
   /** The last what-if's differences, which the timeline marks. */
   differences = [];
   followed = null;
+  /** The name of the open tool, and the timeline's length in seconds. */
+  tool = null;
+  window = 8 * 3600;
+  /** The stretch whose ends someone has set. It stays wherever the playhead goes. */
+  marked = null;
 
-  #stretch = null;
+  #kept = null;
   #session = null;
   #resume = null;
   #listeners = new Set();
@@ -20,8 +28,11 @@ export class Player {
 
   constructor(ward, query) {
     this.ward = ward;
-    const moment = Number.parseFloat(query.get("t"));
+    const [moment, from, to, length] = ["t", "from", "to", "window"].map((name) => Number.parseFloat(query.get(name)));
     if (Number.isFinite(moment)) this.#resume = { seek: moment };
+    if (Number.isFinite(to - from) && from < to) this.marked = [from, to];
+    if (WINDOWS.some(([seconds]) => seconds === length)) this.window = length;
+    this.tool = query.get("tool");
     this.follow(query.get("person"));
     this.#unsubscribe = ward.subscribe(() => this.#take(ward.frame));
   }
@@ -33,20 +44,27 @@ export class Player {
   get stretch() {
     const [first, last] = this.state?.span ?? [0, 0];
     const now = this.ward.t;
-    return this.#stretch ?? [Math.max(first, now - STRETCH_S[0]), Math.min(last, now + STRETCH_S[1])];
-  }
-
-  get hasStretch() {
-    return this.#stretch !== null;
+    return this.marked ?? this.#kept ?? [Math.max(first, now - STRETCH_S[0]), Math.min(last, now + STRETCH_S[1])];
   }
 
   /** Null goes back to the minutes around the playhead. */
-  set stretch(span) {
-    this.#stretch = span;
+  mark(span) {
+    [this.marked, this.#kept] = [span, null];
     this.notify();
   }
 
+  /** Goes to a moment of an incident or a what-if, whose stretch is kept until a seek leaves it. */
+  watch(moment, span, person) {
+    this.send({ seek: moment });
+    if (`${span}` !== `${this.marked}`) [this.marked, this.#kept] = [null, span];
+    this.follow(person);
+  }
+
   send(command) {
+    const target = command.seek ?? (command.step ? this.ward.t + command.step : null);
+    const leaves = target !== null && this.#kept && (target < this.#kept[0] - BESIDE_S || target > this.#kept[1]);
+    if (leaves || command.alarm) this.#kept = null;
+    this.window = command.window ?? this.window;
     this.ward.send(command);
   }
 
@@ -63,9 +81,10 @@ export class Player {
   }
 
   /** An alarm, or a what-if's difference, in a few words. */
-  describe({ person, device, kind }) {
+  describe({ person, device, kind, zone }) {
     const who = person ? this.ward.name(person) : device;
-    return [who, this.finding(kind)].filter(Boolean).join(": ");
+    const where = this.ward.site.zones.find(({ id }) => id === zone)?.name;
+    return [who, this.finding(kind), where].filter(Boolean).join(t(": "));
   }
 
   subscribe(listener) {
@@ -95,7 +114,7 @@ export class Player {
     if (state.session !== this.#session) {
       // A new connection has a new player, which must go on from where the old one was.
       this.#session = state.session;
-      this.send({ ...this.#resume, window: 8 * 3600 });
+      this.send({ ...this.#resume, window: this.window });
     } else if (state.span) {
       this.#resume = { seek: frame.t, play: state.playing, speed: state.speed };
     }

@@ -2,9 +2,11 @@
 import { el } from "../dom.js";
 import { t } from "../language.js";
 import { checkbox, field, group, number, select } from "../setup/forms.js";
-import { capital } from "../words.js";
+import { ZONE_KINDS } from "../setup/rule-words.js";
+import { STAGES } from "../setup/settings.js";
+import { zoneLabel } from "../setup/site.js";
 
-const RULES = {
+export const RULES = {
   exit: "Near an exit",
   restricted: "In a restricted zone",
   other_bedroom: "In another's bedroom",
@@ -13,10 +15,10 @@ const RULES = {
   too_long: "Too long in one place",
   no_movement: "No movement",
 };
-const WHO = [["residents", "Every resident"], ["at_risk", "Residents at risk"], ["fall_risk", "Residents at risk of falling"], ["listed", "Those listed"]];
-const HOURS = [["always", "Always"], ["night", "At night"], ["day", "By day"]];
-const ZONES = ["room", "bed", "seat", "bathroom", "exit", "restricted", "ignore"];
+export const WHO = [["residents", "Every resident"], ["at_risk", "Residents at risk"], ["fall_risk", "Residents at risk of falling"], ["listed", "Those listed"]];
+export const HOURS = [["always", "Always"], ["night", "At night"], ["day", "By day"]];
 
+export const methodWords = (name) => (name === "default" ? t("The usual method") : name);
 const translated = (options) => options.map(([value, words]) => [value, t(words)]);
 const section = (words, open, ...children) => el("details", { open }, el("summary", {}, t(words)), ...children);
 
@@ -71,7 +73,7 @@ function ruleFields(site) {
       el("div", {}, field(t("On"), checkbox(`rules.${i}.on`, true)), field(t("Also unnamed"), checkbox(`rules.${i}.unnamed`, rule.unnamed))),
     );
   });
-  const zones = [["", t("Every zone that suits")], ...site.zones.map(({ id, name }) => [id, name])];
+  const zones = [["", t("Every zone that suits")], ...site.zones.map((zone) => [zone.id, zoneLabel(zone, site)])];
   const added = group(
     t("A new rule"),
     field(t("Rule"), select("added.kind", "", [["", t("None")], ...translated(Object.entries(RULES))])),
@@ -93,11 +95,11 @@ function ruleFields(site) {
 
 function zoneFields(site) {
   if (!site.zones.length) return null;
-  const kinds = [["", t("As it was")], ...ZONES.map((kind) => [kind, t(capital(kind))])];
+  const kinds = [["", t("As it was")], ...Object.entries(ZONE_KINDS)];
   const fields = el(
     ".fields",
     {},
-    field(t("Zone"), select("zone.id", site.zones[0].id, site.zones.map(({ id, name }) => [id, name]))),
+    field(t("Zone"), select("zone.id", site.zones[0].id, site.zones.map((zone) => [zone.id, zoneLabel(zone, site)]))),
     field(t("Kind"), select("zone.kind", "", kinds)),
     field(t("Wider by, m"), number("zone.wider", ""), t("On each side. Below 0 shrinks it.")),
   );
@@ -124,7 +126,7 @@ function widened(corners, metres) {
 function methodFields(site, methods) {
   const fields = Object.entries(site.methods).map(([stage, chosen]) => {
     const names = new Set([chosen, ...(methods[stage] ?? [])]);
-    return field(t(capital(stage)), select(`methods.${stage}`, chosen, [...names].map((name) => [name, name])));
+    return field(STAGES[stage] ?? stage, select(`methods.${stage}`, chosen, [...names].map((name) => [name, methodWords(name)])));
   });
   return {
     element: section("Methods", false, el(".fields", {}, fields)),

@@ -3,10 +3,10 @@ import { el, setText } from "../dom.js";
 import { t } from "../language.js";
 import { button, select } from "../setup/forms.js";
 import { Clock } from "./clock.js";
+import { WINDOWS } from "./player.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8, 16, 32];
-const WINDOWS = [[300, "5 minutes"], [3600, "1 hour"], [28800, "8 hours"], [86400, "24 hours"]];
-const STEPS = [[-10, "−10 s", "Back 10 seconds"], [-0.1, "‹", "Step back"], [0.1, "›", "Step forward"], [10, "+10 s", "Forward 10 seconds"]];
+const STEPS = [[-10, `−${t("{s} s", { s: 10 })}`, "Back 10 seconds"], [-0.1, "‹", "Step back"], [0.1, "›", "Step forward"], [10, `+${t("{s} s", { s: 10 })}`, "Forward 10 seconds"]];
 
 export function transport(root, player) {
   const toggle = () =>
@@ -17,7 +17,7 @@ export function transport(root, player) {
   );
   const speed = choice("Speed", 1, SPEEDS.map((n) => [n, `${n}×`]), (n) => player.send({ speed: Number(n) }));
   const windows = WINDOWS.map(([seconds, words]) => [seconds, t(words)]);
-  const zoom = choice("Timeline", 28800, windows, (seconds) => player.send({ window: Number(seconds) }));
+  const zoom = choice("Timeline", player.window, windows, (seconds) => player.send({ window: Number(seconds) }));
   const follow = choice("Follow", "", [], (person) => player.follow(person));
   const goTo = goToTime(player);
   root.append(

@@ -3,6 +3,8 @@ import { api } from "../api.js";
 import { el } from "../dom.js";
 import { t } from "../language.js";
 import { attempt, button, checkbox, field, form } from "../setup/forms.js";
+import { PRIORITIES } from "../setup/rule-words.js";
+import { changeWords } from "./change-words.js";
 import { jobList } from "./jobs.js";
 import { settingFields } from "./setting-fields.js";
 
@@ -14,7 +16,7 @@ export function whatIfTool(root, player) {
   const jobs = jobList(list, player, {
     wanted: ({ task }) => task.type === "what_if",
     title: ({ task }) => tried(player, task),
-    result: async ({ id }) => comparison(player, await api("GET", `/review/jobs/${id}/result`)),
+    result: async ({ id, task }) => comparison(player, task, await api("GET", `/review/jobs/${id}/result`)),
   });
   root.append(el("h2", {}, t("What if")), editor, list);
   attempt(editor, async () => {
@@ -35,18 +37,11 @@ export function whatIfTool(root, player) {
 }
 
 function tried(player, { changes, todays_settings }) {
-  const words = changes.map(({ path, value }) => {
-    const [group, which] = path;
-    const name = path.at(-1).replaceAll("_", " ");
-    const zone = player.ward.site.zones.find(({ id }) => id === which)?.name;
-    const subject = { people: which === "*" ? t("Everyone") : player.ward.name(which), zones: zone, rules: which };
-    if (typeof value === "object") return `${subject[group] ?? which} ${t(value ? "changed" : "off")}`;
-    return `${subject[group] ?? ""} ${name} ${value}`.trim();
-  });
-  return [todays_settings && t("Today's settings"), ...words].filter(Boolean).join(", ");
+  const words = changes.map((change) => changeWords(player, change));
+  return [todays_settings && t("Today's settings"), ...words].filter(Boolean).join(t("; "));
 }
 
-function comparison(player, { differences, unchanged }) {
+function comparison(player, task, { differences, unchanged }) {
   player.differences = differences;
   const count = (change) => differences.filter((each) => each.change === change).length;
   const counts = { gained: count("gained"), lost: count("lost"), moved: count("moved"), unchanged };
@@ -54,22 +49,19 @@ function comparison(player, { differences, unchanged }) {
     ".comparison",
     {},
     el("p", {}, t("{gained} gained, {lost} lost, {moved} moved, {unchanged} unchanged", counts)),
-    differences.map((each) => difference(player, each)),
+    differences.map((each) => difference(player, task, each)),
   );
 }
 
-function difference(player, each) {
+function difference(player, task, each) {
   const { before, after, later_s: later } = each;
   const side = after ?? before;
   const details = [
     player.clock.write(side.t, "exact"),
     later && t(later > 0 ? "{s} s later" : "{s} s sooner", { s: Math.abs(later) }),
-    before && after && before.priority !== after.priority && `${t(before.priority)} → ${t(after.priority)}`,
+    before && after && before.priority !== after.priority && `${PRIORITIES[before.priority]} → ${PRIORITIES[after.priority]}`,
   ];
-  const watch = () => {
-    player.follow(each.person);
-    player.send({ seek: side.t - BEFORE_ALARM_S });
-  };
+  const watch = () => player.watch(side.t - BEFORE_ALARM_S, [task.start, task.end], each.person);
   return el(
     ".difference",
     { "data-tone": side.priority },

@@ -6,7 +6,7 @@ import { button, checkbox, field, form, formSheet, group, input, number, select,
 import { intro, nextStep, sitePage } from "./site.js";
 
 const PARTS = ["name", "time_zone", "response", "storage", "methods"];
-const STAGES = {
+export const STAGES = {
   baseline: t("ECG baseline"),
   beats: t("Beat detection"),
   ischemia: t("Ischemia"),
