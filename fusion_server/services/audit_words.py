@@ -110,6 +110,19 @@ _TERMS = {
     "left": translatable("Left side"),
     "right": translatable("Right side"),
 }
+_ROUTE_TERMS = {
+    "apprise": translatable("Phone, mail or chat"),
+    "webhook": translatable("Signed webhook"),
+    "heartbeat": translatable("Heartbeat"),
+    "push": "Web Push",
+    "name": translatable("Name"),
+    "level": translatable("Who"),
+    "priority": translatable("Carries"),
+    "language": translatable("Language"),
+    "url": translatable("Address"),
+    "ward_url": translatable("Where the phone finds Wardwatch"),
+    "unconfirmed": translatable("Also tell family when nobody has answered, before staff confirm"),
+}
 _UTC = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"
 _STRETCH = re.compile(rf"(.*?),? (?:from )?({_UTC}|-?\d{{1,11}}) to ({_UTC}|-?\d{{1,11}})")
 
@@ -138,7 +151,7 @@ class AuditWords:
         if part == "message_route":
             route, *rest = detail.split(", ")
             name = self._route_names.get(route) or t("since removed ({id})", id=route)
-            return _listed(name, [word.replace("_", " ") for word in rest])
+            return _listed(name, [t(_ROUTE_TERMS.get(word, word)) for word in rest])
         if action in ("account.added", "account.changed"):
             return _account(detail)
         if action == "sign-out":
