@@ -38,7 +38,8 @@ def translatable(english: str) -> str:
 def translated(message: str) -> str:
     """A finished English sentence, such as an error's, in the reader's language.
 
-    The names and numbers in it stay as they are. So does a sentence that the catalogue lacks.
+    The names and numbers in it stay as they are, but a `{term}` is a word of ours, such as a unit.
+    A sentence that the catalogue lacks stays in English.
     """
     if reading.get() == "en":
         return message
@@ -46,9 +47,8 @@ def translated(message: str) -> str:
         return t(message)
     for pattern, english in _sentences_with_gaps():
         if found := pattern.fullmatch(message):
-            return t(
-                english, **dict(zip(PLACEHOLDER.findall(english), found.groups(), strict=True))
-            )
+            gaps = zip(PLACEHOLDER.findall(english), found.groups(), strict=True)
+            return t(english, **{gap: t(text) if gap == "term" else text for gap, text in gaps})
     return message
 
 

@@ -50,7 +50,7 @@ POLICY = [
 ]
 PAGE_POLICY = [
     (r"/setup", ADMINISTRATOR),
-    (r"/(replay|audit)", MANAGERS),
+    (r"/(replay|audit|pilot)", MANAGERS),
     (r"/(key|facility)?$", SCREENS),
     (r"/", CARERS),
 ]

@@ -54,14 +54,20 @@ def calling(callback, address, values=None):
     }
 
 
-def call(client, address, values):
-    """Calls the callback that has the first of `values` as an input, and returns the response."""
+def triggered_by(served, values):
+    """Of `/_dash-dependencies`, the callback that has the first of `values` as an input."""
     trigger = next(iter(values))
     (callback,) = (
         callback
-        for callback in client.get("/_dash-dependencies").json()
+        for callback in served
         if any(f"{each['id']}.{each['property']}" == trigger for each in callback["inputs"])
     )
+    return callback
+
+
+def call(client, address, values):
+    """Calls the callback that the first of `values` triggers, and returns the response."""
+    callback = triggered_by(client.get("/_dash-dependencies").json(), values)
     return client.post(URL, json=calling(callback, address, values))
 
 
