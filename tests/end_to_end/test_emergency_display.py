@@ -14,19 +14,23 @@ import pytest
 from msgspec.structs import replace
 
 from benchmarks.alarms.home import home
+from dashboard.pages import PAGES
+from domain.language import chinese
 from domain.messages import Vitals
 from domain.site import Assignment, Resuscitation
 from fusion_server.api.gate import guarded_routes
 from fusion_server.api.routes import ROUTERS
 from fusion_server.store.accounts import Account, add_account, start_session
+from fusion_server.store.audit import add_entry
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
 from tests.support.accounts import PASSWORD, session_cookie, sign_in, signed_in_client
 from tests.support.clock import DrivenClock
 from tests.support.commands import ROOT, running_on, wait_until, wardwatch
+from tests.support.dash_pages import grid_rows
 from tests.support.needs import lacking
-from tests.support.screens import patiently, press, screen
+from tests.support.screens import patiently, press, screen, sounds
 from tests.support.streams import streaming
 from tests.support.wearable import Wearable
 
@@ -37,6 +41,10 @@ EVERY_WAY = "WARDWATCH_EVERY_SCREEN" in os.environ
 # Plotly follows a change of size a moment later.
 CHARTS_HAVE_SHRUNK = """() => [...document.querySelectorAll(".js-plotly-plot")]
   .every((chart) => chart.scrollWidth <= chart.clientWidth + 1)"""
+GO_TO = """(path) => {
+  history.pushState(null, "", path);
+  dispatchEvent(new PopStateEvent("popstate"));
+}"""
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
 
 
@@ -204,6 +212,85 @@ def test_a_visitor_safe_wall_is_sent_no_secret_by_any_route_until_staff_ask(brow
         patiently(wall.locator("dialog.response")).to_contain_text("NOT for resuscitation")
 
 
+def test_every_page_is_in_chinese_under_a_banner_that_sounds_and_fetches_only_its_own(
+    browser, ward
+):
+    with screen(browser, SIZES[1]) as page:
+        fetched = []
+        page.on("request", lambda request: fetched.append(request.url))
+        page.goto(ward.server.url + "/sign-in?language=zh-Hant")
+        patiently(page.get_by_role("button", name="登入")).to_be_visible()
+        sign_in(page, ward.server, ward.folder)
+        page.goto(ward.server.url)
+        patiently(page.locator(".card").first).to_be_visible()
+        assert [url for url in fetched if re.search("ag_grid|plotly|/desk/.*js", url)] == []
+        page.locator(".ward-name").click()  # a browser sounds only after a tap
+
+        english = {}
+        for path in (each.path.replace("{person}", ARREST) for each in PAGES[1:]):
+            with page.expect_response(lambda answer: '"nav"' in (answer.request.post_data or "")):
+                page.evaluate(GO_TO, path)
+            patiently(page.locator("main > :not(.tabbed), .tabbed > div").last).to_contain_text(
+                re.compile("[一-鿿]")
+            )
+            if path in ("/alarms", "/replay", "/setup/ward"):
+                sounds(page, 1)
+            patiently(rows_of(page).first).to_be_in_viewport()
+            lines = re.split(r"[\n\t]", page.locator(".shell").inner_text())
+            english |= {line: path for line in lines if is_english(line.strip())}
+        assert english == {}
+        assert [url for url in fetched if not url.startswith((ward.server.url, "data:"))] == []
+
+
+def is_english(line):
+    is_prose = re.search("[a-z]{2,} [a-z]{2,} [a-z]{2,}", line) and "wardwatch " not in line
+    return is_prose or (line[:1].isupper() and chinese().get(line, line) != line and line != "Bed")
+
+
+def test_the_audit_log_is_searched_by_name_and_printed_whole(browser, ward):
+    name = ward.site.person(CALL).name
+    for _ in range(60):
+        add_entry(ward.db, "<i>amy</i>", "record.viewed", person=CALL)
+    with screen(browser, SIZES[1]) as page:
+        sign_in(page, ward.server, ward.folder, "manager")
+        page.goto(ward.server.url + "/audit")
+        with page.expect_response(lambda answer: name in (answer.request.post_data or "")):
+            page.get_by_label("Search").fill(f"{name} amy")
+        patiently(page.locator(".ag-paging-row-summary-panel")).to_contain_text("50 / 60")
+        patiently(grid_rows(page).first).to_contain_text(f"<i>amy</i>Opened a health record{name}")
+
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.emulate_media(media="print")
+        patiently(page.locator(".paper tbody tr:visible")).to_have_count(60)
+        heading = page.locator(".intro").inner_text()
+        assert re.search(rf"Audit log.*{ward.site.name} · Printed by manager · \d+ ", heading, re.S)
+        page.emulate_media(media="screen")
+
+        page.route("**/_dash-update-component*", lambda route: route.abort())
+        page.get_by_label("Search").fill("bob")
+        patiently(page.locator(".desk > .problem")).to_contain_text("cannot be reached")
+
+
+def test_on_the_facility_page_many_alarms_leave_every_tile_in_view(ward, phone):
+    count, alarm = {"live": 1, "total": 1}, alarm_of(ward, "vf")
+    news = {"who": "Ann", "headline": "Cardiac arrest suspected", "finding": "asystole"}
+    tile = {"t": alarm["t"], "link": "ok", "highest": "high", "residents": 9}
+    wards = [
+        tile
+        | {"ward": name, "name": f"{name} wing", "scanners": count, "wearables": count}
+        | {"alarms": [news | {"alarm": alarm | {"id": f"{name}{n}"}} for n in range(7)]}
+        for name in ("East", "West", "North", "South")
+    ]
+    home = {"joined": True, "connected": True, "wards": wards}
+    phone.route("**/api/facility", lambda route: route.fulfill(json=home))
+    phone.evaluate(GO_TO, "/facility")
+    for width, height in (SIZES[1], (390, 844)):
+        phone.set_viewport_size({"width": width, "height": height})
+        patiently(phone.locator(".tiles article").last).to_be_in_viewport(ratio=1)
+        patiently(phone.locator(".facility .alarms button").nth(1)).to_be_in_viewport(ratio=1)
+        patiently(phone.locator(".facility > .more")).to_contain_text("red")
+
+
 def _views(page, url, language):
     """Brings up each of a carer's views in turn, by the keyboard where that opens it."""
     page.goto(f"{url}/?language={language}")
@@ -221,7 +308,7 @@ def _views(page, url, language):
         page.keyboard.press("Escape")
         patiently(page.locator("dialog")).to_have_count(0)
     for path, shown in (
-        ("/alarms", "table"),
+        ("/alarms", ".ag-row"),
         ("/alarms/handover", "table"),
         ("/key", "table"),
         ("/facility", ".notice"),

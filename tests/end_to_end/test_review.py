@@ -23,6 +23,7 @@ from recordings.index import is_finished
 from recordings.writer import file_name
 from tests.support.accounts import sign_in, signed_in_client, signed_in_socket
 from tests.support.commands import running, wait_until
+from tests.support.dash_pages import grid_rows
 from tests.support.recordings import as_from_another_version, record_room, recorded_room
 
 SLOW = {"timeout": 120_000}
@@ -75,7 +76,7 @@ def test_at_start_a_cut_file_is_mended_an_old_one_expires_and_the_arrest_is_held
 def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page, server, past):
     sign_in(page, server, past.folder, "manager")
     page.goto(server.url + "/alarms")
-    row = page.locator("main tr", has_text=re.compile("ventricular fibrillation", re.I))
+    row = grid_rows(page).filter(has_text="Ventricular fibrillation")
     row.first.get_by_role("button", name="Details").click(**SLOW)
     page.get_by_role("link", name="Replay it").click(**SLOW)
 
@@ -97,13 +98,19 @@ def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page,
 
     replay.get_by_role("button", name="What if").click()
     replay.get_by_label("Whose").select_option("bob", **SLOW)
+    replay.get_by_label("SpO₂ below").fill("5")
+    replay.get_by_role("button", name="Run it again").click()
+    expect(replay.locator(".field .fault")).to_contain_text("SpO₂ below, %: This must be", **SLOW)
     replay.get_by_label("SpO₂ below").fill("95")
     replay.get_by_role("button", name="Run it again").click()
     gained = replay.locator(".difference", has_text="Gained")
     expect(gained).to_contain_text("Bob Brown: low SpO₂", **SLOW)
     expect(replay.locator(".comparison")).to_contain_text("1 gained, 0 lost, 0 moved")
+    expect(replay.locator(".job > header")).to_contain_text("Bob Brown: alarm when oxygen is below")
 
     replay.get_by_role("button", name="Incidents").click()
+    expect(replay.locator(".logged").first).to_be_in_viewport(**SLOW)
+    replay.get_by_role("button", name="Log an incident").click()
     replay.get_by_label("What happened").fill("<b>Bob</b> looked blue")
     replay.get_by_role("button", name="Log and hold").click()
     logged = replay.locator(".logged", has_text="<b>Bob</b> looked blue")
@@ -112,6 +119,21 @@ def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page,
     with page.expect_download(**SLOW) as download:
         replay.get_by_role("link", name="Download").click(**SLOW)
     assert "&lt;b&gt;Bob&lt;/b&gt; looked blue" in download.value.path().read_text("utf-8")
+
+    stretch = replay.locator(".tools > p").first
+    was = stretch.inner_text()
+    replay.get_by_role("slider").press("End")
+    expect(stretch).not_to_have_text(was, **SLOW)
+    replay.get_by_role("button", name="Start here").click()
+    replay.get_by_role("slider").press("PageDown")
+    expect(replay.locator(".elsewhere")).to_be_visible(**SLOW)
+    moment = float(replay.get_by_role("slider").get_attribute("aria-valuenow"))
+    page.wait_for_function("wanted => location.search.includes(wanted)", arg=f"t={int(moment)}.")
+    marked, shown = stretch.inner_text(), replay.locator("> header time").inner_text()
+    page.reload()
+    expect(replay.locator("> header time")).to_have_text(shown, **SLOW)
+    expect(stretch).to_have_text(marked)
+    expect(replay.get_by_role("button", name="Make the file")).to_be_visible()
 
     db = open_database(past.folder)
     done = {entry["action"] for entry in entries(db) if entry["account"] == "manager"}
