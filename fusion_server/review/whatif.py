@@ -36,7 +36,7 @@ class Sounding(Struct, kw_only=True):
 
 
 class Difference(Struct, frozen=True, kw_only=True):
-    change: Literal["gained", "lost", "moved"]
+    change: Literal["gained", "lost", "moved", "kept"]
     kind: AlarmKind
     person: str | None
     device: str | None
@@ -54,6 +54,7 @@ class Comparison(Struct, frozen=True, kw_only=True):
     differences: list[Difference]
     unchanged: int
     baseline: Literal["recomputed"] = "recomputed"
+    alike: list[Difference] = []  # the unchanged ones
 
 
 def what_if(
@@ -80,19 +81,16 @@ def what_if(
     changed = settings.apply(inputs(part(progress, 1, 2)))
     after = _soundings(_alarms(sources, changed, settings.named_people()))
 
-    differences, unchanged = [], 0
+    compared = []
     for about in {**before, **after}:
         for old, new in _paired(before.get(about, []), after.get(about, [])):
             if all(side is None or _end(side) < span[0] for side in (old, new)):
                 continue
-            if difference := _difference(about, old, new):
-                differences.append(difference)
-            else:
-                unchanged += 1
-    return Comparison(
-        differences=sorted(differences, key=lambda difference: difference.t),
-        unchanged=unchanged,
-    )
+            compared.append(_difference(about, old, new))
+    compared.sort(key=lambda difference: difference.t)
+    alike = [each for each in compared if each.change == "kept"]
+    differences = [each for each in compared if each.change != "kept"]
+    return Comparison(differences=differences, unchanged=len(alike), alike=alike)
 
 
 def _alarms(sources: list[Source], inputs: Iterable[Stamped], named: set[str]) -> Iterator[Alarm]:
@@ -140,12 +138,11 @@ def _paired(
     return [*pairs, *((old, None) for old in olds.values()), *((None, n) for n in news.values())]
 
 
-def _difference(about: Subject, old: Sounding | None, new: Sounding | None) -> Difference | None:
-    if old and new and abs(new.t - old.t) < TICK_S / 2 and old.priority == new.priority:
-        return None
+def _difference(about: Subject, old: Sounding | None, new: Sounding | None) -> Difference:
+    same = old and new and abs(new.t - old.t) < TICK_S / 2 and old.priority == new.priority
     kind, person, device, zone = about
     return Difference(
-        change="moved" if old and new else "lost" if old else "gained",
+        change="kept" if same else "moved" if old and new else "lost" if old else "gained",
         kind=kind,
         person=person,
         device=device,

@@ -79,6 +79,14 @@ ACTIONS = {
     "sign-out": translatable("Signed out a wall display"),
     "site.exported": translatable("Exported the site"),
     "site.imported": translatable("Imported a site"),
+    "switches.added": translatable("Set up a cord or sensor"),
+    "switches.changed": translatable("Changed a cord or sensor"),
+    "switches.deleted": translatable("Removed a cord or sensor"),
+    "alarm.judged": translatable("Marked an alarm true or false"),
+    "commissioning.tested": translatable("Tested a room"),
+    "load.exported": translatable("Exported the alarm load"),
+    "trial.ended": translatable("Ended the trial, and went live"),
+    "trial.started": translatable("Started a silent trial"),
     "track.cleared": translatable("Said that nobody is there"),
     "track.named": translatable("Named someone on the map"),
     "track.unnamed": translatable("Took a name off the map"),
@@ -178,6 +186,7 @@ class AuditWords:
             "zones": zone_words(self._site, item) if part == "zones" else None,
             "rules": rule and rule_words(self._site, rule),
             "scanners": item,
+            "switches": item,
         }
         name = names[part] or t("since removed ({id})", id=item) if part in names else ""
         return _listed(name, changed)

@@ -55,7 +55,7 @@ function headline({ joined, connected }, wards) {
   if (!joined) return t("This ward runs by itself. To see other wards here, join each to one broker: {command}", { command: JOIN });
   if (!connected) return t("The broker cannot be reached. Each ward still raises its own alarms.");
   if (!wards.length) return t("No ward has joined yet. On each ward's machine, run: {command}", { command: JOIN });
-  const quiet = wards.every((ward) => ward.link === "ok" && !ward.alarms.length);
+  const quiet = wards.every((ward) => ward.link === "ok" && !ward.trial && !ward.alarms.length);
   return quiet ? t("No alarms in any ward") : "";
 }
 
@@ -117,9 +117,10 @@ function showTiles(tiles, wards) {
   tiles.replaceChildren(...facts.map(tile));
 }
 
-function tileFacts({ link, alarms, highest, residents, scanners, wearables }) {
+function tileFacts({ link, trial, alarms, highest, residents, scanners, wearables }) {
   if (link === "silent") return { tone: "medium", state: `!! ${t("Silent. Go there, or telephone it.")}`, gone: true };
   if (link === "unknown") return { tone: "low", state: `? ${t("Not known")}` };
+  if (trial) return { tone: "low", state: t("In a trial: its alarms are not shown here") };
   const count = alarms.length === 1 ? t("1 alarm") : t("{n} alarms", { n: alarms.length });
   const share = ({ live, total }) => ({ n: live, all: total });
   return {

@@ -14,7 +14,8 @@ export function keepWatch(root, ward) {
   const resume = () => api("DELETE", "/care/audio-pause").catch(() => {}); // it runs out anyway
   const paused = el("button.notice", { onclick: resume, hidden: true });
   const evacuation = el("button.notice", { onclick: () => openRollCall(ward), hidden: true });
-  const notices = el(".notices", {}, soundNotice(), paused, evacuation);
+  const trial = el("p.notice.trial", { hidden: true }, t("Trial: alarms do not sound, and nobody is paged. Do not rely on Wardwatch."));
+  const notices = el(".notices", {}, trial, soundNotice(), paused, evacuation);
   root.append(notices);
 
   const unsubscribe = ward.subscribe(() => {
@@ -22,7 +23,8 @@ export function keepWatch(root, ward) {
     const cutOff = ["offline", "stopped"].includes(ward.link);
     ward.canSound = sound.sureToBeHeard;
     sound.request("ward", replay ? null : ward.sound?.priority, ward.sound?.since);
-    sound.request("link", cutOff && !replay ? "medium" : null);
+    sound.request("link", cutOff && !replay && !ward.site?.trial ? "medium" : null);
+    set(trial, "hidden", !ward.site?.trial);
     set(notices, "hidden", replay);
     const { audio_paused_until: pausedUntil, evacuation_until: evacuationUntil } = ward.wardCare;
     set(paused, "hidden", pausedUntil === null || cutOff);
