@@ -43,26 +43,32 @@ class _Envelope(Struct, kw_only=True):
 
 
 class _Scan(_Envelope, tag="scan", kw_only=True):
-    ranges: Annotated[_Samples, Meta(max_length=MAX_SCAN_POINTS)]
+    ranges: Annotated[_Samples, Meta(max_length=MAX_SCAN_POINTS)] | None = None
     angles: list[_Angle] | None = None
     angle_min: _Angle | None = None
     angle_step: _Angle | None = None
+    unchanged: bool = False
 
     def message(self) -> Scan:
+        if self.unchanged and not self.ranges:
+            return Scan.as_before(self.device, self.t, self.sent)
+        if self.ranges is None:
+            raise InputError("a scan needs `ranges`, unless it is `unchanged`")
         ranges = np.array(self.ranges, dtype=float)
         if self.angles is not None:
             angles = np.array(self.angles, dtype=float)
             if len(angles) != len(ranges):
                 raise InputError(f"the scan has {len(ranges)} ranges but {len(angles)} angles")
         elif self.angle_min is not None and self.angle_step is not None:
-            angles = self.angle_min + self.angle_step * np.arange(len(ranges))
+            angles = self.angle_min + self.angle_step * np.arange(len(ranges), dtype=float)
         else:
             raise InputError("a scan needs `angles`, or `angle_min` and `angle_step`")
-        if np.any(ranges < 0):
+        if np.count_nonzero(ranges < 0):
             raise InputError(f"`ranges` holds {np.nanmin(ranges):g}; a range cannot be negative")
-        if np.any(ranges > 200) and np.median(ranges[ranges > 0]) > 200:
-            raise InputError(f"`ranges` reaches {np.nanmax(ranges):g}; expected metres")
-        ranges = np.where(ranges <= 200, ranges, 0.0)
+        if np.count_nonzero(in_reach := ranges <= 200) < len(ranges):
+            if np.any(ranges > 200) and np.median(ranges[ranges > 0]) > 200:
+                raise InputError(f"`ranges` reaches {np.nanmax(ranges):g}; expected metres")
+            ranges = np.where(in_reach, ranges, 0.0)
         return Scan(device=self.device, t=self.t, sent=self.sent, angles=angles, ranges=ranges)
 
 
@@ -236,5 +242,8 @@ def message_json(message: Message, received: float | None = None) -> str:
     fields: dict[str, Any] = {"type": type_name(message), "received": received}
     for name, value in msgspec.structs.asdict(message).items():
         fields[name] = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(message, Scan):
+        for name in ("angles", "ranges") if message.unchanged else ("unchanged",):
+            del fields[name]
     given = {name: value for name, value in fields.items() if value is not None or name == "on"}
     return msgspec.json.encode(given).decode()

@@ -70,7 +70,7 @@ class Background:
         # Someone who was there at the start, and walks straight away, is beyond the far surface.
         beyond = sweep.binned_m > self.far_m + _BODY_DEPTH_M / 2
         clear |= (occupied & beyond)[sweep.bins]
-        some = np.flatnonzero(clear)
+        some = clear.nonzero()[0]
         around = (sweep.bins[some, None] + np.arange(-reach, reach + 1)) % BINS
         on_it = np.abs(self.fixture_m[around] - sweep.ranges_m[some, None]) < _FIXTURE_DEPTH_M
         clear[some] = ~(on_it & (self.fixture_s[around] > _FIXTURE_S)).any(axis=1)
@@ -92,14 +92,14 @@ class Background:
         self.far_s += dt * matched
         self._learn_fixtures(seen_m, nearer & ~occupied, dt)
 
-        swinging = np.flatnonzero(nearer & ~occupied & (ahead_m < _CURTAIN_M))
+        swinging = (nearer & ~occupied & (ahead_m < _CURTAIN_M)).nonzero()[0]
         self.slack_m *= 1 - dt / _CALM_S
         self.slack_m[swinging] += dt * np.maximum(ahead_m[swinging] - self.slack_m[swinging], 0)
 
         self.farther = (self.farther + (returned & ~occupied)) * ~(matched | nearer)
         self.absent_s = (self.absent_s + dt) * ~returned
         gone = (self.absent_s > _OPEN_AFTER_S + self.far_s.clip(max=60) / 2) & (self.far_m < OPEN_M)
-        receded = np.flatnonzero((self.farther >= _SCANS_TO_RECEDE) | gone)
+        receded = ((self.farther >= _SCANS_TO_RECEDE) | gone).nonzero()[0]
         if len(receded):
             self.fixture_m[receded] = self.far_m[receded]
             self.fixture_s[receded] = np.minimum(self.far_s[receded], 2 * _FIXTURE_S)
@@ -114,7 +114,7 @@ class Background:
         self.fixture_s -= dt * (missed & unexplained)
         np.maximum(self.fixture_s, 0, out=self.fixture_s)
         np.copyto(self.fixture_m, seen_m, where=unexplained & (self.fixture_s == 0))
-        settled = np.flatnonzero(self.fixture_s > _SETTLED_S)
+        settled = (self.fixture_s > _SETTLED_S).nonzero()[0]
         if len(settled):
             self._move_far(settled, self.fixture_m[settled])
             self.far_s[settled], self.fixture_s[settled] = _SETTLED_S, 0

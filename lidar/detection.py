@@ -15,6 +15,7 @@ _LIMB_M = 0.3  # anything narrower may be a leg
 _REACH_M = 0.42  # from the centre of a body to an arm, or to a part that something has cut off
 _TRUNK_M, _ARM_M, _SWING_M = 0.33, 0.17, 0.52
 _SECOND_LEG = 0.04  # m²: the extra cost that leaves each track one piece before any gets two
+_TWO_WIDE_M = 0.62
 _NEVER = 1e3
 
 
@@ -112,11 +113,15 @@ def _claim(
 
 def _share_merged(groups: list[list[Piece]], expected: Sequence[Expected]) -> None:
     """A track with no piece takes half of a neighbour's that is too wide for one person."""
+    if not any(len(group) == 1 and group[0].width_m >= _TWO_WIDE_M for group in groups):
+        return
     for group, (place, _, confirmed, _) in zip(groups, expected, strict=True):
         if group or not confirmed:
             continue
         for other, owner in zip(groups, expected, strict=True):
-            if len(other) != 1 or other[0].width_m < 0.62 or abs(other[0].centre - place) > 0.5:
+            if len(other) != 1 or other[0].width_m < _TWO_WIDE_M:
+                continue
+            if abs(other[0].centre - place) > 0.5:
                 continue
             halves = sorted(
                 _halves(other[0]), key=lambda h: abs(h.centre - place) - abs(h.centre - owner.place)

@@ -1,6 +1,7 @@
 """What the site's plan says about a place: a door, a bed, somewhere to ignore."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -10,6 +11,7 @@ from domain.site import Scanner, Segment, Site
 _DOORWAY_M = 0.7
 _BEDSIDE_M = 0.3
 _FEET_M = 0.6
+_PLACES_KEPT = 512  # someone who is held is asked about on every tick
 
 
 class Layout:
@@ -24,6 +26,11 @@ class Layout:
         self._bedsides = _area(site, ("bed",)).buffer(_FEET_M)
         self._ignored = _area(site, ("ignore",))
         shapely.prepare([self._doors, self._walls, self._ways_out, self._resting, self._ignored])
+        self.is_way_out = _holding(self._ways_out)
+        self.is_resting_place = _holding(self._resting)
+        self.is_bedside = _holding(self._bedsides)
+        self.is_ignored = _holding(self._ignored)
+        self.is_through_door = lru_cache(maxsize=_PLACES_KEPT)(self._is_through_door)
         self._scanners = site.scanners
         self.has_doors = bool(site.doors)
 
@@ -34,22 +41,10 @@ class Layout:
         lines = (shapely.get_coordinates(line).tolist() for line in shapely.get_parts(self._walls))
         return [(tuple(line[0]), tuple(line[-1])) for line in lines if line]
 
-    def is_way_out(self, place: complex) -> bool:
-        return _holds(self._ways_out, place)
-
-    def is_resting_place(self, place: complex) -> bool:
-        return _holds(self._resting, place)
-
-    def is_bedside(self, place: complex) -> bool:
-        return _holds(self._bedsides, place)
-
-    def is_ignored(self, place: complex) -> bool:
-        return _holds(self._ignored, place)
-
     def wall_between(self, a: complex, b: complex) -> bool:
         return self._walls.intersects(_line(a, b))
 
-    def is_through_door(self, place: complex) -> bool:
+    def _is_through_door(self, place: complex) -> bool:
         """Whether a place is outside every room that has a scanner."""
         lines = (_line(complex(s.x, s.y), place) for s in self._scanners)
         return all(self._doors.intersects(line) or self._crosses_wall(line) for line in lines)
@@ -64,8 +59,12 @@ def _area(site: Site, kinds: Iterable[str]) -> BaseGeometry:
     return shapely.union_all([shapely.make_valid(polygon) for polygon in polygons])
 
 
-def _holds(area: shapely.Geometry, place: complex) -> bool:
-    return bool(shapely.contains_xy(area, place.real, place.imag))
+def _holding(area: BaseGeometry) -> Callable[[complex], bool]:
+    @lru_cache(maxsize=_PLACES_KEPT)
+    def holds(place: complex) -> bool:
+        return bool(shapely.contains_xy(area, place.real, place.imag))
+
+    return holds
 
 
 def _line(a: complex, b: complex) -> shapely.LineString:

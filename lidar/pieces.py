@@ -62,7 +62,7 @@ class Piece:
 
 def find_pieces(sweep: Sweep, scanner: Scanner, chosen: Mask) -> list[Piece]:
     """Cut up the returns that are `chosen`, and place the pieces on the plan."""
-    index = np.flatnonzero(chosen)
+    index = chosen.nonzero()[0]
     if len(index) == 0:
         return []
     before = np.arange(-1, len(index) - 1)
@@ -70,7 +70,7 @@ def find_pieces(sweep: Sweep, scanner: Scanner, chosen: Mask) -> list[Piece]:
     points, origin = on_plan(scanner, angles, ranges_m), complex(scanner.x, scanner.y)
     turned = np.minimum((angles - angles[before]) % math.tau, 2.5 * sweep.step_rad)
     breaks = np.abs(points - points[before]) > _GAP_M + 1.2 * turned * ranges_m
-    starts = np.flatnonzero(breaks).tolist() or [0]
+    starts = breaks.nonzero()[0].tolist() or [0]
     # Begin at a break, so that a body that stands across angle zero stays in one piece.
     order = before + (1 + starts[0] - len(index))
     index, run, run_m = index[order], points[order], ranges_m[order]

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
 
+import numpy as np
 import scipy
 
 from lidar import births
@@ -23,6 +23,7 @@ _SPECK_LOSS = 6.0
 _CLOSE_M = 0.4  # two tracks this close may be swapped
 _GRACE_S = 2.5  # how long an ending waits for a candidate that may be the same person
 _UNSURE_S = 2.0
+_NEIGHBOURS_EVERY_S = 0.06  # however many scanners there are
 _SAME_M, _SAME_S = 0.25, 1.5  # two tracks this close for this long are one person
 _LEGS_M = 0.6  # and so are two this close that have one leg each
 
@@ -34,12 +35,17 @@ class Tracker:
     next_id: int = 1
     t: float = -math.inf
 
-    def expected(self, t: float) -> list[Expected]:
-        """A candidate that may be someone's other leg is left out, or it would keep that leg."""
+    def expected(self, t: float, among: Sequence[Track] | None = None) -> list[Expected]:
+        """A candidate that may be someone's other leg is left out, or it would keep that leg.
+
+        `among` are the tracks that a scanner could find, if that is not all of them.
+        """
+        followed = self._followed(t, among)
+        people = [k for k in followed if k.id is not None]
         return [
             Expected(k.expected(t), _gate_m(k, t), k.id is not None, k.wheeled_share > 0.25)
-            for k in self._followed(t)
-            if k.id is not None or not births.is_part_of(k, self.people, t)
+            for k in followed
+            if k.id is not None or not births.is_part_of(k, people, t)
         ]
 
     def update(
@@ -49,16 +55,18 @@ class Tracker:
         layout: Layout,
         scanner: str = "",
         is_reflection: Callable[[Track, Track], bool] = lambda twin, original: False,
+        among: Sequence[Track] | None = None,
     ) -> None:
         self.candidates = [k for k in self.candidates if t - k.seen_t < _CANDIDATE_S]
         if not detections:
             return
-        unmatched = self._match(detections, t, scanner)
+        unmatched = self._match(self._followed(t, among), detections, t, scanner)
         for detection in unmatched:
             self._add_candidate(detection, t, scanner)
         for candidate in [k for k in self.candidates if k.seen_t == t and k.hits > 1]:
             self._judge(candidate, t, layout, is_reflection)
-        self._note_neighbours(t)
+        if t - self.t > _NEIGHBOURS_EVERY_S:
+            self._note_neighbours(t)
 
     def end_absent(self, now: float, layout: Layout, present: Collection[int] = ()) -> None:
         self.people = [
@@ -97,14 +105,17 @@ class Tracker:
             for k in self.candidates
         )
 
-    def _followed(self, t: float) -> list[Track]:
-        return [k for k in self.people if k.is_followed(t)] + [
-            k for k in self.candidates if t - k.seen_t < _CANDIDATE_S
+    def _followed(self, t: float, among: Sequence[Track] | None = None) -> list[Track]:
+        return [
+            k
+            for k in (self.people + self.candidates if among is None else among)
+            if (t - k.seen_t < _CANDIDATE_S if k.id is None else k.is_followed(t))
         ]
 
-    def _match(self, detections: Sequence[Detection], t: float, scanner: str) -> list[Detection]:
+    def _match(
+        self, tracks: list[Track], detections: Sequence[Detection], t: float, scanner: str
+    ) -> list[Detection]:
         """Update each track with its detection, and return the detections left over."""
-        tracks = self._followed(t)
         if not tracks:
             return list(detections)
         gains = [_gains(track, detections, t) for track in tracks]
@@ -158,12 +169,11 @@ class Tracker:
 
     def _missing_near(self, candidate: Track, t: float, layout: Layout, alive: bool) -> list[Track]:
         """The unseen people who could have got to where a candidate appeared, likeliest first."""
-        near = []
+        near, origin = [], complex(*candidate.origin)
         for track in self.people:
             if t - track.seen_t < 0.25 or candidate.born_t < track.seen_t - 1.0:
                 continue
-            held, origin = track.expected(t), complex(*candidate.origin)
-            distance_m = min(abs(held - origin), abs(track.place - origin))
+            distance_m = min(abs(track.expected(t) - origin), abs(track.place - origin))
             # Something that has not moved yet is the same person only in the very same place.
             reach_m = 0.7 + 1.5 * max(candidate.born_t - track.seen_t, 0.0) if alive else 0.45
             if (
@@ -179,8 +189,10 @@ class Tracker:
         dt, self.t = min(max(t - self.t, 0.0), 0.2), max(t, self.t)
         followed = [(k, k.expected(t)) for k in self.people if k.is_followed(t)]
         doubled = set()
-        near = (p for p in combinations(followed, 2) if abs(p[0][1] - p[1][1]) < _LEGS_M)
-        for (older, a), (younger, b) in near:
+        places = np.array([place for _, place in followed])
+        rows, columns = (np.abs(places[:, None] - places) < _LEGS_M).nonzero()
+        pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+        for (older, a), (younger, b) in ((followed[i], followed[j]) for i, j in pairs if i < j):
             if abs(a - b) < _CLOSE_M:
                 _confuse(older, younger, t)
             one_leg_each = min(older.part_share, younger.part_share) > 0.6

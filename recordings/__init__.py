@@ -6,7 +6,7 @@
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PROFILE = "wardwatch"
 INPUT_ENCODING = "wardwatch-msgpack"
 FOLDER = "recordings"  # within a ward's data folder

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from importers.detect import open_sources
 from lidar.floor import Floor
 from lidar.geometry import plan_points
+from lidar.thinning import ScanThinner
 
+_START_SCANS = 110
 WEAVING = "demo_stationary_simple_environment"
 _A2 = {1: 1, 2: 1, 4: 0, 6: 1, 8: 1, 10: 1, 12: 1, 13: 2, 14: 1, 17: 1, 18: 2, 20: 1, 26: 1}
 _PASSES = {"2023-01": 1, "2023-03": 2, "2023-04": 1, "2023-06": 2, "2024-01": 1}
@@ -34,10 +37,12 @@ class Result:
 
 
 def run(data: Path, name: str) -> Result:
+    """The scans are thinned, as a live ward's are."""
     (source,) = open_sources([data / "lidar" / name])
-    floor, trails, points = Floor(), {}, []
+    floor, trails, points, thinner = Floor(), {}, [], ScanThinner()
     for number, (t, scan) in enumerate(source.read()):
-        floor.add_scan(scan, t)
+        if news := thinner.thin(scan, low=False):
+            floor.add_scan(news, t)
         floor.advance(t)
         for track in floor.tracks(t):
             trails.setdefault(track.id, []).append((track.x, track.y))
@@ -45,6 +50,24 @@ def run(data: Path, name: str) -> Result:
             hit = (scan.ranges > 0) & (scan.ranges < 11)
             points.append(plan_points(floor.site.scanner(""), scan.angles[hit], scan.ranges[hit]))
     return Result(Path(name).name.split(".")[0], COUNTS[name], trails, np.concatenate(points))
+
+
+def share_passed(data: Path, name: str) -> float:
+    """Of a file's scans, those that are passed on with beams.
+
+    A scanner's start is never thinned, so a short file is played backwards first.
+    """
+    (source,) = open_sources([data / "lidar" / name])
+    scans, thinner = [scan for _, scan in source.read()], ScanThinner()
+    if len(scans) < 2 * _START_SCANS:
+        lead_in, counted = (scans + scans[::-1])[-_START_SCANS:], scans
+    else:
+        lead_in, counted = scans[:_START_SCANS], scans[_START_SCANS:]
+    passed = [
+        thinner.thin(replace(scan, t=number / 10), low=False)
+        for number, scan in enumerate(lead_in + counted)
+    ]
+    return np.mean([bool(news and not news.unchanged) for news in passed[len(lead_in) :]])
 
 
 def plot(results: list[Result], path: Path) -> None:

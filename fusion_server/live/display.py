@@ -78,6 +78,7 @@ class Display:
         self._clocks: dict[str, DeviceClock] = {}
         self._traces: dict[str, _Trace] = {}
         self._scans: dict[str, tuple[float, Scan | str]] = {}
+        self._scanned_at: dict[str, float] = {}
 
     def add_input(self, stamped: Stamped) -> None:
         self.now, item = stamped
@@ -87,7 +88,9 @@ class Display:
             clock = self._clocks.setdefault(item.device, DeviceClock())
             age_s = self.now - item.last_t - clock.observe(item, self.now)
             if isinstance(item, Scan) and age_s < _FRESH_S:
-                self._scans[item.device] = (self.now, item)
+                self._scanned_at[item.device] = self.now
+                if not item.unchanged:
+                    self._scans[item.device] = (self.now, item)
             elif isinstance(item, Ecg) and age_s <= LATE_S:
                 self._add_ecg(item, clock)
 
@@ -177,7 +180,7 @@ class Display:
             return scans
         seen.scans_at = self.now
         for device, (at, scan) in self._scans.items():
-            if self.now - at > _FRESH_S:
+            if self.now - self._scanned_at[device] > _FRESH_S:
                 if seen.scans.pop(device, None) is not None:
                     scans[device] = None
             elif seen.scans.get(device) != at:

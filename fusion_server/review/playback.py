@@ -2,8 +2,11 @@
 
 import math
 import secrets
+from collections.abc import Iterable
 
 from domain.alarms import Alarm, AlarmState
+from domain.inputs import Stamped
+from domain.messages import Scan
 from domain.mode import Mode
 from domain.site import Site
 from fusion_server.live.display import Display, Seen
@@ -11,11 +14,13 @@ from fusion_server.live.frames import LiveMessage, ReplayNotice, ReplayOverview,
 from fusion_server.live.site_message import site_message
 from fusion_server.review.opening import with_names
 from fusion_server.review.tasks import Command
+from lidar.thinning import WHOLE_EVERY_S
+from recordings import Entry
 from recordings.archive import JOINED_S, Archive, Span
 from recordings.reader import as_event, as_input
 
 BEFORE_ALARM_S = 30.0
-_LEAD_S = 8.0  # everything on the display is said again within this time
+_LEAD_S = WHOLE_EVERY_S + 1.5  # everything on the display is said again within this time
 _GLIMPSE_S = 1.2  # of scans and positions, only the newest are ever drawn
 _SEARCH_S = 86_400.0
 _LOOK_AGAIN_S = 1.0
@@ -138,7 +143,10 @@ class Player:
 
     def _show(self, after: float, until: float, *, alarms: bool) -> None:
         display = self._display
-        for entry in self._archive.entries(after, until + 1e-6):
+        entries = list(self._archive.entries(after, until + 1e-6))
+        for stamped in _last_whole_scans(e for e in entries[::-1] if e.t < until - _GLIMPSE_S):
+            display.add_input(stamped)
+        for entry in entries:
             kind = entry.kind
             if entry.t <= after + 1e-6 or (kind == "alarm" and not alarms):
                 continue
@@ -192,3 +200,14 @@ class Player:
                 text.replace(str(path), path.name) for path, text in self._archive.problems.items()
             ][:5],
         )
+
+
+def _last_whole_scans(newest_first: Iterable[Entry]) -> list[Stamped]:
+    """What each scanner still shows, for as long as it says `unchanged`."""
+    found: dict[str, Stamped] = {}
+    for entry in newest_first:
+        if entry.topic.startswith("/inputs/scan/") and entry.topic not in found:
+            stamped = as_input(entry)
+            if stamped and isinstance(stamped.input, Scan) and not stamped.input.unchanged:
+                found[entry.topic] = stamped
+    return list(found.values())

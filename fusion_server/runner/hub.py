@@ -15,17 +15,18 @@ from sqlalchemy.exc import SQLAlchemyError
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction
 from domain.consent import permitted
-from domain.controls import TICK_S, Configure, LastWatched, Refused, Resume, Tick, Trouble
+from domain.controls import TICK_S, Configure, Forget, LastWatched, Refused, Resume, Tick, Trouble
 from domain.errors import Conflict
 from domain.events import Event, Notice
 from domain.inputs import Input, Stamped
-from domain.messages import DeviceMessage, Message
+from domain.messages import DeviceMessage, Message, Scan
 from domain.site import Site
 from domain.staff_entries import StaffEntries
 from fusion_server.runner.alarm_log import AlarmLog
 from fusion_server.runner.clock import Clock
 from fusion_server.runner.entry_writer import EntryWriter
 from fusion_server.runner.pacer import Pacer
+from fusion_server.runner.scans import EdgeScans
 from fusion_server.runner.stoppage import Stoppage, is_stoppage
 from fusion_server.runner.supervisor import Supervisor
 from fusion_server.store.monitoring import last_watched
@@ -54,6 +55,8 @@ class Hub:
         self.ward = Supervisor(self._records_to(), clock, self._opening, self._hear_ward)
         self.event_listeners: list[Callable[[Event], None]] = [self._entries.add_event]
         self.input_listeners: list[Callable[[Stamped], None]] = []
+        self.scan_listeners: list[Callable[[Stamped], None]] = []  # of scans before any thinning
+        self._scans = EdgeScans(self.site)
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
         self.hand_over: Callable[[Message], bool] | None = None
         self.pacer = Pacer()
@@ -109,6 +112,16 @@ class Hub:
     def feed(self, stamped: Stamped) -> None:
         if isinstance(stamped.input, DeviceMessage):
             stamped = Stamped(stamped.at, permitted(self.site, stamped.input, stamped.at))
+        at, item = stamped
+        if isinstance(item, Scan):
+            news = self._scans.thin(item)
+            if self.scan_listeners and (whole := self._scans.whole(item)):
+                _pass_on(self.scan_listeners, Stamped(at, whole))
+            if news is None:
+                return
+            stamped = Stamped(at, news)
+        elif isinstance(item, Forget):
+            self._scans.forget(item.device)
         self._send(stamped)
 
     def check_changeable(self) -> None:
@@ -139,6 +152,7 @@ class Hub:
 
     async def _opening(self) -> list[Input]:
         run, self._run = self._run, self._run + 1
+        self._scans.refresh()
         crashed = self.ward.restarts > 0 or self._marker.exists()
         if crashed:
             self._restarted_until = self.clock.monotonic() + 3 * _FAULT_SHOWN_S
@@ -199,6 +213,7 @@ class Hub:
             now = self.clock.monotonic()
             if shed != (shed := self.ward.shed.total()):
                 overloaded_until = now + _FAULT_SHOWN_S
+                self._scans.refresh()
             self.report(AlarmKind.OVERLOAD, now < overloaded_until)
             self.report(AlarmKind.WARD_RESTARTED, now < self._restarted_until)
             self.report(AlarmKind.CLOCK_CHANGED, abs(self.clock.wall() - self.now()) > _CLOCK_OFF_S)
@@ -213,6 +228,7 @@ class Hub:
     def _adopt(self, revision: int, site: Site) -> None:
         if revision > self.site_revision:
             self.site_revision, self.site = revision, site
+            self._scans.configure(site)
             self.submit(Configure(site.without_names()))
 
 
@@ -223,6 +239,8 @@ class ReplayHub(Hub):
         return self.fed_at
 
     def feed(self, stamped: Stamped) -> None:
+        if isinstance(stamped.input, Scan) and not stamped.input.unchanged:
+            _pass_on(self.scan_listeners, stamped)
         self._send(stamped)
 
     def check_changeable(self) -> None:

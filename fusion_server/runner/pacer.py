@@ -29,7 +29,7 @@ class Pacer:
     def charge(self, message: Message, now: float) -> float:
         """How long the device should now wait."""
         share = self._shares.setdefault(message.device, _Share())
-        cost_s = _SCAN_S if isinstance(message, Scan) else _MESSAGE_S
+        cost_s = _SCAN_S if isinstance(message, Scan) and not message.unchanged else _MESSAGE_S
         cost_s += min(message.last_t - message.t, 600) * _SIGNAL_S
         share.spent_until = min(max(share.spent_until, now) + cost_s, now + 20)
         wait_s = max(share.spent_until - now - _BURST_S, 0.0)

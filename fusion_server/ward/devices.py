@@ -16,6 +16,7 @@ from fusion_server.ward.clocks import LATE_S, DeviceClock, Placement, StreamCurs
 
 _LOST_AFTER_S = {"scanner": 3.0, "wearable": 30.0}
 SCAN_STALE_S = 1.0
+_UNCHANGED_BELIEVED_S = 30.0  # without a whole scan to show that the scanner still sees
 _FAULT_SHOWN_S = 30.0
 _CLASH_SHOWN_S = 10.0
 _REFUSAL_LASTS_S = 90.0
@@ -38,13 +39,15 @@ class Device:
     failed_at: float = -math.inf
     refused_at: float = -math.inf
     refused_for: str = ""
-    clashed_at: float = -math.inf  # known only from an open alarm
+    clashed_at: float = -math.inf  # when a second sender last used its name
+    holding: bool = False  # a message waits in one of its streams
     battery: float | None = None
     clock: DeviceClock = field(default_factory=DeviceClock)
     streams: dict[str, Stream] = field(default_factory=dict)
     motion: MotionCheck = field(default_factory=MotionCheck)
     cursors: dict[str, StreamCursor] = field(default_factory=dict)
     last_scan: tuple[int, float, int] = (0, -math.inf, 0)  # the clock's jumps, time and checksum
+    unchanged_since: float = math.inf
 
     def receive(self, message: Message, now: float) -> list[Ready]:
         """What is ready to be judged, now that this has arrived."""
@@ -56,7 +59,9 @@ class Device:
             self.heart_at = now
         if isinstance(message, Scan):
             offset_s = self.clock.observe(message, now)
-            if now - (message.t + offset_s) > SCAN_STALE_S:
+            self.unchanged_since = min(self.unchanged_since, now) if message.unchanged else math.inf
+            unproven = now - self.unchanged_since > _UNCHANGED_BELIEVED_S
+            if unproven or now - (message.t + offset_s) > SCAN_STALE_S:
                 return []
             self.live_at = now
             return [Ready(message, offset_s, late=False)] if self._takes(message) else []
@@ -67,15 +72,17 @@ class Device:
         stream = self.streams[name]
         if not stream.add(message, self.clock, now).is_late(now):
             self.live_at = now
-        return stream.take(self.clock, now)
+        return self._take(stream, now)
 
     def take_waiting(self, now: float, *, everything: bool = False) -> list[Ready]:
-        return [
-            ready
-            for stream in self.streams.values()
-            if stream.sorter.is_holding
-            for ready in stream.take(self.clock, now, everything=everything)
-        ]
+        waiting, self.holding = [s for s in self.streams.values() if s.sorter.is_holding], False
+        return [ready for s in waiting for ready in self._take(s, now, everything=everything)]
+
+    def _take(self, stream: Stream, now: float, *, everything: bool = False) -> list[Ready]:
+        ready = stream.take(self.clock, now, everything=everything)
+        self.clashed_at = max(self.clashed_at, stream.clashed_at)
+        self.holding = self.holding or stream.sorter.is_holding
+        return ready
 
     def place(self, block: Ecg | Imu, *, second_sender: bool = False) -> Placement | None:
         """None if every sample is a repeat."""
@@ -84,8 +91,7 @@ class Device:
         return cursor.place(block.t, len(block.samples), block.rate, self.clock)
 
     def has_two_senders(self, now: float) -> bool:
-        heard = [self.clashed_at, *(stream.clashed_at for stream in self.streams.values())]
-        return now - max(heard) < _CLASH_SHOWN_S
+        return now - self.clashed_at < _CLASH_SHOWN_S
 
     def refusal(self, now: float) -> str | None:
         """Why its messages are being refused, if they are."""
@@ -120,17 +126,21 @@ class Device:
         self.expected_since = since - _LOST_AFTER_S[self.kind]
 
     def causes(self, now: float, wearer: str | None) -> list[Cause]:
+        lost, clashing = self.is_lost(now), self.has_two_senders(now)
+        failed = now - self.failed_at < _FAULT_SHOWN_S
+        if not (lost or failed or clashing):
+            return []
         cause = partial(Cause, device=self.name, person=wearer, wearable=wearer and self.name)
         causes = []
-        if self.is_lost(now):
+        if lost:
             kind = AlarmKind.SCANNER_LOST if self.kind == "scanner" else AlarmKind.LINK_LOST
             detail = self._why_lost(now)
             # A link may mend itself, but a device that is set up wrongly will not.
             urgent = detail and now - max(self.live_at, self.expected_since) >= _SET_UP_WRONGLY_S
             causes.append(cause(kind=kind, detail=detail, priority="medium" if urgent else None))
-        if now - self.failed_at < _FAULT_SHOWN_S:
+        if failed:
             causes.append(cause(kind=AlarmKind.DEVICE_FAULT))
-        if self.has_two_senders(now):
+        if clashing:
             causes.append(cause(kind=AlarmKind.NAME_CLASH))
         return causes
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, CareControl
@@ -20,7 +21,7 @@ from domain.controls import (
     Tick,
     Trouble,
 )
-from domain.events import Devices, Event, Status
+from domain.events import Devices, Event, People, Status
 from domain.health_samples import HealthControl, PostureCalibration
 from domain.inputs import Input
 from domain.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Vitals
@@ -208,7 +209,7 @@ class Ward:
 
     def _add_scan(self, scan: Scan, offset_s: float) -> list[Event]:
         self.whereabouts.add_scan(scan, scan.t + offset_s)
-        return [] if self._scanners() > 1 else [self._people()]
+        return [] if scan.unchanged or self._has_several_scanners() else [self._people()]
 
     def _add_worn(self, device: Device, ready: Ready) -> None:
         message, offset_s, late, second_sender = ready
@@ -276,7 +277,10 @@ class Ward:
         return by_device
 
     def _holder(self, device: str, t: float) -> str | None:
-        return next((a.person for a in self._assignments.get(device, ()) if a.holds_at(t)), None)
+        for assignment in self._assignments.get(device, ()):
+            if assignment.holds_at(t):
+                return assignment.person
+        return None
 
     def _new_wearer(self, person: str) -> Wearer:
         wearer = Wearer(person, Heart(person))
@@ -306,16 +310,20 @@ class Ward:
         if now >= self.status_due:
             self._expect_assigned()
         for device in self.devices.values():
-            self._judge(device, device.take_waiting(now))
+            if device.holding:
+                self._judge(device, device.take_waiting(now))
         try:
             self.whereabouts.advance(now, self.wearers)
         except Exception:  # heart alarms must outlive any fault in tracking or pairing
             self._restart_whereabouts()
         idle = now - self.people_at > SCAN_STALE_S  # held tracks must end without scans too
-        if self._scanners() > 1 or (
-            idle and any(d.kind == "scanner" for d in self.devices.values())
+        if (
+            self._has_several_scanners()
+            or self.whereabouts.floor.is_still(now)
+            or (idle and any(d.kind == "scanner" for d in self.devices.values()))
         ):
-            events.append(self._people())
+            self.people_at = now
+            events.append(People(t=now, people=self.whereabouts.shown))
         events += self.care.tick(now, self._causes(), self.wearers, self.whereabouts, self.devices)
         if now >= self.status_due:
             self.status_due = now + _STATUS_EVERY_S - 0.01
@@ -363,8 +371,9 @@ class Ward:
         }
         return causes
 
-    def _scanners(self) -> int:
-        return sum(d.kind == "scanner" and not d.ended for d in self.devices.values())
+    def _has_several_scanners(self) -> bool:
+        scanners = (d for d in self.devices.values() if d.kind == "scanner" and not d.ended)
+        return next(islice(scanners, 1, None), None) is not None
 
     def _people(self) -> Event:
         self.people_at = self.now

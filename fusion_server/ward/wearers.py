@@ -123,7 +123,7 @@ class Wearer:
             sent = self.vitals.current(Vital.HEART_RATE, now)
             if sent and not self.heart.is_off_the_skin(sent.device):
                 heart_rate = sent.value
-        moves = self.body.is_live(now)
+        moves = self.body.is_live(now) and not self.heart.may_be_unworn(self.body.device)
         if now < self.mistrusted_until:
             reading, heart_rate, moves = Reading(scd=reading.scd), None, False
         return Status(

@@ -20,6 +20,13 @@ def parse(fields):
     return parse_message(json.dumps(fields))[0]
 
 
+def test_a_scan_that_is_unchanged_has_no_beams():
+    unchanged = {"type": "scan", "device": "s", "t": 1.0, "unchanged": True}
+    scan = decode_input(encode_input(Stamped(0, parse(unchanged)))).input
+    assert json.loads(message_json(scan)) == unchanged
+    assert "unchanged" not in message_json(parse(SCAN | {"unchanged": True}))
+
+
 def test_null_is_a_missing_sample_and_unknown_fields_are_ignored():
     np.testing.assert_array_equal(parse(ECG | {"firmware": 3}).mv, [0.02, np.nan])
     np.testing.assert_array_equal(parse(IMU).accel, [[0.1, 9.7, 0.4], [np.nan] * 3])
@@ -35,6 +42,7 @@ def test_null_is_a_missing_sample_and_unknown_fields_are_ignored():
         (ECG | {"t": 1767000000000}, "`t` is too large"),
         (ECG | {"type": "eeg"}, "unknown type 'eeg'"),
         (SCAN | {"angles": [0]}, "2 ranges but 1 angles"),
+        (SCAN | {"ranges": None}, "needs `ranges`"),
         (SCAN | {"angle_step": None}, "angle_step"),
         (SCAN | {"ranges": [2310, 2350]}, "expected metres"),
         (IMU | {"gyro": [[0, 0, 0]]}, "1 rows but `accel` has 2"),
