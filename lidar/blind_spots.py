@@ -18,14 +18,18 @@ class BlindSpots(Struct, frozen=True):
     floor_m2: float
 
 
-def blind_spots(site: Site, views: Iterable[tuple[Point, ...]]) -> BlindSpots:
-    """The floor is whatever the walls and doors enclose, and every zone."""
+def whole_floor(site: Site) -> BaseGeometry:
+    """Whatever the walls and doors enclose, and every zone."""
     lines = shapely.union_all(shapely.MultiLineString([*site.walls, *site.doors]))
     enclosed = shapely.polygonize(shapely.get_parts(lines).tolist())
     floor = _union(zone.corners for zone in site.zones if zone.kind != "ignore").union(
         enclosed if enclosed.area > 0 else lines.convex_hull.buffer(0)
     )
-    floor = floor.difference(_union(zone.corners for zone in site.zones if zone.kind == "ignore"))
+    return floor.difference(_union(zone.corners for zone in site.zones if zone.kind == "ignore"))
+
+
+def blind_spots(site: Site, views: Iterable[tuple[Point, ...]]) -> BlindSpots:
+    floor = whole_floor(site)
     if floor.area == 0:
         raise InputError("Draw the walls or a room first, so that it is known where the floor is.")
     blind = floor.difference(_union(views)).buffer(-_BODY_M / 2).buffer(_BODY_M / 2, quad_segs=2)

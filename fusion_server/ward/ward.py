@@ -24,7 +24,7 @@ from domain.controls import (
 from domain.events import Devices, Event, People, Status
 from domain.health_samples import HealthControl, PostureCalibration
 from domain.inputs import Input
-from domain.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Vitals
+from domain.messages import DeviceMessage, Imu, Message, Nearby, Pressure, Scan, Switch, Vitals
 from domain.site import Assignment, Site
 from domain.track_controls import TrackControl
 from fusion_server.ward.alarms.causes import Cause
@@ -36,6 +36,7 @@ from fusion_server.ward.devices import SCAN_STALE_S, Device
 from fusion_server.ward.health_sampling import HealthSampler
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.snapshots.checkpoint import restore_snapshots, take_checkpoint
+from fusion_server.ward.switches.board import Switchboard
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
 
@@ -56,6 +57,7 @@ class Ward:
     # Those who have given a wearable back, while its backlog from their time is being judged.
     former: dict[str, Wearer] = field(default_factory=dict)  # by person
     whereabouts: Whereabouts = field(default_factory=Whereabouts)
+    switches: Switchboard = field(default_factory=Switchboard)
     care: Care = field(default_factory=Care)
     health: HealthSampler = field(default_factory=HealthSampler)
     troubles: list[Cause] = field(default_factory=list)
@@ -71,6 +73,8 @@ class Ward:
             return []
         before, self.now = self.now, max(self.now, at)
         match item:
+            case Switch():
+                self.switches.receive(item, self.now)
             case DeviceMessage():
                 return self._receive(item)
             case Tick():
@@ -181,6 +185,7 @@ class Ward:
         self.site = site
         self.__dict__.pop("_assignments", None)
         self.care.configure(site)
+        self.switches.configure(site, self.now)
         self.whereabouts.configure(site)
         for wearer in self.wearers.values():
             wearer.configure(site)
@@ -265,6 +270,7 @@ class Ward:
 
     def _forget(self, device: str) -> None:
         self.devices.pop(device, None)
+        self.switches.forget(device)
         self.whereabouts.floor.forget_scanner(device)
         self._take_back(device)
 
@@ -330,9 +336,8 @@ class Ward:
             statuses = [wearer.status(now) for wearer in self.wearers.values()]
             events += [*self._observe_health(statuses), *statuses]
             events += self.calibrations.changes(self.wearers, now)
-            events.append(
-                Devices(t=now, devices=tuple(d.state(now) for d in self.devices.values()))
-            )
+            states = [device.state(now) for device in self.devices.values()]
+            events.append(Devices(t=now, devices=(*states, *self.switches.device_states(now))))
         return events
 
     def _observe_health(self, statuses: list[Status]) -> list[Event]:
@@ -362,6 +367,7 @@ class Ward:
                 self._wearer_of(name).mistrusted_until = now + _STATUS_EVERY_S
         for name, kind in self.whereabouts.floor.faults().items():
             causes.append(Cause(kind=kind, device=name))
+        causes += self.switches.causes(now, self.whereabouts, self.care.floor.zones, self.devices)
         for wearer in (*self.wearers.values(), *self.former.values()):
             causes += wearer.take_causes(now)
         self.former = {
