@@ -11,6 +11,7 @@ from msgspec.structs import asdict, replace
 from domain.alarms import CARERS, FAMILY, NURSE_IN_CHARGE
 from domain.errors import Conflict, InputError, NotDelivered, NotFound
 from domain.faults import FieldError
+from domain.language import translated
 from fusion_server.notify.courier import Courier
 from fusion_server.notify.coverage import gaps
 from fusion_server.notify.senders import check_route, check_web_address, own_recipients
@@ -82,15 +83,16 @@ class Messages:
                 t=delivery.queued_at,
                 state=delivery.state,
                 attempts=delivery.attempts,
-                error=delivery.error,
+                error=delivery.error and translated(delivery.error),
             )
             for delivery in await asyncio.to_thread(recent_deliveries, self._db, _SENT_SHOWN)
         ]
         own_url = self._courier.composer.own_url if self._courier else ""
+        lacking = await asyncio.to_thread(gaps, stored, own_url) if stored else []
         return MessagesOverview(
             sends=self._courier is not None,
             own_url=own_url,
-            gaps=await asyncio.to_thread(gaps, stored, own_url) if stored else [],
+            gaps=[translated(gap) for gap in lacking],
             routes=routes,
             sent=sent,
         )

@@ -142,8 +142,10 @@ class Sessions:
 
     def _begin_attempt(self, name: str, address: str) -> None:
         if wait_s := math.ceil(self._attempts.begin(name, address, self._hub.clock.monotonic())):
-            wait = f"{wait_s} seconds" if wait_s < 120 else f"{math.ceil(wait_s / 60)} minutes"
-            raise TooManyAttempts(f"Too many attempts. Try again in {wait}.", wait_s)
+            if wait_s < 120:
+                raise TooManyAttempts(f"Too many attempts. Try again in {wait_s} seconds.", wait_s)
+            minutes = math.ceil(wait_s / 60)
+            raise TooManyAttempts(f"Too many attempts. Try again in {minutes} minutes.", wait_s)
 
     async def _spare_wall_display(self, token: str | None, new: Actor) -> None:
         """A person's session would run out, or show no alarms, or leave her rights on the wall."""
