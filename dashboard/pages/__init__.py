@@ -5,6 +5,7 @@ from dashboard.pages import (
     alarms,
     audit,
     facility,
+    history,
     live,
     pocket,
     replay,
@@ -14,6 +15,7 @@ from dashboard.pages import (
 
 PAGES = (
     live.PAGE,
+    history.PAGE,
     *alarms.PAGES,
     *residents.PAGES,
     replay.PAGE,

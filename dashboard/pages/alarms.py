@@ -1,18 +1,10 @@
-"""The alarm history, the shift handover, and the one-page key to the display."""
+"""The shift handover, and the one-page key to the display."""
 
 from dashboard.components import browser_module
 from dashboard.page import Page
 from fusion_server.services.access import Permission
 
 PAGES = [
-    Page(
-        path="/alarms",
-        title="Alarms",
-        order=10,
-        permission=Permission.RECORDS,
-        layout=browser_module("shift/history", "shift panel"),
-        first_tab="History",
-    ),
     Page(
         path="/alarms/handover",
         title="Handover",
