@@ -3,11 +3,13 @@
 import asyncio
 import logging
 import time
+from collections import defaultdict
 from contextlib import suppress
 
 from domain.inputs import type_name
 from domain.messages import Message, Nearby, Scan
 from domain.wire import message_json
+from lidar.thinning import ScanThinner
 from node.readers import Say
 from node.spool import Spool, Waiting
 from node.uplink import Connection, Uplink, UplinkDown
@@ -56,12 +58,18 @@ class Outbox:
         spool = self._spool
         backlog_until = await self._open(connection)
         backlog_due = 0.0
+        thinners = defaultdict[str, ScanThinner](ScanThinner)  # a new link starts with whole scans
         while True:
             self._stirred.clear()
             fleeting, self._fleeting = self._fleeting, {}
             for message in fleeting.values():
-                if time.time() - message.t < _FLEETING_S:
-                    await connection.send(message.device, _stamped(message_json(message)))
+                if time.time() - message.t >= _FLEETING_S:
+                    continue
+                news: Message | None = message
+                if isinstance(message, Scan):  # only the server knows a scanner's height
+                    news = thinners[message.device].thin(message, low=True)
+                if news:
+                    await connection.send(message.device, _stamped(message_json(news)))
             rows = live = spool.between(backlog_until, spool.newest, _LIVE_BATCH)
             if backlog_until and time.monotonic() >= backlog_due:
                 old = spool.between(0, backlog_until, _BACKLOG_BATCH)

@@ -88,11 +88,11 @@ async def _listen(hub: Hub, seconds: float) -> dict[str, list[Scan]]:
             offsets[scan.device] = clocks[scan.device].observe(scan, at)
             scans[scan.device].append(scan)
 
-    hub.input_listeners.append(hear)
+    hub.scan_listeners.append(hear)
     try:
         await hub.clock.sleep(seconds)
     finally:
-        hub.input_listeners.remove(hear)
+        hub.scan_listeners.remove(hear)
     return {
         device: [msgspec.structs.replace(scan, t=scan.t + offsets[device]) for scan in heard]
         for device, heard in scans.items()
