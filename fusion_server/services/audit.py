@@ -27,7 +27,7 @@ from fusion_server.store.message_routes import load_routes
 log = logging.getLogger(__name__)
 
 _STORED = ("account", "action", "subject", "detail")
-_BATCH = 5000
+_BATCH = 200  # entries read at a time, so that a search of years holds few in memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +41,7 @@ class AuditSearch:
 class Audit:
     def __init__(self, hub: Hub) -> None:
         self._hub, self._db = hub, hub.db
+        self._searching = asyncio.Lock()  # several at once would crowd out the event loop
 
     async def note(
         self, actor: Actor, action: str, detail: str = "", person: str | None = None
@@ -57,11 +58,13 @@ class Audit:
     async def read(self, wanted: AuditSearch, limit: int | None) -> list[dict[str, Any]]:
         """Newest first. Each entry as it is stored, and under `words` as it is shown."""
         site = self._hub.site
-        return await asyncio.to_thread(lambda: list(islice(self._found(site, wanted), limit)))
+        async with self._searching:
+            return await asyncio.to_thread(lambda: list(islice(self._found(site, wanted), limit)))
 
     async def as_csv(self, actor: Actor, wanted: AuditSearch) -> bytes:
         await self.note(actor, "audit.exported")
-        return await asyncio.to_thread(self._csv, self._hub.site, wanted)
+        async with self._searching:
+            return await asyncio.to_thread(self._csv, self._hub.site, wanted)
 
     def _csv(self, site: Site, wanted: AuditSearch) -> bytes:
         zone, text = ZoneInfo(site.time_zone), io.StringIO()
@@ -80,7 +83,7 @@ class Audit:
         zone, sought = ZoneInfo(site.time_zone), _folded(wanted.text).split()
         may_be_times = {word for word in sought if re.fullmatch(r"[\d:-]+", word)}
 
-        @lru_cache(maxsize=_BATCH)  # most entries repeat an earlier one
+        @lru_cache(maxsize=2000)  # most entries repeat an earlier one
         def judge(*stored: Any) -> tuple[Worded, set[str]]:
             worded = words.entry(*stored)
             text = _folded(" ".join(filter(None, (*worded, *stored))))

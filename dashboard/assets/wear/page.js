@@ -46,6 +46,7 @@ function state(now) {
 }
 
 function note(now) {
+  if (wearer.trial) return say("trial");
   if (gap && now - gap[1] < GAP_SHOWN_S) {
     const [from, to] = gap.map((t) => new Date(t * 1000).toLocaleTimeString(language()));
     return say("gap", { from, to });
@@ -101,9 +102,9 @@ async function talk() {
   const said = unsent;
   if (said && !said.underWay) {
     said.underWay = true;
-    const { ok } = await link.call("POST", `/api/wearer/${said.word}`);
+    const { ok, status } = await link.call("POST", `/api/wearer/${said.word}`);
     said.underWay = false;
-    if (unsent === said && (ok || said.word !== "help")) keepUnsentCall((unsent = null));
+    if (unsent === said && (ok || (status === 409 && wearer.trial) || said.word !== "help")) keepUnsentCall((unsent = null));
   }
   const { ok, answer: heard } = await link.call("GET", "/api/wearer");
   if (ok && heard) [wearer, heardAt] = [heard, unixTime()];

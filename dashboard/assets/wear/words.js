@@ -30,6 +30,7 @@ const TEXTS = {
   gpsSending: "Staff are being told where this phone is.",
   gap: "Nothing was sent from {from} to {to}, while this page was not on the screen.",
   stillAs: "That QR code has been used, or is too old. This phone is still {device}.",
+  trial: "This is a trial, so nobody is called. Use the call bell.",
   maySleep: "The screen may lock by itself, and sending then stops.",
   pocket: "With the screen off: use Sensor Logger",
   pocketSteps: "In that app, switch on Accelerometer, Gravity and Gyroscope, and HTTP Push with this URL. Start recording, and close this page.",

@@ -52,7 +52,7 @@ def audit(tmp_path_factory):
         (NOON, "record.viewed", "p1", ""),
         (NOON + 11.9 * 3600, "zones.changed", None, "bed-5 corners"),
         (NOON + 12.1 * 3600, "record.viewed", "p2", ""),
-        *[(NOON + 3 * 86_400, "sign-in", None, "from 10.0.0.4")] * 5001,
+        *[(NOON + 3 * 86_400, "sign-in", None, "from 10.0.0.4")] * 201,
     ]
     columns = ("t", "action", "subject", "detail")
     with db.begin() as connection:
