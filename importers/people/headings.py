@@ -40,6 +40,8 @@ def meaning_of(heading: str, above: str = "") -> Meaning:
             return Meaning(f"{field}_2" if second and subject == "contact" else field, subject)
     if subject in ("contact", "outsider") and own.field in words.PERSONAL:
         return Meaning(None, subject)
+    if subject == "resident" and own.field in ("phone", "email") and not own.subject:
+        return Meaning(None, subject)
     if subject == "outsider" and own.field in ("phone", "email", "relation", "contact"):
         return Meaning(None, subject)
     return own

@@ -7,7 +7,14 @@ from domain.errors import InputError
 from domain.language import t
 from domain.site import Person, Site
 from domain.site_lists import NEW, Doubt, Row
-from importers.people.names import is_same_name, is_written_alike, name_in, parts_of, resembles
+from importers.people.names import (
+    clues_to,
+    is_same_name,
+    is_written_alike,
+    name_in,
+    parts_of,
+    resembles,
+)
 from importers.tables.cells import name_key, plain
 
 
@@ -42,26 +49,37 @@ class _Roll:
     def __init__(self, site: Site) -> None:
         self._by_number = {number_key(p.id): p for p in site.people}
         self._by_number |= {number_key(p.number): p for p in site.people if p.number}
-        self._by_clue = defaultdict[str, list[Person]](list)
-        for person in site.people:
-            for clue in _clues(person.name, person.born):
+        self._by_name = defaultdict[object, list[Person]](list)
+        self._by_clue = defaultdict[str | None, list[Person]](list)
+        for person in (person for person in site.people if person.name):
+            for key in (name_key(person.name), parts_of(person.name)):
+                self._by_name[key].append(person)
+            for clue in filter(None, (*clues_to(person.name), person.born)):
                 self._by_clue[clue].append(person)
 
     def holder(self, row: Row) -> Person | None:
         return self._by_number.get(number_key(row.cells.get("number", "")))
 
+    def namesakes(self, name: str) -> list[Person]:
+        found = (p for key in (name_key(name), parts_of(name)) for p in self._by_name[key])
+        return list({p.id: p for p in found if is_same_name(p.name, name)}.values())
+
     def near(self, row: Row) -> list[Person]:
-        clues = _clues(name_in(row.cells), row.cells.get("born"))
-        return list({p.id: p for clue in clues for p in self._by_clue.get(clue, ())}.values())
+        name = name_in(row.cells)
+        found = (
+            p for clue in (*clues_to(name), row.cells.get("born")) for p in self._by_clue[clue]
+        )
+        return list({p.id: p for p in (*self.namesakes(name), *found)}.values())
 
     def surely(self, row: Row) -> Person | None:
         name, born = name_in(row.cells), row.cells.get("born")
-        namesakes = [person for person in self.near(row) if is_same_name(person.name, name)]
+        namesakes = self.namesakes(name)
         if holder := self.holder(row):
             if holder in namesakes:  # unless two of one name have swapped numbers
                 another = born != holder.born and any(born and p.born == born for p in namesakes)
                 return None if another else holder
-            renamed = born and born == holder.born and not namesakes
+            alike = resembles(holder.name, name, same_birthday=True)
+            renamed = born and born == holder.born and alike and not namesakes
             return holder if name and (renamed or not holder.name) else None
         agreeing = [
             person
@@ -72,10 +90,6 @@ class _Roll:
         if len(agreeing) != 1 or (agreeing[0].number and "number" in row.cells):
             return None
         return agreeing[0]
-
-
-def _clues(name: str, born: str | None) -> list[str]:
-    return list(dict.fromkeys(filter(None, [name_key(name), *parts_of(name), born])))
 
 
 def _ask_who(row: Row, roll: _Roll, claimed: Collection[str], gone: Collection[str]) -> None:

@@ -54,6 +54,8 @@ def resembles(first: str, second: str, *, same_birthday: bool) -> bool:
     """With one birthday, a shared word is enough. Without, it takes a middle name or a slip."""
     ours, theirs = set(parts_of(first)), set(parts_of(second))
     shared = ours & theirs
+    if not set(_less_one_character(first)).isdisjoint(_less_one_character(second)):
+        return True
     if not (shared or same_birthday):
         return False
     if shared and (same_birthday or shared in (ours, theirs)):
@@ -65,3 +67,15 @@ def resembles(first: str, second: str, *, same_birthday: bool) -> bool:
     return initial or SequenceMatcher(None, rest[0], rest[1]).ratio() >= (
         0.5 if same_birthday else 0.8
     )
+
+
+def clues_to(name: str) -> list[str]:
+    """Two names that resemble each other, and have no birthday in common, share one of these."""
+    return [*parts_of(name), *_less_one_character(name)]
+
+
+def _less_one_character(name: str) -> list[str]:
+    """A Chinese name has no words to share, and a slip changes one character of it."""
+    if not (words.CHINESE.fullmatch(name) and 3 <= len(name) <= 4):
+        return []
+    return [f"{name[:place]}?{name[place + 1 :]}" for place in range(len(name))]

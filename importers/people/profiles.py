@@ -52,7 +52,7 @@ def _name(person: Person, row: Row) -> str | None:
     if not any(map(str.isalpha, name)):
         if not row.doubts:
             row.doubts.append(Doubt(t("There is no name."), "cells", "name"))
-    elif len(parts) == 2 and not has_part(name, parts[1]):
+    elif len(parts) == 2 and not all(has_part(name, part) for part in parts):
         said = t(
             "“{name}” is not {parts}. One of them may be someone else.",
             name=name,

@@ -31,10 +31,15 @@ def read_people(
     found = [list(find_tables(grid, prefix.format(grid.name), choices)) for grid in grids]
     every = [table for tables in found for table in tables]
     _check_choices(choices, every)
-    model = next((x for x in every if not _aside(x, x) and not x.grid.hidden), None)
+    model = next((x for x in every if x.lines and not _aside(x, x) and not x.grid.hidden), None)
     sheets = [_sheet(tables, model, choices) for tables in found]
-    if choices.sheets is None and model is None:
+    remarks = list[str]()
+    if choices.sheets is None and not any(sheet.chosen for sheet in sheets):
         first = max(range(len(grids)), key=lambda n: (not grids[n].hidden, len(grids[n].lines)))
+        for title in filter(is_about_others, (found[first][0].title, grids[first].name)):
+            remarks.append(
+                t("The list is called “{title}”. Check that it names the residents.", title=title)
+            )
         sheets[first].chosen, sheets[first].remark = True, None
     rows, doubts, headings = list[Row](), list[Doubt](), list[str]()
     for sheet, tables in zip(sheets, found, strict=True):
@@ -51,7 +56,8 @@ def read_people(
     people = _people(rows, site, choices, gone)
     for row in rows:
         row.cells = typed[row.key]
-    remarks = list(_remarks(rows, site, gone))
+    chosen = [grid for grid, sheet in zip(grids, sheets, strict=True) if sheet.chosen]
+    remarks += [*_legends(chosen), *_absentees(rows, site, gone)]
     return PeopleList(sheets=sheets, rows=rows, doubts=doubts, remarks=remarks, people=people)
 
 
@@ -192,7 +198,17 @@ def _check_site(rows: list[Row], site: Site, people: Iterable[Person]) -> None:
             row.doubts.append(doubt)
 
 
-def _remarks(rows: list[Row], site: Site, gone: Collection[str]) -> Iterator[str]:
+def _legends(grids: list[Grid]) -> Iterator[str]:
+    """Such as "Names in red = DNACPR"."""
+    for texts in (grid.texts(line) for grid in grids for line in grid.lines):
+        if len(texts) == 1 and words.ABOUT_RESUSCITATION.search(texts[0]):
+            yield t(
+                "The list says “{text}”. No decision is read from a mark, a colour or a title.",
+                text=texts[0][:200],
+            )
+
+
+def _absentees(rows: list[Row], site: Site, gone: Collection[str]) -> Iterator[str]:
     listed = {row.person.id for row in rows if row.person} | set(gone)
     listed |= {person for row in rows for person in row.candidates}
     missing = [name_of(p) for p in site.people if p.role == "resident" and p.id not in listed]

@@ -10,7 +10,7 @@ from importers.people import words
 from importers.people.grids import Cell
 from importers.people.headings import subject_of
 from importers.people.names import name_in
-from importers.people.tables import Table
+from importers.people.tables import JOINED, Table, is_of_leaving
 from importers.tables.cells import is_value, plain
 
 _CONTACT = ("contact", "relation", "phone", "email")
@@ -113,10 +113,22 @@ def _take_cells(row: Row, table: Table, above: Row | None) -> None:
         elif _FORMULA_ERROR.fullmatch(text):
             said = t("{field}: the cell shows the error {text}.", field=label, text=text)
             row.doubts.append(Doubt(said, "cells", field))
+        if (
+            field == "status"
+            and is_of_leaving(column)
+            and words.YES_NO.get(words.folded(text), True)
+        ):
+            said = t(
+                "{field}: “{text}”. Say whether they are still here.",
+                field=column.heading,
+                text=text,
+            )
+            row.doubts.append(Doubt(said, "take"))
+        if field in row.cells and field not in (*JOINED, "status"):
+            continue  # of a home phone and a mobile, the first that is filled in
         between = "\n" if field == "notes" else "" if words.CHINESE.fullmatch(text) else " "
         row.cells[field] = f"{row.cells[field]}{between}{text}" if field in row.cells else text
-    headed = len(grid.lines.get(table.heading_line, ()))
-    if grid.is_text and headed and any(cell.text for cell in grid.lines[row.line][headed:]):
+    if grid.is_text and table.width and any(c.text for c in grid.lines[row.line][table.width :]):
         said = t("It has more cells than headings, so they may have slipped. Is a comma astray?")
         row.doubts.append(Doubt(said, "take"))
 
@@ -140,6 +152,9 @@ def _why_not_a_person(row: Row, table: Table, above: Row | None, *, sparse: bool
     if words.NOTE.match(name):
         row.doubts.append(_may_be_a_note(name))
         return None
+    if words.COUPLE.search(name) and len(texts) > 1:
+        said = t("“{name}” may be two people. Each needs a row of their own.", name=name)
+        row.doubts.append(Doubt(said, "take"))
     if any(map(str.isalpha, name)):
         return _why_not_a_lone_name(row, table, name, sparse=sparse) if len(texts) == 1 else None
     return None if _has_lost_its_name(row) else t("It has no name.")

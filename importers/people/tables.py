@@ -14,6 +14,7 @@ from importers.people.headings import Meaning, is_heading_word, meaning_of, subj
 from importers.tables.cells import is_value, name_key
 
 _HEADINGS_WITHIN = 40
+_MOST_HEADING_LINES = 3
 _OF_A_CONTACT = ("contact", "relation", "phone", "email")
 JOINED = ("notes", "contact", "contact_2")  # several columns may make up one of these
 
@@ -25,6 +26,7 @@ class Table:
     heading_line: int
     title: str  # the line above its headings, if that holds one cell
     lines: list[int]
+    width: int = 0  # of its headings, with their empty cells
     columns: list[Column] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -49,8 +51,14 @@ def find_tables(grid: Grid, prefix: str, choices: Choices) -> Iterator[Table]:
         above = [grid.texts(line) for line in numbers if line < span[0]]
         title = above[-1][0] if above and len(above[-1]) == 1 else ""
         table = Table(grid, prefix, span[-1], title, [n for n in numbers if span[-1] < n < end])
+        table.width = max(len(grid.lines.get(line, ())) for line in span)
         _name_columns(table, span, choices)
         yield table
+
+
+def is_of_leaving(column: Column) -> bool:
+    """Whether anything at all in this column says that someone has left, or is about to."""
+    return words.folded(column.heading) in words.LEAVING
 
 
 def names_column(name: str, column: Column, table: Table) -> bool:
@@ -90,49 +98,67 @@ def _starts_a_table(grid: Grid, line: int) -> bool:
 
 
 def _heading_lines(grid: Grid, line: int) -> list[int]:
-    if line + 1 in grid.lines and _divides(grid, line, line + 1):
-        return [line, line + 1]
-    if line - 1 in grid.lines and _groups(grid, line - 1):
-        return [line - 1, line]
-    return [line]
+    span = [line]
+    while len(span) < _MOST_HEADING_LINES and _divides(grid, span[-1], span[-1] + 1):
+        span.append(span[-1] + 1)
+    while len(span) < _MOST_HEADING_LINES and _groups(grid, span[0] - 1):
+        span.insert(0, span[0] - 1)
+    return span
 
 
 def _divides(grid: Grid, upper: int, lower: int) -> bool:
     """Whether the lower line is headings too, of which several stand under one."""
-    texts = grid.texts(lower)
+    texts = grid.texts(lower) if lower in grid.lines else []
     if any(map(is_value, texts)) or 2 * sum(map(is_heading_word, texts)) <= len(texts):
         return False
+    if all(map(is_heading_word, texts)) and all(map(subject_of, grid.texts(upper))):
+        return True
     above = (grid.cell(upper, i) for i, cell in enumerate(grid.lines[lower]) if cell.text)
     return any(cell.from_left or not cell.text for cell in above)
 
 
 def _groups(grid: Grid, line: int) -> bool:
-    """Whether it says whom the headings below are about, which a title in the corner does not."""
-    texts = grid.texts(line)
-    is_title = len(texts) == 1 and grid.cell(line, 0).text
-    merged = any(cell.from_left for cell in grid.lines[line])
-    return (
-        not is_title and not any(map(is_value, texts)) and (merged or any(map(subject_of, texts)))
-    )
+    """Whether it says what the headings below are about, which a title does not."""
+    texts = grid.texts(line) if line in grid.lines else []
+    if not texts or any(is_value(text) or words.NOTE.match(text) for text in texts):
+        return False
+    if len(texts) > 1:
+        return True
+    covered = sum(bool(cell.text) for cell in grid.lines[line])
+    spans_some = 1 < covered < sum(bool(cell.text) for cell in grid.lines[line + 1])
+    return subject_of(texts[0]) is not None and (spans_some or not grid.cell(line, 0).text)
 
 
-def _headings(grid: Grid, span: list[int], width: int) -> Iterator[tuple[str, str]]:
-    """Each column's own, and the one above it. CSV keeps only the first of merged cells."""
-    upper = span[0] if len(span) == 2 else 0
-    merged, above = any(cell.from_left for cell in grid.lines.get(upper, [])), ""
+def _headings(grid: Grid, span: list[int], width: int) -> Iterator[list[str]]:
+    """Each column's, from the top down. CSV keeps only the first of merged cells."""
+    merged = any(cell.from_left for line in span for cell in grid.lines.get(line, []))
+    reaching = [""] * len(span)
     for index in range(width):
-        own, over = grid.cell(span[-1], index), grid.cell(upper, index)
-        heading = "" if own.from_left else own.text
-        above = over.text or ("" if merged else above)
-        starts_here = over.text and not over.from_left
-        yield heading, above if heading or starts_here else ""
+        cells = [grid.cell(line, index) for line in span]
+        starts = [level for level, cell in enumerate(cells) if cell.text and not cell.from_left]
+        for level, cell in enumerate(cells):
+            continues = bool(starts) and level < starts[0] and not merged
+            reaching[level] = cell.text or (reaching[level] if continues else "")
+        yield list(dict.fromkeys(filter(None, reaching))) if starts else []
+
+
+def _meaning(headings: list[str]) -> Meaning:
+    *above, own = headings or [""]
+    of_others = (text for text in above if subject_of(text) in ("contact", "outsider"))
+    return meaning_of(own, next(of_others, above[-1] if above else ""))
+
+
+def _may_be_anothers(headings: list[str], leftmost: str) -> bool:
+    """Whether a name stands under a word that we do not know, such as "Son or daughter"."""
+    return len(headings) > 1 and headings[0] != leftmost and not any(map(subject_of, headings[:-1]))
 
 
 def _name_columns(table: Table, span: list[int], choices: Choices) -> None:
     grid, meanings = table.grid, dict[int, Meaning]()
     width = max((len(grid.lines.get(line, [])) for line in (*span, *table.lines)), default=0)
-    for index, (own, above) in enumerate(_headings(grid, span, width)):
-        heading = " ".join(": ".join(dict.fromkeys(filter(None, (above, own)))).split())
+    stacks = list(_headings(grid, span, width))
+    for index, stack in enumerate(stacks):
+        heading = " ".join(": ".join(stack).split())
         filled = (
             c.text for n in table.lines if (c := grid.cell(n, index)).text and not c.from_left
         )
@@ -140,7 +166,7 @@ def _name_columns(table: Table, span: list[int], choices: Choices) -> None:
         if heading or examples:
             key = f"{table.prefix}{get_column_letter(index + 1)}{span[-1] or ''}"
             table.columns.append(Column(key=key, index=index, heading=heading, examples=examples))
-            meanings[index] = meaning_of(own, above)
+            meanings[index] = _meaning(stack)
     _follow_headings(table, meanings)
     told: list[Column] = []
     for name, chosen in choices.columns.items():
@@ -149,6 +175,14 @@ def _name_columns(table: Table, span: list[int], choices: Choices) -> None:
             told.append(column)
     _settle_rivals(table, told)
     _ask_about_gaps(table, told)
+    leftmost = next(iter(grid.texts(span[0])), "") if span[0] in grid.lines else ""
+    for column in (c for c in table.columns if c.field in words.NAMES and c not in told):
+        if _may_be_anothers(stacks[column.index], leftmost):
+            text = t(
+                "{column} may name someone other than the resident. Say what it is.",
+                column=_label(column),
+            )
+            table.doubts.append(Doubt(text, "columns", column.key))
 
 
 def _follow_headings(table: Table, meanings: dict[int, Meaning]) -> None:
@@ -165,13 +199,18 @@ def _follow_headings(table: Table, meanings: dict[int, Meaning]) -> None:
         elif found in _OF_A_CONTACT and not subject:
             found = {"contact": found, "contact_2": f"{found}_2"}.get(last)
         column.field = found if found and _suits(found, column, table) else None
+    fields = [column.field for column in table.columns]
+    at = fields.index("contact") if "contact" in fields else 0
+    for column in table.columns[:at]:  # the resident's own, if the contact has another
+        if column.field in ("phone", "email") and column.field in fields[at:]:
+            column.field = None
 
 
 def _suits(found: str, column: Column, table: Table) -> bool:
     """ "Status" and "Type" head all sorts of things."""
     texts = table.texts(column)
     if found == "status":
-        return any(map(words.NOT_HERE.search, texts))
+        return is_of_leaving(column) or any(map(words.NOT_HERE.search, texts))
     if name_key(column.heading) in ("type", "position"):
         return any(words.STAFF.search(text) or words.RESIDENT.search(text) for text in texts)
     return True
@@ -186,7 +225,7 @@ def _settle_rivals(table: Table, told: list[Column]) -> None:
 
     by_field = defaultdict[str, list[Column]](list)
     for column in table.columns:
-        if column.field and column.field not in JOINED:
+        if column.field and column.field not in (*JOINED, "phone", "phone_2", "status"):
             by_field[column.field].append(column)
     for name, columns in by_field.items():
         best = max(columns, key=rank)

@@ -48,6 +48,12 @@ _CONTACT = (
     "relative, 聯絡人, 連絡人, 緊急聯絡人, 緊急連絡人, 主要聯絡人, 家屬, 家屬聯絡人"
 )
 
+_LEAVING = (
+    "discharged, discharge date, date of discharge, date discharged, date left, leaving date, "
+    "moved out, deceased, date of death, 退住日期, 離院日期, 死亡日期, 離職日期"
+)
+LEAVING = _each(_LEAVING)
+
 HEADINGS = _meanings(
     {
         "number": "id, person, 編號, 病歷號, 病歷號碼, 案號",
@@ -55,7 +61,7 @@ HEADINGS = _meanings(
         "given": _GIVEN,
         "family": _FAMILY,
         "role": "role, type, job title, position, type of stay, 身分, 身份, 身分別, 角色, 職稱",
-        "status": "status, 狀態, 在住狀態",
+        "status": f"status, 狀態, 在住狀態, {_LEAVING}",
         "born": (
             "date of birth, born, dob, birth date, birthday, 出生日期, 出生日, 生日, 出生年月日"
         ),
@@ -125,7 +131,7 @@ PARTS: dict[str, dict[str, str]] = {
     ),
     "contact": _meanings(
         {
-            "contact": f"{_NAME}, {_GIVEN}, {_FAMILY}",
+            "contact": f"{_NAME}, {_GIVEN}, {_FAMILY}, first, last",
             "relation": _RELATION,
             "phone": f"{_PHONE}, number, no, contact number, contact no, home",
             "email": _EMAIL,
@@ -166,9 +172,9 @@ _STATED: dict[str, Status] = _meanings(
     {
         "for": "for resuscitation, for resus, for cpr, full, full code, 急救, 要急救",
         "not_for": f"not for resuscitation, not for resus, not for cpr, no cpr, {_DNR}, 已簽DNR",
-        "not_recorded": "not recorded, 未記錄",
+        "not_recorded": "not recorded, no dnr, no dnar, no dnacpr, 未記錄, 未簽DNR",
     }
-)
+) | {f"{form}inplace": "not_for" for form in _each(_DNR)}
 _TO_RESUSCITATE: dict[str, Status] = _meanings(
     {"for": "yes, y, true, for, cpr, 是", "not_for": "no, n, false, not for, 否"}
 )
@@ -206,12 +212,12 @@ NOT_HERE = re.compile(
 )
 VACANT = re.compile(
     r"\W*((room|bed) )?(vacant|vacancy|empty|void|available|unoccupied|reserved|not in use|spare|"
-    r"closed|free|空床?|空房|空位|保留|無人)( (room|bed))?\W*(\(.*\))?",
+    r"closed|free|tb[ac]|new admission|空床?|空房|空位|保留|無人)( (room|bed))?\W*(\(.*\))?",
     re.I,
 )
 TOTAL = re.compile(r"(sub|grand)?[- ]?totals?\b|[合總小]計|共\s*\d|總人數", re.I)
 NOTE = re.compile(
-    r"(last )?(updated|printed|revised|checked|prepared)\b|notes?\b|nb\b|"
+    r"(last )?(updated|printed|revised|checked|prepared)\b|notes?$|nb\b|"
     r"page \d|as (at|of)\b|confidential|[*※#†]|//|"
     r"備註|註|製表|更新|列印|"
     r".*(:|\w\s*=)",
@@ -225,5 +231,6 @@ SECTION = re.compile(
 )
 MAYBE_SECTION = re.compile(r"\b(wing|unit|floor|house|corridor|suite|lodge|annexe?|ward)$", re.I)
 TITLES = _each("mr, mrs, ms, miss, mx, dr, prof, rev, revd, sir, dame, lady, lord, sister, fr")
+COUPLE = re.compile(r"\w\.? ?(&| and |、) ?\w|夫婦|夫妻", re.I)
 CHINESE_TITLE = re.compile("(先生|女士|小姐|太太|奶奶|爺爺|阿嬤|阿公|伯伯|婆婆)$")
 CHINESE = re.compile(r"[\u3400-\u9fff\U00020000-\U0003134f]+")

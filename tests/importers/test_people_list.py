@@ -146,8 +146,12 @@ def merge(*ranges):
         "Tom Lee,07700 900123,Dr Shah,1,Ann Lee,31/1/40,y,1/3/24",
         "住民,,家屬,,DNR,\n姓名,生日,姓名,電話,簽署,日期\n"
         "Ann Lee,29/1/31,Tom Lee,07700 900123,是,113/3/1",
+        "Resident,,,Next of kin,,,,DNR,DNR date\nName,,DOB,Name,,Home,Mobile\n"
+        "First,Last,,First,Last\n"
+        "Ann,Lee,31/1/40,Tom,Lee,,07700 900123,DNAR in place,1/3/24",
+        "Name,Phone,DOB,NOK,Phone,DNR,DNR date\nAnn Lee,1,31/1/40,Tom Lee,07700 900123,y,1/3/24",
     ],
-    ids=["merged", "titled", "csv", "half", "one row", "chinese"],
+    ids=["merged", "titled", "csv", "half", "one row", "chinese", "three rows", "her own phone"],
 )
 def test_a_son_is_his_mothers_contact_and_never_the_resident(saved):
     (ann,) = people(saved)
@@ -283,6 +287,18 @@ def test_a_phone_number_is_as_the_cell_shows_it(shown_as, phone):
         ("Name,Status\nAnn,DNR\n", "may be about resuscitation", {"columns": {"B": "dnr"}}),
         ("Name,DNR\nAnn,maybe\n", "Line 2: DNR signed?: “maybe”", {"cells": {"2": {"dnr": "no"}}}),
         ("Name,DNR\nAnn,yes?\n", "“yes?”", {"cells": {"2": {"dnr": "yes"}}}),
+        (
+            "Occupant,Son,\n,Name,Phone\nAnn,Tom,1\n",
+            "other than the resident",
+            {"columns": {"A": "name", "B": "contact"}},
+        ),
+        (
+            "Name,Forename,Surname\nTom Lee,Ann,Lee\n",
+            "may be someone else",
+            {"columns": {"A": "contact", "C": "ignore"}},
+        ),
+        ("Name,DNR\nAnn,\nMr & Mrs Ng,yes\n", "may be two people", {"take": {"3": False}}),
+        ("Name,Date left\nAnn,\nBob,1/2/24\n", "still here", {"take": {"3": False}}),
         ("Name,DNR\nAnn,x\n", "“x”", {"cells": {"2": {"dnr": ""}}}),
         ("Name,DNR,CPR\nAnn,yes,yes\n", "disagree", {"columns": {"CPR": "ignore"}}),
         ("Name,Room\nAnn (DNR),3\n", "more than a name", {"cells": {"2": {"name": "Ann"}}}),
@@ -406,12 +422,25 @@ def test_someone_who_may_be_here_already_is_offered_and_not_assumed(row):
     assert people(text, HOME, same={"2": "new"})[:2] == [ANN, BOB]
 
 
+def test_a_chinese_name_that_is_one_character_out_is_offered():
+    site = replace(SITE, people=(replace(ANN, name="陳美玲"),))
+    assert [row.candidates for row in read("姓名\n陳美鈴\n林大同\n", site).rows] == [["a"], []]
+
+
+def test_a_decision_that_is_only_a_colour_or_a_mark_is_pointed_out():
+    found = read("Red = DNACPR\nName,Room\nAnn Lee,3\n")
+    assert "Red = DNACPR" in found.remarks[0]
+    assert found.people[0].resuscitation == Resuscitation()
+
+
 def test_a_husband_and_a_namesake_with_another_birthday_are_other_people():
     text = "Name,DOB\nAnn Lee,1940-01-31\nAnn Lee,1951-05-20\nTom Lee,1939-01-01\n"
     assert [row.action for row in read(text, HOME).rows if not row.doubts] == ["same", "add", "add"]
 
 
-@pytest.mark.parametrize("row", ["7,Cy Wu,", "007,Cy Wu,1951-05-20", "7,Ann Lee,1938-12-02"])
+@pytest.mark.parametrize(
+    "row", ["7,Cy Wu,", "007,Cy Wu,1951-05-20", "7,Ann Lee,1938-12-02", "7,Cy Wu,1938-12-02"]
+)
 def test_a_renumbered_list_gives_nobody_anothers_profile(row):
     again = read(f"Id,Name,Date of birth\n{row}\n", HOME)
     assert "belongs to Bob Ng" in " ".join(again.problems())
@@ -419,8 +448,8 @@ def test_a_renumbered_list_gives_nobody_anothers_profile(row):
 
 
 def test_a_name_is_corrected_when_the_number_and_the_date_of_birth_agree():
-    assert people("Id,Name,DOB\n7,Robert Eng,1938-12-02\n", HOME)[1] == replace(
-        BOB, name="Robert Eng"
+    assert people("Id,Name,DOB\n7,Robert Ng,1938-12-02\n", HOME)[1] == replace(
+        BOB, name="Robert Ng"
     )
 
 
