@@ -120,6 +120,14 @@ def _merged(edit: Edit, present: Any, path: str) -> Any:
     return merged
 
 
+def _clash_words(present: Any, *, is_whole: bool) -> str:
+    if present is None and is_whole:
+        return "Someone else has just deleted this. Save again to keep yours."
+    if isinstance(present, str | float) and present != "":
+        return f"Someone else has just changed this to “{present}”. Save again to keep yours."
+    return "Someone else has just changed this. Save again to keep yours."
+
+
 def _merge(was: Any, now: Any, present: Any, path: str, clashes: list[Fault]) -> Any:
     if all(isinstance(value, dict) for value in (was, now, present)):
         if unknown := now.keys() - present.keys():
@@ -133,9 +141,7 @@ def _merge(was: Any, now: Any, present: Any, path: str, clashes: list[Fault]) ->
     if was == now:
         return present
     if present not in (was, now):
-        to = f" to “{present}”" if isinstance(present, str | float) and present != "" else ""
-        did = "deleted this" if present is None and not path else f"changed this{to}"
-        clashes.append((path, f"Someone else has just {did}. Save again to keep yours."))
+        clashes.append((path, _clash_words(present, is_whole=not path)))
     return now
 
 
