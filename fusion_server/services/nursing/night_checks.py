@@ -139,6 +139,7 @@ class NightChecks:
         self._check_here(actor, person)
         stay = next((s for s in self._visits.unexplained(person) if s.start == start), None)
         if stay is None:
+            await self._save_what_was_seen()
             checks = await asyncio.to_thread(load_checks, self._db, start, start + 1, person)
             if any(check.author == actor.account for check in checks):
                 return
