@@ -88,7 +88,8 @@ def plan(
     with db.begin() as connection:
         for sequence, news in unread:
             told = last_told(connection, news.alarm.id)
-            for route in [] if is_from_backup(connection, news.alarm) else routes:
+            silent = site.in_trial or is_from_backup(connection, news.alarm)
+            for route in [] if silent else routes:
                 _plan_route(connection, route, news, told.get(route.id), site, now)
             mark_read(connection, OUTBOX_READER, sequence)
 

@@ -215,7 +215,7 @@ class Courier:
     def _page_unplanned(self, tasks: asyncio.TaskGroup) -> None:
         """With the database locked or full there is no outbox, and staff must still be told.
         They may then get the message twice."""
-        alarms = self._hub.alarms.open()
+        alarms = [] if self._hub.site.in_trial else self._hub.alarms.open()
         self._planned &= {alarm.id for alarm in alarms}
         for alarm in alarms:
             if alarm.id not in self._planned and self._hub.now() - alarm.raised_at > _UNPLANNED_S:

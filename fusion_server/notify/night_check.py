@@ -85,7 +85,7 @@ class NightCheck:
         """Reports the alarm, and returns the phones that are due to ring."""
         hub, now = self._hub, self._hub.now()
         began = night_began(hub.site, now)
-        checks = hub.site.escalation.night_check
+        checks = hub.site.escalation.night_check and not hub.site.in_trial
         if began is None or not checks or await asyncio.to_thread(self._is_no_ward):
             self._night = None
             hub.report(AlarmKind.NO_PHONE, False)

@@ -17,7 +17,9 @@ def topic(item: Cause | Alarm) -> tuple[object, ...]:
     if item.kind in REMINDERS:  # or closing a fall would put its observations away
         return (item.kind,)
     if KINDS[item.kind].group != "technical":
-        return item.kind == AlarmKind.PRACTICE, None if item.person else (item.track, item.rule)
+        # With no name and no track, only its sensor says where it is.
+        source = item.track, item.rule, item.device if item.track is None else None
+        return item.kind == AlarmKind.PRACTICE, None if item.person else source
     if KINDS[item.kind].latches:  # staff close it, which must not wait for a wearable to be mended
         return ("state lost",)
     if item.person:

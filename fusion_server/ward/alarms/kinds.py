@@ -130,6 +130,15 @@ KINDS: dict[AlarmKind, KindRules] = {
         "Still on the floor", "down for an hour or more", "high", "fall", _FLOOR
     ),
     AlarmKind.HELP: KindRules("Calling for help", "pressed Help", "high", "care", "Go now."),
+    AlarmKind.CALL: KindRules(
+        "Calling for help",
+        "pulled a cord or pressed a button",
+        "high",
+        "care",
+        "Go now.",
+        latches=True,
+        shelved_s=math.inf,
+    ),
     AlarmKind.LOW_SPO2: KindRules(
         "Oxygen low", "low SpO₂", "medium", "care", _CHECK, delay_s=20, lingers_s=120, unit="%"
     ),
@@ -245,6 +254,27 @@ KINDS: dict[AlarmKind, KindRules] = {
     ),
     AlarmKind.SCANNER_MOVED: _fault(
         "Positions may be wrong", "scanner moved", "low", _ADMIN, rises_after_s=_LASTING_S
+    ),
+    AlarmKind.SWITCH_LOST: KindRules(
+        "Cord or sensor not working",
+        "offline or silent",
+        "low",
+        "technical",
+        _ROUNDS,
+        delay_s=15,
+        rises_after_s=_LASTING_S,
+    ),
+    AlarmKind.SWITCH_STUCK: _fault(
+        "Cord or sensor still on",
+        "it cannot call again until it is reset",
+        "medium",
+        "Go and look, and reset it.",
+    ),
+    AlarmKind.SWITCH_BATTERY: _fault(
+        "Battery low", "battery low", "low", "Replace the sensor's battery.", unit="%"
+    ),
+    AlarmKind.SWITCH_UNBOUND: _fault(
+        "Cord or sensor not set up", "it has no zone, so it raises nothing", "low", _ADMIN
     ),
     AlarmKind.DEVICE_FAULT: _fault(
         "Not monitored", "its data cannot be analysed", "medium", _ROUNDS

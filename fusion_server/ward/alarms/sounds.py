@@ -22,6 +22,8 @@ def is_calling(alarm: Alarm) -> bool:
 def audible(alarms: Iterable[Alarm], site: Site, now: float) -> list[Alarm]:
     """The alarms that sound unless audio is paused. Nobody should die unnoticed, even at night."""
     calling = [alarm for alarm in alarms if is_calling(alarm)]
+    if site.in_trial:
+        return [alarm for alarm in calling if alarm.practice]
     if calling and site.response.silent_low_at_night and is_night(site, now):
         return [a for a in calling if a.priority != "low" or a.kind == AlarmKind.EXPECTED_DEATH]
     return calling
