@@ -7,29 +7,30 @@ from msgspec import Struct
 
 from domain.alarms import Doing
 from domain.corrections import Struck
+from domain.language import translatable
 from domain.site import ObservationStep
 
 Injury = Literal["none", "minor", "serious", "not_known"]
 HeadStrike = Literal["yes", "no", "not_known"]
 
 DOING: dict[Doing, str] = {
-    "in_bed": "Lying in bed",
-    "getting_up": "Getting out of bed",
-    "sitting": "Sitting, or getting in or out of a chair",
-    "standing": "Standing",
-    "walking": "Walking",
-    "bathroom": "Using the bathroom",
+    "in_bed": translatable("Lying in bed"),
+    "getting_up": translatable("Getting out of bed"),
+    "sitting": translatable("Sitting, or getting in or out of a chair"),
+    "standing": translatable("Standing"),
+    "walking": translatable("Walking"),
+    "bathroom": translatable("Using the bathroom"),
 }
 INJURIES: dict[Injury, str] = {
-    "none": "No injury found",
-    "minor": "Minor: a bruise, graze or small cut",
-    "serious": "Serious: needs a doctor or hospital",
-    "not_known": "Injury not known yet",
+    "none": translatable("No injury found"),
+    "minor": translatable("Minor: a bruise, graze or small cut"),
+    "serious": translatable("Serious: needs a doctor or hospital"),
+    "not_known": translatable("Injury not known yet"),
 }
 HEAD_STRIKES: dict[HeadStrike, str] = {
-    "no": "Did not hit their head",
-    "yes": "Hit their head",
-    "not_known": "May have hit their head",
+    "no": translatable("Did not hit their head"),
+    "yes": translatable("Hit their head"),
+    "not_known": translatable("May have hit their head"),
 }
 
 FULL_GCS = 15

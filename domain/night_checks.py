@@ -7,16 +7,17 @@ from zoneinfo import ZoneInfo
 from msgspec import Struct
 
 from domain.corrections import Struck
+from domain.language import translatable
 from domain.site import Person, Site
 
 Finding = Literal["asleep", "awake", "up", "helped", "unwell", "not_there"]
 FINDINGS: dict[Finding, str] = {
-    "asleep": "Asleep in bed",
-    "awake": "Awake in bed",
-    "up": "Up",
-    "helped": "Care given",
-    "unwell": "Unwell",
-    "not_there": "Not in their room",
+    "asleep": translatable("Asleep in bed"),
+    "awake": translatable("Awake in bed"),
+    "up": translatable("Up"),
+    "helped": translatable("Care given"),
+    "unwell": translatable("Unwell"),
+    "not_there": translatable("Not in their room"),
 }
 # How a figure is known to be a carer: by the name on it, by a mark on the map, or by their word.
 KnownBy = Literal["name", "mark", "claim"]

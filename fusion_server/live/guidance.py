@@ -68,7 +68,7 @@ def guidance(
 
 def _is_not_for_resuscitation(alarm: Alarm, site: Site) -> bool:
     """Only when both the person and the decision are certain."""
-    if alarm.person is None or alarm.presumed or alarm.practice:
+    if alarm.person is None or alarm.presumed:
         return False
     decision = site.person(alarm.person).resuscitation
     return decision.status == "not_for" and not decision.to_be_confirmed

@@ -21,6 +21,10 @@ _RESUSCITATION = {
     "not_for": "NOT for resuscitation",
     "not_recorded": "Resuscitation status not recorded",
 }
+_TO_BE_CONFIRMED = {
+    "for": "For resuscitation (to be confirmed)",
+    "not_for": "NOT for resuscitation (to be confirmed)",
+}
 _PRESUMED = "The name is only presumed. Check who this is."
 _QUALIFIER = re.compile(
     r" \((?:presumed|assumed)\)$| devices together$|\(now: |(?:^|(?<=\(now: ))near "
@@ -140,7 +144,8 @@ def resuscitation(alarm: Alarm, site: Site) -> str | None:
         return None
     if alarm.presumed:
         return _PRESUMED
-    return _RESUSCITATION[site.person(alarm.person).resuscitation.status]
+    decision = site.person(alarm.person).resuscitation
+    return (_TO_BE_CONFIRMED if decision.to_be_confirmed else _RESUSCITATION)[decision.status]
 
 
 def _joined(*parts: str | None) -> str:

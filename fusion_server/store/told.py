@@ -7,17 +7,18 @@ import msgspec
 from sqlalchemy import JSON, Boolean, Column, Engine, Float, Integer, Table, Text, select
 
 from domain.corrections import Struck
+from domain.language import translatable
 from fusion_server.store.database import metadata
 from fusion_server.store.outbox import Delivery, deliveries
 
 Party = Literal["family", "nurse", "doctor", "ambulance", "manager", "other"]
 PARTIES: dict[Party, str] = {
-    "family": "Family",
-    "nurse": "Nurse in charge",
-    "doctor": "Doctor",
-    "ambulance": "Ambulance",
-    "manager": "Manager",
-    "other": "Someone else",
+    "family": translatable("Family"),
+    "nurse": translatable("Nurse in charge"),
+    "doctor": translatable("Doctor"),
+    "ambulance": translatable("Ambulance"),
+    "manager": translatable("Manager"),
+    "other": translatable("Someone else"),
 }
 State = Literal["told", "not_reached", "waiting"]
 _DOUBLE_TAP_S = 60.0

@@ -11,7 +11,7 @@ from fusion_server.api.answers import as_download, as_json
 from fusion_server.api.dependencies import provided
 from fusion_server.api.guards import Carer
 from fusion_server.services.nursing.build import Nursing
-from fusion_server.store.told import Party
+from fusion_server.services.nursing.telling import Party
 
 router = APIRouter(prefix="/api/nursing", tags=["nursing"])
 Service = Annotated[Nursing, provided(lambda services: services.nursing)]

@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from domain.language import translatable
 from domain.site import AfterFalls, Person
 from domain.site_edits import Edit, plain
 from fusion_server.runner.hub import Hub
@@ -17,10 +18,10 @@ from fusion_server.services.site_editing import SiteEditing
 from fusion_server.store.care_log import Entry, entries
 
 DECISION = "plan"  # the care log's action
-_RESUSCITATION = {
-    "for": "For resuscitation",
-    "not_for": "NOT for resuscitation",
-    "not_recorded": "Resuscitation status not recorded",
+RESUSCITATION = {
+    "for": translatable("For resuscitation"),
+    "not_for": translatable("NOT for resuscitation"),
+    "not_recorded": translatable("Resuscitation status not recorded"),
 }
 
 
@@ -73,10 +74,10 @@ class CarePlans:
 def _decisions(before: Person, after: Person) -> list[str]:
     said = []
     if (decision := after.resuscitation) != before.resuscitation:
-        said.append(_signed(_RESUSCITATION[decision.status], decision.date, decision.author))
+        said.append(_signed(RESUSCITATION[decision.status], decision.date, decision.author))
     if (plan := after.comfort_care) != before.comfort_care:
-        ended = "Comfort-care plan ended"
-        said.append(_signed("Comfort-care plan", plan.date, plan.author) if plan else ended)
+        made, ended = translatable("Comfort-care plan"), translatable("Comfort-care plan ended")
+        said.append(_signed(made, plan.date, plan.author) if plan else ended)
     return said
 
 

@@ -21,8 +21,9 @@ T = TypeVar("T")
 
 def check_staff(actor: Actor, permission: Permission = Permission.CARE) -> None:
     if permission not in actor.permissions or actor.visitor_safe:
-        only = "a nurse or a manager" if permission == Permission.PLAN else "staff"
-        raise NotAllowed(f"Only {only} may do this.")
+        if permission == Permission.PLAN:
+            raise NotAllowed("Only a nurse or a manager may do this.")
+        raise NotAllowed("Only staff may do this.")
 
 
 def resident(site: Site, person: str) -> Person:

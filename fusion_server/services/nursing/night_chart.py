@@ -41,23 +41,27 @@ class NightCharts:
     def __init__(self, hub: Hub, audit: Audit) -> None:
         self._hub, self._audit = hub, audit
 
+    async def latest_evening(self) -> date:
+        hub = self._hub
+        return await asyncio.to_thread(_latest_evening, hub.db, hub.site, hub.now())
+
     async def chart(self, actor: Actor, evening: date | None, person: str | None) -> NightChart:
         check_staff(actor, Permission.RECORDS)
         hub, site = self._hub, self._hub.site
         if person is not None:
             resident(site, person)
-        evening = evening or latest_evening(site, hub.now())
+        evening = evening or await self.latest_evening()
         if not 1971 <= evening.year <= 2200:
             raise InputError("Choose a date from 1971 to 2200.")
         await self._audit.note(actor, "night_chart.viewed", evening.isoformat(), person)
         return await asyncio.to_thread(night_chart, hub.db, site, evening, person)
 
 
-def latest_evening(site: Site, now: float) -> date:
-    """That of the night in hand, or else of the one that has just ended."""
+def _latest_evening(db: Engine, site: Site, now: float) -> date:
+    """That of the night in hand once there is something on its chart, and until then the last."""
     evening = (datetime.fromtimestamp(now, ZoneInfo(site.time_zone)) - timedelta(hours=12)).date()
-    starts = (p.night_checks.hours or site.response.night for p in site.people)
-    begun = any(night_of(site, evening, hours)[0] <= now for hours in starts)
+    span = hours_from(site, _NOON_TO_NOON, evening)
+    begun = load_checks(db, *span) or load_overdue(db, *span)
     return evening if begun else evening - timedelta(days=1)
 
 

@@ -1,29 +1,26 @@
 """The night's round: visits that the scanners saw, what carers found, and what is due."""
 
 import asyncio
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
 from msgspec import Struct
 
 from domain.alarm_kinds import AlarmKind
-from domain.alarms import TIMED_ABSENCES, Absence, Alarm, AlarmState, ResidentCare
+from domain.alarms import TIMED_ABSENCES, Absence
 from domain.errors import Conflict, InputError, NotFound, Unavailable
-from domain.events import Event, People, Status
-from domain.night_checks import FINDINGS, Check, DeskEvidence, Finding, Visit
+from domain.events import Event
+from domain.night_checks import FINDINGS, Check, DeskEvidence, Finding
 from domain.site import Person
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
 from fusion_server.services.audit import Audit
 from fusion_server.services.nursing.entries import check_staff, reason, resident, stored, words
+from fusion_server.services.nursing.night_watch import NightWatch
 from fusion_server.services.nursing.reminders import Reminders
-from fusion_server.services.nursing.resting import RestWatch
-from fusion_server.services.nursing.visits import Stay, VisitWatch
 from fusion_server.store.night_checks import (
     FINDING_FOLLOWS_S,
-    Overdue,
     load_checks,
     save_desk_check,
     save_finding,
@@ -31,10 +28,8 @@ from fusion_server.store.night_checks import (
     save_visit,
     strike_check,
 )
-from fusion_server.ward.alarms.kinds import KINDS
 
 _SAVES_EVERY_S = 1.0
-_SAME_SPELL_S = 30.0  # the ward repeats what is due every few seconds
 _SHOWN_FOR_S = 12 * 3600.0
 _NO_BAR_TO_THE_DESK = (AlarmKind.BATTERY, AlarmKind.AF, AlarmKind.ST_FILTER, AlarmKind.PRACTICE)
 
@@ -65,28 +60,12 @@ class NightChecks:
     def __init__(self, hub: Hub, display: Display, audit: Audit, reminders: Reminders) -> None:
         self._hub, self._db, self._display = hub, hub.db, display
         self._audit, self._reminders = audit, reminders
-        self._visits, self._rests = VisitWatch(hub.site), RestWatch(hub.site)
-        self._unsaved_visits: dict[tuple[str, int, float], tuple[Visit, str | None]] = {}
-        self._overdue: dict[str, Overdue] = {}
-        self._unsaved_overdue: dict[tuple[str, float], Overdue] = {}
+        self._watch = NightWatch(hub.site)
         self._saving = asyncio.Lock()
 
     def add_event(self, event: Event) -> None:
-        if self._visits.site is not self._hub.site:
-            self._visits.configure(self._hub.site)
-            self._rests.configure(self._hub.site)
-        match event:
-            case People():
-                marks = dict(self._display.ward_care.marks)
-                for stay in self._visits.observe(event.t, event.people, marks):
-                    self._keep(stay)
-            case Status():
-                self._rests.observe(event)
-            case ResidentCare(check_due_at=float(due_at)) if event.t >= due_at:
-                self._note_overdue(event.person, event.t)
-            case Alarm(state=AlarmState.RAISED) if KINDS[event.kind].group == "fall":
-                for person in self._may_have_fallen(event):
-                    self._rests.doubt(person, event.t)
+        self._watch.follow(self._hub.site)
+        self._watch.add_event(event)
 
     async def keep_saving(self) -> None:
         """A job. What the database refuses waits for the next turn."""
@@ -118,9 +97,9 @@ class NightChecks:
             partial(save_finding, self._db, person, finding, note, actor.account, now)
         )
         if finding in ("asleep", "awake"):
-            self._rests.seen_in_bed(person, check.counts_from)
+            self._watch.rests.seen_in_bed(person, check.counts_from)
         elif finding != "helped":
-            self._rests.doubt(person, now)
+            self._watch.rests.doubt(person, now)
         await self._recorded(actor, "check.recorded", check)
         return check
 
@@ -137,7 +116,7 @@ class NightChecks:
     async def claim(self, actor: Actor, person: str, start: float) -> None:
         """The figure that went in at `start` was this carer."""
         self._check_here(actor, person)
-        stay = next((s for s in self._visits.unexplained(person) if s.start == start), None)
+        stay = next((s for s in self._watch.visits.unexplained(person) if s.start == start), None)
         if stay is None:
             await self._save_what_was_seen()
             checks = await asyncio.to_thread(load_checks, self._db, start, start + 1, person)
@@ -145,18 +124,19 @@ class NightChecks:
                 return
             raise Conflict("That visit can no longer be claimed. Just say what you found.")
         stay.known_by, stay.claimed_by = "claim", actor.account
-        self._keep(stay)
+        self._watch.keep(stay)
         await self._save_what_was_seen()
         await self._audit.note(actor, "check.claimed", person=person)
 
-    async def strike(self, actor: Actor, number: int, why: str) -> None:
+    async def strike(self, actor: Actor, number: int, why: str) -> Check:
         check_staff(actor)
         self._hub.check_changeable()
         struck = reason(actor, why, self._hub.now())
         if (check := await stored(partial(strike_check, self._db, number, struck))) is None:
             raise NotFound("There is no such entry.")
-        self._rests.doubt(check.person, struck.t)
+        self._watch.rests.doubt(check.person, struck.t)
         await self._recorded(actor, "check.struck", check)
+        return check
 
     def _check_here(self, actor: Actor, person: str) -> Person:
         check_staff(actor)
@@ -184,7 +164,7 @@ class NightChecks:
             shown = alarm.latched or alarm.ended_at is None
             if alarm.person == profile.id and shown and alarm.kind not in _NO_BAR_TO_THE_DESK:
                 raise Conflict("They have an open alarm. Go and see.")
-        return self._rests.evidence(profile, now)
+        return self._watch.rests.evidence(profile, now)
 
     def _row(self, profile: Person, last: Check | None, now: float) -> RoundRow:
         care, refusal = self._display.care.get(profile.id), None
@@ -193,7 +173,7 @@ class NightChecks:
         except Conflict as error:
             refusal = str(error)
         since = last.counts_from if last and last.visit else 0.0
-        stays = [stay for stay in self._visits.unexplained(profile.id) if stay.start > since]
+        stays = [stay for stay in self._watch.visits.unexplained(profile.id) if stay.start > since]
         unsaid = last is not None and last.recorded_at is None
         return RoundRow(
             person=profile.id,
@@ -210,36 +190,19 @@ class NightChecks:
             desk_refusal=refusal,
         )
 
-    def _keep(self, stay: Stay) -> None:
-        for person in filter(self._is_here, self._visits.visited(stay)):
-            if visit := stay.visit:
-                self._unsaved_visits[person, stay.track, stay.start] = (visit, stay.claimed_by)
-
-    def _note_overdue(self, person: str, now: float) -> None:
-        spell = self._overdue.get(person)
-        start = spell.start if spell and now - spell.end < _SAME_SPELL_S else now
-        self._overdue[person] = self._unsaved_overdue[person, start] = Overdue(person, start, now)
-
-    def _may_have_fallen(self, alarm: Alarm) -> Iterator[str]:
-        """A fall with no certain name may be that of anyone whose room it is in."""
-        if alarm.person:
-            yield alarm.person
-        if alarm.x is not None and alarm.y is not None and (alarm.presumed or not alarm.person):
-            yield from self._visits.residents_at((alarm.x, alarm.y))
-
     async def _save_what_was_seen(self) -> None:
+        visits, overdue = self._watch.unsaved_visits, self._watch.unsaved_overdue
         async with self._saving:
-            for key, unsaved in list(self._unsaved_visits.items()):
-                person = key[0]
-                if self._hub.site.lists(person):
-                    await stored(partial(save_visit, self._db, person, *unsaved))
-                    await self._reminders.refresh(person)
-                if self._unsaved_visits[key] is unsaved:
-                    del self._unsaved_visits[key]
-            spells, self._unsaved_overdue = list(self._unsaved_overdue.values()), {}
-            if spells:
+            for key, seen in list(visits.items()):
+                if self._hub.site.lists(seen.person):
+                    await stored(partial(save_visit, self._db, *seen))
+                    await self._reminders.refresh(seen.person)
+                if visits[key] is seen:
+                    del visits[key]
+            if spells := list(overdue.values()):
+                overdue.clear()
                 await stored(partial(save_overdue, self._db, spells))
 
     async def _recorded(self, actor: Actor, action: str, check: Check) -> None:
         await self._reminders.refresh(check.person)
-        await self._audit.note(actor, action, f"check {check.id}", check.person)
+        await self._audit.note(actor, action, str(check.id), check.person)

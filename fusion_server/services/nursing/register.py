@@ -107,6 +107,11 @@ class FallsRegister:
         return await asyncio.to_thread(register, self._hub.db, site, first, last)
 
 
+def usual_days(site: Site, now: float) -> tuple[date, date]:
+    today = day_of(site, now)
+    return today - timedelta(days=USUAL_DAYS - 1), today
+
+
 def day_of(site: Site, t: float) -> date:
     return _local(site, t).date()
 

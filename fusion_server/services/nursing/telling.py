@@ -27,6 +27,8 @@ from fusion_server.store.message_routes import load_routes
 from fusion_server.store.told import PARTIES, Call, Party, Told, add_call, strike_call, who_was_told
 from fusion_server.ward.alarms import transitions
 
+__all__ = ["PARTIES", "CareFacts", "Party", "Telling", "Tellings", "Told"]
+
 _DAY_S = 86400.0
 
 
@@ -43,7 +45,6 @@ class CareFacts(Struct, frozen=True, kw_only=True):
 
 
 class Telling(Struct, frozen=True, kw_only=True):
-    matter: str
     t: float
     facts: CareFacts
     told: list[Told]
@@ -72,9 +73,11 @@ class Tellings:
         check_staff(actor)
         about = await self._find(matter)
         facts = await self._facts(actor, about.person, next(iter(about.alarms), None))
-        ids = [alarm.id for alarm in about.alarms]
-        told = await asyncio.to_thread(who_was_told, self._db, matter, ids)
-        return Telling(matter=matter, t=about.t, facts=facts, told=told)
+        return Telling(t=about.t, facts=facts, told=await self._told(matter, about))
+
+    async def told(self, actor: Actor, matter: str) -> list[Told]:
+        check_staff(actor)
+        return await self._told(matter, await self._find(matter))
 
     async def record_call(
         self,
@@ -132,6 +135,10 @@ class Tellings:
             await stored(partial(save_alarms, self._db, [revision]))
             self._hub.alarms.add(revision)
         await self._audit.note(actor, "family.messaged", matter, alarm.person)
+
+    async def _told(self, matter: str, about: _Matter) -> list[Told]:
+        ids = [alarm.id for alarm in about.alarms]
+        return await asyncio.to_thread(who_was_told, self._db, matter, ids)
 
     async def _find(self, matter: str) -> _Matter:
         if fall := await asyncio.to_thread(fall_of_matter, self._db, matter):
