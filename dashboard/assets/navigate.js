@@ -2,7 +2,11 @@
 export function navigate(event) {
   if (event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  history.pushState(null, "", event.currentTarget.href);
-  dispatchEvent(new PopStateEvent("popstate"));
+  goTo(event.currentTarget.href);
   event.currentTarget.closest("dialog")?.close();
+}
+
+export function goTo(href) {
+  history.pushState(null, "", href);
+  dispatchEvent(new PopStateEvent("popstate"));
 }

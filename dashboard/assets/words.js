@@ -70,7 +70,7 @@ export function clock(ward, at, timeStyle = "short", dateStyle = undefined) {
 }
 
 export const isTechnical = (ward, alarm) => ward.kinds[alarm.kind]?.group === "technical";
-const isPrivate = (ward, alarm) => screen.visitors && !isTechnical(ward, alarm) && !alarm.practice;
+const isPrivate = (ward, alarm) => screen.visitors && !isTechnical(ward, alarm) && !alarm.practice && alarm.kind !== "checks_due";
 
 export function subject(ward, alarm) {
   if (alarm.person) return asPresumed(ward.name(alarm.person), alarm.presumed);
