@@ -14,6 +14,7 @@ reading: ContextVar[Language] = ContextVar("reading", default="en")
 """The language of the screen behind the request in hand. Programs and commands get English."""
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_DISTINCTIVE = 25  # characters of its own, without which a text with no full stop is not matched
 _LONGEST_MATCHED = 600  # matching a sentence with several gaps takes more than linear time
 
 
@@ -59,8 +60,9 @@ def _filled(text: str, values: Mapping[str, object]) -> str:
 @cache
 def _sentences_with_gaps() -> list[tuple[re.Pattern[str], str]]:
     """The wordiest first, since it is the least likely to match by chance."""
-    sentences = [text for text in chinese() if text.endswith(".") and PLACEHOLDER.search(text)]
-    sentences.sort(key=lambda text: -len(PLACEHOLDER.sub("", text)))
+    own_length = {text: len(PLACEHOLDER.sub("", text)) for text in chinese() if "{" in text}
+    sentences = [text for text, n in own_length.items() if text.endswith(".") or n >= _DISTINCTIVE]
+    sentences.sort(key=lambda text: -own_length[text])
     return [
         (re.compile("(.*?)".join(map(re.escape, PLACEHOLDER.split(text)[::2])), re.DOTALL), text)
         for text in sentences

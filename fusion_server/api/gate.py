@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketDisconnect
 
 from domain.errors import Refusal
-from domain.language import reading, t
+from domain.language import reading, t, translated
 from fusion_server.api.answers import as_refusal
 from fusion_server.api.credentials import SUBPROTOCOL, from_another_site, identify
 from fusion_server.api.guards import Guard
@@ -86,7 +86,8 @@ class Gate:
         except Refusal as error:
             answer = await as_refusal(connection, error)
         except HTTPException as error:
-            answer = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+            refusal = {"detail": translated(error.detail)}
+            answer = JSONResponse(refusal, error.status_code, error.headers)
         await answer(scope, receive, send)
 
     async def _socket(self, connection: HTTPConnection, receive: Receive, send: Send) -> None:
@@ -139,7 +140,7 @@ class Gate:
 def _refusal(connection: HTTPConnection, actor: Actor, wants: str) -> Response:
     scope = connection.scope
     if actor is not NOBODY or (scope["method"] != "GET" and from_another_site(connection)):
-        return JSONResponse({"detail": f"This needs {wants}."}, 403)
+        return JSONResponse({"detail": translated(f"This needs {wants}.")}, 403)
     if "authorization" in connection.headers or scope["path"].startswith("/api/push/"):
         return JSONResponse({"detail": "This token is not known, or has been revoked."}, 403)
     if scope["method"] == "GET" and not scope["path"].startswith(("/api/", "/_dash", "/metrics")):

@@ -243,6 +243,10 @@ def _term(term: str) -> str:
     if numbered := re.fullmatch(r"(incident|track) (\d+)", term):
         n = numbered[2]
         return t("Incident {n}", n=n) if numbered[1] == "incident" else t("Track {n}", n=n)
+    if entry := re.fullmatch(r"(?:note-|observation-|check )?(\d+)", term):
+        return t("Entry {n}", n=entry[1])
+    if days := re.fullmatch(r"([\d-]{10}) to ([\d-]{10})", term):
+        return t("{low} to {high}", low=days[1], high=days[2])
     return t(_TERMS[term]) if term in _TERMS else term
 
 
