@@ -45,6 +45,8 @@ def check_device_name(name: str) -> None:
             f"{name!r} cannot be a device's name: it needs 1 to 128 printable characters, "
             "with no space at either end"
         )
+    if name in (".", ".."):  # unassigned, it stands for a person, whose id is part of addresses
+        raise InputError(f"{name!r} cannot be a device's name: a web address would lose it")
 
 
 def add_token(db: Engine, name: str, also_for: Iterable[str] = (), *, viewer: bool = False) -> str:

@@ -34,6 +34,8 @@ def join(
 
     if bool(ward) == facility:
         raise InputError("give either --ward NAME or --facility")
+    if ward in (".", ".."):  # the facility page could never remove it
+        raise InputError(f"{ward!r} cannot be a ward's name: a web address would lose it")
     broker = parse_broker(url, ca)
     asyncio.run(try_broker(broker))
     if notice := asyncio.run(
