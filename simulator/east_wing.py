@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from domain.alarms import WearerSays
 from domain.inputs import Stamped
-from domain.site import Person, Resuscitation, Site
+from domain.site import Contact, NightChecks, Person, Resuscitation, Site
 from simulator.ecg import HeartScript
 from simulator.home import Character, HomeScene, Layout, Life, Shut, layout, visitor
 
@@ -97,7 +97,7 @@ def scene() -> HomeScene:
 
     lives = [alice, ben, mei, david, edith, nurse, guest]
     staged = HomeScene(home, lives, LOOP_S, shut=[Shut(home.kitchen.id)])
-    staged.site = replace(staged.site, people=tuple(map(_with_decision, staged.site.people)))
+    staged.site = replace(staged.site, people=tuple(map(_with_care_plan, staged.site.people)))
     return staged
 
 
@@ -125,7 +125,7 @@ def _home() -> Layout:
     return changed(home, site=plan)
 
 
-def _with_decision(person: Person) -> Person:
+def _with_care_plan(person: Person) -> Person:
     if person.role != "resident":
         return person
     decision = Resuscitation(
@@ -133,4 +133,10 @@ def _with_decision(person: Person) -> Person:
         date="2026-01-15",
         author="Dr Example",
     )
-    return replace(person, resuscitation=decision)
+    return replace(
+        person,
+        resuscitation=decision,
+        night_checks=NightChecks(every_minutes=120, from_desk=person.id == _MEI.id),
+        notes="On apixaban. Any head injury: call an ambulance." if person.id == _EDITH.id else "",
+        contacts=(Contact(name="Sam Example", relation="next of kin", phone="01632 960001"),),
+    )

@@ -8,11 +8,20 @@ from domain.version import VERSION
 from fusion_server.live.frames import LiveMessage
 from fusion_server.live.recent import RecentVitals
 from fusion_server.services.alarms import AlarmDetails
+from fusion_server.services.nursing.telling import CareFacts
 from fusion_server.services.pocket.answers import TicketView
 from fusion_server.services.pocket.own_phones import PocketOverview
 from fusion_server.services.sessions import SessionInfo
 
-MESSAGES = (AlarmDetails, LiveMessage, PocketOverview, RecentVitals, SessionInfo, TicketView)
+MESSAGES = (
+    AlarmDetails,
+    CareFacts,
+    LiveMessage,
+    PocketOverview,
+    RecentVitals,
+    SessionInfo,
+    TicketView,
+)
 
 if __name__ == "__main__":
     _, schemas = msgspec.json.schema_components(

@@ -25,7 +25,7 @@ _GONE: tuple[Absence, ...] = ("moved_out", "died")
 
 
 def _tells_nothing(kind: AlarmKind) -> bool:
-    return kind == AlarmKind.PRACTICE or KINDS[kind].group == "technical"
+    return kind in (AlarmKind.PRACTICE, AlarmKind.CHECKS_DUE) or KINDS[kind].group == "technical"
 
 
 def safe_site(message: SiteMessage, *, room_numbers: bool) -> SiteMessage:

@@ -41,7 +41,7 @@ class DrivenClock(SharedClock):
         super().__init__(folder / "clock", "w+")
         self._shared[:] = _ABSENT
         self._shared[:_FIRST_SERVER] = time.time(), STEP_S / 2  # half-way between two ticks
-        self.speed, self._patient = 1.0, patient
+        self.speed, self._patient, self._leap_s = 1.0, patient, 0.0
         self._slots = iter(range(_FIRST_SERVER, len(self._shared)))
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._drive, daemon=True)
@@ -90,6 +90,11 @@ class DrivenClock(SharedClock):
         while self.monotonic() < due and not self._stopped.wait(_POLL_S):
             pass
 
+    def skip(self, seconds):
+        """Leap ahead in one step, as over the quiet hours of a night."""
+        due, self._leap_s = self.monotonic() + seconds, seconds
+        self.wait(due - self.monotonic())
+
     @contextmanager
     def hurrying(self):
         """Time passes as fast as the wards can take it."""
@@ -113,7 +118,9 @@ class DrivenClock(SharedClock):
         while not self._stopped.wait(max(due - time.monotonic(), 0.001)):
             began = time.monotonic()
             due = max(due, began - STEP_S / 10) + STEP_S / self.speed
-            self._shared[_ELAPSED] += STEP_S
+            if leap_s := self._leap_s:
+                self._leap_s = 0.0
+            self._shared[_ELAPSED] += STEP_S + leap_s
             while self._is_ahead() and time.monotonic() - began < _LONGEST_WAIT_S:
                 time.sleep(_POLL_S)
 

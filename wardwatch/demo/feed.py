@@ -25,5 +25,6 @@ async def _add_simulated_night(hub: Hub) -> None:
     """Later, and in another process, so that the display does not wait."""
     await asyncio.sleep(_RECORDS_AFTER_S)
     arguments = str(hub.data_dir), str(hub.now())
-    async with running_child("wardwatch.demo.records", *arguments, ending="kill") as child:
-        await child.exited.wait()
+    for module in ("wardwatch.demo.records", "wardwatch.demo.nursing"):
+        async with running_child(module, *arguments, ending="kill") as child:
+            await child.exited.wait()
