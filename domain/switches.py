@@ -1,5 +1,6 @@
 """The two-state sensors that a home already has, and what the site says that each one is."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Literal
 
@@ -8,6 +9,8 @@ from msgspec import Struct
 from domain.faults import Fault
 
 SwitchKind = Literal["call", "fall", "bed_mat", "door"]
+
+ESPHOME_TOPIC = re.compile(r"(?P<node>.+)/(?:binary_sensor|sensor|event)/[^/]+/state")
 
 
 class SwitchBinding(Struct, frozen=True, kw_only=True):

@@ -1,15 +1,13 @@
 """Read a switch's topics as Zigbee2MQTT and ESPHome publish them."""
 
-import re
 from contextlib import suppress
 from typing import Any
 
 import msgspec
 
 from domain.messages import Switch
-from domain.switches import SwitchBinding
+from domain.switches import ESPHOME_TOPIC, SwitchBinding
 
-_ESPHOME = re.compile(r"(?P<node>.+)/(?P<component>binary_sensor|sensor|event)/[^/]+/state")
 _USUAL_FIELDS = {
     "call": ("action", "sos"),
     "fall": ("fall_down_status",),
@@ -22,12 +20,12 @@ _NEARLY_FLAT = 10.0  # per cent, for a device that says only that its battery is
 
 def availability_topic(topic: str) -> str:
     """Where the device itself is said to be online or offline."""
-    esphome = _ESPHOME.fullmatch(topic)
+    esphome = ESPHOME_TOPIC.fullmatch(topic)
     return f"{esphome['node']}/status" if esphome else f"{topic}/availability"
 
 
 def bridge_topic(topic: str) -> str | None:
-    return None if _ESPHOME.fullmatch(topic) else f"{topic.partition('/')[0]}/bridge/state"
+    return None if ESPHOME_TOPIC.fullmatch(topic) else f"{topic.partition('/')[0]}/bridge/state"
 
 
 def says_online(payload: bytes) -> bool | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import shapely
 
-from domain.alarm_kinds import MAY_BE_THE_STRAP
+from domain.alarm_kinds import MAY_BE_THE_STRAP, AlarmKind
 from domain.alarms import Alarm
 from domain.broker import AlarmNews
 from domain.events import Status
@@ -51,8 +51,12 @@ def headline(alarm: Alarm) -> str:
     return _RULES[alarm.rule][0] if alarm.rule in _RULES else KINDS[alarm.kind].headline
 
 
+def usual_finding(kind: AlarmKind, rule: str | None) -> str:
+    return _RULES[rule][1] if rule in _RULES else KINDS[kind].finding
+
+
 def finding(alarm: Alarm) -> str:
-    words = _RULES[alarm.rule][1] if alarm.rule in _RULES else KINDS[alarm.kind].finding
+    words = usual_finding(alarm.kind, alarm.rule)
     return f"{words}: {alarm.detail}" if alarm.detail else words
 
 

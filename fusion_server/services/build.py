@@ -32,6 +32,7 @@ from fusion_server.services.messages import Messages
 from fusion_server.services.nursing.build import Nursing
 from fusion_server.services.people import People
 from fusion_server.services.people_roster import Roster
+from fusion_server.services.pilot.build import Pilot
 from fusion_server.services.pocket.answers import Answers
 from fusion_server.services.pocket.own_phones import OwnPhones
 from fusion_server.services.readiness import Readiness
@@ -104,6 +105,7 @@ class Services:
         self.answers = Answers(hub, display, alarms, composer)
         self.own_phones = OwnPhones(hub, audit, self.messages, sends=real)
         self.wearer_page = WearerPage(hub, display, composer.positions, courier)
+        self.pilot = Pilot(hub, audit, self.messages, self.review_jobs, simulated=simulated)
         self.facility = Facility(hub, link)
 
         self.jobs: list[Job] = [

@@ -11,6 +11,7 @@ from fusion_server.store.database import metadata
 
 Signal = Literal["heart", "motion", "room"]
 _LATELY_S = 600.0
+_SEAM_S = 2.0
 
 monitored_spans = Table(
     "monitored_spans",
@@ -50,6 +51,20 @@ def monitored_seconds(db: Engine, start: float, end: float) -> dict[tuple[str, S
     with db.connect() as connection:
         rows = connection.execute(query.group_by(span.person, span.signal))
         return {(person, signal): seconds for person, signal, seconds in rows}
+
+
+def running_spans(db: Engine, start: float, end: float) -> list[tuple[float, float]]:
+    """When anyone or any room at all was being monitored."""
+    span = monitored_spans.c
+    query = select(span.start, span.end).where(span.end > start, span.start < end)
+    joined: list[tuple[float, float]] = []
+    with db.connect() as connection:
+        for began, ended in connection.execute(query.order_by(span.start)):
+            if joined and began <= joined[-1][1] + _SEAM_S:
+                joined[-1] = joined[-1][0], max(ended, joined[-1][1])
+            else:
+                joined.append((began, ended))
+    return joined
 
 
 def last_watched(db: Engine) -> tuple[LastWatched, ...]:

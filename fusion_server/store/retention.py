@@ -14,6 +14,7 @@ from fusion_server.store.nursing_retention import expired_nursing
 from fusion_server.store.outbox import outbox
 from fusion_server.store.pictures import drop_unused_pictures
 from fusion_server.store.sites import sites
+from fusion_server.store.verdicts import verdicts
 
 _DAY_S = 86400
 
@@ -38,6 +39,7 @@ def expire(db: Engine, site: Site, now: float) -> None:
             care_log.delete().where(unwanted, ~still_away),
             monitored_spans.delete().where(monitored_spans.c.end < history_from),
             *expired_nursing(history_from),
+            verdicts.delete().where(verdicts.c.t < history_from, verdicts.c.alarm.not_in(kept)),
             sites.delete().where(superseded, old),
         ):
             connection.execute(statement)

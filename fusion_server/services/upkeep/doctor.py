@@ -17,6 +17,7 @@ from domain.site import Site
 from domain.site_checks import site_faults
 from domain.site_edits import describe
 from fusion_server.notify.coverage import gaps
+from fusion_server.pilot.places import cover
 from fusion_server.services.upkeep.folder import existing_ward
 from fusion_server.services.upkeep.leftovers import known_backups
 from fusion_server.store.accounts import list_accounts
@@ -48,7 +49,7 @@ def examine(data_dir: Path, cert: Path | None = None) -> list[Finding]:
         with existing_ward(data_dir) as db:
             findings += [*_folder(data_dir), *_database(db)]
             site = load_site(db)[1]
-            findings += [*_site(site), *_falls(site), *_wandering(site)]
+            findings += [*_site(site), *_unscanned(site), *_falls(site), *_wandering(site)]
             findings += [*_people(db, site), *_response(db), *_history(db), *_erasures(db)]
     except (InputError, OSError) as error:
         findings.append(Finding("fault", "data folder", str(error)))
@@ -103,6 +104,17 @@ def _site(site: Site) -> Iterator[Finding]:
     yield _check("scanners", unmeasured or not site.scanners, words, f"{len(site.scanners)} placed")
     exits = sum(zone.kind == "exit" for zone in site.zones)
     yield _check("zones", not exits, "no exit is drawn", f"{len(site.zones)} drawn")
+
+
+def _unscanned(site: Site) -> Iterator[Finding]:
+    """With the doors shut. A bathroom is expected to have no scanner."""
+    covers = [place for place in cover(site) if place.zone.kind != "bathroom"]
+    for sight, words in (("unseen", "no scanner sees"), ("partly", "scanners see only part of")):
+        names = [c.zone.name or "the floor outside the zones" for c in covers if c.walking == sight]
+        if names:
+            yield Finding("warning", "coverage", f"{words}: {', '.join(names)}")
+    if covers and all(place.walking in ("seen", "sensor") for place in covers):
+        yield Finding("ok", "coverage", "every room and exit is covered")
 
 
 def _falls(site: Site) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.devices import Device
 from fusion_server.ward.health_sampling import Chart
 from fusion_server.ward.snapshots import care, devices, floor_rules, hearts, wearers
+from fusion_server.ward.switches.state import SwitchState
 from identity import snapshots as names
 from lidar import snapshots as lidar
 
@@ -40,6 +41,7 @@ _LOSSES = {
             Stage.RESIDENT,
             Stage.CARE,
             Stage.REST,
+            Stage.SWITCH,
         ),
         AlarmKind.TIMER_STATE_LOST,
     ),
@@ -103,6 +105,8 @@ def _of_the_ward(ward: "Ward") -> Iterator[Snapshot]:
     holders = {name: wearer.id for wearer in ward.wearers.values() for name in wearer.devices}
     for name, device in ward.devices.items():
         yield _pack(Stage.DEVICE, devices.snapshot_device(device), holders.get(name), name)
+    for name, state in ward.switches.states.items():
+        yield _pack(Stage.SWITCH, state, state.subject, name)
     yield _pack(Stage.CARE, care.snapshot_care(ward.care))
     for person, resident in ward.care.residents.by_id.items():
         yield _pack(Stage.RESIDENT, care.snapshot_resident(ward.care, resident), person)
@@ -154,6 +158,8 @@ def _restore(ward: "Ward", snapshot: Snapshot) -> None:
                 ward.devices[device] = Device(device, "wearable", ward.now)
             link = _unpack(snapshot, devices.DeviceSnapshot)
             ward.devices[device] = devices.restore_device(device, link)
+        case Stage.SWITCH:
+            ward.switches.states[device] = _unpack(snapshot, SwitchState)
         case Stage.CARE:
             care.restore_care(ward.care, _unpack(snapshot, care.CareSnapshot))
         case Stage.RESIDENT:

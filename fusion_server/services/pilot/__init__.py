@@ -1,0 +1,1 @@
+"""What a manager does to prove Wardwatch in their own building."""
