@@ -41,10 +41,12 @@ def control(
     hint: str = "",
     hidden: bool = False,
     accept: str | None = None,
+    draft: str | None = None,
 ) -> Component:
     """One labelled control, whose `value` is text, or true or false for a checkbox.
 
     `options`, from each value to its words, make it a select. Its first is chosen by default.
+    What is typed under a `draft` name is there again when the user comes back from another page.
     """
     if options is not None:
         kind, value = "select", value if value in options else next(iter(options), "")
@@ -58,6 +60,7 @@ def control(
         hint=hint,
         hidden=hidden,
         accept=accept,
+        draft=draft,
         mostBytes=MOST_FILE_BYTES,
     )
 
@@ -112,6 +115,9 @@ class Typed:
         if required and not text:
             raise FieldError((name, "This is needed."))
         return text
+
+    def is_given(self, name: str) -> bool:
+        return bool(self._values.get(name))
 
     def flag(self, name: str) -> bool:
         return self._values.get(name) is True

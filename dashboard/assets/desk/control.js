@@ -1,6 +1,8 @@
 // One labelled control of a Dash form. It is the browser's own, which a phone handles best.
 const { createElement: h, useEffect, useId, useRef } = window.React;
 const SEARCH_PAUSE_MS = 300;
+/** @type {Map<string, unknown>} In memory only, so signing out or reloading forgets them. */
+const drafts = new Map();
 
 /**
  * @typedef {object} Props
@@ -13,16 +15,29 @@ const SEARCH_PAUSE_MS = 300;
  * @property {boolean} hidden
  * @property {string | null} accept
  * @property {number} mostBytes
+ * @property {string | null} draft
  * @property {(props: object) => void} setProps
  */
 
 /** @param {Props} props */
 export default function Control(props) {
   const { label, value, kind, options, hint, fault, hidden, accept, mostBytes, setProps } = props;
+  const { draft } = props;
   const id = useId();
   const ref = useRef(/** @type {HTMLInputElement | null} */ (null));
   const pause = useRef(0);
+  const shown = useRef(value);
 
+  useEffect(() => {
+    if (!draft || !drafts.has(draft)) return;
+    // Dash resets a component's props just after it mounts, so this waits for that.
+    const timer = setTimeout(() => setProps({ value: drafts.get(draft) }));
+    return () => clearTimeout(timer);
+  }, [draft]);
+  useEffect(() => {
+    if (draft && value !== shown.current) drafts.set(draft, value);
+    shown.current = value;
+  }, [draft, value]);
   useEffect(() => {
     const control = ref.current;
     if (!control) return;

@@ -4,6 +4,10 @@ import { locale, t } from "../language.js";
 const { createElement: h, useEffect, useRef } = window.React;
 const PAPER_PX = 680; // A4, within its margins
 
+/** A chart that shares its row on paper says how wide it is there with `--paper-px`. */
+const paperWidth = (/** @type {Element} */ chart) =>
+  Number(getComputedStyle(chart).getPropertyValue("--paper-px")) || PAPER_PX;
+
 /**
  * @param {{ children: import("react").ReactNode, problem: string, timeZone: string }} props
  *   `problem` is the id of the page's line for what went wrong.
@@ -24,10 +28,14 @@ export default function Frame({ children, problem, timeZone }) {
       const style = /** @type {const} */ ({ dateStyle: "long", timeStyle: "short" });
       const now = new Date().toLocaleString(locale, { ...style, timeZone, hourCycle: "h23" });
       for (const stamp of all(".printed-at")) stamp.textContent = now;
+      const title = root.current?.querySelector("h2")?.textContent ?? "";
+      const running = `${title} · ${t("Printed")} ${now}`;
+      document.documentElement.style.setProperty("--running-head", `"${CSS.escape(running)}"`);
       for (const chart of all(".js-plotly-plot"))
-        window.Plotly.relayout(chart, { width: PAPER_PX });
+        window.Plotly.relayout(chart, { width: paperWidth(chart) });
     });
     on("afterprint", () => {
+      document.documentElement.style.removeProperty("--running-head");
       for (const chart of all(".js-plotly-plot")) {
         window.Plotly.relayout(chart, { width: null, autosize: true });
       }
