@@ -47,6 +47,8 @@ def reaches_family_of(route: Route, alarm: Alarm, site: Site) -> bool:
     """Whether the family's message would go to anyone by this route, if staff asked for it."""
     if route.level != FAMILY or route.kind == "heartbeat" or not may_tell_family(alarm):
         return False
+    if site.in_trial:
+        return False
     return not goes_to_contacts(route) or bool(recipients(route, alarm, site))
 
 

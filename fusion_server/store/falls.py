@@ -119,8 +119,11 @@ def alarms_of_incident(db: Engine, incident: str) -> list[Alarm]:
     with db.connect() as connection:
         first = select(func.min(events.sequence)).where(events.alarm == incident)
         since = connection.scalar(first) or 0  # that alarm may have expired, or been erased
-        its = (func.json_extract(events.body, "$.incident") == incident) | (
-            events.alarm == incident
+        its = (
+            func.coalesce(
+                func.nullif(func.json_extract(events.body, "$.incident"), ""), events.alarm
+            )
+            == incident
         )
         query = select(events.body).where(events.sequence >= since, its).order_by(events.sequence)
         alarms = [msgspec.json.decode(body, type=Alarm) for body in connection.scalars(query)]
@@ -129,7 +132,7 @@ def alarms_of_incident(db: Engine, incident: str) -> list[Alarm]:
     return sorted(newest, key=lambda alarm: (-RANK[alarm.priority], order.index(alarm.kind)))
 
 
-def refile(db: Engine, matter: str, person: str | None) -> None:
+def refile(db: Engine, matter: str, person: str) -> None:
     """What staff wrote about a fall goes with its name, so that export and erasure find it."""
     with db.begin() as connection:
         connection.execute(calls.update().where(calls.c.matter == matter).values(person=person))

@@ -24,6 +24,7 @@ from tests.support.streams import streaming
 
 CORNERS = ((0.0, 0.0), (8.0, 0.0), (8.0, 6.0), (0.0, 6.0))
 FOR = Resuscitation(status="for", date="2026-01-12", author="Dr Shah")
+NOT_FOR = Resuscitation(status="not_for", date="2026-01-12", author="Dr Shah")
 SITE = Site(
     walls=tuple(zip(CORNERS, CORNERS[1:] + CORNERS[:1], strict=True)),
     scanners=(Scanner(device="lounge", x=4.0, y=0.2),),
@@ -38,7 +39,7 @@ SITE = Site(
     people=(
         Person(id="ann", name="Ann <b>Lee</b>", room="8", resuscitation=FOR),
         Person(id="bob", name="Bob Brown", room="7"),
-        Person(id="cy", name="Cy Young", resuscitation=Resuscitation(status="not_for")),
+        Person(id="cy", name="Cy Young", resuscitation=NOT_FOR),
     ),
     assignments=tuple(Assignment(device=f"{p}-tag", person=p) for p in ("ann", "bob", "cy")),
 )

@@ -41,7 +41,7 @@ from fusion_server.ward.ward import Ward
 from simulator import east_wing
 from simulator.home import Character, HomeScene, Layout, Life
 
-_AUTHOR, _NURSE = "farah (simulated)", "s1"
+_AUTHOR, _NURSE = "Nurse Farah (simulated)", "s1"
 _ROUNDS_H = (1.0, 2.8, 5.2, 7.0)  # into the night; the third is late
 _FROM_THE_DESK = ("r3", 1)  # who has just gone back to bed, and on which round
 _AWAKE = {("r2", 3), ("r1", 2)}
@@ -71,7 +71,7 @@ def _trips_in_the_lounge(life: Life) -> Life:
 _MISHAPS = (
     _Mishap("r5", 24, 4.3, None, lambda life: life.wait(12).roll_out(), "minor", "not_known"),
     _Mishap("r1", 17, 7.6, None, _trips_getting_up),
-    _Mishap("r4", 9, -6.5, "lounge", _trips_in_the_lounge, "minor"),
+    _Mishap("r2", 9, -6.5, "lounge", _trips_in_the_lounge, "minor"),
     _Mishap("r1", 3, 4.7, None, _trips_getting_up, "minor", "yes"),
 )
 

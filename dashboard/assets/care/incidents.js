@@ -4,6 +4,7 @@ import { arrange, el, set, setText } from "../dom.js";
 import { t } from "../language.js";
 import * as words from "../words.js";
 import { alarmButtons } from "./buttons.js";
+import { factsLine } from "./facts.js";
 
 export function openIncidents(ward) {
   const list = incidentList(ward);
@@ -16,7 +17,8 @@ export function incidentList(ward) {
 
   function newRow() {
     const [title, detail, buttons] = [el("strong"), el("p"), alarmButtons(ward)];
-    return { element: el("article", {}, title, detail, buttons.element, buttons.problem), title, detail, buttons };
+    const facts = factsLine(ward);
+    return { element: el("article", {}, title, detail, facts.element, buttons.element, buttons.problem), title, detail, facts, buttons };
   }
 
   function update(incidents) {
@@ -27,6 +29,7 @@ export function incidentList(ward) {
       set(row.element.dataset, "tone", lead.priority);
       setText(row.title, `${words.MARKS[lead.priority]} ${words.joined(words.subject(ward, lead), words.headline(ward, lead))}`);
       setText(row.detail, words.joined(ward.link !== "ok" && t("as last heard"), words.alarmPlace(ward, lead), words.findings(ward, incident), ago, words.progress(ward, incident)));
+      row.facts.update(lead);
       row.buttons.update(incident);
     }
   }

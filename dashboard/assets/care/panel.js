@@ -13,6 +13,7 @@ import { resuscitationNotice } from "./response.js";
 import { alarmStrip } from "./strip.js";
 
 const PAUSES = ["washing", "charging", "declining", "out", "hospital"];
+const FINDINGS = { asleep: t("Asleep in bed"), awake: t("Awake in bed"), up: t("Up") };
 const ENDINGS = ["moved_out", "died"];
 
 export function openPanel(ward, { person = null, track = null }) {
@@ -66,6 +67,7 @@ export function openPanel(ward, { person = null, track = null }) {
 function vitalsLine(ward, person) {
   const status = ward.statuses[person];
   const due = ward.care[person]?.turn_due_at;
+  const check = ward.care[person]?.check_due_at;
   if (screen.visitors) return words.heartLine(status);
   return words.joined(
     status?.heart_rate != null && `♥ ${status.heart_rate}`,
@@ -73,6 +75,7 @@ function vitalsLine(ward, person) {
     status?.spo2 != null && `SpO₂ ${Math.round(status.spo2)}%`,
     words.heartLine(status),
     due && t("next turn due {time}", { time: words.clock(ward, due) }),
+    check && t("Next check by {time}", { time: words.clock(ward, check) }),
   );
 }
 
@@ -87,16 +90,20 @@ function monitoringChoices(ward, person, attempt, done) {
   const lengths = [15, 30, 60, 120, 240, 480].map((minutes) => el("option", { value: minutes }, words.roughly(minutes * 60)));
   const length = el("select", { "aria-label": t("For how long") }, el("option", { value: "" }, t("For the usual time")), lengths);
   const stop = (reason, timed) => {
-    const send = () => api("PUT", `${path}/absence`, { reason, minutes: (timed && Number(length.value)) || null });
-    const onclick = timed ? attempt(() => send().then(done)) : () => confirmEnding(ward, person, reason, send);
+    const send = () => api("PUT", `${path}/absence`, { reason, minutes: Number(length.value) || null });
+    const onclick = timed ? attempt(() => send().then(done)) : () => confirmEnding(ward, person, reason);
     return el("button", { onclick }, words.capital(words.ABSENCES[reason]));
   };
   const resume = el("button.primary", { onclick: attempt(() => api("DELETE", `${path}/absence`).then(done)) }, t("Resume monitoring"));
   const turned = el("button", { onclick: attempt(() => api("POST", `${path}/turned`)) }, t("Turned"));
+  const found = (finding) => attempt(() => api("POST", `/nursing/residents/${encodeURIComponent(person)}/checks`, { finding }).then(done));
+  const findings = Object.entries(FINDINGS).map(([finding, label]) => el("button", { onclick: found(finding) }, label));
+  const check = el("div", {}, el("h3", {}, t("I have looked in on them")), el(".choices", {}, findings));
   const element = el(
     "section",
     {},
     el(".choices", {}, resume, turned),
+    check,
     el("h3", {}, t("Pause monitoring")),
     el(".choices", {}, PAUSES.map((reason) => stop(reason, true)), length),
     el("details", {}, el("summary", {}, t("End monitoring")), el(".choices", {}, ENDINGS.map((reason) => stop(reason, false)))),
@@ -106,12 +113,14 @@ function monitoringChoices(ward, person, attempt, done) {
     set(element, "hidden", !ward.isLive);
     set(resume, "hidden", !ward.care[person]?.absence);
     set(turned, "hidden", !ward.care[person]?.turn_due_at);
+    set(check, "hidden", !ward.care[person]?.check_due_at);
   }
 
   return { element, update };
 }
 
-function confirmEnding(ward, person, reason, send) {
+export function confirmEnding(ward, person, reason) {
+  const send = () => api("PUT", `/care/residents/${encodeURIComponent(person)}/absence`, { reason });
   const { problem, attempt } = problemLine();
   const name = ward.name(person);
   const alarms = ward.alarmsOf(person).map((alarm) => el("li", {}, words.alarmLine(ward, alarm)));

@@ -7,7 +7,8 @@ import { gpsLine } from "../pocket/gps.js";
 import { screen } from "../screen.js";
 import { COMPRESSIONS_PER_MINUTE, sound } from "../sound.js";
 import * as words from "../words.js";
-import { alarmButtons } from "./buttons.js";
+import { alarmButtons, isNotForResuscitation } from "./buttons.js";
+import { factsOf, factsSection } from "./facts.js";
 import { staffDetails } from "./staff-details.js";
 import { alarmStrip } from "./strip.js";
 
@@ -25,6 +26,11 @@ export function openResponse(ward, id) {
   const who = lead.track != null && !lead.wearable && el("button", { onclick: rename }, t("Who is this?"));
   const beat = metronome();
   const advice = ward.kinds[lead.kind]?.advice;
+  const withheld = isNotForResuscitation(ward, lead);
+  const comfort = ["expected_death", "comfort_change"].includes(lead.kind);
+  const recordDeath = attempt(async () => (await import("./panel.js")).confirmEnding(ward, lead.person, "died"));
+  const died = lead.kind === "expected_death" && ward.isLive && el("button", { onclick: recordDeath }, t("They have died"));
+  const facts = factsSection(factsOf(ward, lead), lead);
   const dialog = openDialog(
     words.joined(words.subject(ward, lead), words.headline(ward, lead)),
     arrest && resuscitationNotice(ward, lead.person, lead.presumed),
@@ -32,14 +38,16 @@ export function openResponse(ward, id) {
     where,
     ward.isLive && lead.person && !screen.visitors && gpsLine(lead.id),
     nearest,
+    !arrest && facts,
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
     unexplained && el("details", {}, el("summary", {}, t("If they do not respond")), cprSteps(ward, lead, beat.button)),
     screen.visitors && staffDetails(() => current().lead.id, attempt),
     lead.devices.length > 0 && el("p.hint", {}, lead.devices.join(", ")),
     buttons.element,
     buttons.problem,
-    el(".choices", {}, confirm, who),
+    el(".choices", {}, confirm, who, died),
     problem,
+    arrest && facts,
     !screen.visitors && first.alarms.map((alarm) => alarmStrip(ward, alarm)),
   );
   dialog.classList.add("response");
@@ -49,13 +57,14 @@ export function openResponse(ward, id) {
     if (!incident) return dialog.close();
     if (!first.arrest && incident.arrest) return openResponse(ward, id);
     if (incident.lead.person !== lead.person || incident.lead.presumed !== lead.presumed) return openResponse(ward, id);
+    if (isNotForResuscitation(ward, lead) !== withheld) return openResponse(ward, id);
     const guessed = !lead.presumed && ward.people.some((p) => p.person === lead.person && p.presumed);
     setText(check, guessed ? t("The place is presumed: check that you have found {name}.", { name: ward.name(lead.person) }) : "");
     set(check, "hidden", !guessed);
     if (who) set(who, "hidden", !ward.isLive);
     setText(where, words.joined(words.alarmPlace(ward, incident.lead), words.findings(ward, incident)));
-    setText(nearest, nearestLine(ward, incident, arrest || unexplained));
-    set(confirm, "hidden", !ward.isLive || incident.stage !== "there" || incident.lead.confirmed || lead.practice);
+    setText(nearest, nearestLine(ward, incident, (arrest && !withheld) || unexplained));
+    set(confirm, "hidden", !ward.isLive || incident.stage !== "there" || incident.lead.confirmed || lead.practice || comfort);
     buttons.update(incident);
   });
 }
@@ -87,10 +96,12 @@ function cprSteps(ward, { person, presumed, practice }, metronomeButton) {
   const texts = ward.site.cpr_steps.length ? ward.site.cpr_steps : usual;
   const call = el("a.call", { href: !practice && `tel:${number.replace(/[^\d+*#]/g, "")}` }, t("Call {number}", { number }));
   const steps = [el("ol.cpr-steps", {}, texts.map((text) => el("li", {}, text.replaceAll("{number}", number)))), el(".choices", {}, call, metronomeButton)];
-  if (presumed || ward.profiles[person]?.resuscitation?.status !== "not_for") return steps;
+  const decision = ward.profiles[person]?.resuscitation;
+  if (presumed || decision?.status !== "not_for") return steps;
+  if (words.toBeConfirmed(decision)) return [el("p.advice", {}, t("Send for the nurse and the signed form. Do not hold back CPR while you wait.")), ...steps];
   return [
     el("p.advice", {}, t("Go to them, keep them comfortable and call the nurse. Check that this is the right person.")),
-    el("details", {}, el("summary", {}, t("CPR steps, if it is someone else")), steps),
+    el(".choices", {}, call),
   ];
 }
 

@@ -3,7 +3,7 @@ import { askWho } from "../account/who.js";
 import { request } from "../api.js";
 import { el, set } from "../dom.js";
 import { t } from "../language.js";
-import { capital, joined, resuscitationWords } from "../words.js";
+import { capital, decisionWords, joined } from "../words.js";
 
 /** @typedef {import("../../types/server.js").AlarmDetails} AlarmDetails */
 
@@ -24,7 +24,7 @@ export function staffDetails(alarmId, attempt) {
     /** @type {AlarmDetails} */
     const { who, findings, resuscitation } = await askWho(send);
     const { status, date, author } = resuscitation ?? {};
-    const said = el("strong", {}, capital(resuscitationWords(status)));
+    const said = el("strong", {}, capital(decisionWords(resuscitation)));
     shown.replaceChildren(
       el("p.advice", {}, joined(who, ...findings.map((words) => capital(t(words))))),
       resuscitation

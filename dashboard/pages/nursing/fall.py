@@ -80,7 +80,7 @@ def _observations(visit: Visit, fall: Fall) -> list[Component]:
     else:
         words = t("The next are due at {time}.", time=visit.when(due_at))
     with_scale = due_at is not None and fall.watches_head
-    href = f"/residents/{quote(fall.person, safe='')}?view=observations&fall={fall.id}"
+    href = f"/residents/{quote(fall.person, safe='')}/observations?fall={fall.id}"
     may_stop = due_at is not None and Permission.PLAN in visit.actor.permissions
     return [
         html.H3(t("Observations")),

@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import dataclass
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from dash import html
@@ -32,7 +33,14 @@ class _Start:
 
 
 def layout(visit: Visit, alarm: FallAlarm | None, earlier: Fall | None) -> Component:
-    start, field, choose = _start(visit, alarm, earlier), FORM.field, {"": t("Choose")}
+    about = earlier or alarm
+
+    def field(name: str, label: str, value: object = None, **options: Any) -> Component:
+        """What was typed about one fall is there again after a look at another page."""
+        draft = f"fall/{'again' if earlier else 'new'}/{about.id}/{name}" if about else None
+        return FORM.field(name, label, value, draft=draft, **options)
+
+    start, choose = _start(visit, alarm, earlier), {"": t("Choose")}
     people = choose | parts.residents(visit) | {_NOBODY: t("Not a resident, or not known")}
     zones = sorted((z for z in visit.site.zones if z.kind in PLACES), key=lambda zone: zone.name)
     places = {"": t("Elsewhere"), **{zone.id: zone.name for zone in zones}}

@@ -67,7 +67,7 @@ def _state(visit: Visit, each: RoundRow) -> list[Component]:
     lines = [_due(visit, each)]
     if due_at := each.observations_due_at:
         words = t("Observations due at {time}", time=clock(visit, due_at))
-        href = f"/residents/{quote(each.person, safe='')}?view=observations"
+        href = f"/residents/{quote(each.person, safe='')}/observations"
         lines.append(html.P(dcc.Link(words, href=href), className=_lateness(visit, due_at)))
     if last := each.last:
         found = parts.what_was_found(visit, last)

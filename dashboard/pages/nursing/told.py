@@ -95,7 +95,7 @@ def _layout(visit: Visit) -> list[Component]:
                 field("name", t("Their name")),
                 field("t", t("When"), kind="datetime-local", hint=t("Leave it empty for now.")),
                 field("unanswered", t("There was no answer"), kind="checkbox"),
-                field("note", t("Note")),
+                field("note", t("Note"), draft=f"told/{visit.query.get('incident')}"),
             ),
         ),
         dcc.Interval(id="told-refresh", interval=_REFRESH_MS, disabled=not waits),

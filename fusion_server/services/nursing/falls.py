@@ -30,6 +30,7 @@ from fusion_server.services.nursing.reminders import Reminders
 from fusion_server.store.alarms import save_alarms
 from fusion_server.store.falls import (
     Dismissal,
+    alarms_of_incident,
     falls_of_alarms,
     load_fall,
     load_falls,
@@ -99,6 +100,8 @@ class Falls:
             alarm_id = earlier.alarm if earlier else form.alarm
             alarm = await self.alarm(actor, alarm_id) if alarm_id else None
             fall = self._from_form(actor, form, alarm, earlier)
+            if alarm:
+                fall = replace(fall, incident=await self._incident_for(alarm, fall.person))
             await self._refuse_a_second(actor, fall, alarm, earlier)
             records = [fall]
             if earlier:
@@ -110,8 +113,8 @@ class Falls:
         if earlier:
             await self._audit.note(actor, "fall.struck", earlier.id, earlier.person)
         if alarm:
-            await self._rename(alarm, fall.person, None)
-        else:
+            await self._rename(alarm, fall.person, None, fall.matter)
+        if fall.person:
             await stored(partial(refile, self._db, fall.matter, fall.person))
         for party in form.told:
             await stored(partial(add_call, self._db, _said_on_the_form(fall, party)))
@@ -129,7 +132,7 @@ class Falls:
         if fall.alarm and (alarm := await asyncio.to_thread(fall_alarm, self._db, fall.alarm)):
             revisions = await asyncio.to_thread(revisions_of, self._db, fall.alarm)
             as_closed = next(revision for revision in revisions if not revision.is_open)
-            await self._rename(alarm, as_closed.person, as_closed.presumed)
+            await self._rename(alarm, as_closed.person, as_closed.presumed, as_closed.incident)
 
     async def dismiss(self, actor: Actor, alarm_id: str, why: str) -> None:
         """It was no fall, or one that is recorded already. Recording it after all undoes this."""
@@ -186,7 +189,6 @@ class Falls:
             person=form.person,
             t=form.t,
             alarm=alarm.id if alarm else None,
-            incident=alarm.incident if alarm else None,
             corrects=(earlier.corrects or earlier.id) if earlier else None,
             zone=form.zone,
             place=zone.name if zone else "",
@@ -241,18 +243,24 @@ class Falls:
         if any(other and not other.struck and other != earlier for other in others):
             raise Conflict("This fall has been recorded already.")
 
+    async def _incident_for(self, fall: FallAlarm, person: str | None) -> str:
+        """A fall that a presumed name put among someone else's alarms now leaves them."""
+        own = {alarm.id for alarm in fall.alarms}
+        together = await asyncio.to_thread(alarms_of_incident, self._db, fall.incident)
+        shared = any(a.id not in own and a.person not in (None, person) for a in together)
+        return f"{fall.id}-own" if shared else fall.incident
+
     async def _rename(
-        self, fall: FallAlarm, person: str | None, presumed: Presumption | None
+        self, fall: FallAlarm, person: str | None, presumed: Presumption | None, incident: str
     ) -> None:
         """The ward has done with a closed alarm, so its further revision is made here."""
         amended = [
-            transitions.amended(alarm, person, presumed)
+            replace(transitions.amended(alarm, person, presumed), incident=incident)
             for alarm in fall.alarms
             if (alarm.person, alarm.presumed) != (person, presumed)
         ]
         if amended:
             await stored(partial(save_alarms, self._db, amended))
-            await stored(partial(refile, self._db, fall.incident, person))
         for revision in amended:
             self._hub.alarms.add(revision)
 

@@ -167,7 +167,7 @@ KINDS: dict[AlarmKind, KindRules] = {
         "low",
         "care",
         "See that they are comfortable, and tell the nurse.",
-        delay_s=20,
+        delay_s=10,
         lingers_s=1800,
         shelved_s=4 * 3600,
     ),

@@ -31,8 +31,11 @@ def quietened(causes: Sequence[Cause], people: Collection[str]) -> list[Cause]:
 
 
 def _notice(cause: Cause) -> Cause:
+    """A grave change has a notice of its own, so that one closed for a fever cannot hide it."""
+    grave = (cause.priority or KINDS[cause.kind].priority) == "high" and cause.kind not in PULSELESS
     return Cause(
         kind=AlarmKind.EXPECTED_DEATH if cause.kind in PULSELESS else AlarmKind.COMFORT_CHANGE,
+        rule="grave" if grave else None,
         person=cause.person,
         wearable=cause.wearable,
         x=cause.x,

@@ -87,3 +87,11 @@ def test_a_wash_does_not_put_the_notice_away_and_turns_are_still_due():
 
 def test_the_ward_learns_that_there_is_a_plan_and_not_what_it_says():
     assert DYING.without_names().without_names().comfort_care == ComfortCare()
+
+
+def test_a_notice_that_was_closed_for_a_fever_does_not_hide_a_failing_heart():
+    shift = Shift(DYING.without_names())
+    (fever,) = raised(shift.wait(15, "ann", temperature_c=39, heart_rate=90))
+    shift.do(AlarmAction(alarm=fever.id, action="close"))
+    assert kinds(shift.wait(30, "ann", temperature_c=39, heart_rate=91)) == []
+    assert kinds(shift.wait(30, "ann", temperature_c=39, heart_rate=25)) == ["comfort_change"]
