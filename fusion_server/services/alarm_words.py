@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import shapely
 
+from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm
 from domain.language import t, translatable
 from domain.setting_words import zone_words
 from domain.site import Site
-from fusion_server.live.news import finding, headline
+from fusion_server.live.news import finding, headline, usual_finding
 from fusion_server.records.episodes import OUTCOMES
 from fusion_server.records.shifts import Incident as Incident
 from fusion_server.ward.alarms.kinds import KINDS
@@ -42,10 +43,10 @@ def incident_words(site: Site, incident: Incident) -> IncidentWords:
     found = t(", ").join(dict.fromkeys(map(finding_words, incident.alarms)))
     what = t("Practice alarm") if incident.practice else _capital(found)
     return IncidentWords(
-        who=_subject(site, lead) or t("The whole ward"),
+        who=subject_words(site, lead) or t("The whole ward"),
         headline=t(headline(lead)),
         what=f"{_MARKS[incident.priority]} {what}",
-        where=_place(site, lead) or NONE,
+        where=place_words(site, lead) or NONE,
         answered=duration_words(incident.answered_s),
         attended=duration_words(incident.attended_s),
         outcome=_outcome(incident),
@@ -71,6 +72,10 @@ def finding_words(alarm: Alarm) -> str:
     return f"{words} {round(alarm.value, 1):g} {KINDS[alarm.kind].unit}".strip()
 
 
+def kind_words(kind: AlarmKind, rule: str | None = None) -> str:
+    return _capital(t(usual_finding(kind, rule)))
+
+
 def is_about_the_heart(alarm: Alarm) -> bool:
     return KINDS[alarm.kind].group == "heart"
 
@@ -85,7 +90,7 @@ def duration_words(seconds: float | None) -> str:
     )
 
 
-def _subject(site: Site, alarm: Alarm) -> str | None:
+def subject_words(site: Site, alarm: Alarm) -> str | None:
     if alarm.person:
         name = site.person(alarm.person).name or alarm.person
         if alarm.person in site.spares():
@@ -99,7 +104,7 @@ def _subject(site: Site, alarm: Alarm) -> str | None:
     return (scanner and _room_at(site, scanner.x, scanner.y)) or alarm.device
 
 
-def _place(site: Site, alarm: Alarm) -> str | None:
+def place_words(site: Site, alarm: Alarm) -> str | None:
     """Where it happened, and not where they are now."""
     if zone := zone_words(site, alarm.zone or ""):
         return zone
