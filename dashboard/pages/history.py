@@ -127,6 +127,10 @@ def _open_details(visit: Visit, pressed: dict[str, str], *chosen: object) -> Non
 
 
 def _links(visit: Visit, incident: Incident) -> Iterator[Component]:
+    yield dcc.Link(t("Who was told"), href=f"/nursing/told?{urlencode({'incident': incident.id})}")
+    falls = [alarm for alarm in incident.alarms if alarm.kind in ("fall", "possible_fall")]
+    if falls and not falls[0].is_open:
+        yield dcc.Link(t("The record of this fall"), href=f"/nursing/fall?alarm={falls[0].id}")
     if Permission.REVIEW in visit.actor.permissions:
         query = {"t": int(incident.raised_at - _REPLAY_LEAD_S), "person": incident.person or ""}
         yield dcc.Link(t("Replay it"), href=f"/replay?{urlencode(query)}")

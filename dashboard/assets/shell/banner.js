@@ -1,6 +1,7 @@
 // The most urgent incidents, across the top of every page.
 import { alarmButtons } from "../care/buttons.js";
 import { keepGuides } from "../care/guides.js";
+import { factsLine } from "../care/facts.js";
 import { openIncidents } from "../care/incidents.js";
 import { arrange, el, set, setText, watchSize } from "../dom.js";
 import { t } from "../language.js";
@@ -61,8 +62,9 @@ function newRow(ward) {
   const [mark, title, room, place, detail] = ["span.mark", "span", "span.room", "strong", "span"].map((s) => el(s));
   const more = el("button.more", { onclick: () => openIncidents(ward) });
   const buttons = alarmButtons(ward);
-  const text = el(".words", {}, el("h1", { "aria-live": "assertive", "aria-atomic": "true" }, title, room), el("p", {}, place, detail), more, buttons.problem);
-  return { element: el(".incident", {}, mark, text, buttons.element), mark, title, room, place, detail, more, buttons };
+  const facts = factsLine(ward);
+  const text = el(".words", {}, el("h1", { "aria-live": "assertive", "aria-atomic": "true" }, title, room), el("p", {}, place, detail), facts.element, more, buttons.problem);
+  return { element: el(".incident", {}, mark, text, buttons.element), mark, title, room, place, detail, facts, more, buttons };
 }
 
 function write(row, { priority, title, room = "", place = "", detail = "", more = "", incident = null }) {
@@ -76,6 +78,7 @@ function write(row, { priority, title, room = "", place = "", detail = "", more 
   setText(row.detail, place && detail ? ` · ${detail}` : detail);
   setText(row.more, more);
   set(row.more, "hidden", !more);
+  row.facts.update(incident?.lead);
   row.buttons.update(incident);
 }
 
