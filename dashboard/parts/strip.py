@@ -40,7 +40,7 @@ def strip(visit: Visit, alarm: Alarm) -> Iterator[Component]:
             height_px=150,
             xaxis={
                 "range": [from_s, from_s + _ROW_S],
-                "dtick": 1,
+                "dtick": 2,
                 "ticksuffix": " s",
                 "tickangle": 0,
                 "minor": squares | {"dtick": 0.2},
