@@ -20,6 +20,7 @@ class Presence(Struct, frozen=True, kw_only=True):
     confidence: float | None = None
     unsure: bool = False  # the track may have been swapped with a neighbour's
     presumed: Presumption | None = None  # None if their own wearable or staff vouch for the name
+    only_low: bool = False  # no scanner at waist height has seen it, so it may be a cat
 
 
 class People(Struct, tag="people", frozen=True, kw_only=True):

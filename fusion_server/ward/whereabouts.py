@@ -1,5 +1,6 @@
 """Who is where: the floor's tracks, and the names that `identity` gives them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -120,6 +121,7 @@ class Whereabouts:
         for track in tracks:
             name = self.pairing.names.get(track.id)
             wearer = wearers.get(name.person) if name else None
+            stance = self.floor.stances.get(track.id)
             people.append(
                 Presence(
                     track=track.id,
@@ -131,6 +133,7 @@ class Whereabouts:
                     confidence=round(name.confidence, 3) if name else None,
                     unsure=track.unsure,
                     presumed=name.presumed if name else None,
+                    only_low=stance is not None and stance.upright_t == -math.inf,
                 )
             )
         return tuple(people)
