@@ -34,7 +34,7 @@ def bedrooms_script(seconds: float, *, beds=30, scanners=40, walking=6) -> Scrip
 
 
 def busy_script(seconds: float) -> Script:
-    scene = busy_ward(30, 8, seconds)
+    scene = busy_ward(30, 8, seconds + 15)  # they come to rest towards its end
     return _script(scene.site, scene.messages(0, seconds), 0.2)
 
 

@@ -47,8 +47,11 @@ class _Trace:
         at = np.arange(self.phase, len(mv), ecg.rate / TRACE_HZ)
         self.phase += len(at) * ecg.rate / TRACE_HZ - len(mv)
         gap = [None] * round(min(place.gap_s, _KEPT_S) * TRACE_HZ)
-        uv = (np.interp(at, np.arange(len(mv)), mv) * 1000).tolist()
-        self.samples.extend(gap + [None if value != value else round(value) for value in uv])
+        uv = np.rint(np.interp(at, np.arange(len(mv), dtype=float), mv) * 1000)
+        if np.count_nonzero(uv != uv):
+            self.samples.extend(gap + [None if v != v else int(v) for v in uv.tolist()])
+        else:
+            self.samples.extend(gap + uv.astype(int).tolist())
         self.count += len(gap) + len(uv)
 
 

@@ -90,7 +90,8 @@ class Hub:
         wait_s = self.pacer.charge(message, self.clock.monotonic())
         if not (self.hand_over and self.hand_over(message)):
             self.submit(message)
-        await self.clock.sleep(wait_s)
+        if wait_s:
+            await self.clock.sleep(wait_s)
 
     def note_refusal(self, device: str, reason: str) -> None:
         """So that the alarm for the data that is missing can say why it is."""

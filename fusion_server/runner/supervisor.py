@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 # How far the ward may fall behind before a type is shed. Heart data goes only if the queue fills.
 _SHED_AFTER_S: dict[type, float] = {Scan: 0.7, Imu: 3.0}
 _QUEUE_LIMIT = 20_000
+_BATCH = 16
 START_S = 60.0
 _HUNG_S = 15.0
 
@@ -79,7 +80,9 @@ class Supervisor:
                 return
         self.sent[type_name(item)] += 1
         self._queue.append(stamped)
-        self._wake.set()
+        # Messages go in batches, which cost both processes less. The next tick takes the rest.
+        if len(self._queue) >= _BATCH or not isinstance(item, DeviceMessage):
+            self._wake.set()
 
     async def run(self) -> None:
         while True:
