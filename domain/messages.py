@@ -12,6 +12,7 @@ from msgspec import Struct, field
 from domain.arrays import Floats, rounded
 
 Contact = bool | None  # whether the sensor touches the skin; None if the device cannot tell
+_NONE = np.empty(0)
 
 
 class DeviceMessage(Struct, kw_only=True, omit_defaults=True, eq=False):
@@ -25,7 +26,7 @@ class DeviceMessage(Struct, kw_only=True, omit_defaults=True, eq=False):
 
     def __post_init__(self) -> None:
         for name, steps_per_unit in self.STEPS_PER_UNIT.items():
-            if (values := getattr(self, name)) is not None:
+            if (values := getattr(self, name)) is not None and values is not _NONE:
                 setattr(self, name, rounded(values, steps_per_unit))
 
     @property
@@ -45,8 +46,16 @@ class Scan(DeviceMessage, tag="scan", kw_only=True):
 
     @classmethod
     def as_before(cls, device: str, t: float, sent: float | None = None) -> "Scan":
-        none = np.empty(0)
-        return cls(device=device, t=t, sent=sent, angles=none, ranges=none, unchanged=True)
+        return cls(device=device, t=t, sent=sent, angles=_NONE, ranges=_NONE, unchanged=True)
+
+    @classmethod
+    def of_rounded(
+        cls, device: str, t: float, sent: float | None, angles: Floats, ranges: Floats
+    ) -> "Scan":
+        """From arrays that are rounded already, which it shares."""
+        scan = cls(device=device, t=t, sent=sent, angles=_NONE, ranges=_NONE)
+        scan.angles, scan.ranges = angles, ranges
+        return scan
 
 
 class Imu(DeviceMessage, tag="imu", kw_only=True):

@@ -1,5 +1,6 @@
 """Device messages as JSON: one per WebSocket frame, or one per line of a `.jsonl` file."""
 
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -7,7 +8,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from domain.alarms import Priority
-from domain.arrays import Floats
+from domain.arrays import Floats, rounded
 from domain.errors import InputError
 from domain.inputs import type_name
 from domain.messages import Ecg, Imu, Message, Nearby, Pressure, Rr, Scan, Switch, Verdict, Vitals
@@ -16,6 +17,7 @@ MAX_FRAME_BYTES = 1 << 20
 MAX_SCAN_POINTS = 20_000
 MAX_BLOCK_S = 600
 _LATEST_S = 1e10
+_FARTHEST_M = 200
 
 _Name = Annotated[str, Meta(min_length=1, max_length=128)]
 _Angle = Annotated[float, Meta(ge=-100, le=100)]
@@ -56,20 +58,33 @@ class _Scan(_Envelope, tag="scan", kw_only=True):
             raise InputError("a scan needs `ranges`, unless it is `unchanged`")
         ranges = np.array(self.ranges, dtype=float)
         if self.angles is not None:
-            angles = np.array(self.angles, dtype=float)
+            angles = rounded(np.array(self.angles), Scan.STEPS_PER_UNIT["angles"])
             if len(angles) != len(ranges):
                 raise InputError(f"the scan has {len(ranges)} ranges but {len(angles)} angles")
         elif self.angle_min is not None and self.angle_step is not None:
-            angles = self.angle_min + self.angle_step * np.arange(len(ranges), dtype=float)
+            angles = _even_angles(self.angle_min, self.angle_step, len(ranges))
         else:
             raise InputError("a scan needs `angles`, or `angle_min` and `angle_step`")
-        if np.count_nonzero(ranges < 0):
-            raise InputError(f"`ranges` holds {np.nanmin(ranges):g}; a range cannot be negative")
-        if np.count_nonzero(in_reach := ranges <= 200) < len(ranges):
-            if np.any(ranges > 200) and np.median(ranges[ranges > 0]) > 200:
-                raise InputError(f"`ranges` reaches {np.nanmax(ranges):g}; expected metres")
-            ranges = np.where(in_reach, ranges, 0.0)
-        return Scan(device=self.device, t=self.t, sent=self.sent, angles=angles, ranges=ranges)
+        if np.count_nonzero((ranges >= 0) & (ranges <= _FARTHEST_M)) < len(ranges):
+            ranges = _within_reach(ranges)
+        steps_per_m = Scan.STEPS_PER_UNIT["ranges"]
+        ranges = np.rint(ranges * steps_per_m) / steps_per_m
+        return Scan.of_rounded(self.device, self.t, self.sent, angles, ranges)
+
+
+@lru_cache(maxsize=64)
+def _even_angles(first: float, step: float, count: int) -> Floats:
+    angles = rounded(first + step * np.arange(count), Scan.STEPS_PER_UNIT["angles"])
+    angles.flags.writeable = False
+    return angles
+
+
+def _within_reach(ranges: Floats) -> Floats:
+    if np.any(ranges < 0):
+        raise InputError(f"`ranges` holds {np.nanmin(ranges):g}; a range cannot be negative")
+    if np.any(ranges > _FARTHEST_M) and np.median(ranges[ranges > 0]) > _FARTHEST_M:
+        raise InputError(f"`ranges` reaches {np.nanmax(ranges):g}; expected metres")
+    return np.where(ranges <= _FARTHEST_M, ranges, 0.0)
 
 
 class _Imu(_Envelope, tag="imu", kw_only=True):
@@ -95,7 +110,8 @@ class _Imu(_Envelope, tag="imu", kw_only=True):
     def _rows(self, name: str, rows: _Rows) -> Floats:
         if len(rows) != len(self.accel):
             raise InputError(f"`{name}` has {len(rows)} rows but `accel` has {len(self.accel)}")
-        return np.array([row or (None, None, None) for row in rows], dtype=float)
+        values = [value for row in rows for value in row or (None, None, None)]
+        return np.array(values, dtype=float).reshape(-1, 3)
 
 
 class _Ecg(_Envelope, tag="ecg", kw_only=True):

@@ -11,14 +11,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.messages import Scan
 from lidar.geometry import Mask
-from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep, sweep_of
+from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep, neighbours, sweep_of
 
 _WARM_UP_S = 0.45  # until then, a return fills in a direction that has given none
 _SCANS_TO_RECEDE = 3
@@ -61,19 +60,17 @@ class Background:
         """Which returns stand out. `occupied` marks the bins whose return is on a person."""
         # Edges wobble by a beam, so a return must stand clear of its neighbours' surfaces too.
         reach = math.ceil(0.9 * sweep.step_rad / BIN_RAD)
-        nearest_m = scipy.ndimage.minimum_filter1d(
-            self.far_m - self.slack_m, 2 * reach + 1, mode="wrap"
-        )
-        clear = sweep.ranges_m + margin_m(sweep.ranges_m) < nearest_m[sweep.bins]
+        nearest_m = np.minimum.reduce((self.far_m - self.slack_m)[neighbours(reach)])[sweep.bins]
+        clear = sweep.ranges_m + margin_m(sweep.ranges_m) < nearest_m
         if self.age_s < _WARM_UP_S:
-            clear &= nearest_m[sweep.bins] < OPEN_M / 2
+            clear &= nearest_m < OPEN_M / 2
         # Someone who was there at the start, and walks straight away, is beyond the far surface.
         beyond = sweep.binned_m > self.far_m + _BODY_DEPTH_M / 2
         clear |= (occupied & beyond)[sweep.bins]
         some = clear.nonzero()[0]
-        around = (sweep.bins[some, None] + np.arange(-reach, reach + 1)) % BINS
-        on_it = np.abs(self.fixture_m[around] - sweep.ranges_m[some, None]) < _FIXTURE_DEPTH_M
-        clear[some] = ~(on_it & (self.fixture_s[around] > _FIXTURE_S)).any(axis=1)
+        around = neighbours(reach)[:, sweep.bins[some]]
+        on_it = np.abs(self.fixture_m[around] - sweep.ranges_m[some]) < _FIXTURE_DEPTH_M
+        clear[some] = ~np.logical_or.reduce(on_it & (self.fixture_s[around] > _FIXTURE_S))
         return np.asarray(clear)
 
     def learn(self, sweep: Sweep, occupied: Mask, dt: float) -> None:

@@ -7,14 +7,13 @@ While a direction is still, its span is not learnt again, so the slowest creep l
 
 import math
 from collections import deque
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from lidar.geometry import Mask
-from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
+from lidar.sweep import BIN_RAD, BINS, OPEN_M, neighbours
 
 _LEARNT_FROM_SCANS = 20
 _LEARN_EVERY_S = 1.0
@@ -34,34 +33,39 @@ class ChangeFinder:
     def __init__(self) -> None:
         self.changed_t = np.full(BINS, -math.inf)  # for each bin
         self.latest_change_t = -math.inf
-        self.doubtful = False  # much of the last turn was odd, as when its bytes are garbled
-        self.dropouts = np.zeros(BINS, dtype=bool)  # steady surfaces that the last turn missed
         self._turns_m: deque[Floats] = deque(maxlen=_LEARNT_FROM_SCANS)
         self._near_m, self._far_m = np.zeros(BINS), np.full(BINS, OPEN_M)
         self._steady = np.zeros(BINS, dtype=bool)
-        self._odd_before = np.zeros(BINS, dtype=bool)
+        self._odd = np.zeros(BINS, dtype=bool)
         self._learn_t = -math.inf
 
-    def stir(self, t: float, bins: Mask | slice = slice(None)) -> None:
+    def stir(self, t: float, bins: NDArray[np.intp] | slice = slice(None)) -> None:
         """Count these directions as changed at `t`."""
         self.changed_t[bins] = np.maximum(self.changed_t[bins], t)
         self.latest_change_t = max(self.latest_change_t, t)
 
-    def add(self, sweep: Sweep, t: float) -> None:
-        seen_m = sweep.binned_m
+    @property
+    def dropouts(self) -> Mask:
+        """The steady surfaces that the last turn missed."""
+        return np.asarray((self._turns_m[-1] == OPEN_M) & self._steady)
+
+    @property
+    def doubtful(self) -> bool:
+        """Much of the last turn was odd, as it is when bytes are garbled."""
+        return bool(np.count_nonzero(self._odd) > _DOUBTFUL_BINS)
+
+    def add(self, seen_m: Floats, step_rad: float, t: float) -> None:
+        """`seen_m` has a range for each bin, and `step_rad` is the angle between beams."""
         self._turns_m.append(seen_m)
-        silent = seen_m == OPEN_M
-        self.dropouts = silent & self._steady
-        moved = ((seen_m < self._near_m) | (seen_m > self._far_m)) & ~silent
-        odd = moved | self.dropouts
-        twice, self._odd_before = odd & self._odd_before, odd
-        beam_bins = max(sweep.step_rad / BIN_RAD, 1.0)
-        self.doubtful = np.count_nonzero(odd) > _DOUBTFUL_BINS
-        if np.count_nonzero(twice) > (_MOVED_BEAMS - 1) * beam_bins:
-            changed = _run_starts(twice & moved, _MOVED_BEAMS, beam_bins)
-            changed |= _run_starts(twice, _LOST_BEAMS, beam_bins)
-            if changed.any():
-                self.stir(t, _widened(changed))
+        farther = (seen_m > self._far_m) & ((seen_m < OPEN_M) | self._steady)
+        before, self._odd = self._odd, (seen_m < self._near_m) | farther
+        beam_bins = max(step_rad / BIN_RAD, 1.0)
+        for first, last in _runs((self._odd & before).nonzero()[0].tolist()):
+            beams = 1 + (last - first) / beam_bins  # at the least
+            if beams >= _LOST_BEAMS or (
+                beams >= _MOVED_BEAMS and seen_m[first : last + 1].max() < OPEN_M
+            ):
+                self.stir(t, np.arange(first - _AROUND_BINS, last + _AROUND_BINS + 1) % BINS)
         if t >= self._learn_t and t - self.latest_change_t < STIRRED_S:
             self._learn_t = t + _LEARN_EVERY_S
             self._learn(t - self.changed_t < STIRRED_S, round(beam_bins))
@@ -69,7 +73,7 @@ class ChangeFinder:
     def _learn(self, stirred: Mask, reach: int) -> None:
         turns_m = np.array(self._turns_m)
         returned = turns_m < OPEN_M
-        around = _neighbours(reach)
+        around = neighbours(reach)
         near_m = turns_m.min(axis=0)[around].min(axis=0)
         far_m = (turns_m * returned).max(axis=0)[around].max(axis=0)
         steady = (returned.mean(axis=0) >= _STEADY_SHARE)[around].all(axis=0)
@@ -78,22 +82,12 @@ class ChangeFinder:
         np.copyto(self._steady, steady, where=stirred)
 
 
-@cache
-def _neighbours(reach: int) -> NDArray[np.intp]:
-    return (np.arange(-reach, reach + 1)[:, None] + np.arange(BINS)) % BINS
-
-
-def _run_starts(bins: Mask, beams: int, beam_bins: float) -> Mask:
-    """Where a run begins that is too wide to be fewer beams than this."""
-    width = math.ceil((beams - 1) * beam_bins) + 1
-    return _counts(bins, 0, width - 1) == width
-
-
-def _widened(bins: Mask) -> Mask:
-    return _counts(bins, _AROUND_BINS, _AROUND_BINS) > 0
-
-
-def _counts(bins: Mask, before: int, after: int) -> NDArray[np.intp]:
-    """How many are set in the stretch around each bin."""
-    totals = np.concatenate([bins[BINS - before - 1 :], bins, bins[:after]]).cumsum()
-    return np.asarray(totals[-BINS:] - totals[:BINS])
+def _runs(bins: list[int]) -> list[list[int]]:
+    """The first and the last of each stretch of neighbours."""
+    runs: list[list[int]] = []
+    for each in bins:
+        if runs and runs[-1][1] == each - 1:
+            runs[-1][1] = each
+        else:
+            runs.append([each, each])
+    return runs

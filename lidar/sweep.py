@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,12 @@ def bin_of(angle: float) -> int:
     return math.floor(angle / BIN_RAD) % BINS
 
 
+@cache
+def neighbours(reach: int) -> NDArray[np.intp]:
+    """A column for each bin: the bins up to `reach` to either side of it."""
+    return (np.arange(-reach, reach + 1)[:, None] + np.arange(BINS)) % BINS
+
+
 def bins_of(angles: Floats) -> NDArray[np.intp]:
     """An angle that is not known counts as zero."""
     return np.floor(np.where(angles == angles, angles, 0) / BIN_RAD).astype(np.intp) % BINS
@@ -42,16 +48,27 @@ def sweep_of(scan: Scan) -> Sweep:
     beams = _beams_at(scan.angles.tobytes())
     ranges_m = scan.ranges[beams.order]
     returned = (ranges_m > _NEAREST_M) & (ranges_m < OPEN_M)
-    binned_m = np.full(len(ranges_m) + 1, OPEN_M)
-    np.copyto(binned_m[:-1], ranges_m, where=returned)
     return Sweep(
         beams.angles[returned],
         ranges_m[returned],
         beams.bins[returned],
         beams.step_rad,
-        binned_m[beams.nearest],
+        _binned_m(scan, beams),
         beams.sampled,
     )
+
+
+def binned(scan: Scan) -> tuple[Floats, float]:
+    """A sweep's `binned_m` and `step_rad`, at a third of the cost of a whole one."""
+    beams = _beams_at(scan.angles.tobytes())
+    return _binned_m(scan, beams), beams.step_rad
+
+
+def _binned_m(scan: Scan, beams: "_Beams") -> Floats:
+    if len(beams.order) == 0:
+        return np.full(BINS, OPEN_M)
+    ranges_m = scan.ranges[beams.nearest]
+    return np.where((ranges_m > _NEAREST_M) & beams.sampled, np.minimum(ranges_m, OPEN_M), OPEN_M)
 
 
 class _Beams(NamedTuple):
@@ -61,7 +78,7 @@ class _Beams(NamedTuple):
     angles: Floats
     bins: NDArray[np.intp]
     step_rad: float
-    nearest: NDArray[np.intp]  # the beam for each bin, or -1
+    nearest: NDArray[np.intp]  # the scan's beam for each bin
     sampled: Mask
 
 
@@ -74,12 +91,12 @@ def _beams_at(packed_angles: bytes) -> _Beams:
     steps = angles[1:] - angles[:-1]
     steps = steps[steps > 1e-5]
     if len(steps) == 0:  # too few beams to say anything
-        return _Beams(order[:0], angles[:0], order[:0], BIN_RAD, np.full(BINS, -1), BIN_ANGLES < 0)
+        return _Beams(order[:0], angles[:0], order[:0], BIN_RAD, order[:0], BIN_ANGLES < 0)
     steps.partition(len(steps) // 2)
     step_rad = min(float(steps[len(steps) // 2]), math.radians(4))
     ring = np.concatenate([angles[-1:] - math.tau, angles, angles[:1] + math.tau])
     nearest = ((ring[1:] + ring[:-1]) / 2).searchsorted(BIN_ANGLES)
     sampled = np.abs(ring[nearest] - BIN_ANGLES) <= max(0.8 * step_rad, BIN_RAD)
     bins = np.minimum((angles / BIN_RAD).astype(np.intp), BINS - 1)
-    nearest = np.where(sampled, (nearest - 1) % len(angles), -1)
+    nearest = order[(nearest - 1) % len(angles)]
     return _Beams(order, angles, bins, step_rad, nearest, sampled)

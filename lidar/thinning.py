@@ -12,13 +12,14 @@ import numpy as np
 from domain.messages import Scan
 from lidar.changes import STIRRED_S, ChangeFinder, noise_m
 from lidar.geometry import Mask
-from lidar.sweep import BINS, bins_of, sweep_of
+from lidar.sweep import BINS, binned, bins_of
 
 UNCHANGED_EVERY_S = 0.5
 WHOLE_EVERY_S = 10.0
 _WHOLE_WHILE_STIRRED_S = 2.0
 _FIRST_S = 7.0  # someone who is still when a scanner starts is found by their sway
 _BREATHING_S = 75.0  # how long a shape that has come to rest on the floor is watched for life
+_PASSED_OVER_S = 1.0
 _LONGEST_GAP_S = 2.0
 
 
@@ -51,20 +52,21 @@ class ScanThinner:
         if scan.unchanged:  # its sender has thinned it already
             self.refresh()
             return scan
-        changes, sweep = self._changes, sweep_of(scan)
-        changes.add(sweep, t)
+        changes, (seen_m, step_rad) = self._changes, binned(scan)
+        changes.add(seen_m, step_rad, t)
         still = t - changes.latest_change_t >= (_BREATHING_S if low else STIRRED_S)
         since_whole_s = t - self._whole_t
         # A whole scan stands for the view until the next, so a garbled one is passed over.
-        if still and since_whole_s < WHOLE_EVERY_S + changes.doubtful:
+        overdue_s = since_whole_s - WHOLE_EVERY_S
+        if still and (overdue_s < 0 or (overdue_s < _PASSED_OVER_S and changes.doubtful)):
             return self._unchanged(scan)
         self._unchanged_t = -math.inf
         if low or self._passed is None or since_whole_s >= _WHOLE_WHILE_STIRRED_S:
-            self._passed, self._passed_m, self._whole_t = scan, sweep.binned_m.copy(), t
+            self._passed, self._passed_m, self._whole_t = scan, seen_m.copy(), t
         else:
-            news = np.abs(sweep.binned_m - self._passed_m) > noise_m(sweep.binned_m)
+            news = np.abs(seen_m - self._passed_m) > noise_m(seen_m)
             news = (news & ~changes.dropouts) | (t - changes.changed_t < STIRRED_S)
-            np.copyto(self._passed_m, sweep.binned_m, where=news)
+            np.copyto(self._passed_m, seen_m, where=news)
             self._passed = _patched(self._passed, scan, news)
         return self._passed
 
@@ -78,7 +80,7 @@ class ScanThinner:
 def _patched(old: Scan, new: Scan, news: Mask) -> Scan:
     """The new beams in the bins that have `news`, and the old ones elsewhere."""
     taken = news[bins_of(new.angles)]
-    if np.array_equal(old.angles, new.angles):
+    if old.angles is new.angles or np.array_equal(old.angles, new.angles):
         angles, ranges_m = new.angles, np.where(taken, new.ranges, old.ranges)
     else:
         kept = ~news[bins_of(old.angles)]
@@ -86,4 +88,4 @@ def _patched(old: Scan, new: Scan, news: Mask) -> Scan:
         ranges_m = np.concatenate([old.ranges[kept], new.ranges[taken]])
         order = np.argsort(angles, kind="stable")
         angles, ranges_m = angles[order], ranges_m[order]
-    return Scan(device=new.device, t=new.t, sent=new.sent, angles=angles, ranges=ranges_m)
+    return Scan.of_rounded(new.device, new.t, new.sent, angles, ranges_m)

@@ -14,7 +14,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction
-from domain.consent import permitted
+from domain.consent import permitted, private_rooms
 from domain.controls import TICK_S, Configure, Forget, LastWatched, Refused, Resume, Tick, Trouble
 from domain.errors import Conflict
 from domain.events import Event, Notice
@@ -56,7 +56,7 @@ class Hub:
         self.event_listeners: list[Callable[[Event], None]] = [self._entries.add_event]
         self.input_listeners: list[Callable[[Stamped], None]] = []
         self.scan_listeners: list[Callable[[Stamped], None]] = []  # of scans before any thinning
-        self._scans = EdgeScans(self.site)
+        self._scans, self._scans_private = EdgeScans(self.site), bool(private_rooms(self.site))
         # Returns true if it has passed a message on to the ward that its wearer belongs to.
         self.hand_over: Callable[[Message], bool] | None = None
         self.pacer = Pacer()
@@ -111,19 +111,19 @@ class Hub:
             self.report(kind, device in devices, device)
 
     def feed(self, stamped: Stamped) -> None:
-        if isinstance(stamped.input, DeviceMessage):
-            stamped = Stamped(stamped.at, permitted(self.site, stamped.input, stamped.at))
         at, item = stamped
+        if isinstance(item, DeviceMessage) and (self._scans_private or not isinstance(item, Scan)):
+            item = permitted(self.site, item, at)
         if isinstance(item, Scan):
             news = self._scans.thin(item)
             if self.scan_listeners and (whole := self._scans.whole(item)):
                 _pass_on(self.scan_listeners, Stamped(at, whole))
             if news is None:
                 return
-            stamped = Stamped(at, news)
+            item = news
         elif isinstance(item, Forget):
             self._scans.forget(item.device)
-        self._send(stamped)
+        self._send(Stamped(at, item))
 
     def check_changeable(self) -> None:
         """Refuses if staff cannot act on this ward."""
@@ -230,6 +230,7 @@ class Hub:
         if revision > self.site_revision:
             self.site_revision, self.site = revision, site
             self._scans.configure(site)
+            self._scans_private = bool(private_rooms(site))
             self.submit(Configure(site.without_names()))
 
 
