@@ -8,10 +8,12 @@ from dashboard.pages import (
     history,
     live,
     nursing,
+    pilot,
     pocket,
     replay,
     residents,
     setup,
+    switches,
 )
 
 PAGES = (
@@ -24,6 +26,8 @@ PAGES = (
     facility.PAGE,
     pocket.PAGE,
     *setup.PAGES,
+    switches.PAGE,
     accounts.PAGE,
+    *pilot.PAGES,
     audit.PAGE,
 )

@@ -25,6 +25,6 @@ async def _add_simulated_night(hub: Hub) -> None:
     """Later, and in another process, so that the display does not wait."""
     await asyncio.sleep(_RECORDS_AFTER_S)
     arguments = str(hub.data_dir), str(hub.now())
-    for module in ("wardwatch.demo.records", "wardwatch.demo.nursing"):
-        async with running_child(module, *arguments, ending="kill") as child:
+    for part in ("records", "nursing", "past_week", "room_tests"):
+        async with running_child(f"wardwatch.demo.{part}", *arguments, ending="kill") as child:
             await child.exited.wait()

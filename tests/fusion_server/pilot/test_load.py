@@ -7,7 +7,10 @@ from domain.alarms import Alarm
 from domain.errors import InputError
 from domain.site import Limits, Person, Site, Trial
 from fusion_server.pilot.load import STOPPED, alarm_load
-from fusion_server.review.changes import Change
+from fusion_server.pilot.past_alarms import past_alarms
+from fusion_server.review.changes import Change, Settings
+from fusion_server.review.whatif import what_if
+from fusion_server.services.pilot.trying import fate_of
 from fusion_server.store.alarms import save_alarms
 from fusion_server.store.bed_days import count_bed_day
 from fusion_server.store.care_log import Entry, add_entry
@@ -15,6 +18,9 @@ from fusion_server.store.database import open_database
 from fusion_server.store.monitoring import Span, save_spans
 from fusion_server.store.verdicts import save_verdict
 from fusion_server.ward.alarms import transitions
+from recordings.reader import open_recording
+from simulator import east_wing
+from wardwatch.demo.past_week import MISHAPS, fill
 
 FIRST, HOUR, DAY = date(2026, 3, 2), 3600, 86_400
 START = datetime(2026, 3, 2, tzinfo=UTC).timestamp()
@@ -125,3 +131,15 @@ def test_a_span_of_a_year_is_the_longest(db):
     for days in (366, -1):
         with pytest.raises(InputError, match="at most a year"):
             alarm_load(db, SITE, FIRST, FIRST + timedelta(days=days), "all", 2e9)
+
+
+def test_a_what_if_tells_a_removed_alarm_from_a_kept_one_and_from_one_not_recorded(tmp_path):
+    db, site, now = open_database(tmp_path), east_wing.site(), START + 9 * DAY
+    fill(db, tmp_path, site, now, [MISHAPS[0], MISHAPS[5]])
+    slow, slower = (past.alarm for past in past_alarms(db, site, START, now))
+    lower = Settings((Change(("people", "r1", "limits", "low_bpm"), 40),))
+    first, second = (
+        what_if([open_recording(path)], lower) for path in sorted(tmp_path.glob("recordings/*"))
+    )
+    fates = [fate_of(slow, first), fate_of(slower, second), fate_of(slow, second)]
+    assert fates == ["removed", "kept", "unknown"]

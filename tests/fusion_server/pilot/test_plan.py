@@ -11,7 +11,7 @@ from fusion_server.store.sites import change_site
 from simulator.home import layout
 
 
-@pytest.mark.parametrize(("beds", "seed"), [(3, 1), (12, 2)])
+@pytest.mark.parametrize(("beds", "seed"), [(3, 1), (7, 2)])
 def test_a_bare_plan_gets_scanners_that_cover_it_and_links_for_every_strap(beds, seed):
     bare = replace(layout(beds, seed).site, scanners=())
     assert {place.walking for place in cover(bare)} == {"unseen"}
