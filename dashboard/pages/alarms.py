@@ -1,18 +1,12 @@
-"""The shift handover, and the one-page key to the display."""
+"""The other tabs of Alarms: the shift handover, and the one-page key to the display."""
 
 from dashboard.components import browser_module
 from dashboard.page import Page
+from dashboard.pages import handover
 from fusion_server.services.access import Permission
 
 PAGES = [
-    Page(
-        path="/alarms/handover",
-        title="Handover",
-        order=10,
-        tab_of="/alarms",
-        permission=Permission.RECORDS,
-        layout=browser_module("shift/handover", "shift panel"),
-    ),
+    handover.PAGE,
     Page(
         path="/key",
         title="Key",

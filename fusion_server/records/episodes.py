@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 from sqlalchemy import Engine
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import RANK, Alarm, Outcome, Priority
+from domain.language import translatable
 from fusion_server.live.news import finding, headline
 from fusion_server.store.episodes import alarm_histories
 from fusion_server.ward.alarms.kinds import KINDS
@@ -15,17 +17,17 @@ from fusion_server.ward.alarms.kinds import KINDS
 _OTHER_KINDS = (AlarmKind.LOW_SPO2, AlarmKind.FEVER, AlarmKind.HELP)
 _PULSELESS = (AlarmKind.VF, AlarmKind.ASYSTOLE)
 OUTCOMES = {
-    "helped": "Needed help, and was helped",
-    "emergency": "Emergency services called",
-    "no_harm": "Real, but no help needed",
-    "false_alarm": "False alarm",
-    "cleared": "Cleared by itself",
-    "superseded": "Followed by another alarm",
-    "not_monitored": "Monitoring was paused",
-    "wearer_ok": "Said they were all right",
-    "moved_out": "Moved out",
-    "died": "Died",
-    "expected_death": "Died, as expected",
+    "helped": translatable("Needed help, and was helped"),
+    "emergency": translatable("Emergency services called"),
+    "no_harm": translatable("Real, but no help needed"),
+    "false_alarm": translatable("False alarm"),
+    "cleared": translatable("Cleared by itself"),
+    "superseded": translatable("Followed by another alarm"),
+    "not_monitored": translatable("Monitoring was paused"),
+    "wearer_ok": translatable("Said they were all right"),
+    "moved_out": translatable("Moved out"),
+    "died": translatable("Died"),
+    "expected_death": translatable("Died, as expected"),
 }
 
 
@@ -52,7 +54,9 @@ class Episode(Struct, frozen=True, kw_only=True):
 
     @property
     def result(self) -> str:
-        return "Still open" if self.open else OUTCOMES.get(self.outcome or "", "Closed")
+        if self.open:
+            return translatable("Still open")
+        return OUTCOMES.get(self.outcome or "", translatable("Closed"))
 
 
 def episodes(db: Engine, person: str, start: float, end: float) -> list[Episode]:
@@ -82,7 +86,7 @@ def _episode(history: list[Alarm]) -> Episode:
         incident=last.incident or last.id,
         kind=last.kind,
         headline=headline(last),
-        finding=finding(last),
+        finding=finding(replace(last, detail=None)),
         priority=max((alarm.priority for alarm in history), key=RANK.__getitem__),
         t=last.raised_at,
         stretches=_stretches(history),

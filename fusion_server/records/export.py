@@ -2,6 +2,7 @@
 
 import csv
 import io
+from contextvars import Context
 from datetime import datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -28,9 +29,14 @@ _BEDSIDE = {name: f"bedside_{name}" for name in Readings.__struct_fields__}
 def export(
     report: Trends, site: Site, person: str, kind: Format, *, simulated: bool = False
 ) -> bytes:
+    """Programs read it, so it is in English whatever the language of the screen that asked."""
+    english = Context()
     if kind == "fhir":
-        return bundle(report, site, person, simulated=simulated)
-    zone = ZoneInfo(site.time_zone)
+        return english.run(bundle, report, site, person, simulated=simulated)
+    return english.run(_table, report, ZoneInfo(site.time_zone), simulated=simulated)
+
+
+def _table(report: Trends, zone: ZoneInfo, *, simulated: bool) -> bytes:
     lines: list[tuple[float, dict[str, Any]]] = [
         (t, figures | {"seconds": report.step_s}) for t, figures in report.steps()
     ]

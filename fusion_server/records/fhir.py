@@ -10,17 +10,19 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from domain.corrections import Struck
+from domain.falls import DOING, HEAD_STRIKES, INJURIES, Fall
 from domain.site import Site
 from fusion_server.records.episodes import Episode, pulseless_stretches
 from fusion_server.records.readings import LIMBS, PUPILS
 from fusion_server.records.report_types import Trends
-from fusion_server.records.timeline import alarm_in_words
+from fusion_server.records.timeline import alarm_in_words, fall_in_words
 from fusion_server.store.observations import Observation
 
 Json = dict[str, Any]
 Keyed = tuple[str, Json]  # an Observation's own fields, after what its id is made from
 
 _TERMS = "http://terminology.hl7.org/CodeSystem"
+_FALL_SNOMED = "1912002"
 
 
 class _Code(NamedTuple):
@@ -103,6 +105,8 @@ class _Observations:
             yield from self._step(t, t + report.step_s, figures)
         for episode in report.alarms:
             yield from self._alarm(episode, report.end)
+        for fall in report.falls:
+            yield f"fall/{fall.id}", _fall(fall) | self._entered(fall.t, fall.author, fall.struck)
         for observation in report.observations:
             when = self._entered(observation.t, observation.author, observation.struck)
             for name, fields in _bedside(observation):
@@ -157,6 +161,23 @@ class _Observations:
 
     def _when(self, t: float) -> str:
         return datetime.fromtimestamp(t, self.zone).isoformat(timespec="seconds")
+
+
+def _fall(fall: Fall) -> Json:
+    facts = {
+        "Place": fall.place,
+        "Activity": DOING[fall.doing] if fall.doing else None,
+        "Injury": INJURIES[fall.injury],
+        "Head strike": HEAD_STRIKES[fall.head_strike],
+    }
+    parts: list[Json] = [
+        {"code": {"text": name}, "valueString": value} for name, value in facts.items() if value
+    ]
+    if fall.floor_s is not None:
+        parts.append(_Code("Time on the floor", "s").component(round(fall.floor_s)))
+    coding = [{"system": "http://snomed.info/sct", "code": _FALL_SNOMED}]
+    code = {"text": "Fall", "coding": coding}
+    return {"code": code, "valueString": fall_in_words(fall), "component": parts}
 
 
 def _bedside(observation: Observation) -> Iterator[Keyed]:

@@ -24,4 +24,4 @@ def notes_for_family(notes: Iterable[Note], account: str | None) -> list[Note]:
 def trends_for_family(report: Trends, account: str | None) -> Trends:
     """They hear of an alarm, a fall or a finding from staff, and never from a chart."""
     notes = notes_for_family(report.notes, account)
-    return msgspec.structs.replace(report, notes=notes, alarms=[], observations=[])
+    return msgspec.structs.replace(report, notes=notes, alarms=[], falls=[], observations=[])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgspec import UNSET, Struct, UnsetType
 
+from domain.falls import Fall
 from fusion_server.records.episodes import Episode
 from fusion_server.store.notes import Note
 from fusion_server.store.observations import Observation
@@ -28,6 +29,7 @@ class Trends(Struct, frozen=True, kw_only=True):
     summary: Summary
     notes: list[Note]
     alarms: list[Episode]
+    falls: list[Fall]  # as staff recorded them
     observations: list[Observation]
 
     def steps(self) -> Iterator[tuple[float, dict[str, float]]]:

@@ -4,15 +4,17 @@ from collections import defaultdict
 from statistics import median
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 from sqlalchemy import Engine
 
 from domain.alarms import RANK, Alarm, AlarmState, Outcome, Priority
 from domain.corrections import Struck
+from domain.falls import Fall
 from domain.site import Site
 from fusion_server.records.slips import undone_absences
 from fusion_server.store.alarms import alarm_revisions
 from fusion_server.store.care_log import Entry, entries, entries_of
+from fusion_server.store.falls import load_falls
 from fusion_server.store.monitoring import Signal, first_monitored, monitored_seconds, room_key
 from fusion_server.store.notes import load_notes, people_with_notes
 from fusion_server.ward.alarms.kinds import KINDS
@@ -38,7 +40,7 @@ class Incident(Struct, kw_only=True):
     undone: bool = False  # the death or move that closed it was a slip
     technical: bool
     practice: bool
-    alarms: list[Alarm]  # the newest revision of each, gravest first
+    alarms: list[Alarm]  # gravest first: the newest revision of each, with its most devices
     log: list[Entry]
 
 
@@ -82,6 +84,7 @@ class Handover(Struct, frozen=True, kw_only=True):
     lesser: list[Incident]
     faults: list[Incident]
     notes: list[Note]
+    falls: list[Fall]  # as staff recorded them, with or without an alarm
 
 
 def incidents(db: Engine, start: float, end: float, person: str | None = None) -> list[Incident]:
@@ -114,10 +117,14 @@ def _mark_undone(db: Engine, departed: list[Incident]) -> None:
 
 def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
     order = list(KINDS)
-    alarms = sorted(
-        {alarm.id: alarm for alarm in history}.values(),
-        key=lambda a: (-RANK[a.priority], order.index(a.kind)),
-    )
+    newest: dict[str, Alarm] = {}
+    closed_at: dict[str, float] = {}  # an alarm can be given a name long after
+    for alarm in history:
+        widest = max(newest.get(alarm.id, alarm).devices, alarm.devices, key=len)
+        newest[alarm.id] = replace(alarm, devices=widest)
+        if not alarm.is_open:
+            closed_at.setdefault(alarm.id, alarm.t)
+    alarms = sorted(newest.values(), key=lambda a: (-RANK[a.priority], order.index(a.kind)))
     lead = alarms[0]
     # A low alarm may have been open for hours. The wait that matters is the gravest one's.
     gravest = [a for a in history if a.priority == lead.priority]
@@ -134,7 +141,7 @@ def _incident(name: str, history: list[Alarm], log: list[Entry]) -> Incident:
         person=lead.person,
         priority=lead.priority,
         raised_at=gravest[0].raised_at,
-        closed_at=None if still_open else history[-1].t,
+        closed_at=None if still_open else max(closed_at.values()),
         answered_s=first(AlarmState.ACKNOWLEDGED, AlarmState.ATTENDED),
         attended_s=first(AlarmState.ATTENDED),
         escalation=max(alarm.escalation for alarm in history),
@@ -171,7 +178,7 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
     ]
     slips = undone_absences(db, start)
     notes = [
-        Note(**asdict(entry), undone=entry in slips)
+        Note(**asdict(entry), undone=any(_is_part_of(entry, slip) for slip in slips))
         for entry in entries(db, start, end)
         if entry.note or entry.action.startswith("absence:")
     ]
@@ -186,7 +193,13 @@ def handover(db: Engine, site: Site, start: float, end: float) -> Handover:
         lesser=[i for i in listed if i.priority != "high" and not i.technical],
         faults=[i for i in listed if i.priority != "high" and i.technical],
         notes=sorted(notes + _record_notes(db, start, end), key=lambda note: note.t),
+        falls=[fall for fall in load_falls(db, start, end) if not fall.struck],
     )
+
+
+def _is_part_of(entry: Entry, slip: Entry) -> bool:
+    """An expected death is logged twice: as such, and as the end of monitoring."""
+    return (entry.person, entry.t) == (slip.person, slip.t)
 
 
 def _record_notes(db: Engine, start: float, end: float) -> list[Note]:

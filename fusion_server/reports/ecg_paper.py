@@ -40,25 +40,27 @@ def trace(samples: Samples, zero_y: float, mm_per_mv: float = MM_PER_MV, ink: st
     return line_through(zip(xs.tolist(), ys.tolist(), strict=True), ink, PEN_MM)
 
 
-def blank_strip(seconds: float, caption: str) -> Drawing:
+def blank_strip(seconds: float, caption: str, height_mm: int = STRIP_HEIGHT_MM) -> Drawing:
     width = round(seconds * MM_PER_S)
-    paper = Drawing(caption, width, STRIP_HEIGHT_MM)
-    paper.add(*ruling(width, 0, STRIP_HEIGHT_MM))
+    paper = Drawing(caption, width, height_mm)
+    paper.add(*ruling(width, 0, height_mm))
     paper.add(Words(caption, (1, 3.5), SMALL_PRINT_MM, "#39444e"))
     return paper
 
 
-def rhythm_strip(runs: Sequence[Samples], seconds: float, caption: str) -> Drawing:
+def rhythm_strip(
+    runs: Sequence[Samples], seconds: float, caption: str, height_mm: int = STRIP_HEIGHT_MM
+) -> Drawing:
     """A trace too tall for the paper is drawn smaller, and the caption says so."""
     present = [run for run in runs if np.isfinite(run.mv).any()]
     if not present:
-        return blank_strip(seconds, f"{caption} · no signal")
+        return blank_strip(seconds, f"{caption} · no signal", height_mm)
     low, high = np.nanpercentile(np.concatenate([run.mv for run in present]), [0.1, 99.9])
     mm_per_mv = float(MM_PER_MV)
-    while (high - low) * mm_per_mv > STRIP_HEIGHT_MM - 2:
+    while (high - low) * mm_per_mv > height_mm - 2:
         mm_per_mv /= 2
-    paper = blank_strip(seconds, f"{caption} · {MM_PER_S} mm/s, {mm_per_mv:g} mm/mV")
-    zero_y = (STRIP_HEIGHT_MM + (low + high) * mm_per_mv) / 2
+    paper = blank_strip(seconds, f"{caption} · {MM_PER_S} mm/s, {mm_per_mv:g} mm/mV", height_mm)
+    zero_y = (height_mm + (low + high) * mm_per_mv) / 2
     paper.add(*(trace(run, zero_y, mm_per_mv) for run in present))
     return paper
 

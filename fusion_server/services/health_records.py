@@ -1,13 +1,18 @@
 """A resident's health record. Reports are made off the event loop."""
 
 import asyncio
+import math
 from datetime import date
 
 import msgspec
 
 from domain.errors import Conflict, InputError, NotAllowed, NotFound
+from domain.falls import Fall
 from domain.health_samples import CalibratePosture, Posture
 from fusion_server.live.display import Display
+from fusion_server.records.coma_bands import ComaBand, coma_bands
+from fusion_server.records.days import Day, days, span_of_days
+from fusion_server.records.doctor_summary import DoctorSummary, EpisodeStrip, doctor_summary
 from fusion_server.records.export import Format, export
 from fusion_server.records.nights import last_morning, night_report
 from fusion_server.records.readers import trends_for_family
@@ -19,6 +24,7 @@ from fusion_server.records.variability import spot_report, variability
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
 from fusion_server.services.audit import Audit
+from fusion_server.store.falls import load_falls
 from fusion_server.store.health_figures import recorded_people, recorded_span
 from fusion_server.store.staff_entries import last_turns
 
@@ -55,7 +61,7 @@ class HealthRecords:
         self, hub: Hub, display: Display, audit: Audit, keeper: RecordKeeper, *, simulated: bool
     ) -> None:
         self._hub, self._db, self._display = hub, hub.db, display
-        self._audit, self._keeper, self._simulated = audit, keeper, simulated
+        self._audit, self._keeper, self.simulated = audit, keeper, simulated
 
     async def check_known(self, person: str) -> None:
         present = self._hub.site.lists(person) or person in self._keeper.latest
@@ -78,9 +84,13 @@ class HealthRecords:
         people = dict.fromkeys([*(person.id for person in site.people), *others])
         return [self._overview(p, turns.get(p)) for p in people if site.is_resident(p)]
 
-    async def resident(self, actor: Actor, person: str, *, opened: bool) -> ResidentOverview:
+    async def resident(
+        self, actor: Actor, person: str, *, opened: bool, part: str = ""
+    ) -> ResidentOverview:
+        """`opened` is true when someone has begun to look, which the audit log then tells."""
+        await self.check_reader(actor, person)
         if opened:
-            await self._audit.note(actor, "record.viewed", person=person)
+            await self._audit.note(actor, "record.viewed", part, person)
         overview = self._overview(person, (await self._turned_by_staff()).get(person))
         overview.recorded = await asyncio.to_thread(recorded_span, self._db, person)
         return overview
@@ -91,6 +101,38 @@ class HealthRecords:
         if Permission.RECORDS in actor.permissions:
             return report
         return trends_for_family(report, actor.account)
+
+    async def days(self, actor: Actor, person: str, count: int) -> list[Day]:
+        await self.check_reader(actor, person)
+        site = self._hub.site
+        span = span_of_days(site, count, self._hub.now())
+        return await asyncio.to_thread(days, self._db, site, person, *span)
+
+    async def summary(self, actor: Actor, person: str, count: int) -> DoctorSummary:
+        """Of the last `count` days, with today."""
+        await self.check_staff(actor, person)
+        await self._audit.note(actor, "record.viewed", "summary", person)
+        site = self._hub.site
+        span = span_of_days(site, count, self._hub.now())
+        return await asyncio.to_thread(doctor_summary, self._db, site, person, *span)
+
+    async def draw_strip(self, kept: EpisodeStrip, caption: str, alarm_words: str) -> str:
+        from fusion_server.reports.alarm_strip import draw_alarm_strip
+
+        raised_at = kept.episode.t
+        return await asyncio.to_thread(
+            draw_alarm_strip, kept.strip, raised_at, caption, alarm_words
+        )
+
+    async def falls(self, actor: Actor, person: str) -> list[Fall]:
+        await self.check_staff(actor, person)
+        return await asyncio.to_thread(load_falls, self._db, 0, math.inf, person)
+
+    async def coma_bands(
+        self, actor: Actor, person: str, start: float, end: float
+    ) -> list[ComaBand]:
+        await self.check_staff(actor, person)
+        return await asyncio.to_thread(coma_bands, self._db, person, start, end)
 
     async def usual_rates(self, person: str) -> UsualRates:
         site, now = self._hub.site, self._hub.now()
@@ -115,7 +157,7 @@ class HealthRecords:
     ) -> bytes:
         report = await self.trends(actor, person, start, end)
         body = await asyncio.to_thread(
-            export, report, self._hub.site, person, kind, simulated=self._simulated
+            export, report, self._hub.site, person, kind, simulated=self.simulated
         )
         await self._audit.note(
             actor, "record.exported", f"{kind}, {start:.0f} to {end:.0f}", person
@@ -148,7 +190,7 @@ class HealthRecords:
             room=next((zone.name for zone in site.zones if zone.id == profile.room), None),
             now=now,
             time_zone=site.time_zone,
-            simulated=self._simulated,
+            simulated=self.simulated,
             live=live,
             turned_at=max(filter(None, turns), default=None),
             turn_every_h=profile.limits.turn_every_h,

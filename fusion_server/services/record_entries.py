@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from domain.alarms import Turned
 from domain.corrections import Struck
 from domain.errors import Conflict, InputError, NotAllowed, NotFound, Unavailable
 from domain.faults import FieldError, refuse
@@ -27,6 +26,7 @@ from fusion_server.store.observations import (
     add_observation,
     load_observations,
 )
+from fusion_server.store.staff_entries import turns_recorded
 from fusion_server.store.strikes import add_strike
 
 LONGEST_TEXT = 2000
@@ -68,7 +68,7 @@ class RecordEntries:
         if not staff and (kind != "complaint" or shared):
             raise NotAllowed("Only staff may record care.")
         if kind in ("complaint", "note") and not text.strip():
-            raise InputError("Write what happened.")
+            raise FieldError(("text", "Write what happened."))
         note = Note(
             t=self._moment(t, now),
             kind=kind,
@@ -83,8 +83,8 @@ class RecordEntries:
                 if _is_repeat(earlier, note, t) and _says_no_more(note, earlier):
                     return earlier
             note = replace(note, id=await _stored(lambda: add_note(self._db, person, note)))
-        if kind == "turning" and t is None:
-            self._hub.submit(Turned(person=person))
+        if kind == "turning":
+            await self._tell_ward_of_turns(person)
         await self._audit.note(actor, "record.noted", note.id, person)
         if shared:
             await self._audit.note(actor, "record.shared", note.id, person)
@@ -171,6 +171,11 @@ class RecordEntries:
         await self._audit.note(actor, "record.struck", entry_id, person)
         if isinstance(entry, Observation):
             await self._tell_listeners(person)
+        elif entry.kind == "turning":
+            await self._tell_ward_of_turns(person)
+
+    async def _tell_ward_of_turns(self, person: str) -> None:
+        self._hub.submit(await asyncio.to_thread(turns_recorded, self._db, person))
 
     async def _tell_listeners(self, person: str) -> None:
         for listener in self.observation_listeners:
@@ -184,7 +189,7 @@ class RecordEntries:
     def _moment(self, t: float | None, now: float) -> float:
         self._hub.check_changeable()
         if t is not None and t > now + _CLOCK_SLACK_S:
-            raise InputError("That time has not come yet.")
+            raise FieldError(("t", "That time has not come yet."))
         return now if t is None else t
 
 

@@ -65,14 +65,14 @@ def save_minutes(db: Engine, some: Sequence[Minute]) -> None:
     """Where a minute is stored already, what is known now is laid over it."""
     if not some:
         return
+    given = [name for name in FIGURES if any(name in m.figures for m in some)]
     rows = [
-        {"person": m.person, "t": m.t, "posture": m.posture}
-        | {n: m.figures.get(n) for n in FIGURES}
+        {"person": m.person, "t": m.t, "posture": m.posture} | {n: m.figures.get(n) for n in given}
         for m in some
     ]
     blobs = [{"person": m.person, "t": m.t, "beats": _pack(m.beats, m.t)} for m in some if m.beats]
     add = insert(minutes)
-    merged = {n: func.coalesce(add.excluded[n], minutes.c[n]) for n in (*FIGURES, "posture")}
+    merged = {n: func.coalesce(add.excluded[n], minutes.c[n]) for n in (*given, "posture")}
     with db.begin() as connection:
         connection.execute(add.on_conflict_do_update(["person", "t"], set_=merged), rows)
         if blobs:
@@ -133,6 +133,16 @@ def load_rows(db: Engine, table: Table, person: str, start: float, end: float) -
     query = select(table).where(table.c.person == person, table.c.t >= start, table.c.t < end)
     with db.connect() as connection:
         return connection.execute(query.order_by(table.c.t)).all()
+
+
+def load_figure(
+    db: Engine, person: str, name: str, start: float, end: float
+) -> list[tuple[int, float]]:
+    """The minutes that have this figure, and its value in each."""
+    query = select(minutes.c.t, minutes.c[name]).where(_IN_SPAN, minutes.c[name].is_not(None))
+    with db.connect() as connection:
+        span = {"who": person, "start": start, "end": end}
+        return [(t, value) for t, value in connection.execute(query.order_by(minutes.c.t), span)]
 
 
 def load_beats(db: Engine, person: str, start: float, end: float) -> Intervals:

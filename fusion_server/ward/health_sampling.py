@@ -51,7 +51,12 @@ class Chart:
         self.rest.observe(status.t, status.posture, walking=bool(status.walking), at_bed=at_bed)
 
     def take(
-        self, status: Status, beats: Iterable[Beat], calibrated: Iterable[str] = ()
+        self,
+        status: Status,
+        beats: Iterable[Beat],
+        calibrated: Iterable[str] = (),
+        *,
+        af: bool | None = None,
     ) -> HealthSample:
         means = {name: round(total / count, 3) for name, (total, count) in self.sums.items()}
         rest = self.rest
@@ -64,6 +69,7 @@ class Chart:
             spo2=means.get("spo2"),
             abp_mmhg=means.get("abp_mmhg"),
             icp_mmhg=means.get("icp_mmhg"),
+            af=af,
             posture=status.posture,
             in_bed=rest.in_bed,
             turns=rest.turns,
@@ -142,9 +148,8 @@ class HealthSampler:
             chart = self._chart(status.person)
             chart.observe(status, beds)
             if due:
-                samples.append(
-                    chart.take(status, wearer.heart.take_beats(), wearer.body.watch.shown)
-                )
+                beats, af = wearer.heart.take_beats(), wearer.heart.in_af(now)
+                samples.append(chart.take(status, beats, wearer.body.watch.shown, af=af))
         return samples
 
     def _chart(self, person: str) -> Chart:

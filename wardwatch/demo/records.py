@@ -27,6 +27,7 @@ from physio.findings import Beat
 from physio.leads.mapping import FS_HZ, USUAL_INPUTS
 from simulator.night import Night, NightScript, simulate_night
 from simulator.patches import LEADS, PACKET_SAMPLES, lead_mv, patch_link
+from wardwatch.demo.past_weeks import fill_past_weeks
 from wearables.posture import PostureWatch
 
 _STEP_S = 20
@@ -40,6 +41,7 @@ _WITH_PRESSURES, _WITH_PATCHES = "r4", "r2"
 _NOTES = (  # `t` counts from the start of the night
     ("r2", Note(t=300, kind="medication", text="Evening tablets (simulated)")),
     ("r2", Note(t=23_300, kind="complaint", text="Woke short of breath (simulated)")),
+    ("r2", Note(t=-7200, kind="note", text="Enjoyed the concert (simulated)", shared=True)),
     ("r4", Note(t=900, kind="medication", text="Evening tablets (simulated)")),
     ("r4", Note(t=17_000, kind="suction", text="(simulated)")),
 )
@@ -122,4 +124,6 @@ def _add_sheet(db: Engine, person: str, start: float) -> None:
 
 if __name__ == "__main__":
     database = open_database(Path(sys.argv[1]))
-    fill(database, load_site(database)[1], float(sys.argv[2]))
+    home, present = load_site(database)[1], float(sys.argv[2])
+    fill(database, home, present)
+    fill_past_weeks(database, home, present)

@@ -59,6 +59,13 @@ async def trend(
     return as_json(await records.trends(actor, person, start, end))
 
 
+@router.get("/residents/{person}/summary")
+async def summary(
+    actor: Staff, person: Resident, records: Service, days: Annotated[int, Query(ge=1, le=366)] = 14
+) -> Response:
+    return as_json(await records.summary(actor, person, days))
+
+
 @router.get("/residents/{person}/usual-rates")
 async def usual_rates(_: RecordReader, person: Resident, records: Service) -> Response:
     return as_json(await records.usual_rates(person))

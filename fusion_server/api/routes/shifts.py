@@ -30,3 +30,8 @@ async def history(
 @router.get("/handover")
 async def shift_handover(shifts: Service, hours: Hours = 12, end: End = None) -> Response:
     return as_json(await shifts.handover(hours, end))
+
+
+@router.get("/comparisons")
+async def comparisons(shifts: Service) -> Response:
+    return as_json(await shifts.comparisons())

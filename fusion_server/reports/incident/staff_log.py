@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 from sqlalchemy import Engine, select
 
+from domain.corrections import Struck
+from domain.falls import Fall
 from fusion_server.records.timeline import written_entries
 from fusion_server.reports.incident.facts import Facts
 from fusion_server.store import care_log
 from fusion_server.store.audit import audit_log
+from fusion_server.store.falls import load_falls
 from fusion_server.store.notes import TURN
 from fusion_server.store.outbox import Delivery, deliveries
+from fusion_server.store.told import PARTIES, who_was_told
 
 _CARE_SETTINGS = r"^(?!record|account|audit|backup|sign-)(?!.*(viewed|exported)$)"
 _WRITTEN_UP_S = 3600.0  # staff see to the resident first, and write afterwards
@@ -33,7 +37,7 @@ class StaffLog:
 
 
 def read_staff_log(db: Engine, facts: Facts) -> StaffLog:
-    actions = [*_care_given(db, facts), *_settings_changed(db, facts)]
+    actions = [*_care_given(db, facts), *_calls_made(db, facts), *_settings_changed(db, facts)]
     for person in [facts.person] if facts.person else sorted(_everyone(facts)):
         actions += _written_in_record(db, facts, person)
     lasts = (story.last for story in facts.stories)
@@ -71,6 +75,28 @@ def _care_given(db: Engine, facts: Facts) -> Iterator[StaffAction]:
             )
 
 
+def _calls_made(db: Engine, facts: Facts) -> Iterator[StaffAction]:
+    """About the report's own alarms, and about falls in the stretch that raised none."""
+    about = {story.last.incident: story.last.person for story in facts.stories}
+    about = {matter: person for matter, person in about.items() if matter in facts.own_incidents}
+    about |= {fall.matter: fall.person for fall in _falls(db, facts)}
+    for matter, person in about.items():
+        for call in who_was_told(db, matter, ()):
+            whom = ", ".join(filter(None, (PARTIES[call.party or "other"], call.whom)))
+            what = "told" if call.state == "told" else "could not reach"
+            words = (whom, call.note, "" if call.exact else "at this time or before")
+            note = _marked(" · ".join(filter(None, words)), call.struck)
+            yield StaffAction(call.t, call.by or "", what, person, note)
+
+
+def _falls(db: Engine, facts: Facts) -> list[Fall]:
+    return [fall for fall in load_falls(db, *facts.span, facts.person) if not fall.struck]
+
+
+def _marked(words: str, struck: Struck | None) -> str:
+    return f"STRUCK OUT by {struck.by or 'staff'} ({struck.why}): {words}" if struck else words
+
+
 def _written_in_record(db: Engine, facts: Facts, person: str) -> Iterator[StaffAction]:
     start, end = facts.span
     for story in facts.stories:
@@ -79,9 +105,7 @@ def _written_in_record(db: Engine, facts: Facts, person: str) -> Iterator[StaffA
     for entry in written_entries(db, person, start, end):
         if entry.id.startswith(TURN) and not entry.struck and entry.t <= facts.span[1]:
             continue  # the care log has told of it
-        words = entry.words
-        if struck := entry.struck:
-            words = f"STRUCK OUT by {struck.by or 'staff'} ({struck.why}): {words}"
+        words = _marked(entry.words, entry.struck)
         yield StaffAction(entry.t, entry.author or "", f"record:{entry.kind}", person, words)
 
 

@@ -12,6 +12,7 @@ import msgspec
 
 from domain.errors import Conflict, InputError, NotFound
 from domain.inputs import type_name
+from domain.language import translated
 from domain.site import Site
 from fusion_server.review.changes import Settings
 from fusion_server.review.limits import LIMITS, Limit
@@ -148,6 +149,7 @@ class ReviewJobs:
                 await carry_out(order, progress)
             status.state, status.progress = "done", 1.0
         except (InputError, OSError) as error:
-            status.state, status.error = "failed", str(getattr(error, "strerror", None) or error)
+            reason = str(getattr(error, "strerror", None) or error)
+            status.state, status.error = "failed", translated(reason)
             await asyncio.to_thread(shutil.rmtree, job.output.parent, ignore_errors=True)
         job.finished_at = time.monotonic()

@@ -16,6 +16,7 @@ from fusion_server.store.audit import audit_log, entries
 from fusion_server.store.erasure_orders import open_orders, order_erasure
 from fusion_server.store.incidents import incidents, request_erasure
 from fusion_server.store.personal import erased_people, remember_erasure
+from fusion_server.store.restored_entries import Corrections
 from fusion_server.store.sites import change_site, load_site
 from fusion_server.store.tokens import enrolments, revoke, tokens
 
@@ -24,7 +25,7 @@ class Standing:
     """What has been decided in the ward that is about to be replaced."""
 
     def __init__(self, db: Engine, site: Site) -> None:
-        self._site = site
+        self._site, self._corrections = site, Corrections(db)
         self._erased, self._orders, self._audit = erased_people(db), open_orders(db), entries(db)
         self._backed_up_at = max(known_backups(db).values(), default=0.0)
         with db.connect() as connection:
@@ -62,6 +63,7 @@ class Standing:
             for entry in self._audit:
                 if entry["sequence"] > newest:
                     connection.execute(audit_log.insert().values(entry))
+        self._corrections.impose(db)
         revoked, unknown = self._keep_revocations(db)
         refused = _change_people(db, self._with_refusals)
         # A spare machine may hold this same ward, as an older backup left it.

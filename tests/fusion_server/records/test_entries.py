@@ -15,6 +15,8 @@ import pytest
 from domain.errors import Conflict, InputError, NotAllowed, NotFound
 from fusion_server.records.readers import notes_for_family
 from fusion_server.records.trends import trends
+from fusion_server.services.upkeep.backups import back_up
+from fusion_server.services.upkeep.restoring import restore
 from fusion_server.store import audit, care_log
 from fusion_server.store.database import open_database
 from fusion_server.store.notes import load_notes, standing_turns
@@ -156,8 +158,8 @@ def test_a_struck_entry_stays_readable_and_counts_for_nothing(home):
     ("readings", "words"),
     [
         ({}, "at least one"),
-        ({"temperature_c": 98.6}, "Temperature is 98.6; expected 25 to 45 °C"),
-        ({"temperature_c": math.nan}, "Temperature is nan"),
+        ({"temperature_c": 98.6}, "is 98.6; expected 25 to 45 °C"),
+        ({"temperature_c": math.nan}, "is nan"),
         ({"systolic_mmhg": 80, "diastolic_mmhg": 120}, "above the diastolic"),
         ({"gcs": 2}, "expected 3 to 15"),
         ({"gcs": 15, "gcs_eyes": 3, "gcs_voice": 5, "gcs_motor": 6}, "do not add up"),
@@ -193,3 +195,23 @@ def test_entries_are_audited_without_their_words_and_go_with_an_erasure(home, tm
     stored = b"".join(path.read_bytes() for path in tmp_path.glob("ward.sqlite*"))
     assert b"PLANTED" not in stored
     assert b"weak_left" not in stored
+
+
+def test_restoring_a_backup_shares_nothing_again_and_undoes_no_striking(home, tmp_path_factory):
+    entries, folder = home.services.entries, home.services.hub.data_dir
+    shared, kept = (
+        run(entries.write_note(home.carer, "ann", "note", t, shared=True)) for t in "AB"
+    )
+    pulse = run(entries.observe(home.carer, "ann", Readings(pulse=70)))
+    backup = back_up(folder, tmp_path_factory.mktemp("backups"))
+    later = run(entries.write_note(home.carer, "ann", "note", "After the backup"))
+    run(entries.share(home.carer, "ann", shared.id, shared=False))
+    for entry in (pulse, later):
+        run(entries.strike(home.carer, "ann", entry.id, "A slip"))
+    home.db.dispose()
+    restore(backup, folder, replace=True)
+
+    assert [note.id for note in run(entries.notes(home.son, "ann"))] == [kept.id]
+    assert run(entries.observations(home.carer, "ann"))[0].struck.why == "A slip"
+    assert run(entries.write_note(home.carer, "ann", "note", "New")).id == later.id
+    assert run(entries.notes(home.carer, "ann"))[-1].struck is None

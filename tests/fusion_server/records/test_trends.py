@@ -90,7 +90,7 @@ def test_both_exports_tell_of_the_arrest_the_fall_and_the_bedside(db, days):
     text = export(report, Site(), "ann", "csv").decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
     arrest, fall, _ = (row["note"] for row in rows if row["note_kind"] == "alarm")
-    assert arrest.endswith("ventricular fibrillation, for 65 s. Emergency services called.")
+    assert arrest.endswith("ventricular fibrillation, for 65 s · Emergency services called")
     assert fall.startswith("Has fallen")
     assert min(float(row["spo2_low"] or 100) for row in rows) == 71
     assert [row["bedside_gcs"] for row in rows if row["note_kind"] == "observation"] == ["14"]

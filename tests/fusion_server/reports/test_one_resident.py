@@ -13,6 +13,7 @@ import wfdb
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import AlarmAction, WearerSays
 from domain.events import People, Presence
+from domain.falls import Fall
 from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.mode import Mode
@@ -27,9 +28,11 @@ from fusion_server.store import audit
 from fusion_server.store.alarms import save_alarms
 from fusion_server.store.care_log import Entry, add_entry
 from fusion_server.store.database import open_database
+from fusion_server.store.falls import save_falls
 from fusion_server.store.notes import Note, add_note
 from fusion_server.store.observations import Readings, add_observation
 from fusion_server.store.personal import rows_about
+from fusion_server.store.told import Call, add_call
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.causes import Cause
 from recordings.reader import read_entries
@@ -102,6 +105,11 @@ def night(tmp_path_factory):
     ):
         entry = Entry(t=START + 8, action="note", incident=incident, person=person, note=note)
         add_entry(db, entry)
+    for matter, person, name in (("hers", "ann", "Tom"), ("unnamed", None, "PLANTED in a call")):
+        told = {"t": START + 700, "recorded_at": START + 700, "author": "mei", "party": "family"}
+        add_call(db, Call(matter=matter, person=person, name=name, **told))
+    harm = {"injury": "none", "head_strike": "no", "recorded_at": START}
+    save_falls(db, Fall(id="his", person="zed", t=START + 9, note="PLANTED in a form", **harm))
     add_note(db, "ann", Note(t=START + 900, kind="note", text="Bruised her hip", author="mei"))
     add_note(db, "ann", Note(t=START + 9000, kind="note", text="Had her breakfast"))
     add_note(db, "zed", Note(t=START + 9, kind="note", text="PLANTED in his record"))
@@ -148,12 +156,16 @@ def test_nor_does_an_export_of_her_record(night):
         assert "Has fallen" in text
         assert NOT_HERS.findall(text) == []
         assert "May have fallen" not in text
+    assert (
+        NOT_HERS.findall(msgspec.json.encode(run(records.summary(staff, "ann", 800))).decode())
+        == []
+    )
     assert NOT_HERS.findall(msgspec.json.encode(rows_about(db, "ann")).decode()) == []
 
 
 def test_a_report_on_the_whole_ward_has_all_that_was_planted(night, tmp_path):
     text = words_in(made(night, tasks.Report(start=START, end=START + 10), tmp_path))
-    assert len(set(re.findall(r"PLANTED [\w ]+", text))) == 7
+    assert len(set(re.findall(r"PLANTED [\w ]+", text))) == 9
     for words in ("zed-band", "Zebedee&#39;s room", "Weight 77.7 kg"):
         assert words in text
 
@@ -165,6 +177,7 @@ def test_her_report_follows_her_alarm_past_the_end_of_the_stretch(night, tmp_pat
     assert "never identified are left out: 1 " in said["Alarms"]
     assert "Found by the window" in said["Who did what, and when"]
     assert "|mei|in the record: note|Ann Appleby|Bruised her hip|" in said["Who did what, and when"]
+    assert "|mei|told|Ann Appleby|Family, Tom|" in said["Who did what, and when"]
     assert "breakfast" not in html
     width = re.search(r'viewBox="\S+ \S+ (\S+) (\S+)"[^>]*class="plan"', html)
     assert max(map(float, width.groups())) < 10  # the others' paths lie far off

@@ -6,14 +6,15 @@ import pytest
 from domain.events import LastSeen, Status
 from domain.health_samples import HealthSample
 from domain.inputs import Stamped
-from domain.site import Limits, Person
+from domain.messages import Rr
+from domain.site import Limits, Person, Site
 from domain.wire import parse_message
 from fusion_server.records.charting import Charting
 from fusion_server.ward.care.residents import Resident
 from fusion_server.ward.health_sampling import Chart
 from fusion_server.ward.hearts import Heart
 from fusion_server.ward.wearers import Wearer
-from tests.support.wards import START, ecg_stream, inputs, of, run
+from tests.support.wards import START, ecg_stream, inputs, of, raised, run
 
 BED = (((0, 0), (1, 0), (1, 2), (0, 2)),)
 
@@ -73,6 +74,22 @@ def test_a_turn_puts_the_reminder_off_and_a_calibration_does_not():
         for second in range(100):
             wearer.body.data_at = now = START + 100 * spell + second
             wearer.body.watch.posture = posture
-            resident.check(profile, wearer, now)
+            resident.check(Site(), profile, wearer, now)
         due.append(resident.turn_due_at - START)
     assert due == [7200, 7200, 7400]
+
+
+def test_time_in_af_is_charted_for_someone_whose_known_af_raises_no_alarm():
+    rng = np.random.default_rng(0)
+    intervals = np.concatenate([rng.normal(850, 10, 280), rng.uniform(450, 1100, 330)])
+    beats = zip(intervals, START + np.cumsum(intervals) / 1000, strict=True)
+    fed = [Stamped(t, Rr(device="r", t=t, ms=np.array([ms]))) for ms, t in beats]
+    events, charting = (
+        run(inputs(fed, site=Site(people=(Person(id="r", known_af=True),)))),
+        Charting(),
+    )
+    for sample in of(HealthSample, events):
+        charting.add(sample)
+    shares = [minute.figures.get("af_min") for minute in charting.take()]
+    assert (shares[1:4], shares[5:8]) == ([0, 0, 0], [1, 1, 1])
+    assert "af" not in {alarm.kind for alarm in raised(events)}
