@@ -181,8 +181,6 @@ def test_from_an_empty_folder_to_a_zone_alarm_for_a_named_resident(ward, page):
     tab("Zones")
     draw_zone(page, "Front door", "exit", EXIT)
     expect(page.get_by_text("Saved.")).to_be_visible()
-    press(page, "Walk test")
-    expect(page.get_by_text("Every zone has lit up")).to_be_visible()
     expect(page.locator(".banner")).to_contain_text(re.compile(f"{NAME}.*exit", re.I | re.S))
 
 

@@ -1,13 +1,13 @@
 // The zone editor. A change is saved as the finger lifts; one that is refused stays to be mended.
 import { el } from "../../dom.js";
 import { t } from "../../language.js";
+import { navigate } from "../../navigate.js";
 import { attempt, button, clearFaults, field, form, input, select } from "../forms.js";
 import { ZONE_KINDS } from "../rule-words.js";
 import { newId, nextStep, sitePage, zoneLabel } from "../site.js";
 import { Board } from "./board.js";
 import { backdrop, dot, extent, fixtures, paintLive, path, scannerShape, zoneShape } from "./drawing.js";
 import { area, contains, distance, edges, midpoint, nearest, shifted, snapped } from "./geometry.js";
-import { WalkTest } from "./walk-test.js";
 import { zoneRules } from "./zone-rules.js";
 
 const KINDS = {
@@ -32,19 +32,15 @@ class ZoneEditor {
   constructor(root, store, ward) {
     const under = backdrop();
     this.store = store;
-    this.walk = new WalkTest(store, ward, () => this.#showList());
     this.board = new Board({
       extent: () => extent(store.site, ward),
       backdrop: () => under(this.board, store.site.picture),
       shapes: () => this.#shapes(),
-      paint: (context) => {
-        this.walk.paint(context, this.board);
-        paintLive(context, this.board, ward);
-      },
+      paint: (context) => paintLive(context, this.board, ward),
     });
     this.board.tool = { tap: (point) => this.#tap(point), grab: (point) => this.#grab(point) };
-    const tools = el(".actions", {}, button(t("Draw a zone"), () => this.#draw(), "primary"), this.#undo, this.walk.button);
-    const side = el("aside", {}, tools, this.walk.status, this.#panel, this.#list, nextStep(t("people"), "/setup/people"));
+    const tools = el(".actions", {}, button(t("Draw a zone"), () => this.#draw(), "primary"), this.#undo, el("a", { href: "/pilot/rooms", onclick: navigate }, t("Test each room")));
+    const side = el("aside", {}, tools, this.#panel, this.#list, nextStep(t("people"), "/setup/people"));
     root.append(el(".editor", {}, this.board.element, side));
     store.watch(() => this.#follow());
     const unsubscribe = ward.subscribe(() => this.board.repaint());
@@ -77,7 +73,7 @@ class ZoneEditor {
   #showList() {
     const item = (zone) => {
       const pick = button(zoneLabel(zone, this.store.site), () => this.#select(zone), zone.id === this.#held?.zone.id ? "current" : "");
-      pick.append(el("small.hint", {}, `${this.walk.walked.has(zone.id) ? "✓ " : ""}${ZONE_KINDS[zone.kind]}`));
+      pick.append(el("small.hint", {}, ZONE_KINDS[zone.kind]));
       return el("li", {}, pick);
     };
     const { zones } = this.store.site;
