@@ -136,6 +136,7 @@ def _with_care_plan(person: Person) -> Person:
     return replace(
         person,
         resuscitation=decision,
+        known_af=person.id == _MEI.id,
         night_checks=NightChecks(every_minutes=120, from_desk=person.id == _MEI.id),
         notes="On apixaban. Any head injury: call an ambulance." if person.id == _EDITH.id else "",
         contacts=(Contact(name="Sam Example", relation="next of kin", phone="01632 960001"),),
