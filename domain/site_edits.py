@@ -69,8 +69,8 @@ def unknown_keys(given: Any, kept: Any, path: str = "") -> Iterator[str]:
                 yield from unknown_keys(value, kept[key], _join(path, key))
                 continue
             close = difflib.get_close_matches(key.lower(), kept, n=1)
-            hint = f"Is it {close[0]!r}?" if close else f"Known: {', '.join(kept)}."
-            yield f"There is no field {key!r} in {path or 'a site'}. {hint}"
+            hint = f"The nearest is {close[0]!r}" if close else f"Known: {', '.join(kept)}"
+            yield f"There is no field {key!r} in {path or 'a site'}. {hint}."
 
 
 def describe(fault: SiteFault) -> str:

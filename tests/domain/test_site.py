@@ -166,8 +166,8 @@ def test_erasing_a_wearables_first_wearer_gives_their_days_to_nobody_else():
 @pytest.mark.parametrize(
     ("person", "words"),
     [
-        ({"Pacemaker": True}, r"no field 'Pacemaker' in people\[\d\]. Is it 'pacemaker'"),
-        ({"limits": {"low_bmp": 40}}, r"'low_bmp' in people\[\d\].limits. Is it 'low_bpm'"),
+        ({"Pacemaker": True}, r"no field 'Pacemaker' in people\[\d\]. The nearest is 'pacemaker'"),
+        ({"limits": {"low_bmp": 40}}, r"'low_bmp' in people\[\d\].limits. The nearest is 'low_bpm'"),
         ({"contacts": [{"name": "Jo", "fax": "1"}]}, "no field 'fax'"),
     ],
 )
