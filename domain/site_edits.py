@@ -68,9 +68,11 @@ def unknown_keys(given: Any, kept: Any, path: str = "") -> Iterator[str]:
             if key in kept:
                 yield from unknown_keys(value, kept[key], _join(path, key))
                 continue
-            close = difflib.get_close_matches(key.lower(), kept, n=1)
-            hint = f"The nearest is {close[0]!r}" if close else f"Known: {', '.join(kept)}"
-            yield f"There is no field {key!r} in {path or 'a site'}. {hint}."
+            where = path or "a site"
+            if close := difflib.get_close_matches(key.lower(), kept, n=1):
+                yield f"There is no field {key!r} in {where}. The nearest is {close[0]!r}."
+            else:
+                yield f"There is no field {key!r} in {where}. Known: {', '.join(kept)}."
 
 
 def describe(fault: SiteFault) -> str:

@@ -174,7 +174,8 @@ _STATED: dict[str, Status] = _meanings(
         "not_for": f"not for resuscitation, not for resus, not for cpr, no cpr, {_DNR}, 已簽DNR",
         "not_recorded": "not recorded, no dnr, no dnar, no dnacpr, 未記錄, 未簽DNR",
     }
-) | {f"{form}inplace": "not_for" for form in _each(_DNR)}
+)
+_STATED.update((f"{form}inplace", "not_for") for form in _each(_DNR))
 _TO_RESUSCITATE: dict[str, Status] = _meanings(
     {"for": "yes, y, true, for, cpr, 是", "not_for": "no, n, false, not for, 否"}
 )

@@ -167,7 +167,10 @@ def test_erasing_a_wearables_first_wearer_gives_their_days_to_nobody_else():
     ("person", "words"),
     [
         ({"Pacemaker": True}, r"no field 'Pacemaker' in people\[\d\]. The nearest is 'pacemaker'"),
-        ({"limits": {"low_bmp": 40}}, r"'low_bmp' in people\[\d\].limits. The nearest is 'low_bpm'"),
+        (
+            {"limits": {"low_bmp": 40}},
+            r"'low_bmp' in people\[\d\].limits. The nearest is 'low_bpm'",
+        ),
         ({"contacts": [{"name": "Jo", "fax": "1"}]}, "no field 'fax'"),
     ],
 )

@@ -1,7 +1,7 @@
 """What the import's page shows of a list: its sheets, its columns and its rows."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dash import html
@@ -139,7 +139,7 @@ def _profile(site: Site, row: Row) -> str:
         return ""
     decision = person.resuscitation
     decided = [resuscitation_words(decision), decision.date, decision.author]
-    lines: list[list[str | None]] = [
+    lines: list[Sequence[str | None]] = [
         [person.born, place_words(site, person), flag_words(person)],
         decided if decision.status != "not_recorded" else [],
         [t("Consent: {answer}", answer=consent_words(person))] if person.consents else [],
