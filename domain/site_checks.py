@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import shapely
 
+from domain.device_limits import MOST_NAMES_A_WARD
 from domain.faults import Fault
 from domain.site import AfterFalls, Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
 from domain.site_places import rooms_around
@@ -63,6 +64,11 @@ def site_faults(site: Site) -> list[SiteFault]:
                 message = "An id needs 1 to 128 printable characters, with no space at either end."
                 found.append(SiteFault(part, item, "id", message))
         found += [SiteFault(part, item, *fault) for item, faults in items for fault in faults]
+    names = {each.device for each in (*site.scanners, *site.switches)}
+    names.update(worn.device for worn in site.assignments if worn.end is None)
+    if len(names) > MOST_NAMES_A_WARD:
+        message = f"A ward takes {MOST_NAMES_A_WARD} devices at most. Split the ward."
+        found.append(SiteFault("assignments", None, "assignments", message))
     return [*found, *_shared(site.people)]
 
 

@@ -11,9 +11,10 @@ import segno
 
 from domain.controls import Forget
 from domain.errors import InputError, NotAllowed
-from domain.faults import FieldError
+from domain.faults import FieldError, refuse
 from domain.language import translatable
 from domain.site import Site
+from domain.site_checks import site_faults
 from fusion_server.live.display import Display
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import RECHECK_S, Actor, is_loopback
@@ -126,7 +127,9 @@ class Devices:
                 raise FieldError(("person", "There is no such person."))
             if any(scanner.device == device for scanner in site.scanners):
                 raise FieldError(("device", f"{device} is a scanner, which nobody wears."))
-            return site.assign(device, person, hub.now())
+            changed, known = site.assign(device, person, hub.now()), site_faults(site)
+            refuse(("device", f.message) for f in site_faults(changed) if f not in known)
+            return changed
 
         wore = self.wearer(device)
         await hub.change_site(change)
