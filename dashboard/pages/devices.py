@@ -49,7 +49,7 @@ def _layout(visit: Visit) -> list[Component]:
 def _known_devices(visit: Visit) -> Component:
     columns = [
         Column("id", t("Device"), 1.3),
-        Column("kind", t("Kind")),
+        Column("kind", t("Kind"), link="set_up_at"),
         Column("wearer", t("Worn by"), 1.6, tone="spare"),
         Column("battery", t("Battery"), 0.8, sort_by="percent"),
         Column("heard", t("Last heard"), 1.6),
@@ -68,6 +68,7 @@ def _rows(visit: Visit) -> list[Row]:
         {
             "id": device.device,
             "kind": t(_KINDS[device.kind]),
+            "set_up_at": "/setup/switches" if device.kind == "switch" else None,
             "wearer": _wearer(visit, device),
             "spare": None if device.person else "muted",
             "battery": "" if device.battery is None else f"{device.battery:.0f}%",

@@ -78,6 +78,7 @@ class Devices:
         speaker = {name: grant.name for grant in grants for name in (grant.name, *grant.speaks_for)}
         kinds: dict[str, str] = dict.fromkeys([*enrolling, *worn], "wearable")
         kinds |= {scanner.device: "scanner" for scanner in site.scanners}
+        kinds |= {switch.device: "switch" for switch in site.switches}
         kinds |= {name: state.kind for name, state in heard.items()}
         kinds |= {grant.name: "viewer" for grant in grants if grant.viewer}
         spares = site.spares()
