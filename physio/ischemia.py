@@ -29,6 +29,7 @@ class StWatch:
     due_s: float = EVERY_S
     measured_s: float = -math.inf
     qrs: Floats | None = None
+    wide: bool = False
     upright_votes: int = 0  # below zero, the electrodes are swapped; at zero, nothing tells
     posture: str | None = None
     moved_s: float | None = None  # the posture changed, and has not been measured since
@@ -80,7 +81,9 @@ class StWatch:
             known_mv = self.by_posture.get(self.posture or "") if trend.condition else None
             trend.move_baseline(carried_mv if known_mv is None else known_mv)
             self.moved_s = None
-        trend.add(beat.st_mv, now_s, limit_mv)
+        if trend.since_s is None:  # ischemia itself can widen a beat
+            self.wide = beat.wide
+        trend.add(beat.st_mv, now_s, limit_mv, wide=self.wide)
         if beat.polarity and (trend.since_s is None or not self.upright_votes):
             votes = self.upright_votes + beat.polarity  # ischemia itself can turn a T wave over
             self.upright_votes = min(max(votes, -_MOST_VOTES), _MOST_VOTES)

@@ -78,6 +78,7 @@ class Heart:
         if source is None:
             return
         monitor, gap_s = source.monitor, place.gap_s
+        before = monitor.now_s, source.late, source.is_unbelievable
         first_at = ecg.t + offset_s + place.first / ecg.rate
         if source is self.sources.get((ecg.device, "spare")) and now - source.heard_at > LATE_S:
             gap_s = min(first_at - source.data_at, FINDINGS_LAST_S)  # it was left unwatched
@@ -89,9 +90,12 @@ class Heart:
         monitor.posture, monitor.movement = self._body(source)
         monitor.highpass_hz = ecg.highpass_hz
         source.note_size(ecg)
-        findings = monitor.skip(gap_s) if gap_s > 0 else Findings()
-        more = monitor.feed(ecg.mv[place.first : place.stop], contact=ecg.contact)
-        self._note(source, Findings(findings.beats + more.beats, findings.episodes + more.episodes))
+        skipped = monitor.skip(gap_s) if gap_s > 0 else None
+        found = monitor.feed(ecg.mv[place.first : place.stop], contact=ecg.contact)
+        if skipped:
+            found = Findings(skipped.beats + found.beats, skipped.episodes + found.episodes)
+        if skipped or (monitor.now_s, source.late, source.is_unbelievable) != before:
+            self._note(source, found)  # a block that completes no half second changes nothing
 
     def add_rr(
         self,

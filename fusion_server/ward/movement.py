@@ -16,6 +16,7 @@ _EVEN = 0.6  # the weakest moment of a tremor, over its strongest
 _STEADY_LEAN = math.cos(math.radians(30))
 _KEELED_OVER = math.cos(math.radians(60))
 _COLLAPSED_S = 120.0
+_LANDS_S, _LIES_S, _TURNED = 1.0, 10.0, math.cos(math.radians(40))
 _STANDS_M, _TRAVELS_M = 0.15, 0.6  # within the window
 _TRACK_GAP_S = 0.75
 
@@ -39,6 +40,7 @@ class MovementWatch:
     places: deque[LastSeen] = field(default_factory=deque)
     walked_at: float = -math.inf
     keeled_at: float = -math.inf
+    landed: Direction | None = None  # which way was up, once they had keeled over
     observed_at: float = -math.inf
     movement: Movement = field(default_factory=Movement)
 
@@ -64,8 +66,7 @@ class MovementWatch:
         walking = stepping and upright and not stands and body.down_since is None
         if walking:
             self.walked_at = now
-        elif lean < _KEELED_OVER and any(moment.walking for moment in self.moments):
-            self.keeled_at = now
+        self._follow_keeling(watch.up, lean, now, walking=walking)
         self.moments.append(Moment(now, watch.activity, watch.up, walking))
         down_at = max(self.keeled_at, body.fell_at)
         collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S
@@ -83,6 +84,21 @@ class MovementWatch:
             collapsed=collapsed,
             still=not active and now - self.moments[0].t > _WINDOW_S - 1,
         )
+
+    def _follow_keeling(
+        self, up: Direction | None, lean: float, now: float, *, walking: bool
+    ) -> None:
+        """Someone who has keeled over lies as they landed. A strap that is pulled off turns on."""
+        since_s = now - self.keeled_at
+        if self.walked_at > self.keeled_at:
+            since_s = math.inf
+        if since_s < _LANDS_S:
+            self.landed = up
+        elif since_s < _LIES_S:
+            if _cosine(self.landed, up) < _TURNED:
+                self.keeled_at = -math.inf
+        elif not walking and lean < _KEELED_OVER and any(m.walking for m in self.moments):
+            self.keeled_at, self.landed = now, up
 
     def _travelled_m(self, seen: LastSeen | None, now: float) -> float | None:
         """None unless a track has borne their name, and been seen, all through the window."""

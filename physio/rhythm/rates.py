@@ -156,9 +156,7 @@ class Rates:
         if self.strap or settings.known_af or not (self.sure[-1] and self.sure[-2]):
             return False
         slow_s = min(rr_s[-2:])
-        return 60 / slow_s < settings.extreme_low_bpm - 5 and slow_s > 2 * (
-            self.usual_rr_s or slow_s
-        )
+        return slow_s > max(60 / settings.extreme_low_bpm, 2 * (self.usual_rr_s or slow_s))
 
     def _judge_fast(self, t_s: float, rr_s: list[float], settings: Settings) -> None:
         bpm = 60 * len(rr_s) / sum(rr_s)

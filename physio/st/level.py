@@ -17,6 +17,8 @@ _SAMPLES = np.arange(BEFORE + AFTER)
 _MEAN_OF_PQ = np.isin(_SAMPLES - BEFORE, range(-11, -7)) / 4  # roughly where each lies
 _MEAN_OF_ST = np.isin(_SAMPLES - BEFORE, range(15, 18)) / 3
 _STEEP = slice(BEFORE - 12, BEFORE + 13)
+_WIDEST = slice(BEFORE - 12, BEFORE + 20)
+_WIDE_S = 0.09  # between the first and the last steep slope of a QRS complex of about 120 ms
 _THREE = np.arange(-1.0, 2.0)
 # In samples from the middle of the QRS. ST is 80 ms after a usual J point, and 60 ms at 120 bpm.
 _PQ, _ST, _FAST_ST = -8.0, 15.0, 12.5
@@ -29,6 +31,7 @@ class AverageBeat(NamedTuple):
     st_mv: float  # against the PQ segment
     qrs: Floats  # its shape, with a length of 1
     polarity: int | None  # -1 if the electrodes are swapped; None if the waves do not tell
+    wide: bool  # as in bundle branch block
 
 
 def cut_beat(t_s: float, mv: Floats, origin_s: float) -> Floats | None:
@@ -49,7 +52,8 @@ def average_beat(beats: Sequence[tuple[float, Floats]]) -> AverageBeat | None:
         return None
     beat = middle.sum(axis=0) / len(middle)
     # A detector's mark wanders within the QRS, and on a slope that would read as a shift.
-    steepness = (beat[1:] - beat[:-1])[_STEEP] ** 2 + 1e-12
+    slopes = np.abs(beat[1:] - beat[:-1])
+    steepness = slopes[_STEEP] ** 2 + 1e-12
     centre = steepness.dot(_SAMPLES[_STEEP]) / steepness.sum() + 0.5
 
     def at(offsets: Floats, after: float = 0.0) -> Floats:
@@ -61,10 +65,12 @@ def average_beat(beats: Sequence[tuple[float, Floats]]) -> AverageBeat | None:
     st_mv = fmean(at(_THREE, _ST + quick * (_FAST_ST - _ST)).tolist())
     qrs = at(_QRS) - pq_mv
     shape = qrs - qrs.sum() / len(qrs)
+    (steep,) = (slopes[_WIDEST] >= 0.2 * extremes_mv(slopes[_WIDEST])[0]).nonzero()
     return AverageBeat(
         st_mv=st_mv - pq_mv,
         qrs=shape / (math.sqrt(shape.dot(shape)) + 1e-9),
         polarity=_polarity(at(_P) - pq_mv, qrs, at(_T) - st_mv),
+        wide=bool(steep[-1] - steep[0] >= _WIDE_S * RATE_HZ),
     )
 
 

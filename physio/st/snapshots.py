@@ -26,6 +26,7 @@ class StSnapshot(Struct, frozen=True, kw_only=True):
     priority: Priority | None  # of the episode, if there is one
     levels_mv: list[float] | None = None
     upright_votes: int = 0
+    wide: bool = False
 
 
 def snapshot_st(st: StWatch) -> StSnapshot:
@@ -45,6 +46,7 @@ def snapshot_st(st: StWatch) -> StSnapshot:
         priority=trend.condition.priority if trend.condition else None,
         levels_mv=list(trend.levels_mv),
         upright_votes=st.upright_votes,
+        wide=st.wide,
     )
 
 
@@ -62,6 +64,7 @@ def restore_st(saved: StSnapshot) -> StWatch:
         due_s=saved.due_s,
         qrs=None if saved.qrs is None else np.array(saved.qrs),
         upright_votes=saved.upright_votes,
+        wide=saved.wide,
         posture=saved.posture,
         moved_s=saved.moved_s,
         by_posture=dict(saved.by_posture),

@@ -14,6 +14,7 @@ from physio.episodes import Condition
 EVERY_S, WINDOW_S = 5.0, 20.0  # each level is the average of a window
 _LEARNING, _KEPT = 3, 360  # levels
 _RECOVERED = 0.7
+_WIDE_QRS = 2.5  # times the limit, for a medium alarm: the ST level of a wide beat moves by itself
 _DEEP_AFTER_S, _MEDIUM_AFTER_S, _ENDS_AFTER_S = 10.0, 60.0, 90.0
 _SHALLOW_LASTS_S, _DEEP_LASTS_S = 900.0, 3600.0  # and then it starts to become the baseline
 
@@ -47,7 +48,7 @@ class StTrend:
     def end_episode(self) -> None:
         self.condition = self.since_s = self.beyond_s = self.calm_s = None
 
-    def add(self, level_mv: float, now_s: float, limit_mv: float) -> None:
+    def add(self, level_mv: float, now_s: float, limit_mv: float, *, wide: bool = False) -> None:
         if len(self.levels_mv) < _LEARNING:
             self.levels_mv.append(level_mv)
             self.shift_mv = level_mv - self.baseline_mv
@@ -58,15 +59,16 @@ class StTrend:
         back_mv = abs(from_mv) if shift_mv * from_mv < 0 else 0.0
         needed_mv = min(limit_mv, self.onset.share * limit_mv + back_mv)
         deep = abs(shift_mv) >= limit_mv
-        self._decide(abs(level_mv - from_mv) / needed_mv, now_s, deep=deep)
+        grave = abs(shift_mv) >= limit_mv * (_WIDE_QRS if wide else 1.0)
+        self._decide(abs(level_mv - from_mv) / needed_mv, now_s, deep=deep, grave=grave)
         lasts_s = _DEEP_LASTS_S if deep else _SHALLOW_LASTS_S
         if self.since_s is None or now_s - self.since_s > lasts_s:
             self.levels_mv.append(level_mv)
 
-    def _decide(self, size: float, now_s: float, *, deep: bool) -> None:
+    def _decide(self, size: float, now_s: float, *, deep: bool, grave: bool) -> None:
         """`size` is 1 for a shift that is just enough."""
         began_s = now_s - WINDOW_S / 2  # the middle of the average
-        self.beyond_s = (self.beyond_s or began_s) if deep else None
+        self.beyond_s = (self.beyond_s or began_s) if grave else None
         if size >= 1:
             self.since_s, self.calm_s = self.since_s or began_s, None
             if self.beyond_s is not None and now_s - self.beyond_s >= _MEDIUM_AFTER_S - 0.1:

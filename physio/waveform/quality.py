@@ -16,7 +16,7 @@ _OFF_AFTER_S = 2.0
 _FLAT_S = 3.0  # slow beats from a coarse converter can have this much flat line between them
 _NOISY_AFTER_S = 10.0
 _BLIND_S = 20.0  # with no beat seen for this long, noise could be hiding an arrest
-_BLIND_IN_MOTION_S = 60.0  # someone who moves makes noise, as in fitting a strap
+_IN_MOTION = 1 / 3  # of the time counts towards that, since fitting a strap makes noise
 _OVERLOAD_MV, _SINKING_MV, _RECOVERS_S = 1.5, 0.1, 6.0  # the first two are changes in a hop
 _HUMMED_S = 1.5
 _REMOVED_S, _FITTING_S = 30.0, 20.0  # a strap that was off this long takes a while to put on
@@ -49,7 +49,7 @@ class Quality:
     hum_s: float = 0.0
     hummed_s: float = 0.0  # in all, since the last beat that was beyond doubt
     unseen_s: float = 0.0  # since that beat
-    blind: bool = False  # for long enough to call someone
+    blind_s: float = 0.0  # the same, with movement allowed for
     noisy_s: float = 0.0
     noisy: bool = False
     noisy_since_s: float = 0.0
@@ -100,7 +100,7 @@ class Quality:
             self.beat_s = self.beat_s and hop.seen_s  # the time off the skin was not noise
         self.unseen_s = 0.0 if self.beat_s is None else hop.now_s - self.beat_s
         moving = movement.active and not movement.collapsed
-        self.blind = self.unseen_s > (_BLIND_IN_MOTION_S if moving else _BLIND_S)
+        self.blind_s = min(self.blind_s + HOP_S * (_IN_MOTION if moving else 1.0), self.unseen_s)
         self._add_noise(hop)
         self._add_level(hop)
 
@@ -138,7 +138,8 @@ class Quality:
         if self.nobody:
             return {"lead_off": Condition("medium", now_s - quiet_s)}
         if self.noisy:
-            return {"noisy": Condition("medium" if self.blind else "low", self.noisy_since_s)}
+            blind = self.blind_s >= _BLIND_S
+            return {"noisy": Condition("medium" if blind else "low", self.noisy_since_s)}
         return {}
 
     def _add_artefact(self, hop: Hop, usual: UsualBeat, movement: Movement) -> None:

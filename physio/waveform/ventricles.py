@@ -64,6 +64,7 @@ class Runs:
     last_s: float = -math.inf
     shown: Lingering = field(default_factory=Lingering)
     called: bool = False  # for the run that is shown
+    in_motion: bool = False
 
     @property
     def in_waves(self) -> bool:
@@ -116,15 +117,20 @@ class Runs:
     def condition(
         self, now_s: float, announced: Announcements, movement: Movement
     ) -> Condition | None:
-        """Some hearts make short runs all night. Staff are called for the first bout of a day."""
+        """Some hearts make short runs all night. Staff are called for the first bout of a day.
+
+        A short run in someone who is moving about is most often artefact, and calls nobody.
+        """
         shown = self.shown.at(now_s)
         if shown is None:
-            self.called = False
+            self.called = self.in_motion = False
             return None
         lasted_s = self.last_s - self.since_s
         grave = shown.priority == "high" or movement.collapsed or lasted_s >= _SUSTAINED_FAST_S
         news = announced.is_news("vt", now_s, lasted_s, _LONGER_S)
-        self.called |= grave or news or announced.age_s("vt", now_s) < _ONE_BOUT_S
+        news = news or announced.age_s("vt", now_s) < _ONE_BOUT_S
+        self.in_motion |= movement.active
+        self.called |= grave or (news and not self.in_motion)
         if not self.called:
             return shown._replace(priority="low")
         announced.note("vt", now_s, lasted_s)
