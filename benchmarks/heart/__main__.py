@@ -1,39 +1,47 @@
 """`python -m benchmarks.heart`: the defaults against their targets, and the studies reproduced."""
 
 import argparse
+from itertools import chain
+from pathlib import Path
 from typing import get_args
 
-from benchmarks.heart import arrests, beats, dry, ischemia, rhythms, studies
+from benchmarks.heart import arrests, beats, cost, dry, ischemia, rhythms, studies
+from benchmarks.heart.results_page import publish, table
 from benchmarks.heart.running import Runner
 from benchmarks.heart.split import Part
 
-_SECTIONS = {
-    "beats": beats.rows,
-    "vf": arrests.vf_rows,
-    "noise": arrests.noise_rows,
-    "dry": dry.rows,
-    "tremor": dry.tremor_rows,
-    "planted": dry.planted_rows,
-    "challenge": arrests.challenge_rows,
-    "strap": rhythms.strap_rows,
-    "st": ischemia.rows,
-    "af": rhythms.af_rows,
-    "cost": beats.cost_rows,
+_HEADINGS = ("Task", "Data", "Measured", "Target")
+_ROWS = {
+    "beats": [beats.rows],
+    "arrests": [arrests.vf_rows, arrests.challenge_rows],
+    "dry": [dry.rows, arrests.noise_rows, dry.tremor_rows, dry.planted_rows],
+    "st": [ischemia.rows],
+    "af": [rhythms.af_rows],
+    "strap": [rhythms.strap_rows],
 }
-_STUDIES = {"huang": studies.classifier_table, "tseng": studies.scd_table}
+_SECTIONS = (*_ROWS, "detectors", "tseng", "huang", "cost")
 
 
-def _print_table(headings, rows):
-    print("\n| " + " | ".join(headings) + " |\n" + "|---" * len(headings) + "|")
-    for row in rows:
-        print("| " + " | ".join(row) + " |", flush=True)
+def _measure(section, runner, released):
+    match section:
+        case "detectors":
+            return ("Detector", "mitdb", "nstdb at 6 dB"), beats.detector_rows(runner)
+        case "tseng":
+            return studies.scd_table()
+        case "huang":
+            return studies.classifier_table()
+        case "cost":
+            return _HEADINGS, cost.rows(released)
+    return _HEADINGS, chain.from_iterable(rows(runner) for rows in _ROWS[section])
 
 
 def main():
-    names = [*_SECTIONS, *_STUDIES]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.heart", description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(names)}; all by default")
-    parser.add_argument("--no-peers", action="store_true", help="run the defaults alone")
+    parser.add_argument(
+        "sections", nargs="*", help=f"any of {', '.join(_SECTIONS)}; all by default"
+    )
+    parser.add_argument("--write", action="store_true", help="put the tables on the results page")
+    parser.add_argument("--released", type=Path, help="a checkout of commit 6c55781, for `cost`")
     parser.add_argument(
         "--shipped",
         action="store_true",
@@ -47,15 +55,19 @@ def main():
         help="the parts of the split on which the waveform is scored",
     )
     options = parser.parse_args()
-    if unknown := set(options.sections) - set(names):
+    chosen = options.sections or [s for s in _SECTIONS if s != "cost" or options.released]
+    if unknown := set(chosen) - set(_SECTIONS):
         parser.error(f"there is no section {min(unknown)!r}")
-    chosen, runner = options.sections or names, Runner(options.shipped, tuple(options.people))
-    if sections := [_SECTIONS[name] for name in chosen if name in _SECTIONS]:
-        rows = (row for section in sections for row in section(runner, not options.no_peers))
-        _print_table(("Task", "Data", "Wardwatch", "Target", "Beside it"), rows)
-    for name in chosen:
-        if name in _STUDIES:
-            _print_table(*_STUDIES[name]())
+    if "cost" in chosen and not (options.released and (options.released / "physio").is_dir()):
+        parser.error("`cost` needs --released, with a checkout of commit 6c55781")
+    runner = Runner(options.shipped, tuple(options.people))
+    if options.write and runner != Runner():
+        parser.error("the page shows people held out, so --write takes no --people or --shipped")
+    for section in chosen:
+        text = table(*_measure(section, runner, options.released))
+        print(text, end="\n\n", flush=True)
+        if options.write:
+            publish(section, text)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ _ANSWERS = {
     "Ventricular_Tachycardia": ("vt", "vf"),
     "Ventricular_Flutter_Fib": ("vf",),
 }
+_NAMES = dict(zip(_ANSWERS, ("asystole", "bradycardia", "tachycardia", "VT", "VF"), strict=True))
 
 
 def delays(true, alarms):
@@ -64,7 +65,7 @@ def _promptness(delays_s):
     return f"{prompt}; median {median_s:.1f} s; slowest {np.nanmax(delays_s):.0f} s{missed}"
 
 
-def vf_rows(runner, peers):
+def vf_rows(runner):
     results = {r: runner.ecg(r) for r in runner.records("cudb") + runner.records("vfdb")}
     as_vf, false, outside_vt, seconds = zip(
         *(vf_outcome(record, result) for record, result in results.items()), strict=True
@@ -77,38 +78,38 @@ def vf_rows(runner, peers):
         for record, result in results.items()
     ]
     data, (free, alarmed, calm, calm_alarmed) = "cudb, vfdb", sum(seconds)
-    task = "VF episodes with a high alarm within 10 s"
-    yield task, data, _promptness(np.concatenate(as_any)), "97%; 5 s", ""
-    yield "  with the `vf` alarm itself", data, _promptness(np.concatenate(as_vf)), "", ""
+    task = "VF episodes of 10 s or more with a high alarm within 10 s"
+    yield task, data, _promptness(np.concatenate(as_any)), "97%; 5 s"
+    yield "The same, for the `vf` alarm itself", data, _promptness(np.concatenate(as_vf)), ""
     held_s, true_s = sum(_vf_held(record, result) for record, result in results.items())
-    yield "  labelled VF time with `vf` up", data, f"{held_s / true_s:.0%}", "", ""
+    yield "Labelled VF time with `vf` up", data, f"{held_s / true_s:.0%}", ""
     for task, alarms, total_s, alarmed_s, target in (
         ("False VF outside labelled VT", outside_vt, calm, calm_alarmed, "0.25 an hour"),
-        ("  outside labelled noise too", outside_noise, *sum(clean_seconds)[2:], ""),
-        ("  VT and noise included", false, free, alarmed, ""),
+        ("The same, outside labelled noise too", outside_noise, *sum(clean_seconds)[2:], ""),
+        ("The same, with VT and noise included", false, free, alarmed, ""),
     ):
         count, hours = sum(map(len, alarms)), total_s / 3600
         ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
-        yield task, data, f"{ours}; {alarmed_s / total_s:.1%} of the time", target, ""
+        yield task, data, f"{ours}; up {alarmed_s / total_s:.1%} of the time", target
     count = sum(len(vf_outcome(r, runner.ecg(r))[1]) for r in runner.records("mitdb"))
-    yield "False VF", "mitdb", str(count), "0", ""
+    yield "False VF", "mitdb", str(count), "0"
 
 
-def noise_rows(runner, peers):
+def noise_rows(runner):
     for task, has_heart in (
         ("False VF, VT or asystole in noise", True),
         ("The same, noise alone", False),
     ):
         chosen = [record for record in records("nstdb") if record.name[0].isdigit() == has_heart]
         count = sum(len(runner.ecg(record).of("vf", "vt", "asystole")) for record in chosen)
-        yield task, "nstdb", str(count), "0", ""
+        yield task, "nstdb", str(count), "0"
 
 
 def sounded(result, kinds):
     return any(off > result.duration_s - _LAST_S for _, off in result.spans(*kinds))
 
 
-def challenge_rows(runner, peers):
+def challenge_rows(runner):
     tally, arrests = Counter(), []
     for record in runner.records("challenge2015"):
         alarm, true = challenge_alarms()[record.name]
@@ -122,16 +123,15 @@ def challenge_rows(runner, peers):
     kept, missed, quiet, false = (tally["", t, r] for t, r in ((1, 1), (1, 0), (0, 0), (0, 1)))
     score = 100 * (kept + quiet) / (kept + quiet + false + 5 * missed)
     ours = f"score {score:.1f}, {kept / (kept + missed):.1%} of true alarms kept"
-    yield "True and false alarms", "challenge2015", ours, "82, 95%", ""
+    yield "True and false alarms", "challenge2015", ours, "82, 95%"
     yield (
         "True asystole and VF with a high alarm",
         "challenge2015",
         f"{sum(arrests)} of {len(arrests)}",
         "all",
-        "",
     )
     for alarm in _ANSWERS:
         true, false = (
             f"{tally[alarm, t, 1]} of {tally[alarm, t, 1] + tally[alarm, t, 0]}" for t in (1, 0)
         )
-        yield f"  {alarm.replace('_', ' ')}", "challenge2015", f"{true} true, {false} false", "", ""
+        yield f"Raised as {_NAMES[alarm]}", "challenge2015", f"{true} true, {false} false", ""

@@ -42,24 +42,24 @@ def _readable_s(runner, database):
         yield record, t_s[inside(t_s, spans[record.name])]
 
 
-def rows(runner, peers):
+def rows(runner):
     for database, target in _TARGETS.items():
         results = [runner.ecg(record) for record in runner.records(database)]
         count = sum(len(result.high_spans(*_ARRESTS)) for result in results)
         hours = sum(result.duration_s for result in results) / 3600
         ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
-        yield "False high VF, VT or asystole", database, ours, f"{target} an hour", ""
+        yield "False high VF, VT or asystole", database, ours, f"{target} an hour"
         count = sum(len(result.high_spans("tachycardia", "bradycardia")) for result in results)
-        yield "  high rate alarms besides, which may be true", database, str(count), "", ""
+        yield "High rate alarms besides, which may be true", database, str(count), ""
     for database in ("cinc2017", "ctu_straps"):
         rated = [
             np.isin(t_s, runner.ecg(record).rated_s)
             for record, t_s in _readable_s(runner, database)
         ]
-        yield "Readable time with a rate", database, f"{np.concatenate(rated).mean():.1%}", "", ""
+        yield "Readable time with a rate", database, f"{np.concatenate(rated).mean():.1%}", ""
 
 
-def _as_strap(record, start_s, length_s):
+def as_strap(record, start_s, length_s):
     mv, fs_hz = record.signal()
     mv = bridged(mv[round(start_s * fs_hz) :][: round(length_s * fs_hz)])
     return signal.resample_poly(mv - np.median(mv), STRAP_HZ, round(fs_hz), padtype="line")
@@ -70,20 +70,20 @@ def _size_mv(mv):
     return np.median(np.ptp(mv[: _ONSET_S * STRAP_HZ].reshape(-1, STRAP_HZ), axis=1))
 
 
-def tremor_rows(runner, peers):
+def tremor_rows(runner):
     """A simulated tremor, from top to bottom a share of the QRS, over real beats."""
     rng, t_s = np.random.default_rng(0), np.arange(_LENGTH_S * STRAP_HZ) / STRAP_HZ
-    hosts = [_as_strap(record, 600, _LENGTH_S) for record in runner.records("mitdb")]
+    hosts = [as_strap(record, 600, _LENGTH_S) for record in runner.records("mitdb")]
+    alarmed = []
     for share in (0.5, 1.0, 1.5):
-        alarmed = []
         for mv in hosts:
             for hz in (4, 5, 6.5):
                 phase = 2 * np.pi * hz * t_s + np.cumsum(rng.normal(0, 0.03, len(t_s)))
                 wave = np.sin(phase) * (1 + 0.2 * np.sin(0.9 * t_s)) * (t_s > _ONSET_S)
                 result = watched(mv + share * _size_mv(mv) / 2 * wave, STRAP_HZ, Settings())
                 alarmed.append(bool(result.high_spans(*_ARRESTS)))
-        task = f"False high alarms in 30 s of tremor, {share} of the QRS size"
-        yield task, "mitdb, simulated tremor", f"{sum(alarmed)} of {len(alarmed)}", "0", ""
+    task = "False high alarms in 30 s of simulated tremor, 0.5 to 1.5 times the QRS"
+    yield task, "mitdb at 130 Hz", f"{sum(alarmed)} of {len(alarmed)}", "0"
 
 
 def _loudest(mv, length):
@@ -91,17 +91,17 @@ def _loudest(mv, length):
     return stretches[np.median(np.abs(np.diff(stretches)), axis=1).argmax()]
 
 
-def planted_rows(runner, peers):
+def planted_rows(runner):
     """Real beats stop or turn into real VF. A shirt's artefact lasts from 10 s before to 4 s after.
 
     That is someone who is moving about, and collapses. A tenth of a millivolt of it stays.
     """
     rng, length = np.random.default_rng(0), _LENGTH_S * STRAP_HZ
     t_s = np.arange(length) / STRAP_HZ
-    hosts = [_as_strap(record, 600, _LENGTH_S) for record in runner.records("mitdb")]
-    shirts = [_loudest(_as_strap(r, 0, 1200), length) for r in runner.records("hexoskin")]
+    hosts = [as_strap(record, 600, _LENGTH_S) for record in runner.records("mitdb")]
+    shirts = [_loudest(as_strap(r, 0, 1200), length) for r in runner.records("hexoskin")]
     fibrillations = [
-        _as_strap(record, start_s, _LENGTH_S - _ONSET_S)
+        as_strap(record, start_s, _LENGTH_S - _ONSET_S)
         for record in runner.records("cudb")
         for start_s, end_s in record.labels().fibrillation(500)[:1]
         if end_s - start_s > _LENGTH_S - _ONSET_S
@@ -123,9 +123,8 @@ def planted_rows(runner, peers):
             f"median {np.median(delays_s):.1f} s; slowest {max(delays_s):.1f} s"
         )
         yield (
-            f"{name} that begins under artefact",
+            f"{name} that begins under artefact, which ends 4 s later",
             "mitdb, cudb, hexoskin, spliced",
             ours,
             "all",
-            "",
         )

@@ -115,7 +115,7 @@ def best(tallies):
     return int((scores - _TARGETS).min(axis=1).argmax())
 
 
-def rows(runner, peers):
+def rows(runner):
     leads = edb_leads() + [(record, 0) for record in records("ltstdb-50hz")]
     by_person, directions = {}, Counter()
     for record, lead in leads:
@@ -127,9 +127,9 @@ def rows(runner, peers):
     unseen = sum(own[best(everyone - own)] for own in by_person.values())
     data = f"edb-qt, ltstdb-50hz: {len(by_person)} people, {unseen[1]} episodes"
     task = "ST episodes, sensitivity / predictivity; free time in alarm; each person left out"
-    note = f"{unseen[3]} of {unseen[4] - unseen[2]} false alarms are labelled rate-related"
-    yield task, data, summary(unseen), "80 / 70; 10%", note
-    shipped = everyone[_ONSETS.index(Onset())]
-    yield "  as shipped, fitted to all", "", summary(shipped), "", str(_ONSETS[best(everyone)])
+    yield task, data, summary(unseen), "80 / 70; 10%"
+    by_rate = f"{unseen[3]} of {unseen[4] - unseen[2]}"
+    yield "False alarms that are labelled as rate-related", "", by_rate, ""
+    yield "ST episodes as shipped, fitted to all", "", summary(everyone[_ONSETS.index(Onset())]), ""
     shares = (f"{directions[sign] / directions.total():.0%}" for sign in (1, 0, -1))
-    yield "  lead taken as upright; unknown; swapped", "", "; ".join(shares), "", ""
+    yield "Lead taken as upright; unknown; swapped", "", "; ".join(shares), ""

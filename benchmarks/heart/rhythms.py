@@ -6,9 +6,9 @@ from benchmarks.heart import straps
 from benchmarks.heart.records import inside, records
 
 
-def strap_rows(runner, peers):
-    yield from straps.sound_rows(runner, peers)
-    yield from straps.true_alarm_rows(runner, peers)
+def strap_rows(runner):
+    yield from straps.sound_rows(runner)
+    yield from straps.true_alarm_rows(runner)
 
 
 def af_seconds(record, result, since):
@@ -20,16 +20,16 @@ def af_seconds(record, result, since):
     return np.array([(true & found).sum(), true.sum(), (~true & ~found).sum(), (~true).sum()])
 
 
-def af_rows(runner, peers):
+def af_rows(runner):
     results = {
         r: runner.intervals(r, r.labels("qrs").beats()[0])[0] for r in records("afdb", "atr")
     }
     results |= {record: runner.ecg(record, 1) for record in records("cpsc2021")}
     for task, databases, since, target in (
         ("AF by time, sensitivity / specificity", "afdb, cpsc2021", "start_s", "97 / 99"),
-        ("  starting at the alarm, not the onset", "afdb, cpsc2021", "raised_s", ""),
-        ("  the short waveform records alone", "cpsc2021", "start_s", ""),
+        ("The same, starting at the alarm, not the onset", "afdb, cpsc2021", "raised_s", ""),
+        ("The same, on the short waveform records alone", "cpsc2021", "start_s", ""),
     ):
         chosen = (record for record in results if record.database in databases)
         caught, true, clear, free = sum(af_seconds(r, results[r], since) for r in chosen)
-        yield task, databases, f"{100 * caught / true:.1f} / {100 * clear / free:.1f}", target, ""
+        yield task, databases, f"{100 * caught / true:.1f} / {100 * clear / free:.1f}", target

@@ -16,7 +16,7 @@ from domain.site import Person, Site
 from fusion_server.ward.ward import Ward
 from wearables.protocols import gatt
 
-# No rule or threshold was chosen on these people, or on those of apnea-ecg.
+# The thresholds were chosen without these people, and without those of apnea-ecg.
 HELD_OUT = {
     "afdb": ("04015", "04746", "05121", "06995", "07910", "08405"),
     "nsrdb": ("16273", "16773", "17453", "19090"),
@@ -84,27 +84,24 @@ def one_night_each():
     return list(by_person.values())
 
 
-def sound_rows(runner, peers):
+def sound_rows(runner):
     for task, database, per_h, target, profile in (
         ("Known AF: high; medium; low alarms in 8 h", "afdb", 8, "0.1; 1", {"known_af": True}),
         ("Healthy: high; medium; low alarms a day", "nsrdb", 24, "0.25; 2", {}),
     ):
         unseen = [Record(database, name) for name in HELD_OUT[database]]
         data = f"{database}, {len(unseen)} people held out"
-        yield task, data, by_priority(unseen, per_h, **profile), target, ""
-        if peers:
-            seen = [record for record in records(database, "atr") if record not in unseen]
-            yield "  on the tuning people", database, by_priority(seen, per_h, **profile), "", ""
+        yield task, data, by_priority(unseen, per_h, **profile), target
     nights = one_night_each()
     data = f"apnea-ecg, {len(nights)} people held out"
-    yield "Sleepers: high; medium; low alarms in 8 h", data, by_priority(nights, 8), "", ""
+    yield "Sleepers: high; medium; low alarms in 8 h", data, by_priority(nights, 8), ""
     false = 0
     for record in nights:
         beats_s = labelled_beats(record)
         found = alarms(notifications(beats_s[beats_s > 7200] - 7200, 1800, 20))
         false += sum(alarm.kind == "asystole" for alarm in found)
     task = f"False asystole in {len(nights) / 2:g} h of a live rate, with RR every 20 s"
-    yield task, data, str(false), "0", ""
+    yield task, data, str(false), "0"
 
 
 def _kept(record, rr_every_s):
@@ -127,7 +124,7 @@ def _vf_delay_s(record, rr_every_s):
     return min((a.t - _START - before_s for a in found if a.priority == "high"), default=np.inf)
 
 
-def true_alarm_rows(runner, peers):
+def true_alarm_rows(runner):
     true = {}
     for name, (alarm, is_true) in challenge_alarms().items():
         if is_true and alarm in ("Asystole", "Bradycardia", "Tachycardia"):
@@ -138,7 +135,7 @@ def true_alarm_rows(runner, peers):
             found = [_kept(record, rr_every_s) for record in chosen]
             sounded, high = sum(bool(f - {"low"}) for f in found), sum("high" in f for f in found)
             task = f"True {alarm.lower()}, {sends}: sounded; high"
-            yield task, "challenge2015", f"{sounded}; {high} of {len(chosen)}", "", ""
+            yield task, "challenge2015", f"{sounded}; {high} of {len(chosen)}", ""
         delays_s = np.array([_vf_delay_s(record, rr_every_s) for record in with_vf])
         caught = f"{(delays_s <= 10).sum()}; {(delays_s <= 30).sum()} of {len(with_vf)}"
-        yield f"VF, {sends}: a high alarm within 10 s; 30 s", "cudb", caught, "", ""
+        yield f"VF, {sends}: a high alarm within 10 s; 30 s", "cudb", caught, ""

@@ -16,7 +16,7 @@ _EVEN = 0.6  # the weakest moment of a tremor, over its strongest
 _STEADY_LEAN = math.cos(math.radians(30))
 _KEELED_OVER = math.cos(math.radians(60))
 _COLLAPSED_S = 120.0
-_LANDS_S, _LIES_S, _TURNED = 1.0, 10.0, math.cos(math.radians(40))
+_LANDS_S, _LIES_S, _TURNED = 1.5, 10.0, math.cos(math.radians(15))
 _STANDS_M, _TRAVELS_M = 0.15, 0.6  # within the window
 _TRACK_GAP_S = 0.75
 
@@ -41,6 +41,7 @@ class MovementWatch:
     walked_at: float = -math.inf
     keeled_at: float = -math.inf
     landed: Direction | None = None  # which way was up, once they had keeled over
+    turns: int = 0  # since then
     observed_at: float = -math.inf
     movement: Movement = field(default_factory=Movement)
 
@@ -66,8 +67,8 @@ class MovementWatch:
         walking = stepping and upright and not stands and body.down_since is None
         if walking:
             self.walked_at = now
-        self._follow_keeling(watch.up, lean, now, walking=walking)
         self.moments.append(Moment(now, watch.activity, watch.up, walking))
+        self._follow_keeling(self.moments[-1], lean)
         down_at = max(self.keeled_at, body.fell_at)
         collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S
         activities = [moment.activity_m_s2 for moment in self.moments]
@@ -85,20 +86,19 @@ class MovementWatch:
             still=not active and now - self.moments[0].t > _WINDOW_S - 1,
         )
 
-    def _follow_keeling(
-        self, up: Direction | None, lean: float, now: float, *, walking: bool
-    ) -> None:
+    def _follow_keeling(self, moment: Moment, lean: float) -> None:
         """Someone who has keeled over lies as they landed. A strap that is pulled off turns on."""
-        since_s = now - self.keeled_at
-        if self.walked_at > self.keeled_at:
-            since_s = math.inf
+        since_s = moment.t - self.keeled_at if self.keeled_at > self.walked_at else math.inf
         if since_s < _LANDS_S:
-            self.landed = up
+            self.landed = moment.up
         elif since_s < _LIES_S:
-            if _cosine(self.landed, up) < _TURNED:
+            if _cosine(self.landed, moment.up) < _TURNED:
+                self.landed, self.turns = moment.up, self.turns + 1
+            if self.turns > 1:  # the first may be the end of the fall
                 self.keeled_at = -math.inf
-        elif not walking and lean < _KEELED_OVER and any(m.walking for m in self.moments):
-            self.keeled_at, self.landed = now, up
+                self.moments = deque(m._replace(walking=False) for m in self.moments)
+        elif not moment.walking and lean < _KEELED_OVER and any(m.walking for m in self.moments):
+            self.keeled_at, self.landed, self.turns = moment.t, moment.up, 0
 
     def _travelled_m(self, seen: LastSeen | None, now: float) -> float | None:
         """None unless a track has borne their name, and been seen, all through the window."""

@@ -195,3 +195,53 @@ def test_asystole_holds_through_compressions_until_the_usual_beat_is_back(sharpn
     spans = [(e.raised_s, e.end_s) for e in watch(mv, HZ)[1] if e.kind in ("asystole", "vf")]
     assert all(any(on <= t <= (off or 70) for on, off in spans) for t in range(20, 55))
     assert all(off is not None for _, off in spans)
+
+
+def overload(seconds):
+    return 5 * np.exp(-np.arange(round(seconds * HZ)) / HZ / 1.8) + quiet(seconds)
+
+
+def first_high_s(mv, **shown):
+    episodes = EcgMonitor(HZ, movement=Movement(**shown)).feed(mv).episodes
+    return min((e.raised_s for e in episodes if e.priority == "high"), default=None)
+
+
+def test_an_amplifier_that_recovers_from_an_overload_is_no_arrest_and_hides_none():
+    assert alarms(np.concatenate([strap(15), overload(6), strap(8)]), HZ) == []
+    assert first_high_s(np.concatenate([strap(15), overload(14)])) < 15 + 12
+
+
+def test_a_baseline_that_goes_on_swinging_hides_no_standstill():
+    assert first_high_s(np.concatenate([strap(15), wave(20, 0.3, 2) + quiet(20)])) < 15 + 16
+
+
+def test_silence_after_long_artefact_waits_unless_the_wearer_is_still():
+    railing = np.clip(signal.lfilter([1], [1, -0.9], 600 * quiet(25)), -12, 12)
+    mv = np.concatenate([strap(15), railing, quiet(17)])
+    assert 40 + 13 < first_high_s(mv) < 40 + 17
+    assert first_high_s(mv, still=True) < 40 + 9
+
+
+def test_a_short_run_does_not_turn_a_fast_rate_into_high_vt():
+    mv = strap(30, other_rate=(10, 30), other_bpm=160)
+    mv[22 * HZ : 25 * HZ] = strap(13, vt=(10, 13), other_bpm=160)[10 * HZ :]
+    assert sorted(alarms(mv, HZ)) == [("tachycardia", "high"), ("vt", "medium")]
+
+
+def test_short_runs_call_once_and_again_when_they_lengthen():
+    def run(seconds, monitor):
+        found = monitor.feed(strap(20, vt=(8, 8 + seconds), other_bpm=140))
+        return named(latest(found.episodes))
+
+    monitor = EcgMonitor(HZ)
+    assert run(2.5, monitor) == [("vt", "medium")]
+    monitor.skip(600)
+    assert run(2.5, monitor) == [("vt", "low")]
+    assert run(6, monitor)[0] == ("vt", "medium")
+    assert run(2.5, EcgMonitor(HZ, movement=Movement(active=True))) == [("vt", "low")]
+
+
+def test_two_beats_at_less_than_half_the_usual_rate_are_bradycardia():
+    mv = np.concatenate([strap(20), strap(6, bpm=30), strap(5)])
+    assert alarms(mv, HZ) == [("bradycardia", "medium")]
+    assert alarms(mv, HZ, known_af=True) == []

@@ -4,6 +4,7 @@ from scipy import signal
 
 from physio.episodes import latest
 from physio.monitor import EcgMonitor
+from physio.st.trend import StTrend
 from tests.support.hearts import alarms, ecg, named, watch
 
 
@@ -89,3 +90,14 @@ def test_a_downward_lead_with_no_p_wave_alarms_and_claims_no_direction():
     monitor = EcgMonitor(250)
     monitor.feed(-ecg(90, af=(0, 200), ischemia=(40, 200)))
     assert (monitor.reading().ischemia, monitor.reading().st_mv) == (True, None)
+
+
+@pytest.mark.parametrize(
+    ("wide", "shift_mv", "priority"),
+    [(False, 0.17, "medium"), (True, 0.17, "low"), (True, 0.3, "medium")],
+)
+def test_a_wide_beat_needs_a_larger_shift_to_sound(wide, shift_mv, priority):
+    trend = StTrend()
+    for k in range(60):
+        trend.add(shift_mv if k > 30 else 0.0, 5.0 * k, 0.1, wide=wide)
+    assert trend.condition.priority == priority

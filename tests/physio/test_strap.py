@@ -4,6 +4,7 @@ import pytest
 from physio.episodes import latest
 from physio.hrv import hrv
 from physio.monitor import RrMonitor
+from physio.rhythm.movement import Movement
 from physio.settings import Settings
 from tests.support.hearts import named
 
@@ -122,3 +123,14 @@ def test_vf_that_the_strap_undercounts_ends_only_on_regular_beats():
     assert named(monitor.active) == [("vf", "high")]
     monitor.feed(RESTING[:10])
     assert monitor.active == []
+
+
+@pytest.mark.parametrize(
+    ("tugged_beats", "expected"), [(0, [("pause", "medium")]), (5, []), (50, [("pause", "medium")])]
+)
+def test_a_hole_is_no_pause_in_the_first_half_minute_of_tugging(tugged_beats, expected):
+    monitor = RrMonitor()
+    monitor.feed(RESTING)
+    monitor.movement = Movement(handled=True, active=True)
+    found = monitor.feed(np.concatenate([RESTING[:tugged_beats], [3.5], RESTING[:5]]))
+    assert named(latest(found.episodes)) == expected

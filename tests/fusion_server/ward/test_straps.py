@@ -13,6 +13,7 @@ from domain.site import Person, Site
 from domain.wire import message_json, parse_message
 from fusion_server.live.news import alarm_news
 from fusion_server.ward.ward import Ward
+from tests.support.hearts import ecg
 from tests.support.wards import START, of, raised, through_storage
 from tests.support.wearables import heart, heart_rate_packet
 from wearables.protocols import gatt
@@ -22,6 +23,10 @@ ECG_HZ, IMU_HZ = 130, 25
 
 def accelerations(doing, t):
     times = t + np.arange(IMU_HZ) / IMU_HZ
+    if doing == "tugs":
+        lean = 1.3 + 0.6 * np.sin(times)
+        tugs = np.random.default_rng(int(t)).normal(0, 2, (IMU_HZ, 3))
+        return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
     rhythm_hz, size = {"walks": (1.6, 1.2), "is pressed": (1.8, 2.0), "shakes": (5, 0.8)}.get(
         doing, (0.25, 0.02)
     )
@@ -172,6 +177,16 @@ def test_fast_af_is_for_the_nurse_until_they_collapse():
     fast = lambda: rng.uniform(270, 460)  # noqa: E731
     assert strap.send(70, fast, doing="walks") == [("tachycardia", "medium")]
     assert strap.send(5, fast, doing="lies") == [("tachycardia", "high")]
+
+
+def test_a_strap_that_is_pulled_off_at_the_end_of_a_walk_is_no_collapse():
+    strap = Worn()
+    strap.send(20, 800, mv=ecg(20, ECG_HZ), doing="walks")
+    noise = np.random.default_rng(0).normal(0, 2, 12 * ECG_HZ)
+    found = strap.send(12, 800, mv=noise, doing="tugs")
+    found += strap.send(20, mv=np.full(20 * ECG_HZ, 5.0), doing="lies")
+    assert {priority for _, priority in found} == {"low"}
+    assert strap.ward.wearer("strap").heart.may_be_unworn("strap")
 
 
 def test_an_ecg_file_that_ends_before_its_intervals_is_no_fault():
