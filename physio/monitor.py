@@ -181,6 +181,8 @@ class EcgMonitor:
     def _step(self, hop: Hop, findings: Findings) -> None:
         self.now_s, self.rhythm.movement = hop.now_s, self.movement
         self.quality.add(hop, self.usual, self.movement)
+        if not self.movement.collapsed:
+            self.standstill.upright_s = hop.seen_s
         collapsed = self.movement.collapsed and self.standstill.raised
         if not self.quality.dead:
             self.seen_s = hop.now_s

@@ -145,7 +145,6 @@ class UsualBeat:
 
     def _learn(self, found: Complex, shape: Floats, likeness: float, baseline_mv: float) -> None:
         rr_s, self.last_s = found.t_s - self.last_s, found.t_s
-        self.baseline_mv = baseline_mv
         if rr_s < 3:
             self.rr_s.append(rr_s)
         if likeness <= 0.85 and found.noise > 0.2:
@@ -156,6 +155,9 @@ class UsualBeat:
             self.hum_mv = min(self.hums_mv)
         if likeness > 0.85 or found.noise < 0.3:
             self.slopes_mv.append(found.slope_mv)
+            # Were a beat in artefact to set it, a heart that then stops would pass for a rail.
+            before_mv = baseline_mv if self.baseline_mv is None else self.baseline_mv
+            self.baseline_mv = before_mv + 0.2 * (baseline_mv - before_mv)
         if self.shape is not None and likeness > 0.85:
             blend = _centred(0.9 * self.shape + 0.1 / _length(shape) * shape)
             self.shape, self.lead = blend / _length(blend), min(self.lead + 1, 20)

@@ -12,7 +12,7 @@ from physio.waveform.resampling import HOP_S
 STANDSTILL_S = 3.75  # it is judged twice a second, so the alarm comes at 4 s on average
 # The wait that is added. Each is bounded, so none can hide a standstill that goes on.
 _WHILE_WALKING_S, _WHILE_HANDLED_S, _AFTER_ARTEFACT_S, _IN_DOUBT_S = 7.0, 3.0, 5.0, 6.0
-_AFTER_LOST_CONTACT_S = 11.0
+_AFTER_LOST_CONTACT_S = 9.0
 _AFTER_COLLAPSE_S = 10.0
 _TINY_MV = 0.25
 _BEATS_TO_END = 3
@@ -30,12 +30,17 @@ class Standstill:
     could_be_off: bool = False  # it was raised on a lead that may have left the skin
     beats: int = 0  # usual ones in a row, since it was raised
     clear_s: float | None = None  # the last beat that was beyond doubt
+    upright_s: float = 0.0  # the last time that they had not collapsed
 
     def follows_collapse(self, movement: Movement, now_s: float) -> bool:
-        """Someone has collapsed and shows no beat, whatever may be hiding one."""
+        """Someone has collapsed and shows no beat, whatever may be hiding one.
+
+        While they move, it may yet prove to be a strap that is being pulled off.
+        """
         if not movement.collapsed or self.clear_s is None:
             return False
-        return now_s - self.clear_s >= _AFTER_COLLAPSE_S
+        since_s = max(self.clear_s, self.upright_s) if movement.active else self.clear_s
+        return now_s - since_s >= _AFTER_COLLAPSE_S
 
     def is_due(self, movement: Movement, quality: Quality) -> bool:
         waits_s = [0.0 if self.convincing else _IN_DOUBT_S]

@@ -218,7 +218,7 @@ def test_a_baseline_that_goes_on_swinging_hides_no_standstill():
 def test_silence_after_long_artefact_waits_unless_the_wearer_is_still():
     railing = np.clip(signal.lfilter([1], [1, -0.9], 600 * quiet(25)), -12, 12)
     mv = np.concatenate([strap(15), railing, quiet(17)])
-    assert 40 + 13 < first_high_s(mv) < 40 + 17
+    assert 40 + 11 < first_high_s(mv) < 40 + 15
     assert first_high_s(mv, still=True) < 40 + 9
 
 
