@@ -7,61 +7,84 @@ each in a ward of its own, so that a run can be cut into shards. Their scores ar
 import argparse
 import time
 from collections import Counter
+from collections.abc import Iterator
+from operator import attrgetter
 from pathlib import Path
 from statistics import median
 
 import msgspec
 
-from benchmarks.home.night_scores import Call, Score, score
+from benchmarks.heart.results_page import publish, table
+from benchmarks.home.night_scores import Arrest, Call, Score, score
 from benchmarks.home.nights import BEDS, HOURS, Night
 from simulator.home import SEEDS
 
+_PLACED_M = 1.5
+_FRESH_SEEDS = SEEDS["test"][50:60]
 
-def report(scores: list[Score]) -> None:
-    resident_hours = sum(len(s.rooms) * s.hours for s in scores)
+
+def report(scores: list[Score]) -> str:
+    """Two tables: the targets, and what each needless sound was."""
+    hours = sum(len(s.rooms) * s.hours for s in scores)
     residents = sum(len(s.rooms) for s in scores)
-    seeds = sorted({s.seed for s in scores})
-    print(f"{residents} residents for {resident_hours:.1f} hours in all, from seeds {seeds}")
-    print(f"washes: {sum(s.washes for s in scores)}")
+
+    def counted(calls: list[Call]) -> tuple[str, str]:
+        """A short night holds as many washes as a whole one."""
+        at_washes = sum(map(_is_washing, calls))
+        each = at_washes / residents + (len(calls) - at_washes) * HOURS / hours
+        return str(len(calls)), f"{BEDS * each:.1f}"
+
     false = [call for s in scores for call in s.high_alarms if not call.needed]
     needless = [call for s in scores for call in s.sounds if not call.needed]
-    for title, calls in (("false high alarms", false), ("needless sounds", needless)):
-        at_washes = sum(map(_is_washing, calls))
-        each = at_washes / residents + (len(calls) - at_washes) * HOURS / resident_hours
-        print(f"{title}: {len(calls)}, which scales to {BEDS * each:.1f} in a whole night")
-        for what, count in Counter(map(_summary, calls)).most_common():
-            print(f"  {count:4} {what}")
-    arrests = [arrest for s in scores for arrest in s.arrests]
+    unqualified = [call for call in false if not call.may_be_the_strap]
+    played = f"{hours:g} (residents: {residents}; seeds: {len({s.seed for s in scores})})"
+    rows = [
+        ("Resident-hours played", played, "", f"{10 * BEDS * HOURS:,g} in all"),
+        ("Washes", str(sum(s.washes for s in scores)), "", ""),
+        ("False high alarms", *counted(false), "0.1"),
+        ('The same, less "No heartbeat, or strap off"', *counted(unqualified), ""),
+        ("Needless sounds", *counted(needless), "6"),
+        *_arrest_rows([arrest for s in scores for arrest in s.arrests]),
+    ]
+    kinds = [(*what, str(n)) for what, n in Counter(map(_summary, needless)).most_common()]
+    totals = table(("Simulated", "Counted", f"In a night of {BEDS}", "Target"), rows)
+    return f"{totals}\n\n{table(('Needless sound', 'When', 'Heart', 'Count'), kinds)}"
+
+
+def _arrest_rows(arrests: list[Arrest]) -> Iterator[tuple[str, str, str, str]]:
     raised = [arrest for arrest in arrests if arrest.delay_s is not None]
-    placed = [a for a in raised if a.misplaced_m is not None and a.misplaced_m <= 1.5]
-    print(f"arrests: {len(arrests)}, raised {len(raised)}, placed within 1.5 m {len(placed)}")
+    placed = sum(a.misplaced_m is not None and a.misplaced_m <= _PLACED_M for a in raised)
+    yield "Arrests raised", f"{len(raised)} of {len(arrests)}", "", "all"
+    yield f"The same, placed within {_PLACED_M} m", str(placed), "", ""
     for kind in sorted({arrest.kind for arrest in raised}):
+        slowest = max((a for a in raised if a.kind == kind), key=attrgetter("delay_s"))
         delays_s = [arrest.delay_s for arrest in raised if arrest.kind == kind]
-        spread = f"median {median(delays_s):.1f} s, longest {max(delays_s):.1f} s"
-        print(f"  {len(delays_s):4} {kind}: {spread}")
-    for arrest in arrests:
-        if arrest.delay_s is None or arrest.delay_s > 15:
-            print(f"  late or missed: {arrest}")
+        spread = (
+            f"median {median(delays_s):.1f} s of {len(delays_s)}; longest {max(delays_s):.1f} s"
+        )
+        offline = f", with {slowest.offline_s:.0f} s of it offline" if slowest.offline_s else ""
+        yield f"Delay, for {kind}", spread + offline, "", ""
 
 
 def _is_washing(call: Call) -> bool:
     return not {"fumble", "unstrapped"}.isdisjoint(call.doing)
 
 
-def _summary(call: Call) -> str:
-    doing = "at rest" if set(call.doing) <= {"rest"} else "moving"
+def _summary(call: Call) -> tuple[str, str, str]:
+    doing = "at rest" if set(call.doing) <= {"rest", "limp"} else "moving"
     if _is_washing(call):
         doing = "washing"
-    doubt = " or strap off" if call.may_be_the_strap else ""
-    return f"{call.priority} {call.kind}{doubt}, {doing}, {call.heart}"
+    doubt = ", or strap off" if call.may_be_the_strap else ""
+    return f"{call.priority} `{call.kind}`{doubt}", doing if call.person else "", call.heart or ""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="*", default=SEEDS["test"][:10])
+    parser.add_argument("--seeds", type=int, nargs="*", default=_FRESH_SEEDS)
     parser.add_argument("--rooms", type=int, nargs="+", choices=range(1, BEDS + 1), metavar="ROOM")
     parser.add_argument("--hours", type=float, default=HOURS, help="of each night")
     parser.add_argument("--out", type=Path, help="the report covers every score in this folder")
+    parser.add_argument("--write", action="store_true", help="put the report on its page")
     options = parser.parse_args()
     shards = [[room] for room in options.rooms] if options.rooms else [range(1, BEDS + 1)]
     scores = []
@@ -79,7 +102,9 @@ def main() -> None:
         scores = [msgspec.json.decode(path.read_bytes(), type=Score) for path in kept]
     if not scores:
         parser.error("no night was played, and --out holds no scores")
-    report(scores)
+    print(text := report(scores))
+    if options.write:
+        publish("night", text, "heart-night.md")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import heapq
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from operator import attrgetter
 
 import numpy as np
@@ -13,8 +13,9 @@ from benchmarks.home.hearts import Rhythm, choose_heart
 from benchmarks.home.motions import recorded_motions
 from benchmarks.home.wifi import Drop, access_point_restarts, node_drops, through_wifi
 from domain.inputs import Stamped
-from domain.messages import Imu
+from domain.messages import Imu, Scan
 from domain.site import Site
+from fusion_server.runner.scans import EdgeScans
 from simulator.home import Character, HomeScene, Life, layout, night, residents, shut_doors
 from simulator.home.routines import Interlude
 from simulator.home.seeds import split_of
@@ -96,7 +97,7 @@ class Night:
         for scanner in self.site((), shared=shared).scanners:
             scans = self.scene.messages(START, devices={scanner.device}, thinned=True)
             nodes.append(through_wifi(scans, self.drops(scanner.device), START))
-        return heapq.merge(*nodes, key=attrgetter("at"))
+        return _thinned(heapq.merge(*nodes, key=attrgetter("at")), EdgeScans(self.scene.site))
 
     def drops(self, node: str) -> list[Drop]:
         rng = np.random.default_rng([self.seed, zlib.crc32(node.encode())])
@@ -125,6 +126,15 @@ class Night:
             yield Interlude(who.id, rng.choice([evening_s, morning_s]), _wash)
         if rng.random() < _ARRESTS:
             yield Interlude(who.id, rng.uniform(600, self.duration_s - 600), _arrest)
+
+
+def _thinned(messages: Iterable[Stamped], edge: EdgeScans) -> Iterator[Stamped]:
+    """As the server does, before the ward gets them."""
+    for at, message in messages:
+        if not isinstance(message, Scan):
+            yield Stamped(at, message)
+        elif scan := edge.thin(message):
+            yield Stamped(at, scan)
 
 
 def _devices(room: int) -> set[str]:

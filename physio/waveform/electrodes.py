@@ -24,7 +24,7 @@ def fault(
 ) -> Fault | None:
     """Judge a hop from its raw samples, their top and bottom, and its span once filtered.
 
-    The baseline and the usual hum are those under the last beats. Hum that was there under the beats
+    The baseline and the usual hum are those under the last beats. Hum that was there already
     is no sign that an electrode has come off.
     """
     top, bottom = extremes_mv
