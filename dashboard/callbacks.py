@@ -44,7 +44,7 @@ class PageRunner:
             try:
                 return visit.framed(layout(visit))
             except Exception as error:
-                return html.P(_in_words(error), className="empty", role="alert")
+                return visit.framed(html.P(_in_words(error), className="empty", role="alert"))
 
         return await self._in_worker(build)
 

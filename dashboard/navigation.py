@@ -31,7 +31,9 @@ async def show(
     tabs += [(p.title, p) for p in listed if p.tab_of == section]
     if len(tabs) < 2:
         return content, nav
-    links = [_link(title, tab.path, current=tab is page) for title, tab in tabs]
+    above = [tab for _, tab in tabs if tab.tab_of and tab.answers(path)]  # of an unlisted page
+    current = page if page.order is not None else next(iter(above), None)
+    links = [_link(title, tab.path, current=tab is current) for title, tab in tabs]
     return html.Div([html.Nav(links, className="tabs"), content], className="tabbed"), nav
 
 

@@ -26,7 +26,6 @@ export const OUTCOMES = {
   expected_death: t("Died, as expected"),
 };
 export const TRACK_MARKS = { staff: t("Staff"), visitor: t("Visitor"), escorted: t("Escorted") };
-export const LEVELS = [t("carers"), t("nurse in charge"), t("family"), t("emergency contact")];
 const RULES = {
   exit: [t("At an exit"), t("went to an exit")],
   restricted: [t("In a restricted area"), t("went into a restricted area")],
@@ -214,13 +213,6 @@ export function whereabouts(ward, person) {
     return [room, lying, POSTURES[status.posture]].filter(Boolean).join(t(", "));
   }
   return status?.walking ? [room, t("walking")].join(t(", ")) : room;
-}
-
-/** Where it happened, which for a past alarm is all that matters. */
-export function placeThen(ward, alarm) {
-  const zone = ward.site.zones.find(({ id }) => id === alarm.zone);
-  const room = alarm.x == null ? null : zoneAt(ward, alarm, "bathroom", "room")?.name;
-  return zone?.name ?? (room && alarm.assumed ? t("{room} (assumed)", { room }) : room);
 }
 
 function zonePlace(ward, alarm, room) {

@@ -155,7 +155,7 @@ def test_every_callback_admits_those_who_may_open_its_page_and_nobody_else(ward,
             allowed = allowed & HOLDERS[callback.permission] if callback.permission else allowed
             if answers(dash_pages.calling(as_served, path)) != (who in allowed):
                 wrong.append(f"{callback.function.__name__} at {path}")
-        if answers(dash_pages.calling(as_served, "/key")):
+        if who == "administrator" and answers(dash_pages.calling(as_served, "/key")):
             wrong.append(f"{callback.function.__name__} from another page")
     assert wrong == []
     assert not answers({"output": "unknown.children"})

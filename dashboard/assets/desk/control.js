@@ -87,6 +87,7 @@ export default function Control(props) {
     inputMode: kind === "number" ? "decimal" : undefined,
     autoComplete: kind === "password" ? "new-password" : "off",
     accept,
+    onClick: kind === "file" ? forgetFile : undefined,
   };
   const control =
     kind === "select"
@@ -102,6 +103,19 @@ export default function Control(props) {
     hint && h("small", { className: "hint" }, hint),
     fault && h("small", { className: "fault", role: "alert" }, fault),
   );
+}
+
+/**
+ * Or the browser would send no change for the same file again, though it has been mended since.
+ * @param {{ currentTarget: HTMLInputElement }} event
+ */
+function forgetFile({ currentTarget: control }) {
+  const before = new DataTransfer();
+  for (const file of control.files ?? []) before.items.add(file);
+  control.value = "";
+  control.oncancel = () => {
+    control.files = before.files;
+  };
 }
 
 /**

@@ -4,7 +4,6 @@ import { t } from "../language.js";
 import { sound } from "../sound.js";
 import { table } from "../table.js";
 import { MARKS } from "../words.js";
-import { tabs } from "./frame.js";
 
 const PRIORITIES = {
   high: [t("Go now"), t("Cardiac arrest, a fall or a call for help. Red, fast flashing, ten beeps. It stays until someone closes it.")],
@@ -35,7 +34,7 @@ export function mount(root) {
   ]);
   const bold = (rows) => rows.map(([sign, meaning]) => [el("strong", {}, sign), meaning]);
   root.append(
-    tabs(el("button.primary", { onclick: () => print() }, t("Print"))),
+    el("header", {}, el("button.primary", { onclick: () => print() }, t("Print"))),
     el(
       ".key",
       {},

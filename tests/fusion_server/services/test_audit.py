@@ -139,7 +139,7 @@ def test_every_action_and_every_setting_has_its_words():
     parts = {field.name: field.type for field in msgspec.structs.fields(Site)}
     groups = [kind for kind in parts.values() if hasattr(kind, "__struct_fields__")]
     names = {name for kind in (Site, Person, Limits, *groups) for name in kind.__struct_fields__}
-    assert names - FIELDS.keys() == {"id", "version", "assignments"}  # these cannot be edited
+    assert names - FIELDS.keys() == {"id", "version", "assignments", "trials"}  # never edited
 
 
 @pytest.mark.parametrize("name", ["..", ".", "．．", " . ", "?", "(Command Line)"])
