@@ -2,20 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from wearables.bridging import put_back
+from wearables.fall_model import FallModel, shipped_model
 from wearables.impacts import AFTER_S, BEFORE_S, TIMES_S, describe, postures
 
-MODEL_PATH = Path(__file__).with_name("falls.npz")
-THRESHOLD = 0.8
+THRESHOLD = 0.7
 
 _G = 9.81
 _LOOK_EVERY_S = 0.5
@@ -98,32 +94,6 @@ class ImpactFinder:
 
     def _samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate))
-
-
-class FallModel(NamedTuple):
-    """Boosted trees, which read what `impacts.describe` returns. A leaf leads to itself."""
-
-    roots: NDArray[np.intp]
-    features: NDArray[np.intp]
-    limits: Floats
-    lower: NDArray[np.intp]
-    higher: NDArray[np.intp]
-    log_odds: Floats  # summed over the leaves reached
-
-    def probability(self, measures: Floats) -> float:
-        nodes = self.roots
-        while True:
-            is_lower = measures[self.features[nodes]] <= self.limits[nodes]
-            reached = np.where(is_lower, self.lower[nodes], self.higher[nodes])
-            if np.array_equal(reached, nodes):
-                return float(scipy.special.expit(self.log_odds[nodes].sum()))
-            nodes = reached
-
-
-@cache
-def shipped_model() -> FallModel:
-    with np.load(MODEL_PATH) as saved:
-        return FallModel(**saved)
 
 
 def judge(impacts: list[Impact], model: FallModel | None = None) -> list[Fall]:

@@ -1,7 +1,11 @@
-"""`python -m benchmarks.falls` prints the table of docs/falls.md."""
+"""Score the wearable's fall detector on acted falls, by person: `python -m benchmarks.falls`."""
+
+import argparse
+from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.falls.page import against, publish, share, table
 from benchmarks.falls.train import examples, fit
 from benchmarks.falls.trials import RATE_HZ, all_trials
 from benchmarks.pairing.walkers import SUBJECTS, phone_walks
@@ -9,32 +13,41 @@ from wearables.falls import ImpactFinder, judge
 from wearables.impacts import postures
 
 _FOLDS = 4
-_GETS_UP = {f"F{code}" for code in (*range(102, 111, 2), *range(116, 129, 2))}
+_LOOSE_PENDANT = "neck-S05"
+
+
+class Row(NamedTuple):
+    name: str
+    trials: list
+    target: float | None = None  # the least share of falls, or the greatest of anything else
 
 
 def rows(trials):
-    waist, wrist, neck, chest = (
-        [t for t in trials if t.place == place] for place in ("waist", "wrist", "neck", "chest")
-    )
-    falls, daily = [t for t in waist if t.is_fall], [t for t in waist if not t.is_fall]
-    return {
-        "Neck: falls": [t for t in neck if t.is_fall],
-        "Neck: falls, staying down": [t for t in neck if t.is_fall and t.code not in _GETS_UP],
-        "Neck: activities": [t for t in neck if not t.is_fall],
-        "Chest: falls": [t for t in chest if t.is_fall],
-        "Chest: activities": [t for t in chest if not t.is_fall],
-        "Waist: falls": falls,
-        "Waist: falls, weakened by a third": [t.weakened() for t in falls],
-        "Waist: elderly people's daily trials": [t for t in daily if t.elderly],
-        "Waist: young people's daily trials": [t for t in daily if not t.elderly],
-        "Waist: turning in bed": [t for t in daily if t.code == "D14"],
-        "Waist: lying down and staying down": [
-            t.cut_while_lying() for t in daily if t.code in ("D12", "D13")
-        ],
-        "Wrist: falls": [t for t in wrist if t.is_fall],
-        "Wrist: all daily trials": [t for t in wrist if not t.is_fall],
-        "Wrist: elderly people's daily trials": [t for t in wrist if t.elderly],
-    }
+    def at(place, *, fell):
+        return [t for t in trials if t.place == place and t.is_fall == fell]
+
+    def others(group):
+        return [t for t in group if t.subject != _LOOSE_PENDANT]
+
+    falls, daily = at("waist", fell=True), at("waist", fell=False)
+    lying = [t.cut_while_lying() for t in daily if t.code in ("D12", "D13")]
+    return [
+        Row("Chest: falls", at("chest", fell=True), 0.97),
+        Row("Chest: activities", at("chest", fell=False), 0.005),
+        Row("Neck: falls", at("neck", fell=True), 0.97),
+        Row("Neck: activities", at("neck", fell=False), 0.005),
+        Row("Neck, without S05: falls", others(at("neck", fell=True))),
+        Row("Neck, without S05: activities", others(at("neck", fell=False))),
+        Row("Waist: falls", falls, 0.99),
+        Row("Waist: falls, weakened by a third", [t.weakened() for t in falls], 0.95),
+        Row("Waist: elderly people's activities", [t for t in daily if t.elderly], 0.003),
+        Row("Waist: young people's activities", [t for t in daily if not t.elderly]),
+        Row("Waist: turning in bed", [t for t in daily if t.code == "D14"], 0),
+        Row("Waist: lying down and staying down", lying, 0.02),
+        Row("Wrist: falls", at("wrist", fell=True), 0.9),
+        Row("Wrist: activities", at("wrist", fell=False), 0.02),
+        Row("Wrist: elderly people's", [t for t in at("wrist", fell=False) if t.elderly]),
+    ]
 
 
 def folds(trials):
@@ -48,26 +61,35 @@ def impact_and_tilt(impact):
     return np.linalg.norm(impact.accel_g, axis=1).max() > 2 and before @ after < np.cos(np.pi / 4)
 
 
-def print_table(trials, learnt_from):
+def trials_table(trials, learnt_from):
     models = {}
     for people in folds(trials):
         models |= dict.fromkeys(people, fit(learnt_from, without=people))
-    print("| Trials | Called a fall | By impact and tilt |\n|---|---|---|")
-    for name, group in rows(trials).items():
+    lines = []
+    for name, group, target in rows(trials):
         found = [(trial.impacts(), models[trial.subject]) for trial in group]
-        ours = np.array([bool(judge(impacts, model)) for impacts, model in found])
+        called = sum(bool(judge(impacts, model)) for impacts, model in found)
         plain = np.mean([any(map(impact_and_tilt, impacts)) for impacts, _ in found])
-        print(f"| {name} | {ours.mean():.1%} ({ours.sum()} of {len(ours)}) | {plain:.1%} |")
+        verdict = ""
+        if target is not None:
+            rate = called / len(group)
+            met = rate >= target if group[0].is_fall else rate <= target
+            verdict = against(f"{100 * target:g}%", met=met)
+        lines.append((name, share(called, len(group)), verdict, f"{plain:.1%}"))
+    return table(("Trials", "Called a fall", "Target", "By impact and tilt alone"), lines)
 
 
-def print_walks():
+def walks_line():
     walks = [walk.accel for subject in SUBJECTS for walk in phone_walks(subject)]
     false = sum(len(judge(ImpactFinder(RATE_HZ).feed(0.0, accel))) for accel in walks)
     hours = sum(map(len, walks)) / RATE_HZ / 3600
-    print(f"\nPhones on walkers, {hours:.1f} h: {false} false falls")
+    return f"Phones on walkers gave {false} false falls in {hours:.1f} h."
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="put the table in docs/falls.md")
+    write = parser.parse_args().write
     everything = all_trials()
-    print_table(everything, examples(everything))
-    print_walks()
+    figures = f"{trials_table(everything, examples(everything))}\n\n{walks_line()}"
+    publish("worn", figures, write=write)

@@ -1,55 +1,117 @@
 """Train the fall detector that ships: `python -m benchmarks.falls.train`."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.neural_network import MLPClassifier
 
 from benchmarks.falls.trials import G, Trial, all_trials
 from simulator.imu import imu_signals
 from simulator.routes import Route
-from wearables.falls import MODEL_PATH, FallModel
-from wearables.impacts import describe, postures
+from wearables.fall_model import MODEL_PATH, FallModel, Networks, Trees
+from wearables.impacts import TIMES_S, describe, postures
 
 # Altered copies of each trial. There are more where the trials are fewer.
-_COPIES = {"waist": 3, "wrist": 8, "neck": 6, "chest": 6}
+_COPIES = {"waist": 3, "neck": 6, "chest": 6, "wrist": 8}
+_PLACES = list(_COPIES)
 _IN_BED = ("D12", "D13", "D14")
+# What a mistake costs, in daily life and in a fall, at each place. A hand is knocked far more often
+# than the trials show, and the chest, where residents wear a strap, has the fewest falls.
+_COSTS = np.array([(1, 1), (1, 1), (1, 5), (2.5, 1)]).ravel()
+_NETWORKS, _EPOCHS, _NOISE = 2, 18, 0.3
+
+
+class Examples(NamedTuple):
+    features: np.ndarray
+    fell: np.ndarray
+    places: np.ndarray
+    subjects: np.ndarray
+
+    @property
+    def classes(self):
+        return 2 * self.places + self.fell
 
 
 def examples(trials):
-    """Features, labels and subjects. Of a fall's trial, only its main impact is used."""
+    """Of a fall's trial, only its main impact is used."""
     rng = np.random.default_rng(0)
-    rows = []
+    features, labels = [], []
     for trial in [*trials, *_simulated(rng)]:
+        found = []
         for version in _versions(trial, rng):
             impacts = version.impacts(hold_s=6)
             if trial.is_fall:
                 impacts = sorted(impacts, key=_violence)[-1:]
-            rows += [(describe(i.accel_g), trial.is_fall, trial.subject) for i in impacts[:5]]
-    return tuple(map(np.array, zip(*rows, strict=True)))
+            found += [impact.accel_g for impact in impacts[:5]]
+        if trial.place == "neck":
+            found += [_swung(accel_g, rng) for accel_g in found[::2]]
+        if found:
+            features.append(describe(np.array(found)))
+            labels += [(trial.is_fall, _PLACES.index(trial.place), trial.subject)] * len(found)
+    return Examples(np.concatenate(features), *map(np.array, zip(*labels, strict=True)))
 
 
 def fit(examples, without=()):
-    features, labels, subjects = examples
-    used = ~np.isin(subjects, without)
+    used = ~np.isin(examples.subjects, without)
+    examples = Examples(*(column[used] for column in examples))
+    return FallModel(_fit_trees(examples), _fit_networks(examples))
+
+
+def save(model):
+    np.savez_compressed(MODEL_PATH, **model.trees._asdict(), **model.networks._asdict())
+
+
+def _fit_trees(examples):
+    features, fell, *_ = examples
     boosted = HistGradientBoostingClassifier(
-        max_iter=400,
-        max_leaf_nodes=15,
-        min_samples_leaf=60,
-        max_features=0.15,
+        max_iter=250,
+        learning_rate=0.12,
+        max_leaf_nodes=20,
+        min_samples_leaf=50,
+        max_features=0.12,
         max_bins=63,
         l2_regularization=1.0,
         early_stopping=False,
         random_state=0,
-    ).fit(features[used], labels[used])
-    model = _flattened(boosted)
-    expected = boosted.predict_proba(features[:50])[:, 1]
-    np.testing.assert_allclose([model.probability(row) for row in features[:50]], expected)
-    return model
+    ).fit(features, fell, sample_weight=_COSTS[examples.classes])
+    trees = _flattened(boosted)
+    expected = boosted.decision_function(features[:50])
+    np.testing.assert_allclose([trees.log_odds(row) for row in features[:50]], expected)
+    return trees
+
+
+def _fit_networks(examples):
+    mean, spread = examples.features.mean(axis=0), examples.features.std(axis=0)
+    scaled = ((examples.features - mean) / spread).astype(np.float32)
+    fitted = (_fit_network(scaled, examples.classes, seed) for seed in range(_NETWORKS))
+    first, second, last, first_bias, second_bias, last_bias = map(
+        np.array, zip(*fitted, strict=True)
+    )
+    first = first / spread[:, None]
+    last_bias += np.log(_COSTS)
+    layers = (first, first_bias - mean @ first, second, second_bias, last, last_bias)
+    return Networks(*(layer.astype(np.float32) for layer in layers))
+
+
+def _fit_network(scaled, classes, seed):
+    """Fresh noise in each epoch, and the mean weights of the later half, both steady it."""
+    rng, later = np.random.default_rng(seed), []
+    network = MLPClassifier(
+        (160, 64), alpha=0.01, learning_rate_init=2e-3, batch_size=256, random_state=seed
+    )
+    for epoch in range(_EPOCHS):
+        noise = _NOISE * rng.standard_normal(scaled.shape, dtype=np.float32)
+        network.partial_fit(scaled + noise, classes, classes=range(2 * len(_PLACES)))
+        if epoch >= _EPOCHS // 2:
+            later.append([weights.copy() for weights in network.coefs_ + network.intercepts_])
+    return [np.mean(weights, axis=0) for weights in zip(*later, strict=True)]
 
 
 def _flattened(boosted):
-    """scikit-learn has no public form of these trees, so `fit` checks the copy against them."""
+    """scikit-learn has no public form of these trees, so the copy is checked against them."""
     trees = [predictor.nodes for (predictor,) in boosted._predictors]
     sizes = [len(tree) for tree in trees]
     roots = np.cumsum([0, *sizes[:-1]])
@@ -59,7 +121,7 @@ def _flattened(boosted):
         for side in ("left", "right")
     )
     log_odds = nodes["value"] + boosted._baseline_prediction.item() / len(trees)
-    return FallModel(roots, nodes["feature_idx"], nodes["num_threshold"], lower, higher, log_odds)
+    return Trees(roots, nodes["feature_idx"], nodes["num_threshold"], lower, higher, log_odds)
 
 
 def _violence(impact):
@@ -86,6 +148,14 @@ def _altered(trial, rng):
     return replace(trial, accel=accel.clip(-limit, limit), rate=rate)
 
 
+def _swung(accel_g, rng):
+    """A pendant swings as its wearer goes down, and ends less tilted than they are."""
+    before, after = postures(accel_g)
+    back = Rotation.align_vectors([before], [after])[0].as_rotvec() * rng.uniform(0.3, 0.8)
+    share = np.clip(TIMES_S + rng.uniform(0.6, 1.6), 0, 1)
+    return Rotation.from_rotvec(share[:, None] * back).apply(accel_g)
+
+
 def _simulated(rng):
     """No data set has anyone who walks to a bed, or who falls after standing still."""
     for _ in range(40):
@@ -96,6 +166,5 @@ def _simulated(rng):
 
 
 if __name__ == "__main__":
-    features, labels, _ = learnt_from = examples(all_trials())
-    np.savez_compressed(MODEL_PATH, **fit(learnt_from)._asdict())
-    print(f"wrote {MODEL_PATH}, from {labels.sum()} falls and {(~labels).sum()} other impacts")
+    save(fit(examples(all_trials())))
+    print(f"wrote {MODEL_PATH}")
