@@ -1,14 +1,18 @@
 """Which falls the scanners of each room can see, from their heights and the plan's walls."""
 
+import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import shapely
 from msgspec import Struct
 from shapely.geometry.base import BaseGeometry
 
+from domain.language import t
 from domain.site import Point, Scanner, Site, Zone
 from lidar.coverage import planned_coverage
 from lidar.heaps import REACH_M
+from lidar.outlines import angle_between
 from lidar.stances import UPRIGHT_M
 
 SEES_SITTING_UP_M = 1.25  # the highest plane that cuts someone who sits on the edge of a bed
@@ -17,6 +21,7 @@ _SEES_LIMBS_M = 0.2
 _SEEN_SHARE = 0.5
 _WHOLE_SHARE = 0.9
 _BESIDE_M = 0.5
+_SIDE_ON_RAD = math.radians(50)
 
 
 class RoomCover(Struct, frozen=True, kw_only=True):
@@ -28,9 +33,9 @@ class RoomCover(Struct, frozen=True, kw_only=True):
     @property
     def words(self) -> str:
         if not self.unseen:
-            return "its scanners can see a fall anywhere in plain view"
-        timer = ", so each stay is timed" if self.timed else ""
-        return f"no scanner can see {'; '.join(self.unseen)}{timer}"
+            return t("its scanners can see a fall anywhere in plain view")
+        timer = t(", so each stay is timed") if self.timed else ""
+        return t("no scanner can see {falls}", falls=t("; ").join(self.unseen)) + timer
 
 
 def fall_cover(site: Site, views: Mapping[str, tuple[Point, ...]] | None = None) -> list[RoomCover]:
@@ -66,6 +71,15 @@ def unwatched_beds(site: Site) -> set[str]:
     return {z.id for z in site.zones if z.kind == "bed" and _share(z, seen) < _SEEN_SHARE}
 
 
+def _sees_side_of(bed: Zone, scanner: Scanner) -> bool:
+    """Whoever rolls out lies along the bed, and from its foot their shins may hide the rest."""
+    area = _area(bed.corners)
+    x, y = shapely.get_coordinates(shapely.oriented_envelope(area))[:3].T
+    side = max(complex(x[1] - x[0], y[1] - y[0]), complex(x[2] - x[1], y[2] - y[1]), key=abs)
+    sight = complex(area.centroid.x - scanner.x, area.centroid.y - scanner.y)
+    return scanner.is_low and angle_between(sight, side) >= _SIDE_ON_RAD
+
+
 class _Views:
     def __init__(self, site: Site, outlines: Mapping[str, tuple[Point, ...]]) -> None:
         self._areas = []
@@ -86,10 +100,11 @@ def _unseen(floor: BaseGeometry, site: Site, seen: _Views) -> list[str]:
     watched = floor.intersection(low.union(seen.by(lambda s: not _sees_legs(s)))).area / floor.area
     if watched < _SEEN_SHARE:
         knees = floor.intersection(seen.by(_sees_legs)).area / floor.area >= _SEEN_SHARE
-        return ["most falls, from knee or hip height" if knees else "any fall"]
+        return [t("most falls, from knee or hip height") if knees else t("any fall")]
     unseen = []
     if watched < _WHOLE_SHARE:
-        unseen.append(f"a fall on the {1 - watched:.0%} of its floor that is out of sight")
+        share = f"{1 - watched:.0%}"
+        unseen.append(t("a fall on the {share} of its floor that is out of sight", share=share))
     beds, seats = (
         [z for z in site.zones if z.kind == kind and floor.intersects(_area(z.corners).centroid)]
         for kind in ("bed", "seat")
@@ -100,13 +115,15 @@ def _unseen(floor: BaseGeometry, site: Site, seen: _Views) -> list[str]:
         return any(each.intersection(area).area < _SEEN_SHARE * each.area for each in beside)
 
     if misses(beds, low):
-        unseen.append("rolling out of bed")
+        unseen.append(t("rolling out of bed"))
+    elif any(misses([bed], seen.by(partial(_sees_side_of, bed))) for bed in beds):
+        unseen.append(t("half of the rolls out of bed, for want of a low one that faces its side"))
     elif misses(beds, seen.by(lambda s: s.is_low and (s.height_m or 0) <= _SEES_LIMBS_M)):
-        unseen.append("a slim person rolling out of bed onto their back")
+        unseen.append(t("a slim person rolling out of bed onto their back"))
     if misses(beds, low.union(seen.by(_sees_sitting_up))):
-        unseen.append("a fall beside the bed")
+        unseen.append(t("a fall beside the bed"))
     if misses(seats, low.union(seen.by(_sees_seated))):
-        unseen.append("a slide from a chair")
+        unseen.append(t("a slide from a chair"))
     return unseen
 
 

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.background import margin_m
+from lidar.feet import Feet, find_feet
 from lidar.geometry import Mask, Points, on_plan
-from lidar.outlines import angle_between, direction_of, is_built, length_m
-from lidar.signs_of_life import LOOK_S, WINDOW, breathes, shifts
+from lidar.outlines import are_legs, is_built, length_m
+from lidar.signs_of_life import FEWEST_LOOKS, LOOK_S, MOST_LOOKS, SPELL_S, SPELLS, breathes, shifts
 from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
 
 REACH_M = 8.0  # beyond this, a plane that is 1° out of level has left a body or met the floor
@@ -31,15 +32,18 @@ _TOGETHER_S = 12.0  # the parts of one body come to rest this close in time
 _BETWEEN_PARTS_M = 0.45  # a plane may pass over a neck or shins
 _TUBE_M = 0.07
 _BULK_M = 0.28  # a trunk, end on
+_FEET_M, _LEGS_M = 0.2, 0.75
 _FOLLOWS_M = 0.7
 _GROWS_M = 0.3
 _HIDDEN_S = 4.0
 _SETTLES_S = 3.0
-_LIFE_EVERY_S = 2.0
 _MOST_HEAPS = 12
 _CREEPS_S, _CREEPS_M = 6.0, 0.5
-_END_ON_RAD, _OBLIQUE_RAD = math.radians(22), math.radians(35)
-_BREADTH_M = 0.17
+_LANDS_S = 1.3  # the limbs of someone who is landing can look like a cat
+_STIRRED_BINS = 4
+_LISTENS_S = 62.0  # to a new heap
+_IDLE_LOOK_S = 2.0
+_OUT_OF_SIGHT_M = 0.9  # the longest stretch of a body that a wheelchair or a chair may hide
 
 _Bins = NDArray[np.intp]
 
@@ -50,19 +54,12 @@ class Outline:
     points: Points
     length_m: float  # of all its parts together
     unbroken_m: float  # of the longest part
+    legs: bool
     built: bool
 
     @property
     def centre(self) -> complex:
         return complex(self.points.mean())
-
-    @property
-    def axis(self) -> complex:
-        return direction_of(self.points)
-
-    @property
-    def is_broad(self) -> bool:
-        return bool(np.ptp((self.points / self.axis).imag) >= _BREADTH_M)
 
     def distance_m(self, place: complex) -> float:
         return float(np.abs(self.points - place).min())
@@ -76,25 +73,22 @@ class Heap:
     seen_t: float
     first_length_m: float
     lengths_m: deque[float] = field(default_factory=lambda: deque(maxlen=12))
+    legs_seen: deque[bool] = field(default_factory=lambda: deque(maxlen=12))
     crept_in: bool = False  # something the size of a cat walked to this place
-    alive: bool = False
-    listened_t: float = -math.inf
+    breathing: bool = False
+    shifting: bool = False
+
+    @property
+    def alive(self) -> bool:
+        return self.breathing or self.shifting
 
     @property
     def length_m(self) -> float:
         return sorted(self.lengths_m)[len(self.lengths_m) // 2]
 
     @property
-    def sight(self) -> complex:
-        return self.outline.centre - complex(self.scanner.x, self.scanner.y)
-
-    @property
-    def likely_length_m(self) -> float:
-        """Something broad that runs along the beams hides its own far third."""
-        if not self.outline.is_broad:
-            return self.length_m
-        off_rad = angle_between(self.outline.axis, self.sight)
-        return self.length_m * float(np.interp(off_rad, (_END_ON_RAD, _OBLIQUE_RAD), (1.5, 1)))
+    def shows_legs(self) -> bool:
+        return 2 * sum(self.legs_seen) > len(self.legs_seen)
 
 
 def _zeros() -> Floats:
@@ -105,46 +99,95 @@ def _zeros() -> Floats:
 class HeapFinder:
     bare_m: Floats | None = None  # the floor as it was
     heaps: list[Heap] = field(default_factory=list)
+    feet: list[Feet] = field(default_factory=list)
     held_m: Floats = field(default_factory=_zeros)  # what each direction has shown of late
     held_since: Floats = field(default_factory=_zeros)
     held_t: Floats = field(default_factory=_zeros)
+    behind_m: Floats = field(default_factory=_zeros)  # what that has hidden
+    behind_since: Floats = field(default_factory=_zeros)
     turns: deque[Sweep] = field(default_factory=lambda: deque(maxlen=_TURNS))
-    looks: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=WINDOW))
+    looks: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=MOST_LOOKS))
+    spells: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=SPELLS))
     animals: deque[tuple[float, complex]] = field(default_factory=lambda: deque(maxlen=200))
     unused: int = 0  # turns since the last look
     look_due: float = -math.inf
+    shown_m: Floats = field(default_factory=_zeros)  # at the last look
+    stirred_t: float = -math.inf
+    listening: bool = True  # for a breath, so it needs every turn, changed or not
 
     def add(self, sweep: Sweep, scanner: Scanner, walls_m: Floats, t: float) -> None:
         self.turns.append(sweep)
         self.unused += 1
-        if t < self.look_due - 1e-3 or len(self.turns) < _TURNS:
-            return
-        self.look_due = max(self.look_due, t - LOOK_S / 2) + LOOK_S
-        turns_m = np.array([turn.binned_m for turn in self.turns])
-        seen_m = _lasting_m(turns_m)
-        self.looks.append((t, _mean_near(turns_m[-self.unused :], seen_m)))
-        self.unused = 0
-        new = self._learn(seen_m, t) & (seen_m < np.minimum(walls_m, REACH_M))
-        self._follow(self._outlines(new, seen_m, turns_m, scanner), scanner, t)
-        for heap in self.heaps:
-            if not heap.alive and heap.seen_t == t and t - heap.listened_t >= _LIFE_EVERY_S:
-                heap.alive, heap.listened_t = self._is_alive(heap, new, turns_m), t
+        if np.count_nonzero(sweep.binned_m < self.shown_m - _SAME_SURFACE_M) >= _STIRRED_BINS:
+            self.stirred_t = t
+        busy = self.listening or t - self.stirred_t < _HIDDEN_S
+        due = self.look_due if busy else self.look_due + _IDLE_LOOK_S - LOOK_S
+        if t >= due - 1e-3 and len(self.turns) == _TURNS:
+            self.look_due = max(self.look_due, t - LOOK_S / 2) + LOOK_S
+            self._look(scanner, walls_m, t)
 
     def note_animals(self, places: Iterable[complex], t: float) -> None:
         self.animals.extend((t, place) for place in places)
 
-    def _crept_in(self, outline: Outline, t: float) -> bool:
-        away_m = [outline.distance_m(place) for at, place in self.animals if t - at < _CREEPS_S]
-        return any(m < _CREEPS_M / 2 for m in away_m) and any(
-            _CREEPS_M < m < 3 * _CREEPS_M for m in away_m
-        )
+    def carry_on(self, t: float) -> None:
+        """The scanner says that it sees what it saw, so what the last look found is still there."""
+        for heap in self.heaps:
+            if heap.seen_t >= self.looks[-1][0]:
+                heap.seen_t = max(t, heap.seen_t)
+
+    def _look(self, scanner: Scanner, walls_m: Floats, t: float) -> None:
+        turns_m = np.array([turn.binned_m for turn in self.turns])
+        seen_m = _lasting_m(turns_m)
+        self.shown_m = np.where(seen_m < OPEN_M, np.minimum(seen_m, walls_m), REACH_M)
+        if self.looks and t - self.looks[-1][0] > 3 * LOOK_S:
+            self.looks.clear()  # a rhythm shows only in looks that are evenly spaced
+        self.looks.append((t, _mean_near(turns_m[-self.unused :], seen_m)))
+        self.unused = 0
+        new = self._learn(seen_m, t) & (seen_m < np.minimum(walls_m, REACH_M))
+        outlines, self.feet = [], []
+        if np.count_nonzero(new) >= 3:
+            bins, points = self._points(new, seen_m, scanner)
+            came = np.where(self.held_t == t, self.held_since, self.held_t)[bins]
+            outlines = self._outlines(bins, points, came, seen_m, turns_m)
+            feet = find_feet(points, seen_m[bins] * self._step_rad, came, after=t - _TOGETHER_S)
+            self.feet = [each for each in feet if not self._crept_in(np.array([each.place]), t)]
+        self._follow(outlines, seen_m, scanner, t)
+        doubtful = [heap for heap in self.heaps if not heap.breathing]
+        self.listening = any(t - heap.since < _LISTENS_S for heap in doubtful)
+        if not self.spells or t - self.spells[-1][0] > SPELL_S - LOOK_S / 2:
+            self.spells.append((t, seen_m))
+            for heap in doubtful:
+                heap.crept_in = heap.crept_in or self._crept_in(heap.outline.points, t)
+                if len(heap.outline.bins) >= 8:
+                    heap.shifting = heap.shifting or self._shifts(heap, turns_m)
+                    heap.breathing = t - heap.since < _LISTENS_S and self._breathes(heap, new)
+
+    @property
+    def _step_rad(self) -> float:
+        return max(self.turns[-1].step_rad, BIN_RAD)
+
+    def _crept_in(self, points: Points, t: float) -> bool:
+        lately = ((t - at, place) for at, place in self.animals if t - at < _CREEPS_S)
+        seen = [(ago_s, np.abs(points - place).min()) for ago_s, place in lately]
+        came = any(s > _LANDS_S and _CREEPS_M < m < 3 * _CREEPS_M for s, m in seen)
+        return came and any(m < _CREEPS_M / 2 for _, m in seen)
 
     def _learn(self, seen_m: Floats, t: float) -> Mask:
         """Returns the directions in which something stands in front of the bare floor."""
         same = np.abs(seen_m - self.held_m) < _SAME_SURFACE_M
         changed = ~same & ((t - self.held_t > _PASSES_S) | (self.bare_m is None))
-        self.held_since[changed] = t - _PASSES_S
-        self.held_m[changed] = seen_m[changed]
+        back = ~same & (np.abs(seen_m - self.behind_m) < margin_m(seen_m))
+        hides = changed & ~back & (seen_m < self.held_m) & (t - self.held_since > _TOGETHER_S)
+        changed |= back
+        since = np.where(back, self.behind_since, t - _PASSES_S)
+        self.behind_m[seen_m > self.behind_m - margin_m(seen_m)] = 0
+        if self.bare_m is not None:
+            hides &= (self.behind_m == 0) & (self.held_m < self.bare_m - _SAME_SURFACE_M)
+            self.behind_m[hides], self.behind_since[hides] = (
+                self.held_m[hides],
+                self.held_since[hides],
+            )
+        self.held_since[changed], self.held_m[changed] = since[changed], seen_m[changed]
         self.held_t[same | changed] = t
         if self.bare_m is None:
             self.bare_m = seen_m.copy()
@@ -157,27 +200,27 @@ class HeapFinder:
         )
 
     def _outlines(
-        self, new: Mask, seen_m: Floats, turns_m: Floats, scanner: Scanner
+        self, bins: _Bins, points: Points, came: Floats, seen_m: Floats, turns_m: Floats
     ) -> list[Outline]:
-        if seen_m[new].sum() * BIN_RAD < _BULK_M * 0.8:
+        step_rad = self._step_rad
+        if len(bins) < 4 or seen_m[bins].sum() * step_rad < _BULK_M / 2:
             return []
-        bins, points = self._points(new, seen_m, scanner)
-        if len(bins) < 4:
-            return []
-        came = np.where(self.held_t == self.held_t.max(), self.held_since, self.held_t)[bins]
-        step_rad = max(self.turns[-1].step_rad, BIN_RAD)
-        parts = _parts(points, came, seen_m[bins] * step_rad)
+        parts = _parts(bins, points, came, seen_m[bins] * step_rad)
         outlines = []
-        for group in _groups(parts, points, came):
+        for group in _groups(parts, points, came, _hidden_gaps(bins, seen_m)):
             members = np.sort(np.concatenate(group))
+            whole = points[members]
             longest = max(group, key=lambda part: length_m(points[part]))
             unbroken_m = length_m(points[longest])
-            if max(unbroken_m, _shadow_m(bins[members], seen_m, step_rad)) < _BULK_M:
+            if max(unbroken_m, _shadow_m(bins[members], seen_m, step_rad)) < _least_m(whole):
                 continue
             noise_m = _noise_m(turns_m[:, bins[longest]]) / math.sqrt(_TURNS)
-            built = unbroken_m > _BULK_M and is_built(points[longest], noise_m)
-            whole = points[members]
-            outlines.append(Outline(bins[members], whole, length_m(whole), unbroken_m, built))
+            # A short stretch of anything long looks straight.
+            face = whole if length_m(whole) > unbroken_m + _OUT_OF_SIGHT_M else points[longest]
+            built = unbroken_m > _BULK_M and is_built(face, noise_m)
+            outlines.append(
+                Outline(bins[members], whole, length_m(whole), unbroken_m, are_legs(whole), built)
+            )
         return outlines
 
     def _points(self, new: Mask, seen_m: Floats, scanner: Scanner) -> tuple[_Bins, Points]:
@@ -196,7 +239,7 @@ class HeapFinder:
         )
         return found, on_plan(scanner, angle, range_m)
 
-    def _follow(self, outlines: list[Outline], scanner: Scanner, t: float) -> None:
+    def _follow(self, outlines: list[Outline], seen_m: Floats, scanner: Scanner, t: float) -> None:
         free = [heap for heap in self.heaps if t - heap.seen_t < _HIDDEN_S]
         self.heaps = list(free)
         for outline in sorted(outlines, key=lambda outline: -outline.length_m):
@@ -205,25 +248,38 @@ class HeapFinder:
                 free.remove(heap)
             elif len(self.heaps) < _MOST_HEAPS:
                 heap = Heap(scanner, outline, t, t, outline.length_m)
-                heap.crept_in = self._crept_in(outline, t)
+                heap.crept_in = self._crept_in(outline.points, t)
                 self.heaps.append(heap)
             else:
                 continue
             heap.outline, heap.seen_t = outline, t
             heap.lengths_m.append(outline.length_m)
+            heap.legs_seen.append(outline.legs)
             if min(list(heap.lengths_m)[-3:]) > heap.first_length_m + _GROWS_M:
-                heap.since, heap.first_length_m, heap.alive = t - 1, outline.length_m, False
+                heap.since, heap.first_length_m = t - 1, outline.length_m
+                heap.breathing = heap.shifting = False
+        for heap in free:  # what is only hidden keeps its history
+            was_m = np.abs(heap.outline.points - complex(scanner.x, scanner.y))
+            hidden = np.mean(seen_m[heap.outline.bins] < was_m - _SAME_SURFACE_M) > 0.4
+            if hidden and _TOGETHER_S < t - heap.since < FURNITURE_AFTER_S:
+                heap.seen_t = t
 
-    def _is_alive(self, heap: Heap, new: Mask, turns_m: Floats) -> bool:
-        rows_m = np.array([row for t, row in self.looks if t > heap.since + _SETTLES_S])
-        if len(rows_m) < WINDOW // 2 or len(heap.outline.bins) < 8:
+    def _shifts(self, heap: Heap, turns_m: Floats) -> bool:
+        spells_m, bins = _settled(self.spells, heap), heap.outline.bins[1:-1]
+        return len(spells_m) > 3 and shifts(spells_m, bins, _noise_m(turns_m[:, bins]))
+
+    def _breathes(self, heap: Heap, new: Mask) -> bool:
+        rows_m = _settled(self.looks, heap)
+        if len(rows_m) < FEWEST_LOOKS:
             return False
-        bins = heap.outline.bins[1:-1]
         about_m = rows_m[:, ~new] - rows_m[0, ~new]
         fixed = (np.abs(about_m) < 0.05).all(axis=0) & (rows_m[0, ~new] < OPEN_M)
         room_m = about_m[:, fixed].sum(axis=1) / max(np.count_nonzero(fixed), 1)
-        shape_m = rows_m[:, bins]
-        return breathes(shape_m, room_m) or shifts(shape_m, _noise_m(turns_m[:, bins]))
+        return breathes(rows_m[:, heap.outline.bins[1:-1]], room_m)
+
+
+def _settled(rows: Iterable[tuple[float, Floats]], heap: Heap) -> Floats:
+    return np.array([row for t, row in rows if t > heap.since + _SETTLES_S])
 
 
 def _lasting_m(turns_m: Floats) -> Floats:
@@ -244,7 +300,7 @@ def _noise_m(turns_m: Floats) -> float:
     return float(np.median(np.abs(np.diff(turns_m, axis=0)))) * 1.05
 
 
-def _parts(points: Points, came: Floats, spacing_m: Floats) -> list[_Bins]:
+def _parts(bins: _Bins, points: Points, came: Floats, spacing_m: Floats) -> list[_Bins]:
     """Unbroken stretches that came at one time, without the tubes of chairs and frames."""
     gaps = np.abs(np.diff(points)) > 0.08 + 3 * spacing_m[1:]
     cuts = np.flatnonzero(gaps | (np.abs(np.diff(came)) > _TOGETHER_S)) + 1
@@ -252,29 +308,45 @@ def _parts(points: Points, came: Floats, spacing_m: Floats) -> list[_Bins]:
     shadowed = np.abs(np.diff(points)) < _BETWEEN_PARTS_M
     # A flank that runs along the beams is single points, each close behind the last.
     flank = np.append(shadowed, False) & np.append(False, shadowed)
+    touching = np.r_[False, shadowed & (np.diff(bins) % BINS <= 2), False]
     return [
         part
         for part in parts
         if abs(points[part[-1]] - points[part[0]]) + spacing_m[part[0]] > _TUBE_M
         or (len(part) == 1 and flank[part[0]])
+        or (touching[part[0]] and touching[part[-1] + 1])
     ]
 
 
-def _groups(parts: list[_Bins], points: Points, came: Floats) -> list[list[_Bins]]:
+def _hidden_gaps(bins: _Bins, seen_m: Floats) -> Mask:
+    """For each point, whether something older and nearer hides all from it to the next."""
+    hidden = np.zeros(len(bins), dtype=bool)
+    for n in np.flatnonzero(np.diff(bins) % BINS > 2).tolist():
+        between = (bins[n] + np.arange(1, (bins[n + 1] - bins[n]) % BINS)) % BINS
+        nearer = seen_m[between] < seen_m[bins[n : n + 2]].max() + _SAME_SURFACE_M
+        hidden[n] = np.mean(nearer) > 0.9
+    return hidden
+
+
+def _groups(parts: list[_Bins], points: Points, came: Floats, hidden: Mask) -> list[list[_Bins]]:
+    def are_one(part: _Bins, earlier: _Bins) -> bool:
+        apart_m = np.abs(points[part, None] - points[earlier]).min()
+        apart_s = abs(came[part].mean() - came[earlier].mean())
+        if hidden[earlier[-1]] and part[0] == earlier[-1] + 1 and apart_s < _PASSES_S:
+            return bool(apart_m < _OUT_OF_SIGHT_M)
+        return bool(apart_m < _BETWEEN_PARTS_M and apart_s < _TOGETHER_S)
+
     groups: list[list[_Bins]] = []
     for part in parts:
-        joined = [
-            group
-            for group in groups
-            if any(
-                abs(came[part].mean() - came[other].mean()) < _TOGETHER_S
-                and np.abs(points[part, None] - points[other]).min() < _BETWEEN_PARTS_M
-                for other in group
-            )
-        ]
+        joined = [group for group in groups if any(are_one(part, other) for other in group)]
         groups = [group for group in groups if all(group is not each for each in joined)]
         groups.append([*(other for group in joined for other in group), part])
     return groups
+
+
+def _least_m(points: Points) -> float:
+    """How solid something must be to count. Legs that point at the scanner cast a thin shadow."""
+    return _FEET_M if length_m(points) > _LEGS_M else _BULK_M
 
 
 def _shadow_m(bins: _Bins, seen_m: Floats, step_rad: float) -> float:

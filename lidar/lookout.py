@@ -1,7 +1,7 @@
 """One scanner's view of the floor: what stands out from its background, and what it cannot see."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,11 +11,10 @@ from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.animals import SHIN_M, lone_slim_pieces
 from lidar.background import Background
-from lidar.changes import STIRRED_S
 from lidar.condition import Condition, differences
 from lidar.detection import Detection, Expected, find_people
 from lidar.geometry import Mask, Points, from_scanner, on_plan
-from lidar.heaps import HeapFinder
+from lidar.heaps import Heap, HeapFinder
 from lidar.layout import Layout
 from lidar.pieces import Piece, find_pieces
 from lidar.sweep import BIN_ANGLES, BIN_RAD, BINS, OPEN_M, Sweep, bin_of
@@ -23,12 +22,11 @@ from lidar.tracks import Sight
 
 SPARED_S = 30.0  # something with a torso's shape has this long to show a sign of life
 _BODY_M = 0.5  # returns this near a person's centre are the person's
-_ANKLE_M = 0.2
+_ANKLE_M, _TWO_LEGS_M = 0.2, 0.36
+_STEP_ASIDE_M = 0.35
 _PILLAR_M = 1.6  # anything wider that hides someone is a wall, and they went through an opening
 _SHADOW_M = 2.0  # and a shadow wider than this is an edge of the view
 _SPARSE_M = 0.16  # beams this far apart can miss a person
-_STILL_LASTS_S = 1.2  # twice the time between two scans that say `unchanged`
-_FOUND_SCANS = 5
 _SURE_M = 9.0  # and beyond this, dark clothes give no return
 
 
@@ -44,8 +42,6 @@ class Lookout:
     heaps: HeapFinder = field(default_factory=HeapFinder)
     pieces: list[Piece] = field(default_factory=list)  # of the last scan
     animals: list[Piece] = field(default_factory=list)  # those of them that may be a cat
-    found: dict[int, int] = field(default_factory=dict)  # scans since it last found each track
-    still_t: float = -math.inf  # when it said that nothing had changed, unless a scan came after
 
     @property
     def origin(self) -> complex:
@@ -59,10 +55,7 @@ class Lookout:
 
     def begin(self, sweep: Sweep, t: float) -> float:
         """Check that the scanner is where it was and can see. Returns the time that has passed."""
-        if t - self.t > STIRRED_S:  # a change may have come and gone
-            self.found = {}
         dt, self.t = min(max(t - self.t, 0.0), 0.25), max(t, self.t)
-        self.still_t = -math.inf
         if self.before_move is not None and self._is_back(sweep, self.before_move):
             self.background, self.before_move = self.before_move, None
             self.heaps = HeapFinder()
@@ -74,25 +67,6 @@ class Lookout:
         if self.background.age_s == 0:
             self.background.start(sweep, self._torsos(sweep))
         return dt
-
-    def carry_on(self, t: float) -> None:
-        """Time has passed, and the scanner sees what it saw. Nothing is learnt from that."""
-        dt = min(max(t - self.t, 0.0), _STILL_LASTS_S)
-        for heap in self.heaps.heaps:
-            if heap.seen_t >= self.heaps.looks[-1][0]:  # the last look found it
-                heap.seen_t = max(t, heap.seen_t)
-        self.still_t = self.t = max(t, self.t)
-        self.condition.carry_on(dt)
-        if self.background.age_s:
-            self.background.age_s += dt
-
-    def is_still(self, now: float) -> bool:
-        return now - self.still_t < _STILL_LASTS_S
-
-    def note_found(self, tracks: Iterable[int]) -> None:
-        """Someone far off or half hidden is not in every scan, so the last few count."""
-        lately = {track: n + 1 for track, n in self.found.items() if n + 1 < _FOUND_SCANS}
-        self.found = lately | dict.fromkeys(tracks, 0)
 
     def detect(
         self, sweep: Sweep, occupied: Mask, expected: Sequence[Expected], layout: Layout
@@ -159,6 +133,8 @@ class Lookout:
             return Sight.MERGED
         if range_m > _SURE_M or range_m * sweep.step_rad > _SPARSE_M:
             return Sight.FAINT
+        if (edge := self._edge_beside(middle, range_m)) is not None:
+            return self._behind(sweep, edge, range_m)
         return Sight.BLANK if across_m[reach] == OPEN_M else Sight.EMPTY
 
     def surfaces(self) -> Points:
@@ -174,14 +150,33 @@ class Lookout:
         found = find_people([piece for piece in pieces if piece not in self.animals], expected)
         # No torso is this low. What looks like one is a bag or a cat that has curled up. But two
         # ankles at a bedside are as plainly a person, who should not have to walk to be found.
+        people, heaps = [k.place for k in expected if k.confirmed], self.heaps.heaps
         return [
-            replace(d, torso=_are_ankles(pieces, d.place) and layout.is_bedside(d.place))
+            _at_bedside(d, pieces, people, heaps)
+            if layout.is_bedside(d.place)
+            else replace(d, torso=False)
             for d in found
         ]
 
     def _is_covered(self) -> bool:
         """A scanner that has never seen its room carries on as if it could."""
         return self.condition.covered_s > 0 and self.condition.knows_room
+
+    def _edge_beside(self, middle: int, range_m: float) -> int | None:
+        """The bin of a door post or a corner that is within a step of the place. A track stays
+        on the part of someone that still shows, so it stops short of where they went behind it."""
+        reach = math.ceil(_STEP_ASIDE_M / max(range_m, 1.0) / BIN_RAD)
+        for side in (-1, 1):
+            bins = (middle + side * np.arange(2 * reach + 3)) % BINS
+            far_m = self.background.far_m[bins]
+            nearer = far_m < range_m - _BODY_M
+            first = int(nearer.argmax())
+            if not (0 < first <= reach and nearer[first : first + reach].all()):
+                continue
+            # A wall that runs along the beams comes nearer bin by bin, and hides nobody.
+            if far_m[first - 1] - far_m[first] > 2 * (far_m[first] - far_m[first + 2]) + _BODY_M:
+                return int(bins[first + 1])
+        return None
 
     def _behind(self, sweep: Sweep, at: int, range_m: float) -> Sight:
         """What it means to be hidden by whatever stands in bin `at`."""
@@ -223,6 +218,17 @@ class Lookout:
         return int(np.sum(sweep.ranges_m > 0.6)) > 40 and nearer < 0.3 and farther < 0.04
 
 
-def _are_ankles(pieces: Sequence[Piece], place: complex) -> bool:
-    near = [piece for piece in pieces if not piece.slight and abs(piece.centre - place) < 0.35]
-    return len(near) == 2 and all(piece.width_m < _ANKLE_M for piece in near)
+def _at_bedside(
+    found: Detection, pieces: Sequence[Piece], people: Sequence[complex], heaps: Sequence[Heap]
+) -> Detection:
+    """Bedding that slips off lands where the sleeper's feet were last seen, and is not them."""
+    near = [p for p in pieces if not p.slight and abs(p.centre - found.place) < _BODY_M]
+    feet = [piece for piece in near if abs(piece.centre - found.place) < 0.35]
+    ankles = len(feet) == 2 and all(piece.width_m < _ANKLE_M for piece in feet)
+    followed = any(abs(place - found.place) < _BODY_M for place in people)
+    heaped = any(
+        h.length_m > _BODY_M and h.outline.distance_m(found.place) < _ANKLE_M for h in heaps
+    )
+    wide = sum(piece.width_m for piece in near) > _TWO_LEGS_M and not found.wheeled
+    bulky = not followed and (heaped or wide)
+    return replace(found, torso=ankles and not bulky, body=found.body and not bulky)

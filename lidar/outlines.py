@@ -10,12 +10,30 @@ _TRUE_M = 0.006  # how far a door or the side of a box may be from straight
 _SQUARE = math.sin(math.radians(12))
 _SIDE_POINTS = 4
 _MOST_POINTS = 40
+_STEP_M, _FLANK_STEP_M = 0.12, 0.3
+_LEGS_M, _SIDE_BY_SIDE_M = 0.8, 0.2
+_HIPS_M = 0.45  # the wheels of a wheelchair are further apart
 
 
 def length_m(points: Points) -> float:
     """The distance between the two points that are furthest apart, or very nearly."""
     end = points[np.abs(points - points.mean()).argmax()]
     return float(np.abs(points - end).max())
+
+
+def are_legs(points: Points) -> bool:
+    """Two long stretches side by side. From the feet that is all that shows of a body, and it is
+    no longer than a blanket. The points are in the order of the beams."""
+    steps = np.diff(points)
+    onward = (steps[1:] * steps[:-1].conjugate()).real > 0
+    follows = np.append(onward, False) | np.append(False, onward)
+    # A flank that runs along the beams is long steps too, but they all go one way.
+    jumps = np.abs(steps) > np.where(follows, _FLANK_STEP_M, _STEP_M)
+    stretches = [each for each in np.split(points, np.flatnonzero(jumps) + 1) if len(each) > 2]
+    total_m = sum(map(length_m, stretches))
+    if total_m < max(_LEGS_M, length_m(points) + _SIDE_BY_SIDE_M):
+        return False
+    return bool(np.ptp((points / direction_of(max(stretches, key=length_m))).imag) < _HIPS_M)
 
 
 def is_built(points: Points, noise_m: float) -> bool:

@@ -5,49 +5,72 @@ half a minute of those shows a rhythm of less than that.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from domain.arrays import Floats
+from lidar.geometry import Mask
+from lidar.sweep import OPEN_M
 
 LOOK_S = 0.5
-WINDOW = 56  # looks
+FEWEST_LOOKS, MOST_LOOKS = 40, 108
+_STEADY_PACE_LOOKS = 56  # over a longer time, the pace of breathing may wander
 _BREATHS_HZ = (0.13, 0.6)
-_STANDS_OUT = 20.0  # the peak's power over the median's
-_LEAST_BREATH_M = 0.0004
+_STANDS_OUT = 13.0  # the peak's power over that of the noise
+_LEAST_BREATH_M = 0.0003
 _STEADY_M = 0.05
-_SHIFT_M = 0.04
-_SHIFTED_BINS = 4
+SPELL_S, SPELLS = 2.0, 15
+_SHIFT_M, _LEAP_M = 0.04, 0.25
+_SHIFTED_BINS, _ELBOW_BINS = 4, 10
 
 
 def breathes(shape_m: Floats, room_m: Floats) -> bool:
     """`shape_m` has a row for each look and a column for each direction. `room_m` is the mean
     range of the fixed surfaces at each look, which drifts with the scanner itself."""
-    if len(shape_m) < WINDOW:
+    if len(shape_m) < FEWEST_LOOKS:
         return False
     about_m = shape_m - np.median(shape_m, axis=0)
     about_m = about_m[:, np.mean(np.abs(about_m) < _STEADY_M, axis=0) > 0.9]
     if about_m.shape[1] < 6:
         return False
     about_m = np.where(np.abs(about_m) < _STEADY_M, about_m, 0.0)
-    parts = [about_m, *np.array_split(about_m, 3, axis=1)]  # only the trunk moves
-    return any(_has_rhythm(p.mean(axis=1)) and _has_rhythm(p.mean(axis=1) - room_m) for p in parts)
+    # Only the trunk moves. No part is small, since the beams' drift along a slope has a rhythm too.
+    parts = [about_m, *np.array_split(about_m, 2, axis=1), *np.array_split(about_m, 3, axis=1)]
+    series_m = np.column_stack([part.mean(axis=1) for part in parts])
+    white_m2 = np.array([np.var(np.diff(part, axis=0)) / 2 / part.shape[1] for part in parts])
+    return any(
+        np.any(
+            _have_rhythm(series_m[-looks:], white_m2)
+            & _have_rhythm(series_m[-looks:] - room_m[-looks:, None], white_m2)
+        )
+        for looks in {_STEADY_PACE_LOOKS, max(len(series_m), _STEADY_PACE_LOOKS)}
+    )
 
 
-def shifts(shape_m: Floats, noise_m: float) -> bool:
-    """It keeps changing its outline by a few centimetres, where a blanket settles once."""
-    if len(shape_m) < WINDOW // 2:
-        return False
-    spells_m = np.median(shape_m[len(shape_m) % 4 :].reshape(-1, 4, shape_m.shape[1]), axis=1)
-    steps_m = np.diff(spells_m, axis=0)
-    moved = (np.abs(steps_m) > _SHIFT_M + 3 * noise_m) & (np.abs(steps_m) < 0.25)
-    return int(np.sum(moved.sum(axis=1) >= _SHIFTED_BINS)) >= 3
+def shifts(spells_m: Floats, bins: NDArray[np.intp], noise_m: float) -> bool:
+    """It keeps changing its outline by a few centimetres, where a blanket settles once.
+
+    `spells_m` has a row of every direction's range for each `SPELL_S`. A change counts only while
+    nothing else moves, since whoever passes in front of a thing changes its outline too.
+    """
+    steps_m = np.abs(np.diff(spells_m, axis=0))
+    moved = (steps_m[:, bins] > _SHIFT_M + 3 * noise_m) & (steps_m[:, bins] < _LEAP_M)
+    about = (bins[:, None] + np.arange(-_ELBOW_BINS, _ELBOW_BINS + 1)) % spells_m.shape[1]
+    returned = np.maximum(spells_m[1:], spells_m[:-1]) < OPEN_M
+    elsewhere = np.delete((steps_m > _LEAP_M) & returned, about.ravel(), axis=1)
+    alone = elsewhere.sum(axis=1) < 2 * _SHIFTED_BINS
+    return int(np.sum(alone & (moved.sum(axis=1) >= _SHIFTED_BINS))) >= 3
 
 
-def _has_rhythm(series_m: Floats) -> bool:
-    looks = np.arange(len(series_m))
-    level_m = series_m - np.polyval(np.polyfit(looks, series_m, 2), looks)
-    size_m = np.abs(np.fft.rfft(level_m, 4 * len(looks))) * 2 / len(looks)
-    hz = np.fft.rfftfreq(4 * len(looks), LOOK_S)
-    peak_m = size_m[(hz >= _BREATHS_HZ[0]) & (hz <= _BREATHS_HZ[1])].max()
-    drift_m = size_m[hz < 0.1].max()
-    stands_out = peak_m**2 > _STANDS_OUT * np.median(size_m) ** 2
-    return bool(stands_out and peak_m > max(_LEAST_BREATH_M, 1.5 * drift_m))
+def _have_rhythm(series_m: Floats, white_m2: Floats) -> Mask:
+    """For each column. `white_m2` is its variance if the beams' errors were independent, and its
+    own spectrum says if they are worse than that."""
+    count = len(series_m)
+    trends = np.vander(np.linspace(-1, 1, count), 3)
+    level_m = series_m - trends @ np.linalg.lstsq(trends, series_m, rcond=None)[0]
+    power_m2 = np.abs(np.fft.rfft(level_m, 4 * count, axis=0) * 2 / count) ** 2
+    hz = np.fft.rfftfreq(4 * count, LOOK_S)
+    peak_m2 = power_m2[(hz >= _BREATHS_HZ[0]) & (hz <= _BREATHS_HZ[1])].max(axis=0)
+    drift_m2 = power_m2[hz < 0.1].max(axis=0)
+    noise_m2 = np.maximum(np.median(power_m2, axis=0) / np.log(2), 4 * white_m2 / count)
+    least_m2 = np.maximum(_STANDS_OUT * noise_m2, np.maximum(2 * drift_m2, _LEAST_BREATH_M**2))
+    return np.asarray(peak_m2 > least_m2)

@@ -18,6 +18,7 @@ class Stance:
     upright_t: float = -math.inf  # when a high scanner last saw it
     plane_m: float | None = None  # that scanner's height
     bulk_m: float = 0.0  # how much a low scanner sees of it on the move: legs, a skirt or wheels
+    steps: int = 0  # the scans that it is the mean of
     moved_t: float = -math.inf
     dropped: bool = False  # it went from plain view, wherever that was
     floor_bare: bool = False  # a low scanner's beams pass through the place where it was
@@ -28,5 +29,7 @@ class Stance:
             self.upright_t, self.plane_m = t, scanner.height_m
         elif scanner.is_low and track.speed_m_s > _MOVING_M_S:
             own = (p for p in pieces if not p.slight and abs(p.centre - track.place) < _OWN_M)
-            self.bulk_m += 0.02 * (min(sum(p.width_m for p in own), 0.8) - self.bulk_m)
+            self.steps += 1
+            weight = max(1 / self.steps, 0.02)
+            self.bulk_m += weight * (min(sum(p.width_m for p in own), 0.8) - self.bulk_m)
             self.moved_t = t

@@ -10,9 +10,9 @@ from fusion_server.review.timeline import timeline
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.ward import Ward
 from importers.detect import open_sources
-from lidar.signs_of_life import WINDOW, breathes
+from lidar.signs_of_life import breathes
 
-_PATCH_BINS = 30
+_PATCH_BINS, _LOOKS = 30, 56
 
 
 def play(name):
@@ -25,8 +25,9 @@ def play(name):
         times.append(stamped.at)
         alarms = (event for event in ward.feed(*stamped) if isinstance(event, Alarm))
         falls |= {alarm.id for alarm in alarms if KINDS[alarm.kind].group == "fall"}
-        looks = ward.whereabouts.floor.lookout(device).heaps.looks
-        if len(looks) == WINDOW and looks[-1][0] > listened_t + 10:
+        finder = ward.whereabouts.floor.lookout(device).heaps
+        finder.listening, looks = True, finder.looks  # to the walls
+        if len(looks) >= _LOOKS and looks[-1][0] > listened_t + 10:
             listened_t = looks[-1][0]
             breathed += _patches_breathe(np.array([row for _, row in looks]))
     return times[-1] - times[0], len(falls), breathed
@@ -39,14 +40,10 @@ def _patches_breathe(rows_m):
     return [breathes(rows_m[:, patch], about_m[:, fixed].mean(axis=1)) for patch in patches]
 
 
-def print_real_scans():
-    print(
-        "| Real scans | Seconds | False falls | Patches of wall that breathed |\n|---|---|---|---|"
+def real_scans_line():
+    seconds, falls, patches = zip(*map(play, COUNTS), strict=True)
+    breathed = [each for file in patches for each in file]
+    return (
+        f"Real scans, {sum(seconds):.0f} s in all, gave {sum(falls)} false falls, and "
+        f"{sum(breathed)} of {len(breathed)} patches of real fixed surface seemed to breathe."
     )
-    for folder in sorted({name.split("/")[0] for name in COUNTS}):
-        played = [play(name) for name in COUNTS if name.startswith(folder)]
-        seconds, falls, patches = zip(*played, strict=True)
-        breathed = [each for file in patches for each in file]
-        print(
-            f"| {folder} | {sum(seconds):.0f} | {sum(falls)} | {sum(breathed)} of {len(breathed)} |"
-        )

@@ -11,10 +11,12 @@ from dataclasses import dataclass, field, replace
 import shapely
 
 from domain.alarm_kinds import AlarmKind
+from domain.alarms import Priority
 from domain.site import Point, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 from fusion_server.ward.falls.lying import LyingWatch
+from fusion_server.ward.falls.postures import Postures, postures_of
 from fusion_server.ward.falls.slides import SlideWatch
 from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
 from fusion_server.ward.wearers import Wearer
@@ -37,8 +39,6 @@ _WALKING_ON_M = 2.0
 _PATH_S = 2.0
 _PATH_POINTS = 30
 _WALK_M_S = 1.0
-
-_Postures = Mapping[str, str | None]  # by person
 
 
 @dataclass
@@ -106,10 +106,7 @@ class FallWatch:
         for person, wearer in wearers.items():
             causes += self._felt(wearer, track_of.get(person), site, now)
         self.down = {person: down for person, down in self.down.items() if person in wearers}
-        postures = {
-            person: wearer.body.watch.posture if wearer.body.is_live(now) else None
-            for person, wearer in wearers.items()
-        }
+        postures = postures_of(wearers, now)
         causes += self._seen_lying(now, around, postures)
         if site.walls or site.zones:  # with no plan, a bed, a door and the floor look alike
             self.slides.follow(now, around, postures)
@@ -117,7 +114,7 @@ class FallWatch:
             self._note_vanished(around, devices, now)
             for track, spot in list(self.vanished.items()):
                 named = wearers.get(names.get(track, ""))
-                causes += self._suspected(track, spot, named, around, now)
+                causes += self._suspected(track, spot, named, postures, around, now)
         return causes
 
     def visited(self, person: str | None, track: int | None) -> None:
@@ -171,6 +168,7 @@ class FallWatch:
             person=wearer.id,
             wearable=down.wearable,
             late=down.late,
+            began_at=down.t,
             x=wearer.last_seen.x if wearer.last_seen else None,
             y=wearer.last_seen.y if wearer.last_seen else None,
             seen_by_scanner=down.seen_by_scanner,
@@ -192,7 +190,7 @@ class FallWatch:
         before = [(x, y) for at, x, y in path if t - _SAME_MOMENT_S <= at <= t - _PATH_S]
         return bool(before) and _rests_at(site, here) and not _rests_at(site, before[0])
 
-    def _seen_lying(self, now: float, around: Surroundings, postures: _Postures) -> list[Cause]:
+    def _seen_lying(self, now: float, around: Surroundings, postures: Postures) -> list[Cause]:
         lying = {person for person, posture in postures.items() if posture not in (None, "upright")}
         self.lying.watch(now, around, lying, self._is_reported)
         causes = []
@@ -202,11 +200,13 @@ class FallWatch:
             cause = _placed(AlarmKind.FALL, each.track, (each.x, each.y), each.by_room, around)
             each.person = cause.person
             known = cause.person is not None or each.track is not None
-            cause = replace(cause, rule="on_floor", device=None if known else each.scanner)
+            device = None if known else each.scanner
+            cause = replace(cause, rule="on_floor", device=device, began_at=each.t)
             causes += _with_long_lie(cause, now - each.t)
         return causes
 
     def _slid(self, now: float, around: Surroundings, wearers: Mapping[str, Wearer]) -> list[Cause]:
+        self.slides.keep_only(wearers)
         causes, sliding = [], dict(self.slides.lying_out_of_bed(now, around))
         self.slid = {person: slide for person, slide in self.slid.items() if person in sliding}
         for person, at in sliding.items():
@@ -225,6 +225,7 @@ class FallWatch:
                     wearable=wearers[person].body.device,
                     x=at[0],
                     y=at[1],
+                    began_at=self.slides.trunks[person].lying_since,
                 )
                 causes += _with_long_lie(cause, now - self.slid[person].t)
         return causes
@@ -265,8 +266,10 @@ class FallWatch:
 
     def _suspect_after_s(self, track: TrackView, around: Surroundings, now: float) -> float | None:
         """How long an unseen track must stay so to be a fall. None if it has a better reason."""
+        if now - track.last_seen_t > _NOTED_WITHIN_S:
+            return None
         stance = around.stances.get(track.id) or Stance(upright_t=track.last_seen_t)
-        if not (track.vanished or stance.dropped) or now - track.last_seen_t > _NOTED_WITHIN_S:
+        if not (track.vanished or stance.dropped):
             return None
         at, furniture = (track.x, track.y), around.zones.bedrooms
         bed_m, seat_m = furniture.nearest("bed", at)[1], furniture.nearest("seat", at)[1]
@@ -292,11 +295,12 @@ class FallWatch:
         number: int,
         spot: Disappearance,
         wearer: Wearer | None,
+        postures: Postures,
         around: Surroundings,
         now: float,
     ) -> list[Cause]:
         tracks, at = around.tracks, (spot.x, spot.y)
-        posture = wearer.body.watch.posture if wearer and wearer.body.is_live(now) else None
+        posture = postures.get(wearer.id) if wearer else None
         back = any(track.id == number and track.seen for track in tracks)
         held = any(track.id == number for track in tracks)
         company = any(self._has_come_to(track, spot, around) for track in tracks)
@@ -324,7 +328,8 @@ class FallWatch:
         doubtful = _is_floor_bare(number, spot, around) or (spot.may_sit and posture is None)
         spot.paged = spot.paged or not doubtful
         # It latches: a passer-by or a restart ends the suspicion, and helps nobody up.
-        cause = replace(cause, priority="high" if spot.paged else "medium", latches=True)
+        priority: Priority = "high" if spot.paged else "medium"
+        cause = replace(cause, priority=priority, latches=True, began_at=spot.t)
         return _with_long_lie(cause, now - spot.t)
 
     def _has_come_to(self, track: TrackView, spot: Disappearance, around: Surroundings) -> bool:

@@ -19,12 +19,14 @@ from fusion_server.ward.devices import Device
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
+from fusion_server.ward.zones.risings import RisingWatch
 from fusion_server.ward.zones.watch import ZoneWatch
 
 log = logging.getLogger(__name__)
 
 _FAULT_SHOWN_S = 30.0
 _LOGGED_EVERY_S = 60.0
+_RISINGS_EVERY_S = 0.5
 
 
 @dataclass
@@ -32,6 +34,8 @@ class FloorRules:
     site: Site = field(default_factory=Site)
     falls: FallWatch = field(default_factory=FallWatch)
     zones: ZoneWatch = field(default_factory=ZoneWatch)
+    risings: RisingWatch = field(default_factory=RisingWatch)
+    risings_due: float = -math.inf
     places: Places = field(default_factory=Places)
     marks: TrackMarks = field(default_factory=TrackMarks)
     failed_at: float = -math.inf
@@ -62,11 +66,22 @@ class FloorRules:
                 away=whereabouts.away,
             )
             causes = self.falls.causes(now, self.site, wearers, tracks, names, devices, around)
-            causes += self.zones.causes(now, people, self.marks.by_track)
+            origins = {k.id: (k.origin.real, k.origin.imag) for k in tracks if k.origin is not None}
+            causes += self.zones.causes(now, people, self.marks.by_track, origins)
+            if now >= self.risings_due:
+                self.risings_due = now + _RISINGS_EVERY_S - 0.01
+                lookouts = whereabouts.floor.lookouts.values()
+                feet = [f for view in lookouts if now - view.t < 2 for f in view.heaps.feet]
+                self.risings.note_feet(
+                    now, self.zones, feet, [(k.x, k.y) for k in tracks if k.seen]
+                )
+                self.risings.note_straps(now, self.zones, wearers, devices)
+            told = {cause.person for cause in causes if cause.rule == "bed_exit"}
+            causes += self.risings.causes(now, self.zones, told | whereabouts.away)
         except Exception:
             if now - self.failed_at > _LOGGED_EVERY_S:
                 log.exception("the fall and zone rules failed, and start afresh")
-            self.failed_at, self.zones = now, ZoneWatch()
+            self.failed_at, self.zones, self.risings = now, ZoneWatch(), RisingWatch()
             self.zones.configure(self.site)
             if not causes:
                 self.falls = FallWatch(down=self.falls.down)

@@ -7,7 +7,7 @@ got there: whoever puts something down walks on, and whoever falls does not.
 import math
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ import numpy as np
 from domain.site import Point
 from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
 from lidar.heaps import FURNITURE_AFTER_S, Heap
-from lidar.outlines import angle_between
 from lidar.stances import Stance
 
 _EVERY_S = 0.5
@@ -35,8 +34,6 @@ _TRUNK_M = 0.45  # no pair of legs is unbroken for so far
 _COMPACT_M = 0.42  # a head and shoulders, end on
 _WHEELCHAIR_M = 1.3
 _WHEELED_BULK_M = 0.42
-_FEET_ON, _ALONG_RAD = 1.7, math.radians(20)
-_END_ON_M = 1.05
 _TOPPLED_M = 1.0  # from where they stood, which is further than anyone kneels
 _STOOD_M = 0.25
 _OUT_OF_SEAT_M = 0.25
@@ -47,6 +44,7 @@ _PLANES_M, _BEDDING_M = (0.15, 0.2, 0.25), (1.15, 1.0, 0.7)
 class _Step(NamedTuple):
     t: float
     place: complex
+    stance: Stance  # as it was then: a track may stay on the body, and take on its bulk
 
 
 @dataclass
@@ -91,7 +89,6 @@ class Lying:
 class LyingWatch:
     found: list[Lying] = field(default_factory=list)
     paths: dict[int, deque[_Step]] = field(default_factory=dict)
-    stances: dict[int, Stance] = field(default_factory=dict)  # also of tracks that have just ended
     arrivals: dict[Heap, _Arrival] = field(default_factory=dict)
     due: float = -math.inf
 
@@ -135,10 +132,9 @@ class LyingWatch:
         for track in around.tracks:
             if track.seen:
                 path = self.paths.setdefault(track.id, deque(maxlen=int(_REMEMBERED_S / _EVERY_S)))
-                path.append(_Step(track.last_seen_t, complex(track.x, track.y)))
+                stance = replace(around.stances.get(track.id) or Stance())
+                path.append(_Step(track.last_seen_t, complex(track.x, track.y), stance))
         self.paths = {k: path for k, path in self.paths.items() if now - path[-1].t < _REMEMBERED_S}
-        stances = self.stances | dict(around.stances)
-        self.stances = {track: stances.get(track) or Stance() for track in self.paths}
 
     def _lasts(self, lying: Lying, now: float, around: Surroundings) -> bool:
         """Whatever keeps still turns into furniture, and from then on only a person can end it."""
@@ -167,7 +163,10 @@ class LyingWatch:
             before = [s.place for s in self.paths[track] if 1.5 <= heap.since - s.t <= 3.5]
             if len(before) > 2 and abs(before[-1] - before[0]) < _STOOD_M:
                 stood_at[track] = before[-1]
-        stances = {track: self.stances[track] for track in came_with}
+        stances = {
+            track: [s.stance for s in self.paths[track] if heap.since - s.t >= _BEFORE_S[0]][-1]
+            for track in came_with
+        }
         return _Arrival(heap.since, stances, frozenset(near), stood_at)
 
     def _seen_up(self, heap: Heap, arrival: _Arrival, around: Surroundings) -> Iterator[int]:
@@ -181,7 +180,7 @@ class LyingWatch:
             clear_m = heap.outline.distance_m(path[-1].place)
             steps = [step.place for step in path if step.t > heap.since + 2]
             stepped = any(abs(step - path[-1].place) > _STEPPED_M for step in steps)
-            upright = self.stances[track].upright_t > heap.since + _GOING_DOWN_S
+            upright = path[-1].stance.upright_t > heap.since + _GOING_DOWN_S
             if upright or clear_m > (_STEPPED_CLEAR_M if stepped else _CLEAR_M):
                 yield track
 
@@ -191,28 +190,17 @@ def _wait_s(
 ) -> float:
     """How long a heap must stay to be taken for a person. Infinite for a thing."""
     length_m, missing = heap.length_m, arrival.missing
-    if heap.outline.built and not (missing and length_m >= _WHEELCHAIR_M):
+    bodily = heap.breathing or heap.shows_legs or (missing and length_m >= _WHEELCHAIR_M)
+    if heap.outline.built and not bodily:
         return math.inf
     if missing:
         return min(_fallen_wait_s(heap, k, arrival, around, lying_wearers) for k in missing)
     if arrival.came_with or arrival.up:
         return _LYING_WAIT_S if heap.alive and length_m >= _LYING_M else math.inf
     bedding_m = float(np.interp(heap.scanner.height_m or 0, _PLANES_M, _BEDDING_M))
-    likely_m = _FEET_ON * length_m if _is_feet_on(heap, around) else heap.likely_length_m
-    long = likely_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2
+    long = heap.shows_legs or (length_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2)
     lives = heap.alive and length_m >= (_LYING_M if heap.crept_in else _COMPACT_M)
     return _LYING_WAIT_S if long or lives else math.inf
-
-
-def _is_feet_on(heap: Heap, around: Surroundings) -> bool:
-    """Whoever rolls out lies along the bed, and from beyond its end shows only to the ribs."""
-    centre, bedrooms = heap.outline.centre, around.zones.bedrooms
-    bed, distance_m = bedrooms.nearest("bed", (centre.real, centre.imag))
-    if bed is None or distance_m > _CLEAR_M or not heap.outline.is_broad:
-        return False
-    side = bedrooms.long_side(bed)
-    lies_along = angle_between(heap.outline.axis, side) < _ALONG_RAD
-    return lies_along and angle_between(heap.sight, side) < 2 * _ALONG_RAD
 
 
 def _fallen_wait_s(
@@ -230,7 +218,7 @@ def _fallen_wait_s(
     alone = len(arrival.missing) == 1  # the legs of a group can line up
     stood = arrival.stood_at.get(track)
     toppled = stood is not None and np.abs(heap.outline.points - stood).max() >= _TOPPLED_M
-    long = length_m >= _LYING_M or heap.likely_length_m >= _END_ON_M
+    long = length_m >= _LYING_M or heap.shows_legs
     if (long or (toppled and length_m >= _COMPACT_M)) and (
         heap.outline.unbroken_m >= _TRUNK_M or alone
     ):

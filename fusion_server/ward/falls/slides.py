@@ -1,10 +1,11 @@
 """A slide from a chair has no impact. It shows in where someone was, and in how they lie."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from domain.site import Point
+from fusion_server.ward.falls.postures import Postures
 from fusion_server.ward.falls.surroundings import Surroundings
 from lidar.fall_cover import SEES_SEATED_M
 from lidar.tracks import TrackView
@@ -46,7 +47,7 @@ class SlideWatch:
     trunks: dict[str, Trunk] = field(default_factory=dict)
     due: float = -math.inf
 
-    def follow(self, now: float, around: Surroundings, postures: Mapping[str, str | None]) -> None:
+    def follow(self, now: float, around: Surroundings, postures: Postures) -> None:
         if now < self.due:
             return
         self.due = now + _EVERY_S - 0.01
@@ -56,14 +57,19 @@ class SlideWatch:
         for track in around.tracks:
             if track.seen:
                 self._note_seat(track, now, around)
-        self.trunks = {person: self.trunks.get(person) or Trunk() for person in postures}
-        for person, trunk in self.trunks.items():
+        slid = {person: trunk for person, trunk in self.trunks.items() if trunk.slid_at}
+        self.trunks = slid | {person: self.trunks.get(person) or Trunk() for person in postures}
+        for person in postures:
+            trunk = self.trunks[person]
             if postures[person] == "upright" and trunk.lying_since is not None:
                 self.trunks[person] = Trunk(upright_since=now)
             elif postures[person] == "upright":
                 trunk.upright_since = min(trunk.upright_since, now)
             elif postures[person] and trunk.lying_since is None:
                 trunk.lying_since = now
+
+    def keep_only(self, people: Collection[str]) -> None:
+        self.trunks = {person: trunk for person, trunk in self.trunks.items() if person in people}
 
     def slid_from_view(self, track: TrackView, plane_m: float | None) -> bool:
         """It went forward and down. Someone who dozes stays in view, and a recliner goes back."""

@@ -1,6 +1,7 @@
 """Whose bedroom, and whose en-suite, each part of the plan is, and which bed or seat is near."""
 
 import math
+from functools import lru_cache
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -8,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from domain.site import Point, Site, Zone, ZoneKind
 
 _DOORWAY_M = 0.3  # zones are drawn up to a wall, give or take this
+_PLACES_KEPT = 1024
 
 
 class Bedrooms:
@@ -22,6 +24,7 @@ class Bedrooms:
             kind: shapely.STRtree([self._outlines[zone] for zone in zones])
             for kind, zones in self._furniture.items()
         }
+        self._remembered = lru_cache(_PLACES_KEPT)(self._find_nearest)  # most people keep still
         rooms = [zone.id for zone in site.zones if zone.kind == "room"]
         rooms.sort(key=lambda room: self._outlines[room].area)
         self.residents: dict[str, list[str]] = {}  # by bedroom
@@ -52,17 +55,14 @@ class Bedrooms:
 
     def nearest(self, kind: ZoneKind, at: Point) -> tuple[str | None, float]:
         """The nearest bed or seat, and how far off it is: 0 for a place on it."""
+        return self._remembered(kind, (round(at[0], 2), round(at[1], 2)))
+
+    def _find_nearest(self, kind: ZoneKind, at: Point) -> tuple[str | None, float]:
         if not self._furniture[kind]:
             return None, math.inf
         point = shapely.Point(at)
         zone = self._furniture[kind][self._trees[kind].nearest(point)]
         return zone, float(self._outlines[zone].distance(point))
-
-    def long_side(self, zone: str) -> complex:
-        """A unit step along a bed."""
-        x, y = shapely.get_coordinates(shapely.oriented_envelope(self._outlines[zone]))[:3].T
-        side = max(complex(x[1] - x[0], y[1] - y[0]), complex(x[2] - x[1], y[2] - y[1]), key=abs)
-        return side / abs(side)
 
     def has_bed(self, room: str) -> bool:
         return any(self._lies_in(bed, room) for bed in self._furniture["bed"])

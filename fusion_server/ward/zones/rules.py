@@ -15,8 +15,13 @@ _USUAL_ZONES = {
 }
 
 
+def usual_zone(rule: ZoneRule) -> str | None:
+    """The kind of zone that it covers, unless it names one."""
+    return _USUAL_ZONES.get(rule.kind)
+
+
 def covers_zone(rule: ZoneRule, zone: Zone) -> bool:
-    return rule.zone == zone.id if rule.zone else _USUAL_ZONES.get(rule.kind) == zone.kind
+    return rule.zone == zone.id if rule.zone else usual_zone(rule) == zone.kind
 
 
 def applies(rule: ZoneRule, zone: str | None, person: Person | None, site: Site, t: float) -> bool:
@@ -28,8 +33,10 @@ def applies(rule: ZoneRule, zone: str | None, person: Person | None, site: Site,
     )
 
 
-def bed_exit_rules(site: Site, bed: Zone, sleeper: Person | None) -> list[ZoneRule]:
-    rules = (r for r in site.rules if r.kind == "bed_exit" and covers_zone(r, bed))
+def bed_exit_rules(site: Site, bed: Zone | None, sleeper: Person | None) -> list[ZoneRule]:
+    """`bed` is None for one that is not on the plan."""
+    rules = [rule for rule in site.rules if rule.kind == "bed_exit"]
+    rules = [rule for rule in rules if (covers_zone(rule, bed) if bed else not rule.zone)]
     return [rule for rule in rules if _covers_person(rule, sleeper)] or [FALL_RISK_RULE]
 
 

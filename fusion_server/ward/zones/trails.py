@@ -42,6 +42,7 @@ class Trail:
     stays: dict[str, Stay] = field(default_factory=dict)
     entering: dict[str, float] = field(default_factory=dict)
     alarmed_as: dict[str, str | None] = field(default_factory=dict)  # by kind of rule
+    judged_in: Shapes | None = field(default=None, compare=False)  # the zones, at the last step
 
     @property
     def certain(self) -> str | None:
@@ -49,17 +50,23 @@ class Trail:
         return None if self.presumed else self.person
 
     @classmethod
-    def begin(cls, track: int, at: Point, now: float, shapes: Shapes) -> "Trail":
+    def begin(cls, track: int, at: Point, origin: Point, now: float, shapes: Shapes) -> "Trail":
         trail = cls(track, at, at, now, now, at, now)
         beds = [shape for shape in shapes.near(at) if shape.zone.kind == "bed"]
         bed = min(beds, key=lambda shape: shape.distance_m(at), default=None)
-        if bed and bed.distance_m(at) <= (_FIRST_STEPS_M if bed.by_feet else ON_THE_BED_M):
+        on_it = bed is not None and bed.distance_m(at) <= ON_THE_BED_M
+        beside = bed is not None and min(map(bed.distance_m, (at, origin))) <= _FIRST_STEPS_M
+        if bed and (on_it or (beside and bed.by_feet)):
             trail.stays[bed.zone.id] = Stay(now, arrived=True)
         return trail
 
     def move(self, to: Point, now: float, shapes: Shapes) -> dict[str, Stay]:
         """Returns the stays that this step has ended."""
+        unmoved = to == self.at and not self.hidden
         start, self.at, self.seen_at, self.hidden = self.at, to, now, False
+        if unmoved and not self.entering and self.judged_in is shapes:
+            return {}
+        self.judged_in = shapes
         if math.dist(to, self.spot) > _STILL_M:
             self.spot, self.moved_at = to, now
         left = {z: stay for z, stay in self.stays.items() if shapes.by_id[z].is_well_outside(to)}

@@ -21,6 +21,7 @@ from fusion_server.ward.zones.rules import (
     covers_time,
     covers_zone,
     is_night,
+    usual_zone,
 )
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import Stay, Trail
@@ -33,7 +34,7 @@ _COMES_OUT_M = 1.5
 _OUT_OF_SIGHT_S = 2 * 3600.0
 _ONE_NIGHT_S = 12 * 3600.0
 _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
-_JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
+JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
 _WALKED_IN_M = 1.5
 _FOUND_AGAIN_S, _FOUND_AGAIN_M = 30.0, 3.0
 _A_WANDERER = Person(id="", at_risk=True)
@@ -63,16 +64,23 @@ class ZoneWatch:
                 trail.person, trail.alarmed_as = None, {}
 
     def causes(
-        self, now: float, people: Sequence[Presence], marks: Mapping[int, str]
+        self,
+        now: float,
+        people: Sequence[Presence],
+        marks: Mapping[int, str],
+        origins: Mapping[int, Point] | None = None,
     ) -> list[Cause]:
-        """`marks` says which tracks staff have marked as staff, visitor or escorted."""
+        """`marks` says which tracks staff have marked as staff, visitor or escorted.
+
+        `origins` are where tracks first appeared, which may be some steps before they were sure.
+        """
         staff = [p for p in people if marks.get(p.track) == "staff" or self._is_staff(p.person)]
         exempt = {p.track for p in staff} | {t for t, mark in marks.items() if mark == "visitor"}
         present = {p.track: p for p in people if p.track not in exempt}
         for track in exempt:
             self.trails.pop(track, None)
         for presence in present.values():
-            trail, left = self._follow(presence, present, now)
+            trail, left = self._follow(presence, present, (origins or {}).get(presence.track), now)
             self._accompany(trail, staff, now, escorted=marks.get(trail.track) == "escorted")
             if presence.seen:
                 self._note_rising(trail, left, people, now)
@@ -88,12 +96,12 @@ class ZoneWatch:
         return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
     def _follow(
-        self, presence: Presence, present: Mapping[int, Presence], now: float
+        self, presence: Presence, present: Mapping[int, Presence], origin: Point | None, now: float
     ) -> tuple[Trail, dict[str, Stay]]:
         """Returns the track's trail, and the stays that it has just ended."""
         at = (presence.x, presence.y)
         if (trail := self.trails.get(presence.track)) is None:
-            trail = Trail.begin(presence.track, at, now, self._shapes)
+            trail = Trail.begin(presence.track, at, origin or at, now, self._shapes)
             self._come_out(trail, present)
             trail.may_wander |= self._follows_a_wanderer(trail, present, now)
             self.trails[presence.track] = trail
@@ -198,7 +206,10 @@ class ZoneWatch:
         name = presence.person if presence else trail.person
         causes = []
         alarmed_as: dict[str, str | None] = {}
+        kinds = {self.kind(zone) for zone in trail.stays}
         for rule in self.site.rules:
+            if not (rule.zone or rule.kind == "no_movement" or usual_zone(rule) in kinds):
+                continue
             for zone in self._breaches(rule, trail, now, ended=presence is None):
                 # A doubtful name decides whether a rule applies, but is never put on the alarm.
                 # Carers go into every bedroom, so there only a name that is sure will do.
@@ -289,7 +300,7 @@ class ZoneWatch:
             shape = self._shapes.by_id[zone]
             for person in self._risers(bed, owner, riser, people):
                 for rule in bed_exit_rules(self.site, shape.zone, self._person(person)):
-                    due = 0 <= now - bed.stood_at - rule.minutes * 60 < _JUST_UP_S
+                    due = 0 <= now - bed.stood_at - rule.minutes * 60 < JUST_UP_S
                     alone = bed.stood_alone or not rule.unless_escorted
                     if due and alone and self._holds(rule, zone, person, bed.stood_at):
                         at = riser.at if riser else None

@@ -10,6 +10,7 @@ from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.falls.surroundings import Surroundings
+from fusion_server.ward.hearts import Heart
 from fusion_server.ward.ward import Ward
 from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.stances import Stance
@@ -63,6 +64,7 @@ class Scripted:
         self.watch, self.falls = FallWatch(), []
         self.body = SimpleNamespace(
             take_falls=lambda: [self.falls.pop()] if self.falls else [],
+            device="tag",
             down_since=None,
             is_live=lambda now: True,
             watch=SimpleNamespace(posture="lying", walking=False),
@@ -73,7 +75,9 @@ class Scripted:
         self.body.down_since = t
 
     def kinds(self, now, *tracks, named=True):
-        wearers = {"ann": SimpleNamespace(id="ann", body=self.body, last_seen=None)}
+        wearers = {
+            "ann": SimpleNamespace(id="ann", body=self.body, heart=Heart("ann"), last_seen=None)
+        }
         names = {1: "ann"} if named else {}
         return [c.kind for c in self.watch.causes(now, SITE, wearers, tracks, names, {})]
 

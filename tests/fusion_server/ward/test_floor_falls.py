@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.falls import episodes
+from benchmarks.falls.bedroom import NIGHT
 from domain.controls import Configure, Restore, Tick
 from domain.messages import Scan
 from domain.site import Person, Scanner, Site, Zone
@@ -14,29 +15,30 @@ from fusion_server.ward.falls.lying import Lying, LyingWatch
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.ward import Ward
 from lidar.fall_cover import fall_cover
-from lidar.signs_of_life import LOOK_S, WINDOW, breathes
+from lidar.signs_of_life import LOOK_S, breathes
+from simulator.home import Prop
 from simulator.scans import Oval, RayCaster
-from tests.support.rooms import Walker, box
+from tests.support.rooms import SCANNER, Room, Walker, box
 from tests.support.wards import raised, through_storage
 
-NIGHT = episodes.NIGHT
+WINDOW = 56
 
 
 def zone(kind, x0, y0, x1, y1):
     return Zone(id=kind, name=kind, kind=kind, corners=((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
 
 
-def bedroom(*heights_m):
+def bedroom(*heights_m, at=(2, 0.2), **ann):
     return Site(
         walls=box(0, 0, 6, 4),
-        scanners=tuple(Scanner(device=f"at-{m}", x=2, y=0.2, height_m=m) for m in heights_m),
+        scanners=tuple(Scanner(device=f"at-{m}", x=at[0], y=at[1], height_m=m) for m in heights_m),
         zones=(zone("room", 0, 0, 6, 4), zone("bed", 1, 3, 3, 4), zone("exit", 5.2, 1.4, 6, 2.6)),
-        people=(Person(id="ann", room="room", bed="bed"),),
+        people=(Person(id="ann", room="room", bed="bed", **ann),),
     )
 
 
-def watch(ovals_at, seconds, *, panels_at=lambda t: (), height_m=0.15, restart_at=None):
-    site, ward, events = bedroom(height_m), Ward(), []
+def watch(ovals_at, seconds, *, panels_at=lambda t: (), height_m=0.15, restart_at=None, **room):
+    site, ward, events = bedroom(height_m, **room), Ward(), []
     caster = RayCaster(site.scanners[0], site.walls, np.random.default_rng(0), 400)
     ward.feed(NIGHT, Configure(site=site))
     for t in (np.arange(seconds * 5) / 5).tolist():
@@ -80,6 +82,52 @@ def test_a_long_bundle_is_a_person_only_if_whoever_came_with_it_does_not_walk_on
     )
     assert watch(lambda t: bundle(t) + stays.ovals(t), 26) == [("on_floor", "high", "ann")]
     assert watch(lambda t: bundle(t) + leaves.ovals(t), 26) == []
+
+
+def test_two_legs_seen_from_the_feet_are_a_body_and_a_blanket_as_long_is_not():
+    def legs(t):
+        return [Oval(2.4 + y * 1j, 0, 0.45, 0.06) for y in (2.5, 2.72)] * (t > 4)
+
+    blanket = lands(Oval(2.4 + 2.6j, 0, 0.5, 0.18))
+    assert watch(legs, 24, at=(5, 1.8)) == [("on_floor", "high", "ann")]
+    assert watch(blanket, 24, at=(5, 1.8)) == []
+
+
+def test_a_body_that_a_wheel_cuts_in_two_is_one_body():
+    wheel, body = Oval(2 + 2.2j, 0, 0.27, 0.04), lands(Oval(2 + 2.7j, 0, 0.8, 0.2))
+    assert watch(lambda t: [wheel, *body(t)], 24) == [("on_floor", "high", "ann")]
+
+
+@pytest.mark.parametrize(
+    ("ovals", "alarms"),
+    [
+        ([Oval(2 + 2.7j, 0, 0.06, 0.06)], [("bed_exit", "high", "ann")]),
+        ([Oval(2 + 2.7j, 0, 0.2, 0.12)], []),
+        ([Oval(4.5 + 1.5j, 0, 0.06, 0.06)], []),
+    ],
+    ids=["one ankle hides the other", "a pillow", "far from the bed"],
+)
+def test_feet_on_the_floor_by_her_bed_page_before_she_walks(ovals, alarms):
+    assert watch(lambda t: ovals * (t > 4), 9, fall_risk=True) == alarms
+
+
+def test_a_blanket_that_lands_where_her_feet_were_is_not_her_getting_up():
+    room = episodes.Bedroom(1, "low", aid=None).face_the_bed()
+    room.ann.walk(room.beside_bed(1)).lie(room.room.bed).wait(8)
+    room.props.append(Prop("blanket", room.room.bed.approach, 0, room.ann.t))
+    room.lasts_s = 20
+    played = room.play(fall_risk=True)
+    assert [a.rule for a in played.alarms if played.after_s(a, "went_to_bed") > 0] == []
+
+
+@pytest.mark.parametrize(("ends_x", "vanished"), [(5.1, False), (4.0, True)])
+def test_stepping_behind_a_far_door_post_is_no_drop_from_view(ends_x, vanished):
+    walls = (*box(0, 0, 8, 10), ((0, 4), (3.6, 4)), ((4.4, 4), (8, 4)))
+    room = Room(Site(walls=walls, scanners=(SCANNER,)), solid=walls)
+    slow = Walker((1, 3.4, 8), (2, 3.5, 8), (4, 4.0, 8), (4.1 + (ends_x - 4) / 0.25, ends_x, 8))
+    room.until(slow.times[-1] + 2, slow)
+    assert room.ids
+    assert any(track.vanished for track in room.now) == vanished
 
 
 def test_a_trolley_with_straight_sides_is_nobody():
@@ -127,6 +175,11 @@ def test_noise_and_drift_do_not_breathe():
 )
 def test_each_room_says_which_falls_it_cannot_see(heights_m, unseen):
     assert [room.unseen for room in fall_cover(bedroom(*heights_m))] == [unseen]
+
+
+def test_a_low_scanner_at_the_foot_of_the_bed_does_not_promise_every_roll_out():
+    (room,) = fall_cover(bedroom(0.12, at=(5.8, 2)))
+    assert "half of the rolls out of bed" in room.words
 
 
 def test_a_closed_fall_hides_no_later_one_in_the_same_place():

@@ -109,6 +109,28 @@ def test_going_from_upright_to_lying_is_a_slide_where_there_is_no_bed(at, slid):
     assert found == ([("ann", at)] if slid else [])
 
 
+def test_a_strap_that_is_laid_on_a_shelf_is_no_slide():
+    shift, slides = Shift(site=home()).put(1, 3, 3, "ann"), SlideWatch()
+    for second in range(50):
+        around = Surroundings(zones=shift.change(1, seen=second < 10).wait(1).watch)
+        worn = {"ann": "upright" if second < 10 else "lying"}
+        slides.follow(shift.now, around, worn if second < 16 else {})
+        assert list(slides.lying_out_of_bed(shift.now, around)) == []
+
+
+@pytest.mark.parametrize("fall_risk", [True, False])
+def test_where_no_scanner_sees_her_bed_her_strap_tells_of_her_getting_up(fall_risk):
+    plan = layout(1, 3, bedrooms="none", shared="none")
+    room, who = plan.bedrooms[0], Character(id="ann", bedroom=0, strap=True, speed_m_s=0.7)
+    life = Life(plan, who, plan.corridor).lie(room.bed).wait(12).turn_over().wait(12).stand()
+    scene = HomeScene(plan, [life.wait(1)])
+    site = replace(scene.site, people=(replace(scene.site.people[0], fall_risk=fall_risk),))
+    alarms = raised(run(inputs(scene.messages(NIGHT), site=site)))
+    told = [(a.rule, a.person, a.priority) for a in alarms]
+    assert told == ([("bed_exit", "ann", "high")] if fall_risk else [])
+    assert all(-15 < a.t - NIGHT - scene.events[-1].t < 5 for a in alarms)
+
+
 def rules(shift):
     return [(cause.rule, cause.person) for cause in shift.current]
 
