@@ -17,9 +17,8 @@ from numpy.typing import NDArray
 from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.background import margin_m
-from lidar.feet import Feet, find_feet
 from lidar.geometry import Mask, Points, on_plan
-from lidar.outlines import are_legs, is_built, length_m
+from lidar.outlines import Feet, are_legs, find_feet, is_built, length_m
 from lidar.signs_of_life import FEWEST_LOOKS, LOOK_S, MOST_LOOKS, SPELL_S, SPELLS, breathes, shifts
 from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
 

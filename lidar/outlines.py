@@ -1,9 +1,11 @@
-"""Measure the near side of something on the floor: how long it is, and whether it was built."""
+"""Measure the near side of something on the floor: how long it is, and what it is like."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from domain.arrays import Floats
 from lidar.geometry import Points
 
 _TRUE_M = 0.006  # how far a door or the side of a box may be from straight
@@ -13,6 +15,15 @@ _MOST_POINTS = 40
 _STEP_M, _FLANK_STEP_M = 0.12, 0.3
 _LEGS_M, _SIDE_BY_SIDE_M = 0.8, 0.2
 _HIPS_M = 0.45  # the wheels of a wheelchair are further apart
+_GAP_M = 0.055  # between two legs, or from one to the edge of the other behind it
+_ANKLE_M = (0.065, 0.18)  # wider than the tube of a frame, and narrower than a cat or a pillow
+_PAIR_M = 0.4
+_CLEAR_M = 0.6
+
+
+class Feet(NamedTuple):
+    place: complex
+    since: float
 
 
 def length_m(points: Points) -> float:
@@ -34,6 +45,28 @@ def are_legs(points: Points) -> bool:
     if total_m < max(_LEGS_M, length_m(points) + _SIDE_BY_SIDE_M):
         return False
     return bool(np.ptp((points / direction_of(max(stretches, key=length_m))).imag) < _HIPS_M)
+
+
+def find_feet(points: Points, spacing_m: Floats, came: Floats, *, after: float) -> list[Feet]:
+    """One ankle or two that came `after` a time, with nothing larger that came with them.
+
+    The points are the new ones on the floor, in the order of the beams.
+    """
+    fresh = came > after
+    points, spacing_m, came = points[fresh], spacing_m[fresh], came[fresh]
+    if len(points) < 3:
+        return []
+    cuts = np.flatnonzero(np.abs(np.diff(points)) > _GAP_M + spacing_m[1:]) + 1
+    feet: list[Feet] = []
+    for part in np.split(np.arange(len(points)), cuts):
+        width_m, place = length_m(points[part]) + spacing_m[part[0]], complex(points[part].mean())
+        if len(part) < 3 or not _ANKLE_M[0] < width_m < _ANKLE_M[1]:
+            continue
+        near = np.abs(points - place) < _CLEAR_M
+        slim = length_m(points[near]) < _PAIR_M and spacing_m[near].sum() < 2 * _ANKLE_M[1]
+        if slim and all(abs(place - other.place) > _PAIR_M for other in feet):
+            feet.append(Feet(place, float(came[part].min())))
+    return feet
 
 
 def is_built(points: Points, noise_m: float) -> bool:

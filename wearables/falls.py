@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from wearables.bridging import put_back
-from wearables.fall_model import FallModel, shipped_model
+from wearables.falls_model import FallModel, shipped_model
 from wearables.impacts import AFTER_S, BEFORE_S, TIMES_S, describe, postures
 
 THRESHOLD = 0.7

@@ -11,7 +11,7 @@ from sklearn.neural_network import MLPClassifier
 from benchmarks.falls.trials import G, Trial, all_trials
 from simulator.imu import imu_signals
 from simulator.routes import Route
-from wearables.fall_model import MODEL_PATH, FallModel, Networks, Trees
+from wearables.falls_model import MODEL_PATH, FallModel, Networks, Trees
 from wearables.impacts import TIMES_S, describe, postures
 
 # Altered copies of each trial. There are more where the trials are fewer.

@@ -15,7 +15,7 @@ from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.zones.rules import applies, bed_exit_rules
 from fusion_server.ward.zones.watch import JUST_UP_S, ZoneWatch
 from lidar.fall_cover import unwatched_beds
-from lidar.feet import Feet
+from lidar.outlines import Feet
 
 _FEET_M = 0.7  # from the bed
 _FEET_STAY_S = 1.5  # a cat that jumps down walks on
