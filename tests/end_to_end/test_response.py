@@ -1,6 +1,7 @@
 """One bad evening on a real server, watched on a wall display and on a carer's phone."""
 
 import json
+import re
 import shutil
 import signal
 import time
@@ -196,9 +197,9 @@ def test_a_call_for_help_and_a_hospital_stay_outlive_a_server_that_hangs_and_die
             patiently(banner).to_contain_text("Carer is there")
 
             signed_in_client(server, data).post("/api/care/practice", json={"person": "cy"})
-            press(banner, "CPR steps")
+            press(banner.locator(".incident[data-practice]"), "What to do")
             patiently(page.locator("dialog")).to_contain_text("NOT for resuscitation")
-            patiently(page.get_by_text("Push the centre of the chest")).to_be_hidden()
+            assert not re.search("Push the centre|AED", page.locator("dialog").text_content())
 
             staff = signed_in_client(server, data)
             staff.post("/api/care/practice", json={"person": "ann"}).raise_for_status()

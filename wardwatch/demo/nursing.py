@@ -4,7 +4,6 @@ Visits, times, places and alarms are whatever the ward makes of the simulated se
 nurse taps and types is scripted. Only the minutes in which something happens are simulated.
 """
 
-import math
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -14,7 +13,7 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
-from domain.alarms import Alarm, AlarmAction, ResidentCare
+from domain.alarms import Alarm, AlarmAction
 from domain.controls import Configure, Tick
 from domain.errors import Conflict
 from domain.falls import Fall, HeadStrike, Injury
@@ -45,7 +44,7 @@ _AUTHOR, _NURSE = "Nurse Farah (simulated)", "s1"
 _ROUNDS_H = (1.0, 2.8, 5.2, 7.0)  # into the night; the third is late
 _FROM_THE_DESK = ("r3", 1)  # who has just gone back to bed, and on which round
 _AWAKE = {("r2", 3), ("r1", 2)}
-_TICK_S, _IDLE_TICK_S = 0.5, 25.0  # far fewer than a live ward has, to save time
+_TICK_S = 0.5  # far fewer than a live ward has, to save time
 _SETTLES_S = 3.0  # for a scanner to learn its empty room
 
 
@@ -82,7 +81,6 @@ class _Run:
     def __init__(self, site: Site, t: float) -> None:
         self.ward, self.watch, self.t = Ward(), NightWatch(site), t
         self.falls: list[Alarm] = []  # every revision
-        self._due: dict[str, float] = {}  # each resident's next check
         self.feed(Configure(site.without_names()))
 
     def feed(self, item: Input) -> None:
@@ -90,14 +88,10 @@ class _Run:
             self.watch.add_event(event)
             if isinstance(event, Alarm) and KINDS[event.kind].group == "fall":
                 self.falls.append(event)
-            elif isinstance(event, ResidentCare):
-                self._due[event.person] = event.check_due_at or math.inf
 
     def idle_until(self, t: float) -> None:
-        """Time leaps, except while a check is overdue."""
-        while self.t < t:
-            self.t = min(max(self.t + _IDLE_TICK_S, min(self._due.values(), default=0.0)), t)
-            self.feed(Tick())
+        self.t = t
+        self.feed(Tick())
 
     def play(
         self, messages: Iterable[Stamped], each_tick: Callable[[], None] | None = None

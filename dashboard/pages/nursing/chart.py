@@ -1,5 +1,6 @@
 """The night chart: each check that was made, each spell in which one was overdue, and no more."""
 
+import math
 from datetime import date
 
 from dash import ALL, Input, Output, State, dcc, html
@@ -135,6 +136,9 @@ def _resident(visit: Visit, night: ResidentNight, evening: date) -> Component:
         lines.append((entry.t, _event_row(visit, entry.t, said, entry.author)))
     if not any(not check.struck for check in night.checks):
         lines.append((0, table_row("", t("No check was recorded."), "", "", "")))
+    elif night.longest_gap_s is not None:
+        gap = t("Longest time with no check: {length}", length=parts.length(night.longest_gap_s))
+        lines.append((math.inf, table_row("", gap, "", "", "")))
     headings = (t("Time"), t("How"), t("Found"), t("Recorded by"), "")
     rows = [row for _, row in sorted(lines, key=lambda line: line[0])]
     caption = parts.marked(visit, joined(name, t("Night of {date}", date=evening.isoformat())))

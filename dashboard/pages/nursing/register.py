@@ -115,7 +115,7 @@ def _breakdown(visit: Visit, register: Register, caption: str) -> list[Component
         t("By hour of the day"),
         [{"type": "bar", "x": hours, "y": register.by_hour}],
         height_px=200,
-        xaxis={"type": "category"},
+        xaxis={"type": "category", "dtick": 3},
         yaxis={"dtick": max(1, max(register.by_hour) // 4)},
     )
     by_resident = table((*headings, t("For each 1,000 bed-days")), people, caption)

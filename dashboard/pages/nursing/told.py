@@ -93,7 +93,12 @@ def _layout(visit: Visit) -> list[Component]:
                 t("Record a call"),
                 field("party", t("Who"), options=parties),
                 field("name", t("Their name")),
-                field("t", t("When"), kind="datetime-local", hint=t("Leave it empty for now.")),
+                field(
+                    "t",
+                    t("When"),
+                    kind="datetime-local",
+                    hint=t("If it is empty, the time is now."),
+                ),
                 field("unanswered", t("There was no answer"), kind="checkbox"),
                 field("note", t("Note"), draft=f"told/{visit.query.get('incident')}"),
             ),

@@ -28,6 +28,7 @@ class ResidentNight(Struct, frozen=True, kw_only=True):
     checks: list[Check]  # with those struck out
     overdue: list[Overdue]
     falls: list[Fall]
+    longest_gap_s: float | None  # with no check, in their hours; None if they have no schedule
     absences: list[Entry]  # each time that their monitoring was stopped or resumed
 
 
@@ -54,7 +55,7 @@ class NightCharts:
         if not 1971 <= evening.year <= 2200:
             raise InputError("Choose a date from 1971 to 2200.")
         await self._audit.note(actor, "night_chart.viewed", evening.isoformat(), person)
-        return await asyncio.to_thread(night_chart, hub.db, site, evening, person)
+        return await asyncio.to_thread(night_chart, hub.db, site, evening, hub.now(), person)
 
 
 def _latest_evening(db: Engine, site: Site, now: float) -> date:
@@ -70,7 +71,9 @@ def night_of(site: Site, evening: date, hours: tuple[str, str]) -> tuple[float, 
     return hours_from(site, hours, evening + timedelta(days=1) if after_midnight else evening)
 
 
-def night_chart(db: Engine, site: Site, evening: date, person: str | None = None) -> NightChart:
+def night_chart(
+    db: Engine, site: Site, evening: date, now: float, person: str | None
+) -> NightChart:
     start, end = hours_from(site, _NOON_TO_NOON, evening)
     checks, falls = load_checks(db, start, end, person), load_falls(db, start, end, person)
     overdue = [s for s in load_overdue(db, start, end) if s.end - s.start >= _WORTH_SAYING_S]
@@ -79,9 +82,14 @@ def night_chart(db: Engine, site: Site, evening: date, person: str | None = None
     order = {zone.id: number for number, zone in enumerate(site.zones)}
     nights = []
     for each in sorted(site.people, key=lambda p: order.get(p.room or "", len(order))):
+        theirs, plan = [check for check in checks if check.person == each.id], each.night_checks
+        begins, ends = night_of(site, evening, plan.hours or site.response.night)
         night = ResidentNight(
             person=each.id,
-            checks=[check for check in checks if check.person == each.id],
+            checks=theirs,
+            longest_gap_s=_longest_gap_s(theirs, begins, min(ends, now))
+            if plan.every_minutes
+            else None,
             overdue=[spell for spell in overdue if spell.person == each.id],
             falls=[fall for fall in falls if fall.person == each.id and not fall.struck],
             absences=[entry for entry in absences if entry.person == each.id],
@@ -92,3 +100,12 @@ def night_chart(db: Engine, site: Site, evening: date, person: str | None = None
     return NightChart(
         evening=evening, night=night_of(site, evening, site.response.night), residents=nights
     )
+
+
+def _longest_gap_s(checks: list[Check], start: float, end: float) -> float:
+    """It also tells of hours in which Wardwatch was off, and so reminded nobody."""
+    longest_s, since = 0.0, start
+    for check in checks:
+        if check.counts and check.t < end:
+            longest_s, since = max(longest_s, check.t - since), max(since, check.counts_from)
+    return max(longest_s, end - since)

@@ -64,7 +64,7 @@ class NightChecks:
         self._saving = asyncio.Lock()
 
     def add_event(self, event: Event) -> None:
-        self._watch.follow(self._hub.site)
+        self._watch.follow(self._hub.site, event.t)
         self._watch.add_event(event)
 
     async def keep_saving(self) -> None:

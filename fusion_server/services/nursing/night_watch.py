@@ -12,8 +12,6 @@ from fusion_server.services.nursing.visits import Stay, VisitWatch
 from fusion_server.store.night_checks import Overdue
 from fusion_server.ward.alarms.kinds import KINDS
 
-_SAME_SPELL_S = 30.0  # the ward repeats what is due every few seconds
-
 
 class SeenVisit(NamedTuple):
     person: str
@@ -28,14 +26,18 @@ class NightWatch:
         self.visits, self.rests = VisitWatch(site), RestWatch(site)
         self.unsaved_visits: dict[tuple[str, int, float], SeenVisit] = {}
         self.unsaved_overdue: dict[tuple[str, float], Overdue] = {}
-        self._overdue: dict[str, Overdue] = {}  # each resident's latest spell
+        self._rescheduled_at: dict[str, float] = {}  # by person
         self._marks: dict[int, Mark] = {}
         self._away: set[str] = set()
 
-    def follow(self, site: Site) -> None:
-        if site is not self.visits.site:
-            self.visits.configure(site)
-            self.rests.configure(site)
+    def follow(self, site: Site, now: float) -> None:
+        if site is (before := self.visits.site):
+            return
+        self.visits.configure(site)
+        self.rests.configure(site)
+        for person in site.people:
+            if person.night_checks != before.person(person.id).night_checks:
+                self._rescheduled_at[person.id] = now
 
     def add_event(self, event: Event) -> None:
         match event:
@@ -66,9 +68,9 @@ class NightWatch:
             self._away.add(person)
         if care.check_due_at is None or now < care.check_due_at:
             return
-        spell = self._overdue.get(person)
-        start = spell.start if spell and now - spell.end < _SAME_SPELL_S else now
-        self._overdue[person] = self.unsaved_overdue[person, start] = Overdue(person, start, now)
+        # A stricter schedule makes nobody late for the time before it was set.
+        start = max(care.check_due_at, self._rescheduled_at.get(person, 0.0))
+        self.unsaved_overdue[person, start] = Overdue(person, start, now)
 
     def _may_have_fallen(self, alarm: Alarm) -> Iterator[str]:
         """A fall with no certain name may be that of anyone whose room it is in."""

@@ -37,6 +37,7 @@ class Stay:
     claimed_by: str | None = None
     is_other: bool = False  # a resident or a visitor
     may_be_resident: bool = False
+    may_be_a_cat: bool = True
     found: frozenset[str] = frozenset()  # the room's residents, less those who were elsewhere
     told_end: float = -math.inf
 
@@ -48,8 +49,9 @@ class Stay:
 
     @property
     def is_unexplained(self) -> bool:
+        doubtful = self.may_be_resident or self.may_be_a_cat
         stayed = self.came_in and self.inside_s >= _STAYS_S
-        return stayed and not (self.known_by or self.is_other or self.may_be_resident)
+        return stayed and not (self.known_by or self.is_other or doubtful)
 
 
 class VisitWatch:
@@ -140,6 +142,7 @@ class VisitWatch:
 
     def _follow(self, stay: Stay, figure: Presence, now: float, step_s: float) -> None:
         stay.end = now
+        stay.may_be_a_cat &= figure.only_low
         if self._depth_m(figure, stay.room) >= _WELL_INSIDE_M:
             stay.inside_s += step_s
 

@@ -175,7 +175,7 @@ def test_a_carers_visit_is_charted_clears_the_reminder_and_takes_one_finding(hom
     assert (check.visit.carer, check.finding, check.author) == ("sue", None, None)
     assert check.visit.start == pytest.approx(went_in, abs=1)
     assert check.visit.end - check.visit.start == pytest.approx(40, abs=1)
-    assert night.overdue[0].end - night.overdue[0].start == pytest.approx(100, abs=25)
+    assert night.overdue[0].end - night.overdue[0].start == pytest.approx(100, abs=5)
     assert home.open_kinds() == []
 
     home.wait(300)
@@ -191,21 +191,20 @@ def test_a_carers_visit_is_charted_clears_the_reminder_and_takes_one_finding(hom
     assert home.row().last is None
 
 
-@pytest.mark.parametrize(
-    ("steps", "figure"),
-    [
-        ([(CORRIDOR, 30)], {"person": "sue"}),
-        ([(CORRIDOR, 2), (DOORWAY, 20), (CORRIDOR, 3)], {"person": "sue"}),
-        ([(CORRIDOR, 2), ((2, 1), 2), (CORRIDOR, 3)], {"person": "sue"}),
-        ([(CORRIDOR, 2), ((2, 1), 30), (CORRIDOR, 3)], {"person": "bob"}),
-        ([(CORRIDOR, 2), ((2, 1), 30), (CORRIDOR, 3)], {"person": "bob", "presumed": "door"}),
-        ([(BED, 5), ((2, 1), 30), (CORRIDOR, 3)], {}),
-    ],
-    ids=["passes", "stands in the doorway", "turns round", "a resident", "presumed", "gets up"],
-)
-def test_these_are_no_visit_and_cannot_be_claimed_as_one(home, steps, figure):
-    home.walk(*steps, **figure)
-    assert (home.chart().checks, home.row().unexplained) == ([], None)
+def test_these_are_no_visit_and_cannot_be_claimed_as_one(home):
+    goes_in = [(CORRIDOR, 2), ((2, 1), 30), (CORRIDOR, 3)]
+    cases = {
+        "passes": ([(CORRIDOR, 30)], {"person": "sue"}),
+        "stands in the doorway": ([(CORRIDOR, 2), (DOORWAY, 20), (CORRIDOR, 3)], {"person": "sue"}),
+        "turns round": ([(CORRIDOR, 2), ((2, 1), 2), (CORRIDOR, 3)], {"person": "sue"}),
+        "a resident": (goes_in, {"person": "bob"}),
+        "a presumed resident": (goes_in, {"person": "bob", "presumed": "door"}),
+        "a cat": (goes_in, {"only_low": True}),
+        "gets out of bed": ([(BED, 5), *goes_in[1:]], {}),
+    }
+    for track, (case, (steps, figure)) in enumerate(cases.items()):
+        home.walk(*steps, track=track, **figure)
+        assert (home.chart().checks, home.row().unexplained) == ([], None), case
 
 
 def test_a_figure_with_no_name_is_a_visit_only_once_a_carer_says_that_it_was_them(home):
@@ -313,6 +312,17 @@ def test_naming_an_old_alarm_does_not_cost_her_the_open_one_at_a_restart(home):
     assert home.ward.feed(home.t, AlarmAction(alarm="o", action="close"))[0].state == "closed"
 
 
+def test_a_fall_that_was_presumed_to_be_bobs_takes_nothing_of_his_to_ann(home):
+    home.fall("fever", kind="fever", priority="medium", person="bob")
+    home.fall(incident="fever", person="bob", presumed="room")
+    home.do(home.services.alarms.add_note("fever", "carer", "Planted"))
+    fall = home.record_fall(alarm="f1", told=("doctor",))
+    (hers,) = incidents(home.db, 0, home.t, "ann")
+    assert ([alarm.kind for alarm in hers.alarms], hers.log) == (["fall"], [])
+    assert "Planted" not in str(rows_about(home.db, "ann"))
+    assert home.do(home.nursing.tellings.read(CARER, fall.matter)).facts.person == "ann"
+
+
 def test_a_suspicion_its_fall_and_the_long_lie_need_one_form_and_a_later_fall_another(home):
     start = home.t
     for name, kind in (("a", "possible_fall"), ("b", "fall"), ("c", "long_lie")):
@@ -344,23 +354,20 @@ def test_observations_remind_until_they_are_entered_corrected_or_stopped(home):
     assert home.open_kinds() == []
 
 
-@pytest.mark.parametrize(
-    "wrong",
-    [
-        {"t": ELEVEN_PM + 600},
-        {"t": float("nan")},
-        {"floor_s": -1},
-        {"zone": "attic"},
-        {"injury": None},
-        {"head_strike": None},
-        {"note": "x" * 2001},
-    ],
-    ids=lambda wrong: next(iter(wrong)),
-)
-def test_a_form_that_cannot_be_true_is_refused_by_its_field(home, wrong):
-    with pytest.raises(InputError) as raised:
-        home.record_fall(**wrong)
-    assert raised.value.fields.keys() == wrong.keys()
+def test_a_form_that_cannot_be_true_is_refused_by_its_field(home):
+    for field, wrong in [
+        ("t", ELEVEN_PM + 600),
+        ("t", float("nan")),
+        ("floor_s", -1),
+        ("zone", "attic"),
+        ("injury", None),
+        ("head_strike", None),
+        ("note", "x" * 2001),
+    ]:
+        with pytest.raises(InputError) as raised:
+            home.record_fall(**{field: wrong})
+        assert list(raised.value.fields) == [field]
+    assert home.register().records == []
 
 
 def test_the_register_counts_by_resident_hour_and_place_for_each_1000_bed_days(home):
