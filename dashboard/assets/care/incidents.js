@@ -18,7 +18,7 @@ export function incidentList(ward) {
   function newRow() {
     const [title, detail, buttons] = [el("strong"), el("p"), alarmButtons(ward)];
     const facts = factsLine(ward);
-    return { element: el("article", {}, title, detail, facts.element, buttons.element, buttons.problem), title, detail, facts, buttons };
+    return { element: el("article", {}, title, detail, buttons.element, buttons.problem, facts.element), title, detail, facts, buttons };
   }
 
   function update(incidents) {

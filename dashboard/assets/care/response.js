@@ -38,7 +38,6 @@ export function openResponse(ward, id) {
     where,
     ward.isLive && lead.person && !screen.visitors && gpsLine(lead.id),
     nearest,
-    !arrest && facts,
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
     unexplained && el("details", {}, el("summary", {}, t("If they do not respond")), cprSteps(ward, lead, beat.button)),
     screen.visitors && staffDetails(() => current().lead.id, attempt),
@@ -47,7 +46,7 @@ export function openResponse(ward, id) {
     buttons.problem,
     el(".choices", {}, confirm, who, died),
     problem,
-    arrest && facts,
+    facts, // it arrives a moment later, and must move no button
     !screen.visitors && first.alarms.map((alarm) => alarmStrip(ward, alarm)),
   );
   dialog.classList.add("response");
