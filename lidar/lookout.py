@@ -133,9 +133,15 @@ class Lookout:
             return Sight.MERGED
         if range_m > _SURE_M or range_m * sweep.step_rad > _SPARSE_M:
             return Sight.FAINT
-        if (edge := self._edge_beside(middle, range_m)) is not None:
-            return self._behind(sweep, edge, range_m)
         return Sight.BLANK if across_m[reach] == OPEN_M else Sight.EMPTY
+
+    def has_plain_view(self, place: complex) -> bool:
+        """With no door post or corner a step away. A track stays on the part of someone that still
+        shows, so it stops short of where they went behind one."""
+        range_m, angle = from_scanner(self.scanner, place)
+        middle = bin_of(angle)
+        reaches = range_m < min(self.walls_m[middle], self.background.far_m[middle] + _BODY_M)
+        return bool(reaches) and not self._is_beside_edge(middle, range_m)
 
     def surfaces(self) -> Points:
         known = self.background.far_m < OPEN_M
@@ -162,21 +168,18 @@ class Lookout:
         """A scanner that has never seen its room carries on as if it could."""
         return self.condition.covered_s > 0 and self.condition.knows_room
 
-    def _edge_beside(self, middle: int, range_m: float) -> int | None:
-        """The bin of a door post or a corner that is within a step of the place. A track stays
-        on the part of someone that still shows, so it stops short of where they went behind it."""
+    def _is_beside_edge(self, middle: int, range_m: float) -> bool:
         reach = math.ceil(_STEP_ASIDE_M / max(range_m, 1.0) / BIN_RAD)
         for side in (-1, 1):
-            bins = (middle + side * np.arange(2 * reach + 3)) % BINS
-            far_m = self.background.far_m[bins]
+            far_m = self.background.far_m[(middle + side * np.arange(2 * reach + 3)) % BINS]
             nearer = far_m < range_m - _BODY_M
             first = int(nearer.argmax())
             if not (0 < first <= reach and nearer[first : first + reach].all()):
                 continue
             # A wall that runs along the beams comes nearer bin by bin, and hides nobody.
             if far_m[first - 1] - far_m[first] > 2 * (far_m[first] - far_m[first + 2]) + _BODY_M:
-                return int(bins[first + 1])
-        return None
+                return True
+        return False
 
     def _behind(self, sweep: Sweep, at: int, range_m: float) -> Sight:
         """What it means to be hidden by whatever stands in bin `at`."""

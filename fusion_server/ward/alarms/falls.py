@@ -250,6 +250,9 @@ class FallWatch:
                 continue
             if wait_s := self._suspect_after_s(track, around, now):
                 at = (track.x, track.y)
+                if around.could_hide(at):
+                    self.dismissed.add(track.id)
+                    continue
                 self.vanished[track.id] = Disappearance(
                     track.last_seen_t,
                     *at,

@@ -15,7 +15,7 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.marks import TrackMarks
-from fusion_server.ward.devices import Device
+from fusion_server.ward.devices import SCAN_STALE_S, Device
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
@@ -64,17 +64,16 @@ class FloorRules:
                 heaps=whereabouts.floor.heaps(now),
                 marks=self.marks.by_track,
                 away=whereabouts.away,
+                lookouts=whereabouts.floor.lookouts.values(),
             )
             causes = self.falls.causes(now, self.site, wearers, tracks, names, devices, around)
             origins = {k.id: (k.origin.real, k.origin.imag) for k in tracks if k.origin is not None}
             causes += self.zones.causes(now, people, self.marks.by_track, origins)
             if now >= self.risings_due:
                 self.risings_due = now + _RISINGS_EVERY_S - 0.01
-                lookouts = whereabouts.floor.lookouts.values()
-                feet = [f for view in lookouts if now - view.t < 2 for f in view.heaps.feet]
-                self.risings.note_feet(
-                    now, self.zones, feet, [(k.x, k.y) for k in tracks if k.seen]
-                )
+                live = (view for view in around.lookouts if now - view.t < SCAN_STALE_S)
+                feet = [feet for view in live for feet in view.heaps.feet]
+                self.risings.note_feet(now, self.zones, feet, tracks)
                 self.risings.note_straps(now, self.zones, wearers, devices)
             told = {cause.person for cause in causes if cause.rule == "bed_exit"}
             causes += self.risings.causes(now, self.zones, told | whereabouts.away)

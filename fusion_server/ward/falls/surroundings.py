@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from domain.site import Point
 from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.heaps import Heap
+from lidar.lookout import Lookout
 from lidar.stances import Stance
 from lidar.tracks import TrackView
 
@@ -24,6 +25,12 @@ class Surroundings:
     heaps: Sequence[Heap] = ()
     marks: Mapping[int, str] = field(default_factory=dict)
     away: Collection[str] = ()
+    lookouts: Collection[Lookout] = ()
+
+    def could_hide(self, at: Point) -> bool:
+        """Whether one step from here could take someone out of every scanner's sight."""
+        plain = (lookout.has_plain_view(complex(*at)) for lookout in self.lookouts)
+        return bool(self.lookouts) and not any(plain)
 
     def are_together(self, one: Point, other: Point, within_m: float = SAME_FALL_M) -> bool:
         return math.dist(one, other) < within_m and not self.zones.wall_between(one, other)

@@ -13,9 +13,10 @@ from fusion_server.ward.devices import Device
 from fusion_server.ward.falls.postures import postures_of
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.zones.rules import applies, bed_exit_rules
-from fusion_server.ward.zones.watch import JUST_UP_S, ZoneWatch
+from fusion_server.ward.zones.watch import ATTENTIVE_S, JUST_UP_S, ZoneWatch
 from lidar.fall_cover import unwatched_beds
 from lidar.outlines import Feet
+from lidar.tracks import TrackView
 
 _FEET_M = 0.7  # from the bed
 _FEET_STAY_S = 1.5  # a cat that jumps down walks on
@@ -62,23 +63,24 @@ class RisingWatch:
     visited_at: dict[str, float] = field(default_factory=dict)  # when a track was last by each bed
 
     def note_feet(
-        self, now: float, zones: ZoneWatch, feet: Sequence[Feet], seen: Sequence[Point]
+        self, now: float, zones: ZoneWatch, feet: Sequence[Feet], tracks: Sequence[TrackView]
     ) -> None:
-        """`seen` are the places of the tracks in view, which feet beside them belong to."""
-        for at in seen:
-            bed, distance_m = zones.bedrooms.nearest("bed", at)
-            if bed and distance_m < _WALKED_UP_M:
-                self.visited_at[bed] = now
+        """Feet by a bed are its sleeper's, unless someone has walked up to it."""
+        for track in tracks:
+            trail = zones.trails.get(track.id)
+            if track.seen and (trail is None or now - trail.moved_at < ATTENTIVE_S):
+                bed, distance_m = zones.bedrooms.nearest("bed", (track.x, track.y))
+                if bed and distance_m < _WALKED_UP_M:
+                    self.visited_at[bed] = now
         for place, since in feet:
             at = (round(place.real, 2), round(place.imag, 2))
             bed, distance_m = zones.bedrooms.nearest("bed", at)
             owner = zones.bedrooms.owners.get(bed or "")
             if bed is None or owner is None or distance_m > _FEET_M or now - since < _FEET_STAY_S:
                 continue
-            empty = bed in zones.beds and zones.beds[bed].left_at is not None
             if owner in self.risings:
                 self.risings[owner].until = max(self.risings[owner].until, now + _TRACKED_BY_S)
-            elif not empty and self.visited_at.get(bed, -math.inf) < since - _WALKED_UP_S:
+            elif self.visited_at.get(bed, -math.inf) < since - _WALKED_UP_S:
                 self.risings[owner] = Rising(now, now + _TRACKED_BY_S, bed, at)
 
     def note_straps(

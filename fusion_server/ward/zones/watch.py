@@ -36,6 +36,8 @@ _ONE_NIGHT_S = 12 * 3600.0
 _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
 JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
 _WALKED_IN_M = 1.5
+_BEDSIDE_M = 0.9
+ATTENTIVE_S = 120.0  # a track that has not moved for longer may have stayed on a bag or a chair
 _FOUND_AGAIN_S, _FOUND_AGAIN_M = 30.0, 3.0
 _A_WANDERER = Person(id="", at_risk=True)
 
@@ -144,12 +146,18 @@ class ZoneWatch:
         risen = {track for bed in self.beds.values() for track in (bed.stood_by, bed.left_by)}
         for other in (other for other in people if other.track not in risen):
             helper = self.trails.get(other.track)
-            if helper is None or helper is trail or helper.person or not other.seen:
+            if helper is None or helper is trail or helper.person:
                 continue
-            walked_in = math.dist(helper.origin, trail.at) > _WALKED_IN_M
-            if walked_in and self._alongside(trail.at, helper.at):
+            walked_in = math.dist(helper.origin, helper.at) > _WALKED_IN_M
+            lately = now - helper.moved_at < ATTENTIVE_S
+            # Legs that are lost at a bedside may walk off under the sleeper's number.
+            there = other.seen or self._is_by_feet(helper.at)
+            if walked_in and lately and there and self._alongside(trail.at, helper.at):
                 return False
         return now - trail.escorted_at > _ESCORT_LASTS_S
+
+    def _is_by_feet(self, at: Point) -> bool:
+        return any(s.by_feet and s.distance_m(at) < _BEDSIDE_M for s in self._shapes.near(at))
 
     def _note_visits(self, trail: Trail, left: Mapping[str, Stay], now: float) -> None:
         for zone, stay in left.items():

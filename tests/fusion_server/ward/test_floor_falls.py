@@ -9,6 +9,7 @@ import pytest
 from benchmarks.falls import episodes
 from benchmarks.falls.bedroom import NIGHT
 from domain.controls import Configure, Restore, Tick
+from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.site import Person, Scanner, Site, Zone
 from fusion_server.ward.falls.lying import Lying, LyingWatch
@@ -19,7 +20,7 @@ from lidar.signs_of_life import LOOK_S, breathes
 from simulator.home import Prop
 from simulator.scans import Oval, RayCaster
 from tests.support.rooms import SCANNER, Room, Walker, box
-from tests.support.wards import raised, through_storage
+from tests.support.wards import inputs, raised, run, through_storage
 
 WINDOW = 56
 
@@ -120,14 +121,15 @@ def test_a_blanket_that_lands_where_her_feet_were_is_not_her_getting_up():
     assert [a.rule for a in played.alarms if played.after_s(a, "went_to_bed") > 0] == []
 
 
-@pytest.mark.parametrize(("ends_x", "vanished"), [(5.1, False), (4.0, True)])
-def test_stepping_behind_a_far_door_post_is_no_drop_from_view(ends_x, vanished):
+@pytest.mark.parametrize(("ends_x", "kinds"), [(5.3, []), (4.0, ["possible_fall"])])
+def test_stepping_behind_a_far_door_post_is_no_drop_from_view(ends_x, kinds):
     walls = (*box(0, 0, 8, 10), ((0, 4), (3.6, 4)), ((4.4, 4), (8, 4)))
     room = Room(Site(walls=walls, scanners=(SCANNER,)), solid=walls)
-    slow = Walker((1, 3.4, 8), (2, 3.5, 8), (4, 4.0, 8), (4.1 + (ends_x - 4) / 0.25, ends_x, 8))
-    room.until(slow.times[-1] + 2, slow)
+    slow = Walker((1, 3.4, 8), (3, 4.0, 8), (4 + (ends_x - 4) / 0.25, ends_x, 8))
+    room.until(10, slow, step_s=0.2).until(30, step_s=0.5)
     assert room.ids
-    assert any(track.vanished for track in room.now) == vanished
+    events = run(inputs([Stamped(scan.t, scan) for scan in room.scans], site=room.site))
+    assert [alarm.kind for alarm in raised(events)] == kinds
 
 
 def test_a_trolley_with_straight_sides_is_nobody():

@@ -152,6 +152,15 @@ def test_a_track_from_a_wanderers_bed_alarms_by_day_though_it_breaks_and_has_no_
     assert leaves(home()) == []
 
 
+def test_a_track_that_has_stayed_on_a_chair_by_her_bed_is_no_carer():
+    def rises_after(seconds):
+        shift = Shift(site=home(fall_risk=True)).put(1, 0.8, 1).put(2, 4.5, 1).walk(2, 2, 1)
+        return rules(shift.wait(seconds).walk(1, 1.15, 1, speed=0.3))
+
+    assert rises_after(10) == []
+    assert rises_after(130) == [("bed_exit", "ann")]
+
+
 def test_she_is_alone_once_her_carer_has_gone():
     shift = Shift(site=home(fall_risk=True)).put(2, 4, 4).walk(2, 1.8, 1.5)
     assert rules(shift.put(1, 0.8, 1).walk(1, 1.15, 1).walk(1, 0.8, 1).walk(2, 7, 3)) == []
