@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from identity.series import MAX_LAG, Array, Gaits, Paths
+from identity.series import MAX_LAG, Array, Gaits, Motion, Paths
 
 Direction = tuple[float, float, float]
 
@@ -22,17 +22,20 @@ _STUMBLE_S = 2.0  # steps that resume within this never stopped
 _TOGETHER_S = 3.0
 _SET_OFF, _HALTED = 3.5, 1.5  # the most that each is worth
 _JUDGED_AFTER_S = 2.0
-_ROSE = ((4.0, 4.0), (15.0, 2.5), (90.0, 1.0))  # seconds since the trunk tipped, and its worth
+# Seconds since the trunk tipped, and what that is worth on a bed and elsewhere.
+_ROSE_S, _ROSE_ON_BED, _ROSE_NEARBY = (5, 15, 30, 120), (6.5, 5.0, 3.0, 1.0), (4.0, 4.0, 3.0, 0.0)
 _LAY_STILL = -3.0
+_CAME_INTO_VIEW = 3.0  # on setting off after a rest
+_LONG_WALK_S = 8.0
 _WENT_DOWN = 3.0
 
-_STANDS_M_S, _GOES_M_S = (0.08, 0.24), 0.22
-_HALTS_S = 15.0
-_HANDLES_M = 1.2
+_STANDS_M_S, _SHIFTS_M_S, _GOES_M_S = (0.08, 0.24), (0.08, 0.2), 0.22
+_KEEPS_ON_S = 3.0  # faint steps, or the pushes of a wheelchair, count after this long
+_HALTS_S, _RIDES_S = 15.0, 6.0
 _WALK_UNSEEN_S, _IN_VIEW_PER_S = (5.0, 25.0), 0.15
 _QUIET_M_S2, _STRIDES_M_S2 = 0.08, 0.3
 _AT_ODDS_PER_S = 2.0
-_JUDGED = slice(-17, -7)  # steps; the middle second of these is judged
+_JUDGED, _MIDDLE = slice(-17, -7), slice(3, 8)  # steps, and the second of them that is judged
 
 
 @dataclass
@@ -56,10 +59,14 @@ class Activity:
 
     steps: Bouts = field(default_factory=Bouts)
     stepped_t: float = -math.inf
+    stirred_s: float = 0.0  # all the time in which they have not kept still
     tipped_t: float = -math.inf  # when the trunk last lay down, sat up or rolled over
     leans: deque[tuple[float, Direction]] = field(default_factory=deque)
 
-    def add(self, t: float, up: Direction, *, stepping: bool) -> None:
+    def add(self, t: float, motion: Motion, seconds: float, *, stepping: bool) -> None:
+        up = motion.up
+        if motion.energy > _QUIET_M_S2:
+            self.stirred_s += seconds
         self.stepped_t = t if stepping else self.stepped_t
         self.steps.note(t, going=t - self.stepped_t < _STUMBLE_S)
         self.leans.append((t, up))
@@ -94,12 +101,18 @@ def is_due(event_t: float, since: float, now: float) -> bool:
     return since < event_t + _JUDGED_AFTER_S <= now
 
 
-def rose(wearer: Activity, appeared_t: float) -> float:
-    """For a track that appeared on a bed."""
-    ago_s = appeared_t - wearer.tipped_t
-    if wearer.stepped_t > appeared_t - _TIPS_WITHIN_S > wearer.tipped_t:
+def emerged(wearer: Activity, appeared_t: float, *, on_bed: bool) -> float:
+    """For a track that has appeared: someone who has just got up is about to be seen."""
+    steps = wearer.steps
+    if steps.going and appeared_t - steps.since > _LONG_WALK_S:
         return 0.0
-    return next((worth for within_s, worth in _ROSE if ago_s < within_s), _LAY_STILL)
+    ago_s = appeared_t - wearer.tipped_t
+    worth = float(np.interp(ago_s, _ROSE_S, _ROSE_ON_BED if on_bed else _ROSE_NEARBY))
+    if steps.going and steps.before_s > _LONG_WALK_S:
+        return max(worth, _CAME_INTO_VIEW)
+    if on_bed and ago_s > _ROSE_S[-1]:
+        return 0.0 if steps.going else _LAY_STILL
+    return worth
 
 
 def went_down(wearer: Activity, vanished_t: float) -> float:
@@ -114,35 +127,37 @@ def at_odds(
     speed, seen = _speeds(paths)
     energy, felt = _energies(gaits)
     since_step_s = np.array([now - wearer.stepped_t for wearer in wearers])
-    strides = felt & (since_step_s < _STUMBLE_S) & (energy.min(axis=1) > _STRIDES_M_S2)
+    stepping = felt & (since_step_s < _STUMBLE_S)
+    keeps_on = stepping & np.array([now - w.steps.since > _KEEPS_ON_S for w in wearers])
+    strides = np.maximum(stepping & (energy.min(axis=1) > _STRIDES_M_S2), keeps_on / 2)
     stands = seen * np.interp(speed.max(axis=1), _STANDS_M_S, (1, 0))
-    quiet = felt & (energy.max(axis=1) < _QUIET_M_S2)
+    quiet = felt & (energy[:, _MIDDLE].max(axis=1) < _QUIET_M_S2)
+    shifts = seen * np.interp(speed[:, _MIDDLE].min(axis=1), _SHIFTS_M_S, (0, 1))
     halted = felt & (since_step_s > _STUMBLE_S + 1) & (since_step_s < _HALTS_S)
+    halted &= energy.min(axis=1) < _STRIDES_M_S2  # or their steps may only be uneven
     goes = seen & (speed.min(axis=1) > _GOES_M_S)
-    rests = np.maximum(quiet, halted / 2)
-    return -_AT_ODDS_PER_S * np.outer(strides, stands), -_AT_ODDS_PER_S * np.outer(rests, goes)
+    rested = np.maximum(np.outer(quiet, shifts), np.outer(halted, goes) / 2)
+    return -_AT_ODDS_PER_S * np.outer(strides, stands), -_AT_ODDS_PER_S * rested
 
 
-def pushing(
-    paths: Paths, gaits: Gaits, wearers: Sequence[Activity], at: Sequence[complex], now: float
-) -> Array:
-    """Whoever goes close behind another is on foot, and so is no wearer who takes no steps."""
-    speed, seen = _speeds(paths)
-    goes, velocity = seen & (speed.min(axis=1) > _GOES_M_S), paths.velocity[:, -4]
-    ahead = (np.array(at) - np.array(at)[:, None]) * np.exp(-1j * np.angle(velocity))[:, None]
-    in_line = (ahead.real > np.abs(ahead.imag)) & (np.abs(ahead) < _HANDLES_M)
-    follows = goes & (in_line & goes).any(axis=1)
+def riding(gaits: Gaits, wearers: Sequence[Activity], now: float) -> Array:
+    """Whether each wearer, if they are going anywhere, must be on wheels."""
     energy, felt = _energies(gaits)
-    stepless = np.array([now - wearer.stepped_t > _HALTS_S for wearer in wearers])
-    rides = felt & stepless & (energy.max(axis=1) < _STRIDES_M_S2)
-    return np.asarray(-_AT_ODDS_PER_S / 2 * np.outer(rides, follows))
+    stepless = np.array([now - wearer.stepped_t > _RIDES_S for wearer in wearers])
+    return np.asarray(felt & stepless & (energy.max(axis=1) < _STRIDES_M_S2))
 
 
-def in_view(wearers: Sequence[Activity], tracks: Sequence[Bouts], now: float) -> Array:
-    """Where scanners cover the floor, someone who keeps walking is one of the tracks that do."""
+def in_view(
+    wearers: Sequence[Activity], tracks: Sequence[Bouts], appeared_t: Array, now: float
+) -> Array:
+    """Where scanners cover the floor, someone who keeps walking is one of the tracks that do.
+
+    It adds up only for a while, since they may be in the garden.
+    """
     first_s, last_s = _WALK_UNSEEN_S
-    walks = [w.steps.going and first_s < now - w.steps.since < last_s for w in wearers]
-    return _IN_VIEW_PER_S * np.outer(walks, [track.going for track in tracks])
+    walked_s = np.array([[now - w.steps.since if w.steps.going else 0.0] for w in wearers])
+    counts = (walked_s > first_s) & (np.minimum(walked_s, now - appeared_t + first_s) < last_s)
+    return np.asarray(_IN_VIEW_PER_S * (counts & [track.going for track in tracks]))
 
 
 def _speeds(paths: Paths) -> tuple[Array, Array]:

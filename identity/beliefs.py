@@ -22,10 +22,12 @@ CLAIM = np.dtype(
         ("odds", float),  # against the person's being on no track, and the track a stranger's
         ("evidence", float),  # the same a second ago, with what the last 12 s of motion added
         ("proof", float),  # how far their own wearable alone has borne it out
-        ("credit", float),  # the part of the odds that a gait with no gyroscope has earned
-        ("shared", complex, (LAGS, CUES)),  # and the sums behind it
+        ("likeness", float),  # what a gait with no gyroscope has earned
+        ("credit", float),  # the part of that which is in the odds
+        ("shared", complex, (LAGS, CUES)),  # the sums behind it
         ("spread", float, (LAGS, CUES)),
-        ("matched", float),  # what the short-term stage has lately made of that gait
+        ("gap", float),
+        ("walked_s", float),
         ("astray_s", float),  # how long they have been walking while the track has not
         ("reason", int),  # of `REASONS`: what else speaks for it most
         ("told", bool),
@@ -33,9 +35,22 @@ CLAIM = np.dtype(
     ]
 )
 
+# What their own wearable has said of a track.
+EARNED = ("proof", "likeness", "credit", "shared", "spread", "gap", "walked_s")
+
 _SILENT_S = 2.0
 _TAKEN_OFF_S = 30.0
 _LEAST_UNKNOWN = 0.003
+
+
+def tilt(claims: Array, towards: int, against: int, odds: Array) -> None:
+    """Move each person's odds between two tracks. Their odds of being on either stay the same."""
+    own, other = claims[:, towards], claims[:, against]
+    either = np.logaddexp(own["odds"], other["odds"])
+    scale = either - np.logaddexp(own["odds"] + odds, other["odds"])
+    for name in ("odds", "evidence"):
+        own[name] += scale + odds
+        other[name] += scale
 
 
 class Sighting(NamedTuple):
@@ -54,7 +69,7 @@ class Node(NamedTuple):
     """Whoever holds a strap's link."""
 
     at: complex
-    since: float
+    stirred_s: float  # how long its wearer had been on the move when the link was made
 
 
 @dataclass
@@ -66,15 +81,15 @@ class Figure:
     seen_t: float
     trail: Trail = field(default_factory=Trail)
     bouts: Bouts = field(default_factory=Bouts)
-    rose_t: float = -math.inf  # when it last appeared on a bed
+    appeared_t: float = -math.inf  # first, or again after a while
+    came: Place | None = None  # from where, until that has been weighed
+    emerged: dict[str, float] = field(default_factory=dict)  # what that has given each person
     settled: Place | None = None  # the bed or seat that has already counted for its owner
     sat: bool = False
     went: Place | None = None  # while it is out of view
     likeliest: str | None = None  # if they are probably on it
     stranger: float = 1.0  # the chance that it is nobody known
     log_speeds: list[float] = field(default_factory=list)  # a second each, while it walks
-    strangers_log_pace: float | None = None  # of the stranger who it may be
-    mixed_t: float = -math.inf  # when it may last have been swapped
     is_restored: bool = False  # from a snapshot, which holds only its number
 
     @classmethod

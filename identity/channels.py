@@ -1,4 +1,4 @@
-"""What a track and a wearer would share if they were one person, for many pairs at once."""
+"""What a track and a gyroscope would share if they were one person's, for many pairs at once."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,10 +33,6 @@ class Pairs:
     wearers: Array  # and of `gaits`
 
     @cached_property
-    def has_gyro(self) -> Array:
-        return np.asarray(self.gaits.has_gyro[self.wearers])
-
-    @cached_property
     def lag(self) -> Array:
         """The steps by which the wearable's clock seems to be ahead, over the whole window."""
         paths, gaits = self.paths, self.gaits
@@ -50,12 +46,8 @@ class Pairs:
             power *= weight @ (np.abs(seen) ** 2 * paths.weight).T
             return np.asarray((shared / np.sqrt(power + 1e-3))[self.wearers, :, self.tracks])
 
-        score = np.where(
-            self.has_gyro[:, None],
-            np.abs(likeness(paths.acceleration, push))
-            + 0.5 * likeness(self._turn_rate, gaits.turn_rate),
-            np.abs(likeness(self._own_acceleration, push)),
-        )
+        score = np.abs(likeness(paths.acceleration, push))
+        score += 0.5 * likeness(self._turn_rate, gaits.turn_rate)
         return np.asarray(_LAGS[(score - 0.006 * _LAGS**2).argmax(axis=1)])
 
     @cached_property
@@ -78,23 +70,18 @@ class Pairs:
         """A turn on the spot does not show in a track, so it is faded out on both sides."""
         shows = self._speed**2 / (self._speed**2 + _SLOW_M_S**2)
         felt = self._felt(self.gaits.turn_rate) * shows[self.tracks]
-        return Channel(self._turn_rate[self.tracks], felt, self._with_gyro, 0.08)
+        return Channel(self._turn_rate[self.tracks], felt, self.weight, 0.08)
 
     @cached_property
     def heading(self) -> Channel:
         """The way the track goes, and the way the wearer faces."""
         seen = self._direction[self.tracks]
-        weight = self._with_gyro * (np.abs(self._direction) ** 4)[self.tracks]
+        weight = self.weight * (np.abs(self._direction) ** 4)[self.tracks]
         return Channel(seen, self._felt(self.gaits.heading) * np.abs(seen), weight, 0.08)
 
     @cached_property
     def acceleration(self) -> Channel:
-        """With no gyroscope, the comparison is made on axes that turn with the walker."""
-        seen = np.where(
-            self.has_gyro[:, None],
-            self.paths.acceleration[self.tracks],
-            self._own_acceleration[self.tracks],
-        )
+        seen = self.paths.acceleration[self.tracks]
         weight = self.weight * self._felt(self.gaits.trust)
         seen, felt = without_leak([seen, self._felt(self.gaits.push)], weight)
         return Channel(seen, felt, weight, 0.04)
@@ -105,8 +92,7 @@ class Pairs:
 
         A wearable's is its acceleration summed, so a leak is a ramp and must be taken out twice.
         """
-        weight, own = self.acceleration.weight, np.cumsum(self._own_acceleration, axis=1) * STEP_S
-        seen = np.where(self.has_gyro[:, None], self.paths.velocity[self.tracks], own[self.tracks])
+        weight, seen = self.acceleration.weight, self.paths.velocity[self.tracks]
         felt = self._felt(np.cumsum(self.gaits.push, axis=1) * STEP_S)
         seen, felt = without_leak([seen, felt], weight, _SURGE_S, times=2)
         return Channel(seen, felt, weight, 0.01)
@@ -120,10 +106,6 @@ class Pairs:
         return np.asarray(first[:, None] + np.arange(WINDOW))
 
     @cached_property
-    def _with_gyro(self) -> Array:
-        return np.asarray(self.weight * self.has_gyro[:, None])
-
-    @cached_property
     def _speed(self) -> Array:
         return np.asarray(np.abs(self.paths.velocity))
 
@@ -132,12 +114,9 @@ class Pairs:
         return np.asarray(self.paths.velocity / np.hypot(self._speed, _SLOW_M_S))
 
     @cached_property
-    def _own_acceleration(self) -> Array:
-        return np.asarray(self.paths.acceleration * self._direction.conj())
-
-    @cached_property
     def _turn_rate(self) -> Array:
-        return np.asarray(self._own_acceleration.imag / np.hypot(self._speed, _SLOW_M_S))
+        sideways = (self.paths.acceleration * self._direction.conj()).imag
+        return np.asarray(sideways / np.hypot(self._speed, _SLOW_M_S))
 
 
 def without_leak(
@@ -146,6 +125,7 @@ def without_leak(
     kernel = gaussian(weight.shape[1], leak_s)
     scale = 1 / (weight @ kernel + 1e-3)
     results = [side.copy() for side in sides]
-    for part in [part for side in results for part in (side.real, side.imag)] * times:
-        part -= (part * weight) @ kernel * scale
+    for side in results * times:
+        for part in (side.real, side.imag) if np.iscomplexobj(side) else (side,):
+            part -= (part * weight) @ kernel * scale
     return results

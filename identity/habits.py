@@ -1,4 +1,4 @@
-"""Evidence from how people live: their own bed and seat, their pace, and who gets the chair."""
+"""Evidence from how people live: their own bed and seat, and their pace."""
 
 import math
 import statistics
@@ -15,11 +15,9 @@ _SETTLES_S, _LEAVES_M = 8.0, 1.5
 _LIES_DOWN = 1.5  # visitors and carers do not
 _OWNS = {"bed": 7.0, "seat": 2.0}  # for someone with no strap to say otherwise
 
-_SEATED_M, _SINKS_S, _BESIDE_M = 0.4, 1.5, 1.5
-_IN_DOUBT, _LEFT_STANDING = 4.0, -4.5
-
 _WALKING_M_S, _PACE_S = 0.2, 4
-_PACE_VARIES, _PACES_RANGE = 0.13, 1.3  # in logarithms of speed: one person's, and everyone's
+# In logarithms of speed: from second to second, from walk to walk, and among everyone.
+_SECOND_VARIES, _PACE_VARIES, _PACES_RANGE = 0.14, 0.11, 1.3
 _OFF_PACE = 0.15  # the share of walks that are not at someone's usual pace
 _PACE_GAIN = 0.1
 
@@ -53,24 +51,6 @@ def settle(
                 claims["odds"][row, column] += _LIES_DOWN
 
 
-def seat_the_escorted(
-    claims: Array, figures: Sequence[Figure], plan: Plan, residents: Array, now: float
-) -> None:
-    """Of two who came together and cannot be told apart, a resident is the one who sits first."""
-    odds, at = claims["odds"], np.array([figure.last.at for figure in figures])
-    for column, figure in enumerate(figures):
-        beside = (np.abs(at - at[column]) < _BESIDE_M) & [not other.sat for other in figures]
-        beside[column] = False
-        if figure.sat or not beside.any():
-            continue
-        place = plan.place(figure.last.at)
-        sank = now - figure.seen_t > _SINKS_S  # someone small sits below a high scanner
-        if place.kind == "seat" and (sank or abs(place.at - (place.middle or 0j)) < _SEATED_M):
-            figure.sat = True
-            alike = np.abs(odds - odds[:, [column]]) < _IN_DOUBT
-            odds += _LEFT_STANDING * (alike & beside & residents & (odds > 0))
-
-
 def compare_paces(
     claims: Array, figures: Sequence[Figure], beliefs: Mapping[str, Belief], paths: Paths
 ) -> None:
@@ -79,23 +59,21 @@ def compare_paces(
     steady = (speeds.min(axis=1) > _WALKING_M_S) & (paths.weight[:, -12:-2].min(axis=1) > 0.5)
     for column in np.flatnonzero(steady).tolist():
         figure = figures[column]
-        counted = len(figure.log_speeds) == _PACE_S
-        figure.log_speeds = [*figure.log_speeds[1 - _PACE_S :], math.log(speeds[column].mean())]
-        if len(figure.log_speeds) < _PACE_S:
-            continue
-        pace = statistics.median(figure.log_speeds)
+        earlier = figure.log_speeds
+        figure.log_speeds = [*earlier[1 - _PACE_S :], math.log(speeds[column].mean())]
         for row, (person, belief) in enumerate(beliefs.items()):
-            if not (counted or belief.worn.has_gyro):
-                ratio = _fit(pace, belief.log_pace) - _fit(pace, figure.strangers_log_pace)
-                claims["odds"][row, column] += ratio
-            elif person == figure.likeliest:
-                usual = pace if belief.log_pace is None else belief.log_pace
-                belief.log_pace = usual + _PACE_GAIN * (pace - usual)
-        figure.strangers_log_pace = pace if figure.stranger > 0.5 and counted else None
+            usual = belief.log_pace
+            if len(earlier) < _PACE_S and usual is not None and not belief.worn.has_gyro:
+                claims["odds"][row, column] += _fit(figure.log_speeds, usual) - _fit(earlier, usual)
+            elif len(earlier) == _PACE_S and person == figure.likeliest:
+                pace = statistics.median(figure.log_speeds)
+                belief.log_pace = pace if usual is None else usual + _PACE_GAIN * (pace - usual)
 
 
-def _fit(log_pace: float, usual: float | None) -> float:
-    if usual is None:
+def _fit(log_speeds: Sequence[float], usual: float) -> float:
+    if not log_speeds:
         return 0.0
-    bell = math.exp(-(((log_pace - usual) / _PACE_VARIES) ** 2) / 2) / math.sqrt(math.tau)
-    return math.log(_OFF_PACE + (1 - _OFF_PACE) * bell * _PACES_RANGE / _PACE_VARIES)
+    varies = math.hypot(_PACE_VARIES, _SECOND_VARIES / math.sqrt(len(log_speeds)))
+    off = (statistics.median(log_speeds) - usual) / varies
+    bell = math.exp(-(off**2) / 2) / math.sqrt(math.tau)
+    return math.log(_OFF_PACE + (1 - _OFF_PACE) * bell * _PACES_RANGE / varies)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from identity import likeness
 from identity.series import Array
 from identity.short_term import Match
 
@@ -25,15 +24,15 @@ _PLAIN = -5.0
 _FLOOR = -4.0
 _CAP = 12.0
 _LIKELY = 4.0
-_PRIOR = (-4.0, 1.2)
-_CALIBRATION = 0.5  # without it, names are right more often than their confidence says
+_PRIOR, _CALIBRATION = (-4.0, 1.2), 0.5
+# Once a wearer or a track is known to have no partner, others who are left over may well have none.
+_UNPAIRED, _LEFT_OVER = -3.5, -1.2
+_ROUNDS = 4
 _STAYS_PUT_M = 0.7
 _GRACE_S, _LOSS_PER_S = 7.5, 2.5
 
-# With no gyroscope a window says little, and much of that is the same from one to the next.
-# So its sum counts only as far as the longer likeness bears it out.
-_FAINT_PRESENT, _FAINT_GAIN, _FAINT_SLIGHT, _FAINT_MOST = 0.3, 0.1, 0.5, 3.0
-_FAINT_PRIOR, _FAINT_FLOOR = 0.0, -7.0
+_FAINT_PRIOR, _FAINT_FLOOR, _FAINT_CAP = -0.6, -7.0, 14.0  # with no gyroscope
+MOST_PROOF_AT_ONCE = 3.5  # no one coincidence makes a name certain
 
 
 class Standing(NamedTuple):
@@ -53,20 +52,9 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
     whole, recent = (np.where(spared, ratio.clip(0), ratio) for ratio in match[:2])
     against = _CONTRADICTION_GAIN * np.minimum(recent - _CONTRADICTION, 0)
     clear = whole.clip(-_STRONGEST, _STRONGEST)
-    matched = claims["matched"] + _FAINT_GAIN * (clear - _FAINT_SLIGHT) * (whole != 0)
-    claims["matched"] = matched.clip(0, _FAINT_MOST)
-    credit = likeness.credit(claims)
-    credit += np.minimum(claims["matched"], credit)
-    change = np.where(
-        standing.has_gyro,
-        _GAIN * (clear - whole.clip(-_SLIGHT, _SLIGHT)) + against,
-        credit - claims["credit"],
-    )
-    present = np.where(
-        standing.has_gyro,
-        _PRESENT * np.minimum(whole, _STRONGEST) + against,
-        _FAINT_PRESENT * clear.clip(0),
-    )
+    credit = claims["likeness"]
+    change = _GAIN * (clear - whole.clip(-_SLIGHT, _SLIGHT)) + against + credit - claims["credit"]
+    present = _PRESENT * np.minimum(whole, _STRONGEST) + against
     # In a chair, a wearable moves with hands and trunk in ways that no track shows.
     change, present = (np.where(settled, part.clip(0), part) for part in (change, present))
     change += np.where(spared, activity.clip(0), activity)
@@ -79,9 +67,14 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
     )
     change = np.where(stopped, np.maximum(change, claims["evidence"] - present - odds), change)
     cap, floor = _cap(claims, standing), np.where(standing.has_gyro, _FLOOR, _FAINT_FLOOR)
-    claims["odds"] = np.minimum(odds + change, cap).clip(floor + np.log(standing.unknown))
+    odds += change
+    # A strap's evidence is scarce, so its tracks keep their order when the best meets the cap.
+    usual = np.where(claims["told"], -np.inf, odds).max(axis=1, keepdims=True)
+    odds -= np.where(standing.has_gyro | claims["told"], 0, (usual - _FAINT_CAP).clip(0))
+    claims["odds"] = np.minimum(odds, cap).clip(floor + np.log(standing.unknown))
     claims["evidence"] = np.minimum(claims["odds"] + present, cap)
-    claims["proof"] = np.where(changed, 0, claims["proof"] + change).clip(0, _CAP)
+    proof = claims["proof"] + change.clip(max=MOST_PROOF_AT_ONCE)
+    claims["proof"] = np.where(changed, 0, proof).clip(0, _CAP)
     claims["credit"] = credit
     claims["told"] &= claims["odds"] > _LIKELY
     return np.asarray(changed)
@@ -90,13 +83,19 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
 def prior(claims: Array, wears: Array, standing: Standing) -> Array:
     """For each person, what to add to their evidence. Any number of pairs of wearers and tracks is
     as likely as any other, so one pair stands out less among many that are unpaired."""
-    likely = claims["evidence"] > _LIKELY
-    taken = likely.any(axis=0)
-    pairs = min(int((likely & wears).any(axis=1).sum()), int(taken.sum()))
-    tracks = int((standing.seen & ~taken).sum())
-    crowd = math.log((pairs + 1) / ((int(wears.sum()) - pairs + 1) * (tracks + 1)))
-    crowd = float(np.clip(crowd, *_PRIOR)) + _CALIBRATION
-    own = np.where(standing.has_gyro, crowd, min(crowd, _FAINT_PRIOR)) * wears
+    evidence = claims["evidence"][wears[:, 0]]
+    by_wearer, by_track = (evidence.max(axis=axis, initial=-np.inf) for axis in (1, 0))
+    crowd = _PRIOR[0]
+    for _ in range(_ROUNDS):  # the pairs that are likely make each other likelier
+        paired, taken = (1 / (1 + np.exp(-best - crowd)) for best in (by_wearer, by_track))
+        pairs = min(paired.sum(), taken.sum())
+        tracks = (standing.seen * (1 - taken)).sum()
+        crowd = math.log((pairs + 1) / ((len(paired) - pairs + 1) * (tracks + 1)))
+        crowd = min(max(crowd, _PRIOR[0]), _PRIOR[1])
+    crowd += _CALIBRATION
+    mixed = (by_wearer < _UNPAIRED).any() or (by_track < _UNPAIRED).any()
+    with_gyro = min(crowd, _LEFT_OVER) if mixed else crowd
+    own = np.where(standing.has_gyro, with_gyro, min(crowd, _FAINT_PRIOR)) * wears
     return np.asarray(-np.log(1 - standing.unknown + standing.unknown * np.exp(-own)))
 
 
@@ -108,6 +107,7 @@ def _is_spared(claims: Array, match: Match, standing: Standing) -> Array:
 
 def _cap(claims: Array, standing: Standing) -> Array:
     """The most that a pair can be believed. It falls once a wearer walks off without the track."""
-    cap = np.maximum(np.where(standing.shown, CAP_SHOWN, _CAP), claims["odds"])
+    cap = np.where(standing.has_gyro, np.where(standing.shown, CAP_SHOWN, _CAP), _FAINT_CAP)
+    cap = np.maximum(cap, claims["odds"])
     over_s = (claims["astray_s"] - _GRACE_S) * standing.seen
     return np.asarray(np.where(over_s > 0, np.minimum(cap, _CAP - _LOSS_PER_S * over_s), cap))

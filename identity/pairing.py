@@ -6,16 +6,26 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from identity import activity, continuity, habits, likeness, long_term
+from identity import activity, company, continuity, habits, likeness, long_term
 from identity.assignment import Shares, share_out
-from identity.beliefs import CLAIM, REASONS, TOLD, Belief, Figure, Node, Reason, Sighting
+from identity.beliefs import CLAIM, EARNED, REASONS, TOLD, Belief, Figure, Node, Reason, Sighting
 from identity.channels import Pairs
+from identity.company import Company
 from identity.continuity import Strangers
 from identity.guesses import Guess, likeliest
+from identity.meetings import Meetings
 from identity.methods import DEFAULT, MEASURES
 from identity.places import Hideout, OpenFloor, Place, Plan
 from identity.series import Array, Motion, Trail
-from identity.short_term import RECENT_S, Match, Scorers, comparable_pairs, match, shipped_scorers
+from identity.short_term import (
+    RECENT_S,
+    Match,
+    Scorers,
+    comparable_pairs,
+    match,
+    shipped_scorers,
+    shipped_worths,
+)
 
 _EVERY_S = 1.0
 _SHOW, _KEEP = 0.97, 0.95
@@ -23,9 +33,10 @@ _LIKELY = 0.8
 _SUREST = 0.999
 _PROVEN, _PROVEN_WITHOUT_GYRO = 3.0, 7.0
 _STILL_PROVEN = 1.0
-_MATCHES = 2.0
-_RULED_OUT = -30.0
+_RULED_OUT, _UNLIKELY = -30.0, -4.0
+_WALKS_M_S = 0.3
 _LOST_S = 2.5  # a track that comes back after longer may be someone else
+_ON_COURSE_S, _ON_COURSE_M = 6.0, 2.0  # or this long, if it comes back close by
 _BEHIND_SOMETHING_S = 30.0
 _OUT_OF_DATE_S = 120.0  # after so long a stop, anyone may be anywhere
 _WALKED_OFF_S = 5.0
@@ -44,12 +55,15 @@ class Name:
 class Pairing:
     method: str = DEFAULT
     scorers: Scorers | None = None  # in place of those that ship, to score on unseen people
+    worths: Array | None = None  # likewise, of the cues in a gait with no gyroscope
     plan: Plan = field(default_factory=OpenFloor)
     beliefs: dict[str, Belief] = field(default_factory=dict)  # by person
     figures: dict[int, Figure] = field(default_factory=dict)  # by track, in the order of claims
     strangers: Strangers = field(default_factory=Strangers)
     names: dict[int, Name] = field(default_factory=dict)
     guesses: dict[str, Guess] = field(default_factory=dict)  # for those who are not named in view
+    meetings: Meetings = field(default_factory=Meetings)
+    company: Company = field(default_factory=Company)
     never_presumed: Collection[str] = ()
     # These wait for the next weighing.
     trails: dict[int, Trail] = field(default_factory=dict)
@@ -84,14 +98,14 @@ class Pairing:
     ) -> None:
         belief = self.know(person)
         belief.worn.add(t, motion, step_s, follows=follows)
-        belief.activity.add(t, motion.up, stepping=stepping)
+        belief.activity.add(t, motion, step_s, stepping=stepping)
         belief.stepping = stepping
 
-    def add_link(self, person: str, node_at: complex, t: float) -> None:
+    def add_link(self, person: str, node_at: complex) -> None:
         """A node holds the link of this person's strap."""
         belief = self.know(person)
         if belief.node is None or belief.node.at != node_at:
-            belief.node = node = Node(node_at, t)
+            belief.node = node = Node(node_at, belief.activity.stirred_s)
             spots = (figure.last.at for figure in self.figures.values())
             belief.add(np.array([continuity.linked_odds(node, at, self.plan) for at in spots]))
 
@@ -124,9 +138,34 @@ class Pairing:
         if shown := self.names.pop(track, None):
             self.beliefs[shown.person].hideouts = []
 
+    def rule_out_walking(self, person: str, sightings: Sequence[Sighting]) -> bool:
+        """They have no pulse. This waits for no weighing, since their alarm is being placed now.
+
+        True if they had been taken for someone who walks.
+        """
+        if (belief := self.beliefs.get(person)) is None:
+            return False
+        going = {s.track for s in sightings if s.seen and abs(s.velocity) > _WALKS_M_S}
+        mistaken = False
+        for (track, figure), claim in zip(self.figures.items(), belief.claims, strict=True):
+            if track not in going or not figure.bouts.going or claim["told"]:
+                continue
+            claim["odds"] = claim["evidence"] = min(claim["odds"], _UNLIKELY)
+            named = track in self.names and self.names[track].person == person
+            guessed = person in self.guesses and self.guesses[person].at == figure.last.at
+            if named:
+                del self.names[track]
+            if guessed:
+                del self.guesses[person]
+            mistaken |= named or guessed
+        return mistaken
+
+    def is_due(self, now: float) -> bool:
+        return now - self.weighed_t >= _EVERY_S - 0.05
+
     def advance(self, now: float, sightings: Sequence[Sighting]) -> None:
         self.confusions |= {(s.track, other) for s in sightings for other in s.confused_with}
-        if now - self.weighed_t < _EVERY_S - 0.05:
+        if not self.is_due(now):
             return
         self.trails = {s.track: self.trails.get(s.track) or Trail() for s in sightings}
         self._follow(now, sightings)
@@ -151,8 +190,10 @@ class Pairing:
             figure = self.figures.get(sighting.track)
             if figure is None:
                 self._admit(sighting, now)
-            elif sighting.seen and not figure.last.seen and now - figure.seen_t > _LOST_S:
-                self._readmit(sighting, now)
+            elif sighting.seen and not figure.last.seen:
+                near = abs(sighting.at - figure.last.at) < _ON_COURSE_M
+                if now - figure.seen_t > (_ON_COURSE_S if near else _LOST_S):
+                    self._readmit(sighting, now)
         for sighting in sightings:
             figure = self.figures[sighting.track]
             figure.last, figure.trail = sighting, self.trails[sighting.track]
@@ -175,7 +216,8 @@ class Pairing:
         for belief in self.beliefs.values():
             belief.claims = np.delete(belief.claims, column)
 
-    def _admit(self, sighting: Sighting, now: float) -> None:
+    def _admit(self, sighting: Sighting, now: float, same_as: float | None = None) -> None:
+        """`same_as` is when the one whom the tracker takes it for went from view."""
         origin = sighting.at if sighting.origin is None else sighting.origin
         came = self.plan.place(origin, origin - sighting.at)
         odds = self._share(now).odds
@@ -184,27 +226,41 @@ class Pairing:
             for column, figure in enumerate(self.figures.values())
             if not figure.last.seen
         ]
-        claims = continuity.arrive(came, now, self.plan, self.beliefs, self.strangers, held)
-        figure = Figure(sighting, now, now)
+        claims = continuity.arrive(
+            came, now, self.plan, self.beliefs, self.strangers, held, same_as
+        )
+        figure = Figure(sighting, now, now, appeared_t=now, came=came)
+        worth = self._emerged(figure, now)
+        for name in ("odds", "evidence"):
+            claims[name] += worth
+        claims["proof"] = worth.clip(0, long_term.MOST_PROOF_AT_ONCE)
         self.add_figure(figure, claims)
         if came.kind in ("bed", "seat"):
             figure.settled, figure.sat = came, True
             figure.bouts.note(now - _RESTED_S, going=False)
-        figure.rose_t = now if came.kind == "bed" else -math.inf
+
+    def _emerged(self, figure: Figure, now: float) -> Array:
+        """What each wearable says of a track's appearing, less what it has said already."""
+        on_bed = figure.came is not None and figure.came.kind == "bed"
+        before, figure.emerged = figure.emerged, {}
+        for person, belief in self.beliefs.items():
+            worth = activity.emerged(belief.activity, figure.appeared_t, on_bed=on_bed)
+            figure.emerged[person] = worth if belief.is_live(now) else before.get(person, 0.0)
+        return np.array([figure.emerged[p] - before.get(p, 0.0) for p in self.beliefs])
 
     def _readmit(self, sighting: Sighting, now: float) -> None:
         """It is weighed as a new track, but what staff and wearables said of it is kept."""
         track = sighting.track
         before, kept = self.figures[track], self._claims()[:, list(self.figures).index(track)]
+        brief = now - before.seen_t <= _BEHIND_SOMETHING_S
         self._hide(track, now)
         self._drop(track)
-        self._admit(sighting, now)
+        self._admit(sighting, now, same_as=before.seen_t if brief else None)
         self.figures[track].born_t = before.born_t
         self.figures[track].log_speeds = before.log_speeds
-        brief = now - before.seen_t <= _BEHIND_SOMETHING_S
         for belief, old in zip(self.beliefs.values(), kept, strict=True):
             claim = belief.claims[-1]
-            for name in ("barred", "told", "proof", "credit", "matched", "shared", "spread"):
+            for name in ("barred", "told", *EARNED):
                 claim[name] = old[name]
             needed = _PROVEN if belief.worn.has_gyro else _PROVEN_WITHOUT_GYRO
             walked_out = old["proof"] >= needed and (old["astray_s"] > 0 or belief.walks(now))
@@ -220,20 +276,25 @@ class Pairing:
     def _weigh(self, now: float) -> Shares:
         claims, figures = self._claims(), list(self.figures.values())
         moving = np.array([f.trail.reach_m(now - RECENT_S) > long_term.WALKS_M for f in figures])
-        if changes := continuity.swaps(self.figures, self.confusions, moving, now):
-            continuity.mix(claims, figures, changes, self._share(now, "evidence").odds, now)
+        standing = self._standing(now)
+        self._meet(now, claims, standing, moving)
         worn = [belief.worn for belief in self.beliefs.values()]
         pairs = comparable_pairs([figure.trail for figure in figures], worn, now)
         found = match(pairs, self.method, self.scorers or shipped_scorers(self.method))
-        standing, before = self._standing(now), claims["odds"].copy()
         follows = standing.seen & (found.recent_reach_m > long_term.WALKS_M)
         claims["astray_s"] = (claims["astray_s"] + _EVERY_S) * (standing.walks & ~follows)
-        residents = np.array([[person not in self.never_presumed] for person in self.beliefs])
+        residents = np.array([person not in self.never_presumed for person in self.beliefs])
+        rides = activity.riding(pairs.gaits, [b.activity for b in self.beliefs.values()], now)
+        self.company.weigh(claims, figures, pairs.paths, residents, rides)
+        company.seat_the_escorted(claims, figures, self.plan, residents & ~rides, now)
+        before = claims["odds"].copy()
         habits.settle(claims, figures, self.beliefs, self.plan, now, self.never_presumed)
-        habits.seat_the_escorted(claims, figures, self.plan, residents, now)
         habits.compare_paces(claims, figures, self.beliefs, pairs.paths)
         claims["evidence"] += claims["odds"] - before
-        likeness.add_second(claims, pairs.paths, pairs.gaits, ~standing.has_gyro & moving)
+        likeness.add_second(claims, pairs.paths, pairs.gaits, moving, ~rides)
+        worths = shipped_worths() if self.worths is None else self.worths
+        cells = moving & ~standing.has_gyro
+        claims["likeness"][cells] = likeness.odds(claims[cells], worths)
         acts = self._acts(now, pairs, found, standing)
         changed = long_term.weigh(claims, found, standing, acts)
         for column in np.flatnonzero(changed.any(axis=0)).tolist():
@@ -241,6 +302,19 @@ class Pairing:
         for belief, row in zip(self.beliefs.values(), claims, strict=True):
             belief.claims = row
         return self._name(now, claims, standing)
+
+    def _meet(self, now: float, claims: Array, standing: long_term.Standing, moving: Array) -> None:
+        people = list(self.beliefs)
+        if touches := self.meetings.touches(self.figures, self.confusions, moving, now):
+            shares = self._share(now, "evidence")
+            mixed = self.meetings.mix(
+                touches, claims, self.figures, people, shares, standing.has_gyro
+            )
+            self.company.forget(touches, mixed)
+            for track in mixed:
+                self.figures[track].trail.forget_before(now)
+                self.figures[track].log_speeds, self.figures[track].came = [], None
+        self.meetings.judge(claims, self.figures, people, now)
 
     def _acts(self, now: float, pairs: Pairs, found: Match, standing: long_term.Standing) -> Array:
         """What starts, stops, rising and lying down add to each pair."""
@@ -250,26 +324,23 @@ class Pairing:
             if figure.last.seen:
                 least_m = _RESTING_M if figure.bouts.going else _GOING_M
                 figure.bouts.note(now, going=bool(reach_m > least_m))
-        worth = activity.coincidences(wearers, [f.bouts for f in self.figures.values()], since)
+        bouts = [figure.bouts for figure in self.figures.values()]
+        worth = activity.coincidences(wearers, bouts, since)
+        strode, lay = activity.at_odds(pairs.paths, pairs.gaits, wearers, now)
+        worth += np.where(standing.shown, 0, strode) + lay
+        worth *= ~standing.has_gyro  # TS-DTW has weighed those already
         for column, figure in enumerate(self.figures.values()):
-            if activity.is_due(figure.rose_t, since, now):
-                worth[:, column] += [activity.rose(wearer, figure.rose_t) for wearer in wearers]
+            if figure.came and activity.is_due(figure.appeared_t, since, now):
+                worth[:, column] += self._emerged(figure, now)
             gone = not figure.last.seen and activity.is_due(figure.seen_t + 1, since, now)
             if gone and self._went(figure).kind not in ("door", "exit"):
                 worth[:, column] += [activity.went_down(w, figure.seen_t) for w in wearers]
-        strode, lay = activity.at_odds(pairs.paths, pairs.gaits, wearers, now)
-        # A wheelchair on a smooth floor is quiet, but its starts and turns can match.
-        worth += np.where(standing.shown, 0, strode) + np.where(found.whole > _MATCHES, 0, lay)
-        worth += activity.pushing(
-            pairs.paths, pairs.gaits, wearers, [f.last.at for f in self.figures.values()], now
-        )
         if self.plan.is_covered:
             linked = np.array([[belief.node is not None] for belief in beliefs])
-            worth += linked * activity.in_view(
-                wearers, [f.bouts for f in self.figures.values()], now
-            )
+            appeared_t = np.array([figure.appeared_t for figure in self.figures.values()])
+            worth += linked * activity.in_view(wearers, bouts, appeared_t, now)
         live = np.array([[belief.is_live(now)] for belief in beliefs])
-        return np.asarray(worth * live * np.where(standing.has_gyro, worth > 0, 1))
+        return np.asarray(worth * live)
 
     def _name(self, now: float, claims: Array, standing: long_term.Standing) -> Shares:
         shares = self._share(now, "evidence")

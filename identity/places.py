@@ -9,12 +9,15 @@ Kind = Literal["open", "room", "bed", "seat", "bathroom", "door", "exit"]
 # The odds of someone whose place is unknown appearing here, against a stranger's doing so.
 # A strap can tell who slept in the wrong bed, so its wearer's own bed need not decide.
 _WEARER: dict[Kind, tuple[float, float]] = {  # anyone's, and the owner's
-    "bed": (1.5, 2.8),
+    "bed": (1.0, 3.2),
     "seat": (0.0, 2.0),
-    "room": (0.0, 1.0),
+    "room": (0.0, 1.6),
     "bathroom": (0.0, 2.0),
 }
-_OWNER: dict[Kind, float] = {"bed": 4.6, "seat": 3.9, "room": 4.2, "bathroom": 4.2}
+_OWNER: dict[Kind, float] = {"bed": 5.1, "seat": 3.9, "room": 4.2, "bathroom": 4.2}
+_ON_HER_FLOOR = 2.0  # carers and visitors stand about in bedrooms too, so this names nobody
+# Whoever rises from a bed is seldom a stranger. These are shared among everyone else.
+_WRONG_BED, _SPARE_BED = 1.1, 4.2
 _PASSER_BY = -3.0
 
 # How often a track begins with nobody to explain it, a second and a square metre.
@@ -81,10 +84,14 @@ class Hideout:
         return _FADES.get(self.place.kind, _FADES_ELSE)
 
 
-def first_odds(person: str, place: Place, *, wears: bool) -> float:
+def first_odds(person: str, place: Place, *, wears: bool, others: int = 1) -> float:
     own = person in place.owners
     if wears:
         return _WEARER.get(place.kind, (0.0, 0.0))[own]
+    if place.kind == "bed" and not own:
+        return (_WRONG_BED if place.owners else _SPARE_BED) - math.log(max(others, 1))
+    if own and place.kind == "room" and place.middle is None:
+        return _ON_HER_FLOOR
     return _OWNER.get(place.kind, _PASSER_BY) if own else _PASSER_BY
 
 

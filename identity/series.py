@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ _WORN_S = STEP_S * np.arange(-WINDOW - MAX_LAG, MAX_LAG)
 _PATH_SMOOTHING_S = 0.32
 _WORN_SMOOTHING_S = 0.45  # more, since a limb swings and a tracker has smoothed already
 _SEEN_WITHIN_S = 0.13
+_BRIEFEST_S = 0.6
 _KEPT_S = 14.0
 _KEPT_FRAMES, _COLUMNS = 75, 6
 
@@ -54,8 +56,30 @@ class Trail:
 
     def reach_m(self, since_t: float) -> float:
         """The diagonal of the box round its latest places."""
-        places = [(x, y) for t, x, y in self.rows if t >= since_t]
-        return math.hypot(*np.ptp(places, axis=0)) if places else 0.0
+        if not (rows := self._since(since_t)):
+            return 0.0
+        _, x, y = zip(*rows, strict=True)
+        return math.hypot(max(x) - min(x), max(y) - min(y))
+
+    def velocity(self, since_t: float, until_t: float) -> complex | None:
+        """None if it was seen for too little of that time."""
+        rows = [row for row in self._since(since_t) if row[0] <= until_t]
+        if not rows or rows[-1][0] - rows[0][0] < _BRIEFEST_S:
+            return None
+        (t0, x0, y0), (t1, x1, y1) = rows[0], rows[-1]
+        return complex(x1 - x0, y1 - y0) / (t1 - t0)
+
+    def nearest(self, other: "Trail", since_t: float) -> tuple[float, float]:
+        """How near it has lately come to another, and when."""
+        own, others = self._since(since_t), other._since(since_t - 1)
+        if not own or not others:
+            return math.inf, since_t
+        (t, x, y), (u, p, q) = np.array(own).T, np.array(others).T
+        apart_m = np.abs(x + 1j * y - np.interp(t, u, p + 1j * q))
+        return float(apart_m.min()), float(t[apart_m.argmin()])
+
+    def _since(self, t: float) -> list[tuple[float, float, float]]:
+        return list(takewhile(lambda row: row[0] >= t, reversed(self.rows)))[::-1]
 
     def forget_before(self, t: float) -> None:
         while self.rows and self.rows[0][0] < t:

@@ -16,7 +16,7 @@ from identity.ts_dtw import SPANS, features
 SCORERS_PATH = Path(__file__).with_name("scorers.npz")
 RECENT_S = SPANS["recent"] * STEP_S
 
-_STRAIGHT, _STRAIGHT_WORTH = (0.9, 0.97), 0.5
+_STRAIGHT, _STRAIGHT_WORTH = (0.9, 0.97), 0.4
 _LEAST_SHARED_S = 1.0
 _LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
 
@@ -64,7 +64,7 @@ def comparable_pairs(trails: Sequence[Trail], runs: Sequence[Worn], now: float) 
     paths, gaits = smooth_paths(trails, now), smooth_gaits(runs, now)
     shared_s = gaits.weight[:, MAX_LAG:-MAX_LAG] @ paths.weight.T * STEP_S
     moved = _reach(paths, SPANS["whole"]) > _LEAST_REACH_M
-    wearers, tracks = np.nonzero((shared_s > _LEAST_SHARED_S) & moved)
+    wearers, tracks = np.nonzero((shared_s > _LEAST_SHARED_S) & moved & gaits.has_gyro[:, None])
     return Pairs(paths, gaits, tracks, wearers)
 
 
@@ -99,11 +99,18 @@ def shipped_scorers(method: str) -> Scorers:
         )
 
 
-def save_scorers(by_method: Mapping[str, Scorers], path: Path = SCORERS_PATH) -> None:
-    arrays = {}
+@cache
+def shipped_worths() -> Array:
+    """Of the cues in `likeness`."""
+    with np.load(SCORERS_PATH) as saved:
+        return np.asarray(saved["gait worths"])
+
+
+def save_scorers(by_method: Mapping[str, Scorers], worths: Array) -> None:
+    arrays = {"gait worths": worths}
     for method, scorers in by_method.items():
         for part, scorer in zip(Scorers._fields, scorers, strict=True):
             arrays[f"{method} {part} inputs"] = np.array(scorer.inputs)
             for depth, layer in enumerate(scorer.layers):
                 arrays[f"{method} {part} layer {depth}"] = layer.astype(np.float32)
-    np.savez_compressed(path, allow_pickle=False, **arrays)
+    np.savez_compressed(SCORERS_PATH, allow_pickle=False, **arrays)

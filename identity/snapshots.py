@@ -107,7 +107,7 @@ def restore_name(pairing: Pairing, person: str, saved: NameSnapshot) -> None:
         if all(hideout.place.zone != each.zone for hideout in pairing.strangers.hideouts):
             pairing.strangers.hideouts.append(Hideout(place, each.since, each.strangers))
     belief.log_pace = saved.log_pace
-    belief.node = Node(complex(*saved.node), -math.inf) if saved.node else None
+    belief.node = Node(complex(*saved.node), stirred_s=-math.inf) if saved.node else None
     pairing.weighed_t = max(pairing.weighed_t, saved.weighed_t)
 
 

@@ -51,7 +51,7 @@ def costs(seen: Array, felt: Array, distance: Distance) -> dict[str, Array]:
 
 def compare_channels(pairs: Pairs) -> tuple[dict[str, Array], Array, Array]:
     """How each channel varies and agrees, and both sides stacked for a distance to read."""
-    columns = {"recent any gyro": pairs.has_gyro * 1.0, "recent any lag": np.abs(pairs.lag) * 1.0}
+    columns = {"recent any lag": np.abs(pairs.lag) * 1.0}
     for span, seconds in zip(SPANS, (pairs.weight @ _SPANS).T * STEP_S, strict=True):
         columns[f"{span} any seconds"] = np.sqrt(seconds)
     aligned = []

@@ -12,7 +12,7 @@ from fusion_server.ward.whereabouts import Whereabouts
 from identity.beliefs import Sighting
 
 
-def shares_of_a_core(people=30, seconds=40):
+def shares_of_a_core(people=30, seconds=40, *, gyro=True):
     """For motion, posture and falls together, and for pairing."""
     walkers = real_walkers("S1", people, seconds, np.random.default_rng(0))
     bodies, whereabouts = [Body() for _ in walkers], Whereabouts()
@@ -21,8 +21,8 @@ def shares_of_a_core(people=30, seconds=40):
     for first in range(0, seconds * 50, 10):
         t, rows = first / 50, slice(first, first + 10)
         messages = [
-            Imu(device="w", t=t, rate=50, accel=accel[rows], gyro=gyro[rows])
-            for accel, gyro in (walker.samples() for walker in walkers)
+            Imu(device="w", t=t, rate=50, accel=accel[rows], gyro=turns[rows] if gyro else None)
+            for accel, turns in (walker.samples() for walker in walkers)
         ]
         places = [walker.xy[rows][::5].tolist() for walker in walkers]
         started = time.process_time()

@@ -4,8 +4,6 @@ The tracks are true paths, spoilt in the ways that trackers spoil them, so that 
 no one tracker's habits. People of a kind are grouped, so that being of a kind is no evidence.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.signal import lfilter
 
@@ -29,13 +27,13 @@ def examples(source, groups, seed):
     for _ in range(groups):
         real = source != "simulated"
         walkers = real_walkers(source, _GROUP, _SECONDS, rng) if real else _simulated_group(rng)
-        parts += compared(walkers, rng, gyro=rng.random() < 0.75)
+        parts += compared(walkers, rng)
     return joined(parts)
 
 
-def compared(walkers, rng, *, gyro):
+def compared(walkers, rng):
     """For each window: the channels' columns, each measure's, and "same" for a true pair."""
-    for pairs in _pairs(walkers, rng, gyro):
+    for pairs in _pairs(walkers, rng):
         columns, seen, felt = compare_channels(pairs)
         for method, distance in MEASURES.items():
             columns |= {f"{s} {method}": c for s, c in costs(seen, felt, distance).items()}
@@ -79,9 +77,9 @@ def _companions(rng):
     return [simulated_walker(rng.choice(paths), _SECONDS, rng, 0.15) for _ in range(_GROUP)]
 
 
-def _pairs(walkers, rng, with_gyro):
-    tracks = [_track(walker, rng) for walker in walkers]
-    frames = [_frames(w if with_gyro else replace(w, gyro=None), rng) for w in walkers]
+def _pairs(walkers, rng):
+    tracks = [spoilt_track(walker, rng) for walker in walkers]
+    frames = [_frames(walker, rng) for walker in walkers]
     trails, runs = [Trail() for _ in walkers], [Worn() for _ in walkers]
     for now in np.arange(rng.uniform(2, 3.5), _SECONDS, 1.5):
         for trail, track in zip(trails, tracks, strict=True):
@@ -96,7 +94,7 @@ def _pairs(walkers, rng, with_gyro):
             yield pairs
 
 
-def _track(walker, rng):
+def spoilt_track(walker, rng):
     xy = walker.swaying(
         rng.choice([0, 0, 0.01, 0.02, 0.03, 0.03, 0.05]), rng, rng.uniform(0.3, 0.9)
     ).xy
@@ -116,8 +114,7 @@ def _track(walker, rng):
 
 def _frames(walker, rng):
     accel, gyro = walker.samples(rng.uniform(-1, 1) * rng.choice([0.1, 0.3, 0.5]))
-    if gyro is not None:
-        gyro = gyro + rng.normal(0, rng.choice([0, 0, 0.005, 0.02]), 3)
+    gyro = gyro + rng.normal(0, rng.choice([0, 0, 0.005, 0.02]), 3)
     if walker.label == "simulated":  # a real trunk leans and lurches
         lurch = np.column_stack([wander(len(accel), 0.5, rng) for _ in "xyz"])
         vigour = np.std(np.linalg.norm(accel, axis=1))

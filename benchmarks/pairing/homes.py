@@ -1,50 +1,54 @@
-"""Names in the simulated home, whose residents wear a strap with no gyroscope, or nothing."""
+"""Mornings and days in the simulated home, whose residents wear a strap with no gyroscope."""
 
+import copy
 import dataclasses
-from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
 from benchmarks.home.motions import recorded_motions
-from benchmarks.pairing.replays import replay
+from benchmarks.pairing.floors import Watch
+from benchmarks.pairing.replays import Report
 from benchmarks.pairing.trials import START
-from domain.alarm_kinds import AlarmKind
-from domain.source import Source
-from fusion_server.review.timeline import timeline
-from fusion_server.ward.alarms.causes import Cause
-from fusion_server.ward.alarms.places import Places
-from identity.pairing import Pairing
+from domain.messages import Imu, Nearby
 from simulator import home
+from simulator.home.motions import RATE_HZ
+from simulator.home.seeds import split_of
+from wearables.motion import MotionMeter
 
-_RISEN_S = 15.0
-_ALARM_AFTER_S = 10.0  # from the start of VF
-_PLACED_M = 1.5
-_NEAR_M, _TOUCHING_M = 0.7, 0.35
-_EVERY_S = 0.5
-_DAY_S = 600.0
+ALARM_AFTER_S = 10.0  # from the start of VF
+
+_BEDS, _STRAPPED = 6, 5 / 6
+_DAY_S = 600
+_BRANCH_EVERY_S, _ARRESTS_EACH = 30, 2
+_WARM_UP_S = 6.0
 
 
-def morning(seed, split, *, beds=6, swapped=False):
+class Played(NamedTuple):
+    """A stretch of a scene, and what the scanners and the straps made of it."""
+
+    lives: dict
+    looks: list
+    reports: list
+    branches: tuple = ()  # each begins where `looks` would have gone on, with hearts that stop
+
+
+def morning(seed):
     """Everyone gets up within the same 70 s. One in six wears nothing."""
-    plan = home.layout(beds, seed)
-    cast = home.residents(plan, seed, strapped=5 / 6)
-    lives = home.morning(plan, seed, cast=cast, swapped=swapped, rising_s=(8.0, 78.0))
+    plan = home.layout(_BEDS, seed)
+    cast = home.residents(plan, seed, strapped=_STRAPPED)
+    lives = home.morning(plan, seed, cast=cast, rising_s=(8.0, 78.0))
     sat_s = max(event.t for life in lives for event in life.events if event.kind == "sat")
-    return _scene(plan, lives, sat_s + 3, seed, split)
+    return _scene(plan, lives, sat_s + 3, seed)
 
 
-def busy_day(seed, split, *, beds=6):
-    """A day's outings with the hours of sitting cut out, a visitor and a cat.
-
-    Each wearer's heart stops at a random moment of the second half.
-    """
-    plan, rng = home.layout(beds, seed), np.random.default_rng([seed, 15])
-    cast = home.residents(plan, seed, strapped=5 / 6)
+def busy_day(seed):
+    """A day's outings with the hours of sitting cut out, a visitor and a cat."""
+    plan, rng = home.layout(_BEDS, seed), np.random.default_rng([seed, 15])
+    cast = home.residents(plan, seed, strapped=_STRAPPED)
     lives = home.morning(plan, seed, cast=cast, rising_s=(8.0, 120.0))
-    carer, residents = lives[-1], lives[:beds]
+    carer, residents = lives[-1], lives[:_BEDS]
     seats = {life: min(plan.seats, key=lambda s: abs(s.xy - life.xy)) for life in residents}
     for life, own in zip(residents, plan.bedrooms, strict=True):
         while life.wait(rng.uniform(30, 120)).t < _DAY_S:
@@ -52,17 +56,77 @@ def busy_day(seed, split, *, beds=6):
             _go(life, to, carer, rng).wait(rng.uniform(30, 120))
             _go(life, seats[life], carer, rng)
     guest = home.Life(plan, home.visitor(), plan.outside, seed).wait(rng.uniform(30, 200))
-    guest.sit(plan.bedrooms[rng.integers(beds)].chair).wait(40).sit(plan.seats[-1]).wait(60).leave()
-    for life in residents:
-        if life.who.strap:
-            _stop_heart(life, rng.uniform(_DAY_S / 2, _DAY_S - 30))
+    guest.sit(plan.bedrooms[rng.integers(_BEDS)].chair).wait(40).sit(plan.seats[-1]).wait(60)
     cat = home.routines.roaming_cat(plan, seed, _DAY_S)
-    return _scene(plan, [*lives, guest, cat], _DAY_S, seed, split)
+    return _scene(plan, [*lives, guest.leave(), cat], _DAY_S, seed)
+
+
+def play_morning(seed):
+    scene = morning(seed)
+    looks = Watch(scene.site, _scans(scene), START).until(START + scene.duration_s)
+    return scene.site, Played(scene.lives, looks, strap_reports(scene, _wearers(scene)))
+
+
+def play_day(seed):
+    """The day branches every half minute, and in each branch two wearers' hearts stop."""
+    scene, rng = busy_day(seed), np.random.default_rng([seed, 16])
+    watch, wearers = Watch(scene.site, _scans(scene), START), _wearers(scene)
+    reports, looks, branches = strap_reports(scene, wearers), [], []
+    for t in range(_BRANCH_EVERY_S, _DAY_S, _BRANCH_EVERY_S):
+        looks += watch.until(START + t)
+        stricken = rng.choice(wearers, _ARRESTS_EACH, replace=False).tolist()
+        branch = _with_arrests(scene, stricken, t, seed)
+        own = strap_reports(branch, stricken, since_s=t - _WARM_UP_S)
+        heard = sorted([*own, *(r for r in reports if r.person not in stricken)], key=_arrival)
+        heard = [report for report in heard if t < report.t - START < branch.duration_s]
+        seen = watch.branch(_scans(branch, t)).until(START + branch.duration_s)
+        branches.append(Played({p: branch.lives[p] for p in stricken}, seen, heard))
+    return scene.site, Played(scene.lives, looks, reports, tuple(branches))
+
+
+def strap_reports(scene, wearers, since_s=0.0):
+    reports = []
+    for person in wearers:
+        meter, due_t = MotionMeter(RATE_HZ), None
+        strap = {scene.lives[person].who.device}
+        for at, message in scene.messages(START, since_s=since_s, devices=strap):
+            if isinstance(message, Nearby):
+                reports.append(Report(at, person, message))
+            elif isinstance(message, Imu):
+                block_s = len(message.accel) / RATE_HZ
+                if due_t is not None and message.t - due_t > block_s / 2:
+                    meter.skip(message.t - due_t)
+                due_t = message.t + block_s
+                reports.append(Report(at, person, meter.feed(at - block_s, message.accel, None)))
+    return sorted(reports, key=_arrival)
 
 
 def without_beds(site):
     """Nobody has entered whose room and bed are whose."""
     return replace(site, people=tuple(replace(p, room=None, bed=None) for p in site.people))
+
+
+def with_beds_swapped(site):
+    """Each resident's own room is the next along from the one in which they sleep."""
+    residents = [person for person in site.people if person.bed]
+    moved = {
+        person.id: replace(person, room=other.room, bed=other.bed)
+        for person, other in zip(residents, [*residents[1:], residents[0]], strict=True)
+    }
+    return replace(site, people=tuple(moved.get(person.id, person) for person in site.people))
+
+
+def _scans(scene, since_s=0.0):
+    scanners = {scanner.device for scanner in scene.site.scanners}
+    return scene.messages(START, since_s=since_s, devices=scanners, thinned=True)
+
+
+def _arrival(report):
+    return report.t
+
+
+def _wearers(scene):
+    return [person for person, life in scene.lives.items() if life.who.strap]
 
 
 def _go(life, to, carer, rng):
@@ -72,8 +136,16 @@ def _go(life, to, carer, rng):
     return life.lie(to) if to.kind == "bed" else life.sit(to)
 
 
-def _stop_heart(life, t):
-    """Cut the script short, in mid-walk if need be."""
+def _with_arrests(scene, stricken, t, seed):
+    lives = scene.lives | {person: _stopped(scene.lives[person], t) for person in stricken}
+    last_s = max(lives[person].arrests[0][0] for person in stricken)
+    return _scene(scene.layout, lives.values(), last_s + ALARM_AFTER_S + 1, seed)
+
+
+def _stopped(whole, t):
+    """The script cut short, in mid-walk if need be. Rising or sitting down is finished first."""
+    life = copy.copy(whole)
+    life.rng, life.arrests = copy.deepcopy(whole.rng), []
     life.acts = [act for act in life.acts if act.start_s < t]
     last = life.acts[-1]
     if last.still or len(last.path) > 2:
@@ -81,90 +153,11 @@ def _stop_heart(life, t):
         cut = {"end_s": t, "path": last.path[:points], "headings": last.headings[:points]}
         last = life.acts[-1] = dataclasses.replace(last, **cut)
     life.t, life.xy, life.pose = last.end_s, complex(last.path[-1]), last.poses[1]
-    life.heading, life.spot = float(last.headings[-1]), None
+    life.heading, life.spot, life.parked = float(last.headings[-1]), None, last.parked
     life.events = [event for event in life.events if event.t <= life.t]
-    life.arrest(_DAY_S)
+    return life.arrest(2 * ALARM_AFTER_S)
 
 
-def _scene(plan, lives, seconds, seed, split):
-    motions, shut = recorded_motions(split), home.shut_doors(plan, seed)
+def _scene(plan, lives, seconds, seed):
+    motions, shut = recorded_motions(split_of(seed)), home.shut_doors(plan, seed)
     return home.HomeScene(plan, lives, seconds, seed=seed, motions=motions, shut=shut)
-
-
-def inputs(scene):
-    return timeline([Source(lambda: scene.messages(START, thinned=True), "own")], scene.site)
-
-
-@dataclass
-class HomeScore:
-    checks: dict = field(default_factory=lambda: defaultdict(list))  # whether each one was met
-    shown: list = field(default_factory=list)  # confidence, whether right, and whether worn
-
-    def share(self, check):
-        return f"{sum(self.checks[check])} of {len(self.checks[check])}"
-
-    def wrong(self, worn=(True, False)):
-        verdicts = [right for _, right, wears in self.shown if wears in worn]
-        return verdicts.count(False) / max(len(verdicts), 1)
-
-
-class Judge:
-    """A track is whoever was nearest when it was last seen."""
-
-    def __init__(self, scene, score):
-        self.scene, self.score, self.owners, self.due_s = scene, score, {}, 0.0
-        self.worn = {person for person, life in scene.lives.items() if life.who.strap}
-        self.waiting = sorted(self._checks())
-
-    def see(self, event, place_of):
-        """`place_of` says where an alarm for a person would now send staff."""
-        if (t := event.t - START) < self.due_s:
-            return
-        self.due_s = t + _EVERY_S - 0.01
-        truth = {each.person: each.xy for each in self.scene.truth(t)}
-        named = set()
-        for figure in event.people:
-            apart = {person: abs(xy - complex(figure.x, figure.y)) for person, xy in truth.items()}
-            if figure.seen:
-                reach_m = min(max(min(apart.values()), _TOUCHING_M), _NEAR_M)
-                self.owners[figure.track] = {p for p, m in apart.items() if m <= reach_m}
-            if figure.person:
-                right = figure.person in self.owners.get(figure.track, ())
-                self.score.shown.append((figure.confidence, right, figure.person in self.worn))
-                if right and apart[figure.person] < _PLACED_M:
-                    named.add(figure.person)
-        while self.waiting and self.waiting[0][0] <= t:
-            _, check, person = self.waiting.pop(0)
-            met = person in named
-            if check == "risen" and self.scene.where(person, t).room.startswith("en-suite"):
-                continue  # no scanner looks in there
-            if check in ("arrest", "moment"):
-                place = place_of(person)
-                met = place is not None and abs(place - truth[person]) < _PLACED_M
-            self.score.checks[check, person in self.worn].append(met)
-
-    def _checks(self):
-        for person, life in self.scene.lives.items():
-            if life.who.role != "resident":
-                continue
-            for event in [e for e in life.events if e.kind == "left_bed"][:1]:
-                yield event.t + _RISEN_S, "risen", person
-            for event in [e for e in life.events if (e.kind, e.room) == ("sat", "lounge")][:1]:
-                yield event.t, "seated", person
-            for start_s, _ in life.arrests:
-                yield start_s + _ALARM_AFTER_S, "arrest", person
-                yield from ((t, "moment", person) for t in np.arange(5, start_s, 5))
-
-
-def judge(scene, recording, score):
-    referee = Judge(scene, score)
-    for event, wearers in replay(recording, Pairing()):
-        referee.see(event, partial(_alarm_place, event, wearers, recording.site))
-    return score
-
-
-def _alarm_place(event, wearers, site, person):
-    places = Places()
-    places.observe(event.t, event.people, wearers)
-    cause = places.placed(Cause(kind=AlarmKind.VF, person=person), site)
-    return None if cause.x is None else complex(cause.x, cause.y)

@@ -1,46 +1,23 @@
-"""Keep what the scanners and wearables told `identity`, and tell it again to another pairing.
+"""Tell `identity` what the scanners and wearables made of a scene, without making it again."""
 
-Tracking is most of a scene's cost. The tracks stay those of the first run, though a name can keep
-an unseen track alive for longer.
-"""
-
+import copy
+import heapq
 import pickle
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from domain.site import Site
+from domain.messages import Nearby
 from fusion_server.ward.hearts import Heart
-from fusion_server.ward.ward import Ward
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.whereabouts import Whereabouts
+from identity.pairing import Pairing
 
 
-class Recording(NamedTuple):
-    site: Site
-    steps: list
+class Report(NamedTuple):
+    """What arrived from a wearable: frames of motion, or the node that hears it."""
 
-
-@dataclass
-class _Recorder(Whereabouts):
-    steps: list = field(default_factory=list)
-
-    def add_scan(self, scan, t):
-        super().add_scan(scan, t)
-        step = ("found", t, self.floor.found_at(t))
-        if step[2] and step not in self.steps[-1:]:
-            self.steps.append(step)
-
-    def add_motion(self, person, frames):
-        super().add_motion(person, frames)
-        self.steps.append(("motion", person, frames))
-
-    def add_nearby(self, wearer, nearby, t):
-        super().add_nearby(wearer, nearby, t)
-        self.steps.append(("nearby", wearer.id, (nearby, t)))
-
-    def advance(self, now, wearers):
-        super().advance(now, wearers)
-        self.steps.append(("tracks", now, self.floor.tracks(now)))
+    t: float
+    person: str
+    content: list | Nearby
 
 
 class _RecordedFloor:
@@ -50,38 +27,46 @@ class _RecordedFloor:
     def advance(self, now, present):
         pass
 
+    def found_at(self, t):
+        return {}
+
     def tracks(self, now):
         return self.latest
 
 
-def record(inputs):
-    """Play a scene to the whole ward."""
-    ward = Ward(whereabouts=_Recorder())
-    for stamped in inputs:
-        ward.feed(*stamped)
-    return Recording(ward.site, ward.whereabouts.steps)
+class Replay:
+    def __init__(self, site, method=None, **learnt):
+        self.site, self.wearers = site, {}
+        self.whereabouts = Whereabouts(floor=_RecordedFloor(), pairing=Pairing(**learnt))
+        self.whereabouts.configure(site)
+        if method:
+            self.whereabouts.pairing.choose(method)
 
+    def play(self, looks, reports):
+        """Yields the time of each look, and the figures that the display would then show."""
+        whereabouts = self.whereabouts
+        for step in heapq.merge(reports, looks, key=lambda step: step.t):
+            if isinstance(step, Report):
+                self._hear(step)
+                continue
+            for track, t, at in step.found:
+                whereabouts.pairing.add_position(track, t, at.real, at.imag)
+            whereabouts.floor.latest = step.tracks
+            whereabouts.advance(step.t, self.wearers)
+            yield step.t, whereabouts.shown
 
-def replay(recording, pairing):
-    """At each tick, the `People` event and the wearers."""
-    floor, method, wearers = _RecordedFloor(), pairing.method, {}
-    whereabouts = Whereabouts(floor=floor, pairing=pairing)
-    whereabouts.configure(recording.site)
-    pairing.choose(method)
-    for kind, key, value in recording.steps:
-        if kind in ("motion", "nearby") and key not in wearers:
-            wearers[key] = Wearer(key, Heart(key))
-        if kind == "found":
-            for track, place in value.items():
-                pairing.add_position(track, key, place.real, place.imag)
-        elif kind == "motion":
-            whereabouts.add_motion(key, value)
-        elif kind == "nearby":
-            whereabouts.add_nearby(wearers[key], *value)
+    def fork(self):
+        pairing = self.whereabouts.pairing
+        shared = (self.site, pairing.plan, pairing.scorers)
+        return copy.deepcopy(self, {id(each): each for each in shared})
+
+    def _hear(self, report):
+        if report.person not in self.wearers:
+            self.wearers[report.person] = Wearer(report.person, Heart(report.person))
+        if isinstance(report.content, Nearby):
+            self.whereabouts.add_nearby(self.wearers[report.person], report.content, report.t)
         else:
-            floor.latest = value
-            whereabouts.advance(key, wearers)
-            yield whereabouts.people(key, wearers), wearers
+            self.whereabouts.add_motion(report.person, report.content)
 
 
 def kept(folder, name, make):

@@ -7,6 +7,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
 from benchmarks.pairing.examples import examples, joined
+from benchmarks.pairing.gaits import fit_worths, gait_examples
 from benchmarks.pairing.walkers import SUBJECTS
 from identity.methods import DEFAULT, MEASURES
 from identity.short_term import SCORERS_PATH, Scorer, Scorers, save_scorers
@@ -57,5 +58,7 @@ def fit_baselines(sets):
 
 if __name__ == "__main__":
     default = fit_scorers([*all_examples(_GROUPS).values()])
-    save_scorers({DEFAULT: default} | fit_baselines([*all_examples(FEW_GROUPS).values()]))
+    baselines = fit_baselines([*all_examples(FEW_GROUPS).values()])
+    worths = fit_worths([gait_examples(subject, seed) for seed, subject in enumerate(SUBJECTS)])
+    save_scorers({DEFAULT: default} | baselines, worths)
     print(f"wrote {SCORERS_PATH}")

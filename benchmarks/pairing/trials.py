@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from benchmarks.pairing.floors import Watch
+from benchmarks.pairing.replays import Report
 from benchmarks.pairing.walkers import Walker
 from domain.controls import Configure, Tick
 from domain.events import People
@@ -12,6 +14,7 @@ from domain.inputs import Stamped
 from domain.messages import Imu, Scan
 from domain.site import Scanner, Site
 from fusion_server.ward.ward import Ward
+from fusion_server.ward.whereabouts import Whereabouts
 from simulator.routes import RATE_HZ
 from simulator.scans import RayCaster
 
@@ -35,30 +38,50 @@ class Trial:
     scanner_at: tuple[float, float] = (0.0, 0.0)
     obstacles: tuple = ()
 
-    def inputs(self):
+    @property
+    def site(self):
         x, y = np.array(self.room_m) / 2
         corners = [(-x, -y), (x, -y), (x, y), (-x, y), (-x, -y)]
         walls = tuple(itertools.pairwise((float(a), float(b)) for a, b in corners))
         scanner = Scanner(device="room", x=self.scanner_at[0], y=self.scanner_at[1])
-        stamped = [Stamped(START - _EMPTY_S, Configure(Site(walls=walls, scanners=(scanner,))))]
-        stamped += self._scans(scanner, walls + self.obstacles)
-        for number, walker in enumerate(self.walkers):
-            if walker.accel is not None:
-                stamped += self._worn(number, walker)
-        return sorted(stamped, key=lambda item: item.at)
+        return Site(walls=walls, scanners=(scanner,))
+
+    def inputs(self):
+        configure = Stamped(START - _EMPTY_S, Configure(self.site))
+        return _in_order([configure, *self._scans(), *self._ticks(), *self._messages()])
+
+    def looks(self):
+        return Watch(self.site, self._scans(), START - _EMPTY_S).until(START + self.seconds)
+
+    def reports(self):
+        """The wearables go through a ward, which sets their clocks and mends what it can."""
+        ward = Ward(whereabouts=_Listener())
+        for stamped in _in_order([*self._ticks(), *self._messages()]):
+            ward.whereabouts.now = stamped.at
+            ward.feed(*stamped)
+        return ward.whereabouts.reports
 
     def places(self, t):
         row = min(round(t * RATE_HZ), round(self.seconds * RATE_HZ) - 1)
         return {f"w{n}": w.xy[row] for n, w in enumerate(self.walkers) if w.xy is not None}
 
-    def _scans(self, scanner, walls):
-        caster = RayCaster(scanner, walls, np.random.default_rng(self.seed))
+    def _ticks(self):
+        steps = range(round(-_EMPTY_S * 10), round(self.seconds * 10))
+        return [Stamped(START + step / 10 + 0.05, Tick()) for step in steps]
+
+    def _messages(self):
+        for number, walker in enumerate(self.walkers):
+            if walker.accel is not None:
+                yield from self._worn(number, walker)
+
+    def _scans(self):
+        site, rng = self.site, np.random.default_rng(self.seed)
+        caster = RayCaster(site.scanners[0], site.walls + self.obstacles, rng)
         bodies = [(w.xy, _facing(w.xy)) for w in self.walkers if w.xy is not None]
         for step in range(round(-_EMPTY_S * 10), round(self.seconds * 10)):
             row, at = step * RATE_HZ // 10, START + step / 10
             ranges = caster.ranges([(xy[row], way[row]) for xy, way in bodies if step >= 0])
             yield Stamped(at + 0.02, Scan(device="room", t=at, angles=caster.angles, ranges=ranges))
-            yield Stamped(at + 0.05, Tick())
 
     def _worn(self, number, walker):
         rng = np.random.default_rng([self.seed, number])
@@ -77,6 +100,21 @@ class Trial:
                     gyro=None if gyro is None else gyro[rows],
                 )
                 yield Stamped(START + t + _BLOCK / RATE_HZ + delay_s * self.bad_network, message)
+
+
+@dataclass
+class _Listener(Whereabouts):
+    reports: list = field(default_factory=list)
+
+    def add_motion(self, person, frames):
+        self.reports.append(Report(self.now, person, frames))
+
+    def advance(self, now, wearers):
+        pass
+
+
+def _in_order(stamped):
+    return sorted(stamped, key=lambda item: item.at)
 
 
 def _facing(xy):

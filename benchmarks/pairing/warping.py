@@ -29,22 +29,32 @@ def _starting_slowly(walker):
     return 0.8 * gaussian_filter1d(np.clip(1.5 - speed / np.median(speed), 0, 1), RATE_HZ)
 
 
-TIMINGS = {"In time": _in_time, "Drifting clock": _drifting, "Slow starts": _starting_slowly}
+def _wandering(walker):
+    """Half a second either way within 4 s, which no one shift can mend."""
+    return 0.5 * np.sin(np.arange(len(walker.xy)) / RATE_HZ * np.pi / 2)
+
+
+TIMINGS = {
+    "Found, in time": _in_time,
+    "Found, with a clock that drifts by 8%": _drifting,
+    "Found, when the path starts up to 0.8 s after the trunk": _starting_slowly,
+    "Found, with a clock that swings by ±0.5 s every 4 s": _wandering,
+}
 
 
 def found_shares(late_s, groups, seed):
-    """For each measure, the share of true pairs that are nearer than 99% of the false ones."""
-    rng, parts = np.random.default_rng(seed), []
+    """For each measure and group, the share of true pairs nearer than 99% of false ones."""
+    rng, found = np.random.default_rng(seed), []
     for group in range(groups):
         walkers = real_walkers(SUBJECTS[group % 2], _GROUP, _SECONDS, rng)
-        parts += compared([_delayed(w, late_s(w)) for w in walkers], rng, gyro=True)
-    found = joined(parts)
-    seen = found["middle any seconds"] ** 2 > 5
-    same, shares = found["same"] > 0, {}
+        columns = joined([*compared([_delayed(w, late_s(w)) for w in walkers], rng)])
+        seen = columns["middle any seconds"] ** 2 > 5
+        found.append({name: values[seen] for name, values in columns.items()})
+    everyone, shares = joined(found), {}
     for method in MEASURES:
-        distance = found[f"middle {method}"]
-        limit = np.quantile(distance[seen & ~same], _FALSE_SHARE)
-        shares[method] = float(np.mean(distance[seen & same] < limit))
+        name = f"middle {method}"
+        limit = np.quantile(everyone[name][everyone["same"] == 0], _FALSE_SHARE)
+        shares[method] = [np.mean(group[name][group["same"] > 0] < limit) for group in found]
     return shares
 
 

@@ -90,7 +90,7 @@ class Whereabouts:
     def add_nearby(self, wearer: Wearer, nearby: Nearby, t: float) -> None:
         wearer.last_seen = rough_place(self.floor.site, nearby, t, wearer.last_seen, wearer.id)
         if wearer.id not in self.unlocated and (at := self.plan.node(nearby.place)) is not None:
-            self.pairing.add_link(wearer.id, at, t)
+            self.pairing.add_link(wearer.id, at)
 
     def advance(self, now: float, wearers: Mapping[str, Wearer]) -> None:
         self.now = now
@@ -98,11 +98,16 @@ class Whereabouts:
         for still, place in self.floor.found_at(now).items():  # in views that have not changed
             self.pairing.add_position(still, now, place.real, place.imag)
         tracks = self.floor.tracks(now)
-        for person in self.residents:
-            self.pairing.know(person)
+        if self.pairing.is_due(now):
+            for person in self.residents:
+                self.pairing.know(person)
         # A presumed carer would be exempt from the rules, and an absent resident from alarms.
         self.pairing.never_presumed = self.staff | self.away | self.abed
-        self.pairing.advance(now, [self._sighting(track) for track in tracks])
+        sightings = [self._sighting(track) for track in tracks]
+        self.pairing.advance(now, sightings)
+        for person, wearer in wearers.items():
+            if _is_pulseless(wearer, now) and self.pairing.rule_out_walking(person, sightings):
+                self.rejected.add(person)
         for person in (self.rejected | self.unlocated) & wearers.keys():
             wearers[person].last_seen = None
         self.rejected = set()
@@ -167,6 +172,14 @@ class Whereabouts:
             for track, name in self.pairing.names.items()
             if (wearer := wearers.get(name.person)) and now - wearer.body.data_at < _VOUCHES_S
         ]
+
+
+def _is_pulseless(wearer: Wearer, now: float) -> bool:
+    """A wearable that also sends motion says for itself whether its wearer walks."""
+    if wearer.body.is_live(now):
+        return False
+    reading, _ = wearer.heart.reading(now)
+    return reading.scd == "danger" and reading.heart_rate is None
 
 
 def motion_of(frame: MotionFrame) -> Motion:

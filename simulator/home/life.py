@@ -64,7 +64,7 @@ class Life:
         self.spot = start if isinstance(start, Spot) else None
         self.xy, self.heading = _standing_point(start), 0.0
         self.pose: Pose = self._mobile_pose
-        self._parked: Prop | None = None
+        self.parked: Prop | None = None
         self._conscious = True
         if self.spot and (self.spot.kind == "bed" or who.aid != "wheelchair"):
             self._park()
@@ -98,12 +98,12 @@ class Life:
             self.sit_up().wait(self.rng.uniform(2, 8))
         if self.pose in ON_FLOOR:
             self._move("sit_up", self._slowly(3), "kneeling")
-        if self.pose != self._mobile_pose or self._parked:
+        if self.pose != self._mobile_pose or self.parked:
             xy = self.spot.approach if self.spot else self.xy
             self._move("stand_up", self._slowly(1.8), self._mobile_pose, xy)
             if self.spot and self.spot.kind == "bed":
                 self._note("left_bed")
-            self._parked = None
+            self.parked = None
             self._move("rest", self.rng.uniform(0.3, 2))
         self.spot = None
         return self
@@ -242,9 +242,9 @@ class Life:
         return "on_back" if self.rng.random() < 0.5 else "on_side"
 
     def _park(self) -> None:
-        if self.who.aid and self._parked is None:
+        if self.who.aid and self.parked is None:
             aside = cmath.rect(0.5, self.heading + 1.2) if self.pose == "standing" else 0
-            self._parked = Prop(self.who.aid, self.xy + aside, self.heading)
+            self.parked = Prop(self.who.aid, self.xy + aside, self.heading)
 
     def _travel(self, to: complex, speed_m_s: float, kind: ActKind | None = None) -> Act | None:
         if abs(to - self.xy) < 0.05:
@@ -279,7 +279,7 @@ class Life:
                 path=path,
                 headings=headings,
                 poses=(self.pose, pose),
-                parked=self._parked,
+                parked=self.parked,
             )
         )
         self.t += seconds

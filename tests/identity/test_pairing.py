@@ -14,6 +14,8 @@ from fusion_server.ward.whereabouts import Whereabouts
 from identity.assignment import losses
 from identity.baselines import lcs
 from identity.beliefs import Sighting
+from identity.pairing import Pairing
+from identity.short_term import Scorer, Scorers
 from identity.ts_dtw import ts_dtw
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route
@@ -29,9 +31,9 @@ def frames_of(path, restless=0.0):
     return MotionMeter(RATE_HZ).feed(0.0, accel, gyro)
 
 
-def names_over_time(tracks, frames, seconds, confused=lambda t: False, told=None):
+def names_over_time(tracks, frames, seconds, confused=lambda t: False, told=None, whereabouts=None):
     """Each second's names, by track. `tracks` are arrays of places at `RATE_HZ`."""
-    whereabouts, rng, history = Whereabouts(), np.random.default_rng(0), []
+    whereabouts, rng, history = whereabouts or Whereabouts(), np.random.default_rng(0), []
     pairing = whereabouts.pairing
     for second in range(seconds):
         for track, xy in tracks.items():
@@ -105,6 +107,15 @@ def test_a_named_resident_keeps_their_name_when_a_carer_falls_in_step():
     escort = np.vstack([carer.xy[:row], ann.xy[row:] - ann.xy[row] + carer.xy[row]])
     history = names_over_time({1: ann.xy, 2: escort}, {"ann": frames_of(ann)}, 45)
     assert all(names == {1: "ann"} for names in history[14:])
+
+
+def test_a_halt_that_a_gyroscope_shares_with_a_track_is_weighed_by_ts_dtw_alone():
+    """With scorers that say nothing, nothing is left to earn odds with."""
+    silent = Scorer(("recent any lag",), (np.zeros((2, 1)),))
+    whereabouts = Whereabouts(pairing=Pairing(scorers=Scorers(silent, silent)))
+    path = Route((0, 0)).walk((14, 0)).wait(20).walk((20, 0)).wait(10).path()
+    names_over_time({1: path.xy}, {"ann": frames_of(path)}, 50, whereabouts=whereabouts)
+    assert whereabouts.pairing.beliefs["ann"].claims["odds"].tolist() == [0]
 
 
 def test_real_walks_among_strangers_are_named_and_none_wrongly(data):

@@ -27,6 +27,8 @@ SITE = Site(
 )
 BED, DOOR = 0.8 + 1.5j, 5.8 + 1.5j
 UP = {"lying": (1.0, 0.0, 0.0), "sitting": (0.0, 0.0, 1.0), "walking": (0.0, 0.0, 1.0)}
+UP["rolling"] = UP["sitting"]
+ENERGY = {"lying": 0.03, "sitting": 0.03, "rolling": 0.13, "walking": 0.63}
 
 
 class Home:
@@ -47,15 +49,18 @@ class Home:
                     self.pairing.add_position(track, t, at.real, at.imag)
                 for person, doing in self.straps.items():
                     walks = doing == "walking"
-                    motion = Motion(0.03 + 0.6 * walks, 0, np.nan, 1, np.zeros((1, 2)), UP[doing])
+                    motion = Motion(ENERGY[doing], 0, np.nan, 1, np.zeros((1, 2)), UP[doing])
                     self.pairing.add_motion(person, t, motion, 0.2, follows=True, stepping=walks)
             self.t += 1
             sightings = [
-                Sighting(k, at=self.at[k], origin=a, velocity=b - a, marked=k in self.marked)
+                Sighting(k, True, self.touching(k), self.at[k], a, b - a, k in self.marked)
                 for k, (a, b) in tracks.items()
             ]
             self.pairing.advance(self.t, sightings)
         return {track: (name.person, name.presumed) for track, name in self.pairing.names.items()}
+
+    def touching(self, track):
+        return tuple(k for k, at in self.at.items() if 0 < abs(at - self.at[track]) < 0.4)
 
 
 def test_someone_who_wears_nothing_is_presumed_from_her_bed_and_followed_through_the_en_suite():
@@ -84,6 +89,42 @@ def test_the_strap_that_sits_up_and_walks_names_the_track_whoever_owns_the_bed(r
     shown.append(home.run(10, {1: (BED, BED + 4j)}, **{riser: "walking"}))
     assert shown[-1][1][0] == riser
     assert all(name != sleeper for names in shown for name, _ in names.values())
+
+
+def named_pair(cross):
+    """Ann walks slowly east from her bed, and a stranger briskly west, through her."""
+    home = Home(ann="lying")
+    home.run(20)
+    home.run(3, ann="sitting")
+    home.run(2, {1: (BED, BED)})
+    start = 1 + 4j
+    home.run(6, {1: (BED, start)}, ann="walking")
+    home.run(6, {1: (start, start + 2.4), 2: (start + 9 + cross, start + 2.4 + cross)})
+    return home, start + 2.4
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_a_name_goes_with_her_pace_when_the_tracker_may_have_swapped_her(swapped):
+    home, met = named_pair(cross=0.05j)
+    hers, other = (2, 1) if swapped else (1, 2)
+    names = home.run(4, {hers: (met, met + 1.6), other: (met, met - 4.4)})
+    assert {track: name for track, (name, _) in names.items()} == {hers: "ann"}
+
+
+def test_someone_who_only_brushes_past_does_not_take_her_name_off():
+    home, met = named_pair(cross=0.45j)
+    assert home.pairing.names[1].person == "ann"
+    assert home.run(1, {1: (met, met + 0.4), 2: (met + 0.45j, met - 1 + 0.45j)})[1][0] == "ann"
+
+
+def test_of_two_who_leave_her_bed_in_file_the_one_in_front_is_in_the_wheelchair():
+    home = Home(ann="lying")
+    home.run(20)
+    home.run(8, {1: (BED + 1, BED + 1)}, ann="sitting")
+    home.run(1, {1: (BED + 1, BED + 1 + 0.8j)}, ann="rolling")
+    front = BED + 1 + 0.8j
+    names = home.run(8, {1: (front, front + 6j), 2: (BED + 0.6, front + 5.25j)})
+    assert {track: name for track, (name, _) in names.items()} == {1: "ann"}
 
 
 def test_a_figure_marked_as_a_visitor_and_a_resident_in_hospital_are_not_presumed():
