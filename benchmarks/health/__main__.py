@@ -69,8 +69,9 @@ def noise(data):
 
 
 def trend_page(_):
-    for how, (wait_s, cpu_s) in zip(("from the list", "on reload"), page.opening_s(), strict=True):
-        yield f"A 90-day trend page, {how}", f"{wait_s:.2f} s, with {cpu_s:.2f} s of CPU", "1 s"
+    acts = ("Trends, choosing 90 days", "Trends, loading the page with two days")
+    for act, (wait_s, cpu_s) in zip(acts, page.opening_s(), strict=True):
+        yield act, f"{wait_s:.2f} s, with {cpu_s:.2f} s of CPU", "1 s"
 
 
 def cost(_):

@@ -23,18 +23,12 @@ from tests.support.commands import running
 
 _USUAL = {"heart_rate": 70, "heart_rate_low": 60, "heart_rate_high": 80, "st_mv": 0.02}
 _USUAL |= {"temperature_c": 36.6, "spo2": 96, "breathing": 15, "walked_m": 5, "walking_s": 8}
-_DRAWN = "() => document.querySelector('.stack[data-step]') && performance.now()"
-_CLICK = """async () => {
-  const start = performance.now();
-  document.querySelector(".record tbody a").click();
-  do await new Promise(requestAnimationFrame); while (!document.querySelector(".stack[data-step]"));
-  await new Promise(requestAnimationFrame);
-  return performance.now() - start;
-}"""
+_DRAWN = """(step) => document.querySelector("figcaption")?.textContent.endsWith(step)
+  && document.querySelector(".js-plotly-plot")?.data?.[0]?.dx === (step === "hour" ? 36e5 : 6e4)"""
 
 
 def opening_s():
-    """Median wait and CPU time with 90 full days stored: from the list, and on a reload."""
+    """Median wait and CPU time with 90 full days stored: to show them, and to load the page."""
     from playwright.sync_api import sync_playwright
 
     with TemporaryDirectory() as folder:
@@ -47,19 +41,25 @@ def opening_s():
                 db, [Minute(person="r1", t=day + 60 * n, figures=f) for n, f in enumerate(figures)]
             )
         with running("serve", "--data", data_dir) as server, sync_playwright() as playwright:
-            page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            page.add_init_script("sessionStorage.recordHours = 2160")
+            page = playwright.chromium.launch(
+                executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
+            ).new_page()
             sign_in(page, server, data_dir)
             rounds = []
-            for _ in range(5):
-                page.goto(server.url + "/residents")
-                page.wait_for_function("() => window.Plotly && document.querySelector('tbody a')")
-                start = _cpu_s()
-                clicked = page.evaluate(_CLICK) / 1000, (middle := _cpu_s()) - start
-                page.reload()
-                reloaded = page.wait_for_function(_DRAWN).json_value() / 1000, _cpu_s() - middle
-                rounds.append([clicked, reloaded])
+            for _ in range(3):
+                page.goto("about:blank")
+                start = _now()
+                page.goto(server.url + "/residents/r1")
+                page.wait_for_function(_DRAWN, arg="minute", polling=50)
+                opened = _now()
+                page.get_by_label("Span").select_option("90 days")
+                page.wait_for_function(_DRAWN, arg="hour", polling=50)
+                rounds.append([_now() - opened, opened - start])
     return np.median(rounds, axis=0)
+
+
+def _now():
+    return np.array([time.perf_counter(), _cpu_s()])
 
 
 def _cpu_s():

@@ -88,7 +88,7 @@ def resting_rates(hours: dict[str, Floats]) -> Floats:
 def resting_rate(hourly: Floats) -> float:
     """NaN, as below, is too little data."""
     known = hourly[~np.isnan(hourly)]
-    return float(np.median(known)) if len(known) >= _FEWEST_RESTING_HOURS else np.nan
+    return float(np.mean(known)) if len(known) >= _FEWEST_RESTING_HOURS else np.nan
 
 
 def walking_speed(walked_m: Floats, walking_s: Floats) -> float:

@@ -107,7 +107,7 @@ def _counted(alarms: list[Episode]) -> list[EpisodeCount]:
 
 
 def _strips(db: Engine, person: str, alarms: list[Episode]) -> list[EpisodeStrip]:
-    """The newest that was kept of each kind, the gravest kinds first."""
+    """The newest that was kept of each kind, the gravest first. One place is kept for ST."""
     found = []
     for kind in KINDS:
         real = (e for e in reversed(alarms) if e.kind == kind and e.outcome != "false_alarm")
@@ -116,4 +116,5 @@ def _strips(db: Engine, person: str, alarms: list[Episode]) -> list[EpisodeStrip
             if strip and strip.person == person:
                 found.append(EpisodeStrip(episode=episode, strip=strip))
                 break
-    return found[:_MOST_STRIPS]
+    st = [kept for kept in found if kept.episode.kind == AlarmKind.ISCHEMIA]
+    return [kept for kept in found if kept not in st][: _MOST_STRIPS - len(st)] + st

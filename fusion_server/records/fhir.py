@@ -110,7 +110,7 @@ class _Observations:
         for observation in report.observations:
             when = self._entered(observation.t, observation.author, observation.struck)
             for name, fields in _bedside(observation):
-                yield f"{observation.id}/{name}", fields | when
+                yield f"{observation.id}/{observation.t:.0f}/{name}", fields | when
 
     def _step(self, start: float, end: float, figures: dict[str, float]) -> Iterator[Keyed]:
         """The value is the step's mean, or its sum. Its extremes are components."""

@@ -24,7 +24,7 @@ NURSE = "Nurse Farah (simulated)"
 _DAY_S = 86_400
 _HABITS = {
     "r1": Habits(bpm=62, speed_m_s=0.6, last_day_speed_m_s=0.38),
-    "r2": Habits(bpm=76, speed_m_s=0.55, nights_up=2, last_day_bpm=94),
+    "r2": Habits(bpm=76, speed_m_s=0.55, nights_up=2, last_day_bpm=100),
     "r3": Habits(bpm=78, speed_m_s=0.6, af_spells_a_day=0.7),
     "r4": Habits(bpm=72, speed_m_s=0.7, nights_up=0),
 }

@@ -66,14 +66,14 @@ def _week(visit: Visit) -> list[Component]:
     )
     return [
         html.H3(t("The last week")),
-        table(headings, map(_day, reversed(days))),
+        table(headings, [_day(day, is_today=day is days[-1]) for day in reversed(days)]),
         html.P(limits, className="hint"),
     ]
 
 
-def _day(day: Day) -> list[str]:
+def _day(day: Day, *, is_today: bool) -> list[str]:
     cells = (
-        day.date.isoformat(),
+        t("Today, so far") if is_today else day.date.isoformat(),
         minutes_in_words(day.in_bed_min),
         None if day.bed_exits is None else f"{day.bed_exits:.0f}",
         amount("walked_m", day.walked_m),

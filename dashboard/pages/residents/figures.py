@@ -112,7 +112,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str | Component]]) ->
 
     def cell(heading: str, content: str | Component) -> Component:
         label: dict[str, Any] = {"data-heading": heading}
-        return html.Td(content or None, **label)
+        return html.Td(content or None, className="when" if heading == t("When") else "", **label)
 
     head = html.Thead(html.Tr([html.Th(heading) for heading in headings]))
     body = [html.Tr([cell(*pair) for pair in zip(headings, row, strict=True)]) for row in rows]

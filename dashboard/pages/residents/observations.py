@@ -57,7 +57,7 @@ _ENTERED, _NEW = Grid("observations"), Form("observation")
 
 
 def _layout(visit: Visit) -> list[Component]:
-    widths = {"blood_pressure": 0.9, "gcs": 1.1, "signs": 1.4}
+    widths = {"blood_pressure": 1.2, "breathing": 0.9, "gcs": 1.1, "signs": 1.4}
     columns = [
         Column("when", t("When"), 1.3, sort_by="t"),
         *(Column(n, t(words), widths.get(n, 0.7), tone="tone") for n, words in COLUMNS.items()),
@@ -94,7 +94,7 @@ def _form(visit: Visit) -> Component:
         html.P(t("Leave empty whatever you did not measure."), className="hint"),
         html.Div(
             [*map(typed, _TYPED), earlier_field(visit, _NEW, "observation-time")],
-            className="fields",
+            className="fields readings",
         ),
         group(
             t("Glasgow Coma Scale"),

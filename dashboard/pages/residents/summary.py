@@ -165,6 +165,7 @@ def _daily_charts(days: Sequence[Day]) -> Component:
     """A gap is too little data."""
     series = {name: [getattr(day, name) for day in days] for name in _DAILY}
     series["in_bed_min"] = [minutes and minutes / 60 for minutes in series["in_bed_min"]]
+    series["walked_m"][-1] = series["resting_rate"][-1] = None  # today is not over
     dates = [day.date.isoformat() for day in days]
     charts = [
         _daily_chart(t(_DAILY[name][0]), dates, values, _DAILY[name][1])

@@ -24,7 +24,7 @@ def choose_alarms(
     """`devices` are the scanners and the person's own wearables."""
     if person is None:
         return Chosen(stories, frozenset(story.last.incident for story in stories))
-    own = {s.last.incident for s in stories if s.last.person == person}
+    own = {s.last.incident for s in stories if s.last.person == person and s.last.incident}
     own -= {s.last.incident for s in stories if s.last.person not in (None, person)}
     kept, unnamed = [], 0
     for story in stories:
