@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from sqlalchemy import JSON, Boolean, Column, Connection, Engine, Float, Table, Text, select
 from sqlalchemy.exc import IntegrityError
 
+from domain.device_limits import MOST_NAMES_A_TOKEN, MOST_NAMES_A_WARD
 from domain.errors import InputError
 from fusion_server.store.database import metadata
 
@@ -53,8 +54,14 @@ def add_token(db: Engine, name: str, also_for: Iterable[str] = (), *, viewer: bo
     names = list(dict.fromkeys([name, *also_for]))
     for each in names:
         check_device_name(each)
+    if len(names) > MOST_NAMES_A_TOKEN:
+        raise InputError(
+            f"that is {len(names)} device names; a token speaks for {MOST_NAMES_A_TOKEN} at most"
+        )
     try:
         with db.begin() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            _check_room_for(connection, [] if viewer else names)
             return _issue(connection, name, [] if viewer else names, viewer=viewer)
     except IntegrityError:
         raise InputError(f"a device named {name!r} is already registered") from None
@@ -99,6 +106,8 @@ def add_enrolment(db: Engine, device: str, now: float) -> str:
     code = secrets.token_urlsafe(16)
     with db.begin() as connection:
         connection.execute(enrolments.delete().where(enrolments.c.device == device))
+        connection.execute(enrolments.delete().where(enrolments.c.expires_at <= now))
+        _check_room_for(connection, [device])
         row = {"device": device, "digest": digest(code), "expires_at": now + ENROLMENT_S}
         connection.execute(enrolments.insert().values(row))
     return code
@@ -125,6 +134,16 @@ def redeem_enrolment(db: Engine, code: str, now: float) -> tuple[str, str] | Non
 def digest(token: str) -> str:
     """A token has at least 128 random bits, so a fast hash is enough."""
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def _check_room_for(connection: Connection, names: list[str]) -> None:
+    known = {name for each in connection.scalars(select(tokens.c.speaks_for)) for name in each}
+    known.update(connection.scalars(select(enrolments.c.device)))
+    if (count := len(known.union(names))) > max(MOST_NAMES_A_WARD, len(known)):
+        raise InputError(
+            f"that makes {count} device names; a ward takes {MOST_NAMES_A_WARD} at most. "
+            "Revoke some, or split the ward."
+        )
 
 
 def _issue(connection: Connection, name: str, speaks_for: list[str], *, viewer: bool) -> str:

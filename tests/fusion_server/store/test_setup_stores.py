@@ -134,3 +134,18 @@ def test_a_room_with_no_scanner_is_a_blind_spot_and_one_with_a_scanner_is_not():
     spots = blind_spots(site, planned_coverage(site).values())
     assert (spots.floor_m2, spots.blind_m2) == (48, pytest.approx(6, abs=0.3))
     assert all(x > 6.8 for ring in spots.rings for x, _ in ring)
+
+
+def test_device_names_past_the_limit_of_a_token_or_of_the_ward_are_refused(tmp_path):
+    db = open_database(tmp_path)
+    with pytest.raises(InputError, match=r"129 device names.* 128 at most"):
+        tokens.add_token(db, "node", map(str, range(128)))
+    for node in "abcd":
+        tokens.add_token(db, node, (f"{node}{n}" for n in range(124)))
+    with pytest.raises(InputError, match=r"501 device names.* 500 at most"):
+        tokens.add_token(db, "one more")
+    with pytest.raises(InputError, match="500 at most"):
+        tokens.add_enrolment(db, "a phone", 0)
+    tokens.add_token(db, "a0", ["a1"])
+    tokens.add_token(db, "a screen", viewer=True)
+    assert len(tokens.registered_devices(db)) == 500
