@@ -1,6 +1,7 @@
 """Random histories of a recorded ward, with four things that must hold through every one.
 
 1. A planted emergency raises its alarm, or a sounding alarm says that its resident is not watched.
+   Only a resident's own comfort-care plan may turn that of their heart into a notice.
 2. A high alarm closes only by a person's deliberate act on that alarm.
 3. No value is shown as live that is not.
 4. The recording replays to the same events.
@@ -32,13 +33,13 @@ from domain.alarms import (
 from domain.controls import Configure, Resume, Tick
 from domain.events import Status
 from domain.inputs import Stamped, decode_input, encode_input
-from domain.site import Assignment, Limits, Person, Site
+from domain.site import Assignment, ComfortCare, Limits, Person, Site
 from domain.staff_entries import StaffEntries
 from fusion_server.review.opening import open_paths
 from fusion_server.review.rerun import rerun
 from fusion_server.runner.checkpoint_file import CHECKPOINT
 from fusion_server.runner.recorder import RecordedWard
-from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.kinds import COMFORT_NOTICES, KINDS
 from fusion_server.ward.alarms.sounds import audible
 from tests.support.faulty_devices import FAULTS, Wearable
 
@@ -178,6 +179,12 @@ class WardHistory(RuleBasedStateMachine):
         people = tuple(edited if p.id == person else p for p in self.site.people)
         self._configure(replace(self.site, people=people))
 
+    @rule(person=_people, planned=st.booleans())
+    def a_comfort_care_plan_is_made_or_ended(self, person, planned):
+        plan = ComfortCare() if planned else None
+        self._configure(self.site.with_person(replace(self.site.person(person), comfort_care=plan)))
+        self._pass(2)
+
     @precondition(lambda self: self.stated)
     @rule(person=_people)
     def a_wearable_is_taken_back_and_given_again(self, person):
@@ -300,6 +307,9 @@ class WardHistory(RuleBasedStateMachine):
             current = alarm.ended_at is None or alarm.ended_at >= since
             if KINDS[alarm.kind].group == group and alarm.priority == "high" and current:
                 return "emergencies raised"
+            expected = group == "heart" and self.site.person(person).has_comfort_care
+            if expected and alarm.kind in COMFORT_NOTICES and current:
+                return "told quietly"
         sounding = audible(theirs, self.site, self.now)
         answered = [a for a in theirs if a.priority != "low" and a.calling_since is None]
         if any(a.kind in _NOT_WATCHED and a.ended_at is None for a in sounding + answered):
