@@ -28,9 +28,7 @@ class Stillness:
         lookout.condition.carry_on(dt)
         if lookout.background.age_s:
             lookout.background.age_s += dt
-        for heap in lookout.heaps.heaps:
-            if heap.seen_t >= lookout.heaps.looks[-1][0]:  # the last look found it
-                heap.seen_t = lookout.t
+        lookout.heaps.carry_on(lookout.t)
 
     def end(self, silent_s: float) -> None:
         """A scan with beams has come, this long after the scanner was last heard."""

@@ -20,7 +20,8 @@ from wardwatch import commands
 _OBJECTS_PER_COLLECTION = 50_000
 
 
-def build_cli() -> typer.Typer:
+def build_cli(asked: str | None = None) -> typer.Typer:
+    """With every command, or only the one `asked` for if it has a module of its name."""
     cli = typer.Typer(
         help="A camera-free care-home monitor.",
         no_args_is_help=True,
@@ -28,8 +29,9 @@ def build_cli() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     cli.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(cli)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [asked] if asked in names else names:
+        importlib.import_module(f"{commands.__name__}.{name}").register(cli)
     return cli
 
 
@@ -43,7 +45,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            build_cli()(prog_name="wardwatch")
+            build_cli(*sys.argv[1:2])(prog_name="wardwatch")
         finally:
             gc.freeze()  # or the interpreter searches them all once more as it ends
             if sys.stdout:

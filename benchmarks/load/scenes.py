@@ -54,7 +54,7 @@ def bedrooms(seconds: float, *, beds=30, scanners=40, walking=6) -> home.HomeSce
         who = home.Character(
             id=f"r{n + 1}", bedroom=n, speed_m_s=0.6, strap=True, heart=HeartScript(bpm=58 + n)
         )
-        turn, rest = divmod(n, beds // walking)
+        turn, rest = divmod(n, beds // max(walking, 1))
         if rest or turn >= walking:
             lives.append(home.Life(layout, who, room.room.hub, seed=n).lie(room.bed))
             continue

@@ -23,7 +23,7 @@ from recordings.writer import RecordingWriter, event_entry, file_name, input_ent
 
 log = logging.getLogger(__name__)
 
-_FLUSH_S = 0.8
+FLUSH_S = 0.8
 _CHECKPOINT_S = 10.0
 _RETRY_S = 5.0
 _LEAVING_S = 6.0  # later than an erasure reaches, so that the next file is no part of it
@@ -91,7 +91,7 @@ class RecordedWard:
             for event in events:
                 writer.write(event_entry(event))
             if urgent or stamped.at >= self._flush_at:
-                self._flush_at = stamped.at + _FLUSH_S
+                self._flush_at = stamped.at + FLUSH_S
                 writer.flush()
 
     def _attempt(self, at: float, step: Callable[[], None]) -> None:
