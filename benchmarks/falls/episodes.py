@@ -56,7 +56,7 @@ def rising(seed, scanners):
 
 
 def night(seed, scanners):
-    """All that happens in a busy night, in one run, with the quiet hours cut to a minute or so.
+    """All that happens in a busy night, in one run, with the quiet hours cut to a minute or two.
 
     She comes in, stands, sits in her armchair and goes to bed. A blanket slips off it. A carer
     kneels, leaves a bag and moves the chair. The cat comes and lies down, and she goes to the
@@ -75,6 +75,6 @@ def night(seed, scanners):
     visit.move_chair(bedroom.chair, room.beside_bed(1.0)).walk(room.home.office)
     ann.until(visit.t)
     cat = room.enter(CAT).walk(room.open_floor()).wait(5).walk(room.beside_bed(0.3))
-    ann.until(cat.t + 45).sit(bedroom.toilet).wait(25).lie(bedroom.bed)
+    ann.until(cat.t + 130).sit(bedroom.toilet).wait(25).lie(bedroom.bed)
     room.lasts_s = 190
     return room.mounted_either_way()

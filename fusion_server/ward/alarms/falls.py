@@ -109,7 +109,8 @@ class FallWatch:
         postures = postures_of(wearers, now)
         causes += self._seen_lying(now, around, postures)
         if site.walls or site.zones:  # with no plan, a bed, a door and the floor look alike
-            self.slides.follow(now, around, postures)
+            watches = {person: wearer.body.watch for person, wearer in wearers.items()}
+            self.slides.follow(now, around, postures, watches)
             causes += self._slid(now, around, wearers)
             self._note_vanished(around, devices, now)
             for track, spot in list(self.vanished.items()):
@@ -213,7 +214,8 @@ class FallWatch:
             if person not in self.slid:
                 told = person in self.down or self._is_reported(at, now, person, around)
                 told = told or self.lying.is_near(at, now, around)
-                on_floor = around.zones.bedrooms.nearest("seat", at)[1] > 0
+                off_seats = around.zones.bedrooms.nearest("seat", at)[1] > 0
+                on_floor = off_seats or person in self.slides.sunk
                 self.slid[person] = Slide(now, at, visited=told, pages=on_floor)
             if not self.slid[person].visited:
                 cause = Cause(

@@ -1,20 +1,25 @@
 """A slide from a chair has no impact. It shows in where someone was, and in how they lie."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from domain.site import Point
 from fusion_server.ward.falls.postures import Postures
 from fusion_server.ward.falls.surroundings import Surroundings
 from lidar.fall_cover import SEES_SEATED_M
 from lidar.tracks import TrackView
+from wearables.posture import Direction, PostureWatch
 
 _EVERY_S = 0.5
 _STILL_M = 0.1
 _SEATED_S = 8.0
 _FORWARD_M = 0.12
 _SLIDE_S = 12.0
+_EDGED_M = 0.04
+_TIPPED = 0.2  # the chord of about 12°
 _LIES_S = 30.0  # longer than reaching for something on the floor
 _UPRIGHT_FIRST_S = 5.0
 _BEDSIDE_M = 0.6
@@ -29,6 +34,15 @@ class Sitting:
     since: float
     settled_at: complex | None = None
     settled_t: float = -math.inf  # when they were last there
+    up: Direction | None = None  # in their wearable's axes, as they first settled
+
+    def forward_m(self, track: TrackView) -> float | None:
+        """How far forward the track went as it left view, if it had just been sitting still."""
+        if self.settled_at is None or track.last_seen_t - self.settled_t >= _SLIDE_S:
+            return None
+        facing = self.came_from - self.settled_at
+        moved = complex(track.x, track.y) - self.settled_at
+        return (moved * facing.conjugate()).real / max(abs(facing), 1e-6)
 
 
 @dataclass
@@ -45,9 +59,16 @@ class SlideWatch:
     sitting: dict[int, Sitting] = field(default_factory=dict)
     outside: dict[int, complex] = field(default_factory=dict)  # each track's last place off a seat
     trunks: dict[str, Trunk] = field(default_factory=dict)
+    sunk: set[str] = field(default_factory=set)  # out of a seat, though perhaps not to lying
     due: float = -math.inf
 
-    def follow(self, now: float, around: Surroundings, postures: Postures) -> None:
+    def follow(
+        self,
+        now: float,
+        around: Surroundings,
+        postures: Postures,
+        watches: Mapping[str, PostureWatch] | None = None,
+    ) -> None:
         if now < self.due:
             return
         self.due = now + _EVERY_S - 0.01
@@ -57,6 +78,8 @@ class SlideWatch:
         for track in around.tracks:
             if track.seen:
                 self._note_seat(track, now, around)
+        self.sunk = set(self._sunk(around, watches or {}))
+        postures = {p: "lying" if p in self.sunk and each else each for p, each in postures.items()}
         slid = {person: trunk for person, trunk in self.trunks.items() if trunk.slid_at}
         self.trunks = slid | {person: self.trunks.get(person) or Trunk() for person in postures}
         for person in postures:
@@ -74,12 +97,9 @@ class SlideWatch:
     def slid_from_view(self, track: TrackView, plane_m: float | None) -> bool:
         """It went forward and down. Someone who dozes stays in view, and a recliner goes back."""
         sitting = self.sitting.get(track.id)
-        if sitting is None or sitting.settled_at is None or (plane_m or 2) > SEES_SEATED_M:
+        if sitting is None or (plane_m or math.inf) > SEES_SEATED_M:
             return False
-        facing = sitting.came_from - sitting.settled_at
-        forward_m = ((complex(track.x, track.y) - sitting.settled_at) * facing.conjugate()).real
-        lately = track.last_seen_t - sitting.settled_t < _SLIDE_S
-        return lately and forward_m > _FORWARD_M * abs(facing)
+        return (sitting.forward_m(track) or 0) > _FORWARD_M
 
     def lying_out_of_bed(self, now: float, around: Surroundings) -> Iterator[tuple[str, Point]]:
         """Wearers who have gone from upright to lying where there is no bed."""
@@ -91,6 +111,23 @@ class SlideWatch:
                 trunk.slid_at = self._bedless_place(person, trunk.lying_since, around)
             if trunk.slid_at:
                 yield person, trunk.slid_at
+
+    def _sunk(self, around: Surroundings, watches: Mapping[str, PostureWatch]) -> Iterator[str]:
+        """Hips that slide forward tip the trunk back. A doze tips it forward."""
+        for track in around.tracks:
+            person, sitting = around.names.get(track.id, ""), self.sitting.get(track.id)
+            watch = watches.get(person)
+            if not (
+                sitting and sitting.settled_at is not None and watch and watch.up and watch.upright
+            ):
+                continue
+            sitting.up = sitting.up or watch.up
+            if track.seen or (sitting.forward_m(track) or 0) < _EDGED_M:
+                continue
+            # People sit further back than they walk, which tells which way that is.
+            back, tipped = np.subtract(sitting.up, watch.upright), np.subtract(watch.up, sitting.up)
+            if tipped @ back > _TIPPED * np.linalg.norm(back):
+                yield person
 
     def _bedless_place(self, person: str, lay_at: float, around: Surroundings) -> Point | None:
         zones = around.zones

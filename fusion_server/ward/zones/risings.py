@@ -60,6 +60,7 @@ class Rising:
 class RisingWatch:
     risings: dict[str, Rising] = field(default_factory=dict)  # by person
     trunks: dict[str, SittingUp] = field(default_factory=dict)
+    feet_since: dict[str, float] = field(default_factory=dict)  # by bed
     visited_at: dict[str, float] = field(default_factory=dict)  # when a track was last by each bed
 
     def note_feet(
@@ -72,11 +73,15 @@ class RisingWatch:
                 bed, distance_m = zones.bedrooms.nearest("bed", (track.x, track.y))
                 if bed and distance_m < _WALKED_UP_M:
                     self.visited_at[bed] = now
+        before, self.feet_since = self.feet_since, {}
         for place, since in feet:
             at = (round(place.real, 2), round(place.imag, 2))
             bed, distance_m = zones.bedrooms.nearest("bed", at)
             owner = zones.bedrooms.owners.get(bed or "")
-            if bed is None or owner is None or distance_m > _FEET_M or now - since < _FEET_STAY_S:
+            if bed is None or owner is None or distance_m > _FEET_M:
+                continue
+            self.feet_since[bed] = before.get(bed, now)
+            if now - self.feet_since[bed] < _FEET_STAY_S:
                 continue
             if owner in self.risings:
                 self.risings[owner].until = max(self.risings[owner].until, now + _TRACKED_BY_S)

@@ -1,14 +1,19 @@
 """Bedrooms, bed exits, en-suites, and the hours of a zone."""
 
+import math
+
 import pytest
 from msgspec.structs import replace
 
 from domain.site import USUAL_RULES, Limits, Person, Scanner, ZoneRule
 from fusion_server.ward.falls.slides import SlideWatch
 from fusion_server.ward.falls.surroundings import Surroundings
+from fusion_server.ward.zones.watch import ZoneWatch
+from lidar.tracks import TrackView
 from simulator.home import Character, HomeScene, Life, layout
 from tests.fusion_server.ward.test_zone_rules import NIGHT, NOON, SITE, Shift, box
 from tests.support.wards import inputs, raised, run
+from wearables.posture import PostureWatch
 
 ROOM = box("room", 0, 0, 5, 7)  # round the bed and the bathroom
 
@@ -107,6 +112,25 @@ def test_going_from_upright_to_lying_is_a_slide_where_there_is_no_bed(at, slid):
         slides.follow(shift.now, around, {"ann": "upright" if second < 10 else "lying"})
         found = list(slides.lying_out_of_bed(shift.now, around))
     assert found == ([("ann", at)] if slid else [])
+
+
+@pytest.mark.parametrize(
+    ("ends_x", "lean_deg", "slid"),
+    [(3.15, 40, True), (3.15, -20, False), (2.85, 40, False)],
+    ids=["slides", "dozes", "reclines"],
+)
+def test_sinking_forward_out_of_a_seat_while_tipping_back_is_a_slide(ends_x, lean_deg, slid):
+    def leaning(degrees):
+        up = (math.sin(math.radians(degrees)), 0, math.cos(math.radians(degrees)))
+        return {"ann": PostureWatch(upright=(0, 0, 1), up=up)}
+
+    zones, slides = ZoneWatch(), SlideWatch()
+    zones.configure(replace(SITE, zones=(box("seat", 2.6, 2.6, 3.4, 3.4),)))
+    for t, x in enumerate([3.6, *[3.0] * 12, ends_x, ends_x]):
+        track = TrackView(id=1, x=x, y=3, seen=t < 14, last_seen_t=min(t, 13))
+        around = Surroundings(zones=zones, tracks=[track], names={1: "ann"})
+        slides.follow(t, around, {"ann": "upright"}, leaning(15 if t < 13 else lean_deg))
+    assert (slides.trunks["ann"].lying_since is not None) == slid
 
 
 def test_a_strap_that_is_laid_on_a_shelf_is_no_slide():
