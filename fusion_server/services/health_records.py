@@ -111,7 +111,6 @@ class HealthRecords:
     async def summary(self, actor: Actor, person: str, count: int) -> DoctorSummary:
         """Of the last `count` days, with today."""
         await self.check_staff(actor, person)
-        await self._audit.note(actor, "record.viewed", "summary", person)
         site = self._hub.site
         span = span_of_days(site, count, self._hub.now())
         return await asyncio.to_thread(doctor_summary, self._db, site, person, *span)

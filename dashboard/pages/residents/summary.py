@@ -4,7 +4,7 @@ import base64
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, Output, html
+from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from dashboard.pages.residents import observations
@@ -59,15 +59,21 @@ def _layout(visit: Visit) -> list[Component]:
         "/summary",
         html.Div(choice, className="filters screen"),
         html.Div(id="summary", className="parts doctor"),
-        about=overview(visit),  # reading the summary is what the audit log records
+        dcc.Interval(id="summary-tick", interval=60_000),
+        about=overview(visit, opened=True, part="summary"),
     )
 
 
 PAGE = record_page("/summary", _layout)
 
 
-@PAGE.callback(Output("summary", "children"), Input("summary-days", "value"), on_load=True)
-def _show(visit: Visit, chosen: object) -> list[Component]:
+@PAGE.callback(
+    Output("summary", "children"),
+    Input("summary-days", "value"),
+    Input("summary-tick", "n_intervals"),
+    on_load=True,
+)
+def _show(visit: Visit, chosen: object, _ticks: object) -> list[Component]:
     days = int(str(chosen) if str(chosen) in _PERIODS else _USUAL_DAYS)
     report = visit.ask(lambda services: services.records.summary(visit.actor, visit.person, days))
     profile = visit.site.person(visit.person)

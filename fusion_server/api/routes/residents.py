@@ -63,6 +63,7 @@ async def trend(
 async def summary(
     actor: Staff, person: Resident, records: Service, days: Annotated[int, Query(ge=1, le=366)] = 14
 ) -> Response:
+    await records.resident(actor, person, opened=True, part="summary")
     return as_json(await records.summary(actor, person, days))
 
 
