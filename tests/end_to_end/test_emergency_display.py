@@ -25,6 +25,7 @@ from fusion_server.store.audit import add_entry
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import change_site
 from fusion_server.store.tokens import add_token
+from tests.support import dash_pages
 from tests.support.accounts import PASSWORD, session_cookie, sign_in, signed_in_client
 from tests.support.clock import DrivenClock
 from tests.support.commands import ROOT, running_on, wait_until, wardwatch
@@ -212,9 +213,7 @@ def test_a_visitor_safe_wall_is_sent_no_secret_by_any_route_until_staff_ask(brow
         patiently(wall.locator("dialog.response")).to_contain_text("NOT for resuscitation")
 
 
-def test_every_page_is_in_chinese_under_a_banner_that_sounds_and_fetches_only_its_own(
-    browser, ward
-):
+def test_pages_are_in_chinese_under_a_banner_that_sounds_and_fetch_only_their_own(browser, ward):
     with screen(browser, SIZES[1]) as page:
         fetched = []
         page.on("request", lambda request: fetched.append(request.url))
@@ -226,20 +225,44 @@ def test_every_page_is_in_chinese_under_a_banner_that_sounds_and_fetches_only_it
         assert [url for url in fetched if re.search("ag_grid|plotly|/desk/.*js", url)] == []
         page.locator(".ward-name").click()  # a browser sounds only after a tap
 
+        drawn = {each.path: each.layout["props"]["name"] for each in PAGES[1:] if is_module(each)}
+        shown = {path: f'main [data-module="{name}"]' for path, name in drawn.items()}
         english = {}
-        for path in (each.path.replace("{person}", ARREST) for each in PAGES[1:]):
-            with page.expect_response(lambda answer: '"nav"' in (answer.request.post_data or "")):
-                page.evaluate(GO_TO, path)
-            patiently(page.locator("main > :not(.tabbed), .tabbed > div").last).to_contain_text(
-                re.compile("[一-鿿]")
-            )
-            if path in ("/alarms", "/replay", "/setup/ward"):
-                sounds(page, 1)
+        for path, selector in (shown | {"/alarms": ".ag-center-cols-container"}).items():
+            page.evaluate(GO_TO, path)
+            patiently(page.locator(selector)).to_contain_text(re.compile("[一-鿿]"))
             patiently(rows_of(page).first).to_be_in_viewport()
             lines = re.split(r"[\n\t]", page.locator(".shell").inner_text())
             english |= {line: path for line in lines if is_english(line.strip())}
         assert english == {}
+        sounds(page, 1)
         assert [url for url in fetched if not url.startswith((ward.server.url, "data:"))] == []
+
+
+def test_every_dash_page_comes_in_chinese(ward):
+    cookie = {"Cookie": ward.api.headers["Cookie"] + "; wardwatch-language=zh-Hant"}
+    english = {}
+    for path in (each.path.replace("{person}", ARREST) for each in PAGES if not is_module(each)):
+        answer = ward.api.post(dash_pages.URL, json=dash_pages.opening(path), headers=cookie)
+        texts = list(words_in(answer.json()["response"]["page"]))
+        assert any(re.search("[一-鿿]", text) for text in texts), path
+        english |= {text: path for text in texts if is_english(text)}
+    assert english == {}
+
+
+def words_in(layout, key=None):
+    if isinstance(layout, dict):
+        for name, part in layout.items():
+            yield from words_in(part, name)
+    elif isinstance(layout, list):
+        for part in layout:
+            yield from words_in(part, key)
+    elif isinstance(layout, str) and key in ("children", "label", "hint", "headerName", "empty"):
+        yield layout
+
+
+def is_module(page):
+    return not callable(page.layout)
 
 
 def is_english(line):
@@ -318,6 +341,7 @@ def _views(page, url, language):
     ):
         page.goto(url + path)
         patiently(page.locator(f"main {shown}").first).to_be_visible()
+        patiently(rows_of(page).first).to_be_visible()
         yield path
 
 
