@@ -218,7 +218,7 @@ function incident(id, alarms, kinds) {
 
 /** Arrests come first. Where someone is already there, whatever still calls for a carer goes ahead. */
 function turn({ kind, priority, practice }, stage, arrest, kinds) {
-  if (kind === "expected_death" && stage === "calling" && priority === "low") return 2.25; // quiet, but ahead of any fault
+  if (kind === "expected_death" && stage === "calling" && priority === "low") return 4.5; // ahead of other low ones, but never of an emergency
   if (practice || priority === "low") return 5;
   if (priority === "medium") return stage !== "calling" ? 5 : kinds[kind]?.group === "technical" ? 2.5 : 2;
   if (stage === "there") return arrest ? 3 : 4;
