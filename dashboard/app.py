@@ -22,11 +22,15 @@ _INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">
 <link rel="manifest" href="/assets/pocket/manifest.json">
 <link rel="apple-touch-icon" href="/assets/pocket/icon-192.png">{%css%}
-<link rel="modulepreload" href="/assets/screen.js"></head>
+{%preloads%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}
 <script src="/assets/module.js"></script>
 <script id="_dash-renderer" type="module">
 import "/assets/screen.js"; // it tells the server the language, before Dash asks for anything
+// Not fetched on demand: Dash drops a callback's answer for a child that has not mounted yet.
+import Frame from "/assets/desk/frame.js";
+import Sheet from "/assets/desk/sheet.js";
+Object.assign(window.wardwatch, { Frame, Sheet });
 new DashRenderer({
   callback_resolved: (_, { error }) => dispatchEvent(new Event(error ? "unanswered" : "answered")),
 });
@@ -48,6 +52,20 @@ _SIGN_IN = """<!DOCTYPE html>
 <script type="module" src="/assets/account/sign-in.js"></script></body>
 </html>"""
 
+# What the renderer waits for is fetched beside Dash's own scripts, and not one after another.
+_PRELOADS = "".join(
+    f'<link rel="modulepreload" href="/assets/{name}.js">'
+    for name in (
+        "screen",
+        "language",
+        "zh-hant",
+        "dom",
+        "steady",
+        "dialog",
+        "desk/frame",
+        "desk/sheet",
+    )
+)
 _NAV_LABEL: dict[str, Any] = {"aria-label": "Wardwatch"}  # a page may have a nav of its own
 _GRID_SCRIPT = re.compile(r'<script (?=src="[^"]*/dash_ag_grid/)')
 
@@ -75,7 +93,7 @@ def add_pages(server: FastAPI, services: Services) -> None:
         server=server,  # type: ignore[arg-type]
         title="Wardwatch",
         update_title=None,
-        index_string=_INDEX,
+        index_string=_INDEX.replace("{%preloads%}", _PRELOADS),
         assets_folder=str(Path(__file__).parent / "assets"),
         assets_ignore=r".*\.js$",  # each page imports its own
         add_log_handler=False,

@@ -62,7 +62,5 @@ window.wardwatch = {
   Module,
   Changes: fromDesk("changes"),
   Control: fromDesk("control"),
-  Frame: fromDesk("frame"),
   Grid: fromDesk("grid"),
-  Sheet: fromDesk("sheet"),
 };

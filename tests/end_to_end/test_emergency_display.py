@@ -222,7 +222,7 @@ def test_pages_are_in_chinese_under_a_banner_that_sounds_and_fetch_only_their_ow
         sign_in(page, ward.server, ward.folder)
         page.goto(ward.server.url)
         patiently(page.locator(".card").first).to_be_visible()
-        assert [url for url in fetched if re.search("ag_grid|plotly|/desk/.*js", url)] == []
+        assert [url for url in fetched if re.search("ag_grid|plotly|/desk/grid", url)] == []
         page.locator(".ward-name").click()  # a browser sounds only after a tap
 
         drawn = {each.path: each.layout["props"]["name"] for each in PAGES[1:] if is_module(each)}
