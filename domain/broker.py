@@ -15,6 +15,7 @@ from domain.files import read_text
 
 PASSWORD_VARIABLE = "WARDWATCH_BROKER_PASSWORD"
 DEVICE_TOPICS = "wardwatch/devices/"
+NODE_TOPICS = "wardwatch/nodes/"
 
 
 class Broker(Struct, frozen=True, kw_only=True):
@@ -74,7 +75,8 @@ def level(name: str) -> str:
 
 
 def ward_topic(
-    ward: str | None, leaf: Literal["state", "alarms", "actions", "summary", "availability"]
+    ward: str | None,
+    leaf: Literal["state", "alarms", "actions", "summary", "availability", "orders"],
 ) -> str:
     """With no ward, the pattern for every ward."""
     return f"wardwatch/wards/{'+' if ward is None else level(ward)}/{leaf}"
@@ -82,6 +84,10 @@ def ward_topic(
 
 def device_topic(heard_in: str, device: str) -> str:
     return f"{DEVICE_TOPICS}{level(heard_in)}/{level(device)}"
+
+
+def node_topic(stands_in: str, node: str) -> str:
+    return f"{NODE_TOPICS}{level(stands_in)}/{level(node)}"
 
 
 def topic_ward(topic: str) -> str:

@@ -21,6 +21,7 @@ _KINDS = {
     "wearable": translatable("Wearable"),
     "scanner": translatable("Scanner"),
     "switch": translatable("Switch"),
+    "node": translatable("Room node"),
     "viewer": translatable("Reads events"),
 }
 _DEVICES = Grid("devices")
@@ -97,11 +98,11 @@ def _heard(visit: Visit, device: DeviceRow) -> str:
         return visit.when(device.last_heard, seconds=True)
     if device.enrolling:
         return t("waiting for its QR code to be scanned")
-    return "" if device.kind == "viewer" else t("never")
+    return "" if device.kind in ("node", "viewer") else t("never")
 
 
 def _buttons(device: DeviceRow) -> dict[str, str]:
-    if device.kind in ("scanner", "switch", "viewer"):
+    if device.kind in ("scanner", "switch", "node", "viewer"):
         return {"revoke": t("Revoke")} if device.token else {}
     return {"assign": t("Assign"), "enrol": t("QR code"), "revoke": t("Revoke")}
 

@@ -5,16 +5,17 @@ import re
 import secrets
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 import msgspec
 
-from domain.broker import DEVICE_TOPICS, level, ward_topic
+from domain.broker import DEVICE_TOPICS, NODE_TOPICS, level, ward_topic
 from domain.errors import InputError
 
 Role = Literal["ward", "facility", "node", "nurse-call", "summary", "gateway"]
 
 CONFIG, MEMBERS, PASSWORDS = "nats.conf", "members.json", "passwords"
+_OWN_LEAVES: Final = ("alarms", "summary", "availability", "orders")
 _USER = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _LASTING_SESSION = "$MQTT/sub/#"  # NATS delivers at QoS 1 through these, and refuses them by name
 
@@ -105,14 +106,16 @@ def topics_of(member: Member, members: Sequence[Member]) -> tuple[list[str], lis
     page_reads = [ward_topic(None, "state"), ward_topic(None, "alarms")]
     match member.role:
         case "ward":
-            own = [ward_topic(member.ward, leaf) for leaf in ("alarms", "summary", "availability")]
+            own = [ward_topic(member.ward, leaf) for leaf in _OWN_LEAVES]
             gateways = [f"{other.user}/#" for other in members if other.role == "gateway"]
             reads = [ward_topic(member.ward, "actions"), DEVICE_TOPICS + "#", *gateways]
+            reads += [NODE_TOPICS + "+/+", ward_topic(None, "orders")]
             return [*own, own_devices, *page_sends], [*page_reads, *reads, _LASTING_SESSION]
         case "facility":
             return page_sends, page_reads
         case "node":
-            return [own_devices], []
+            reports = f"{NODE_TOPICS}{level(member.ward or '')}/+"
+            return [own_devices, reports], [ward_topic(None, "orders")]  # residents visit
         case "nurse-call":
             reads = [ward_topic(None, "alarms"), ward_topic(None, "availability")]
             return [], [*reads, _LASTING_SESSION]

@@ -22,6 +22,7 @@ from fusion_server.services.audit import Audit
 from fusion_server.services.daily_care import DailyCare
 from fusion_server.store import tokens
 from fusion_server.store.care_log import departure
+from fusion_server.store.straps import load_straps
 
 _WATCH_S = 2.0
 _SOCKETS_CLOSE_S = 5.0
@@ -39,6 +40,7 @@ class DeviceRow(msgspec.Struct, frozen=True, kw_only=True):
     device: str
     kind: str | None
     token: str | None  # the name of the token that speaks for it
+    address: str | None  # of a Bluetooth strap
     enrolling: bool
     person: str | None
     spare: bool  # it was handed back, and nobody has had it since
@@ -73,14 +75,16 @@ class Devices:
         site, now = self._hub.site, self._hub.now()
         grants = await asyncio.to_thread(tokens.list_grants, self._db)
         enrolling = await asyncio.to_thread(tokens.awaiting_enrolment, self._db, time.time())
+        straps = await asyncio.to_thread(load_straps, self._db)
         heard = {state.device: state for state in self._display.device_states()}
         worn = {a.device: a.person for a in site.assignments if a.holds_at(now)}
         speaker = {name: grant.name for grant in grants for name in (grant.name, *grant.speaks_for)}
-        kinds: dict[str, str] = dict.fromkeys([*enrolling, *worn], "wearable")
+        kinds: dict[str, str] = dict.fromkeys([*enrolling, *worn, *straps], "wearable")
         kinds |= {scanner.device: "scanner" for scanner in site.scanners}
         kinds |= {switch.device: "switch" for switch in site.switches}
         kinds |= {name: state.kind for name, state in heard.items()}
         kinds |= {grant.name: "viewer" for grant in grants if grant.viewer}
+        kinds = {grant.name: "node" for grant in grants if grant.holds_straps} | kinds
         spares = site.spares()
         kinds = dict.fromkeys(spares & speaker.keys(), "wearable") | kinds
         return [
@@ -88,6 +92,7 @@ class Devices:
                 device=name,
                 kind=kinds.get(name),
                 token=speaker.get(name),
+                address=straps.get(name),
                 enrolling=name in enrolling,
                 person=worn.get(name),
                 spare=name in spares,
@@ -99,11 +104,22 @@ class Devices:
         ]
 
     async def add(
-        self, actor: Actor, device: str, also_for: Sequence[str], *, viewer: bool
+        self,
+        actor: Actor,
+        device: str,
+        also_for: Sequence[str],
+        *,
+        viewer: bool,
+        holds_straps: bool = False,
     ) -> DeviceToken:
         try:
             token = await asyncio.to_thread(
-                tokens.add_token, self._db, device, also_for, viewer=viewer
+                tokens.add_token,
+                self._db,
+                device,
+                also_for,
+                viewer=viewer,
+                holds_straps=holds_straps,
             )
         except InputError as error:
             raise FieldError(("device", str(error))) from None
@@ -115,7 +131,7 @@ class Devices:
     ) -> None:
         """None takes the device back. Someone who has left gets it only with `resume`."""
         hub = self._hub
-        _check_name(device)
+        check_name(device)
         person = person and hub.site.id_of(person)
         left = person and await asyncio.to_thread(departure, self._db, person)
         if left and not resume:
@@ -146,12 +162,13 @@ class Devices:
         await self._hub.change_site(lambda site: site.unassign(device, self._hub.now()))
         await self._audit.note(actor, "device.revoked", device)
 
-    async def cut_off(self, devices: Sequence[str]) -> None:
+    async def cut_off(self, devices: Sequence[str], *, connected: bool = True) -> None:
         """Revoke, and wait for the sockets to close.
 
         Until they have, what arrives must still count as the wearer's, for consent and erasure.
         """
-        if any([await asyncio.to_thread(tokens.revoke, self._db, name) for name in devices]):
+        revoked = [await asyncio.to_thread(tokens.revoke, self._db, name) for name in devices]
+        if connected and any(revoked):
             await asyncio.sleep(RECHECK_S + 1)
         for device in devices:
             self._forget(device)
@@ -164,7 +181,7 @@ class Devices:
     async def start_enrolment(self, actor: Actor, device: str, asked_at_url: str) -> Enrolment:
         """An address that leads here only from this machine is of no use to a phone."""
         is_local = is_loopback(urlsplit(asked_at_url).hostname or "")
-        _check_name(device)
+        check_name(device)
         code = await asyncio.to_thread(tokens.add_enrolment, self._db, device, time.time())
         await self._audit.note(actor, "device.enrolling", device, self.wearer(device))
         server = self.lan_url if is_local and self.lan_url else asked_at_url
@@ -209,7 +226,7 @@ class Devices:
             self._hub.submit(Forget(device))
 
 
-def _check_name(device: str) -> None:
+def check_name(device: str) -> None:
     try:
         tokens.check_device_name(device)
     except InputError as error:

@@ -24,6 +24,7 @@ class Named(BaseModel):
 class NewToken(Named):
     also_for: list[str] = Field([], description="Other devices that the token speaks for.")
     viewer: bool = Field(False, description="The token only reads events.")
+    straps: bool = Field(False, description="The token is a node's, and speaks for every strap.")
 
 
 class Wearing(Named):
@@ -44,7 +45,10 @@ async def list_devices(devices: Service, _: Administrator) -> Response:
 @router.post("/api/devices", status_code=201)
 async def add_device(new: NewToken, devices: Service, actor: Administrator) -> Response:
     """Make a token, which is shown only this once."""
-    return as_json(await devices.add(actor, new.device, new.also_for, viewer=new.viewer), 201)
+    made = await devices.add(
+        actor, new.device, new.also_for, viewer=new.viewer, holds_straps=new.straps
+    )
+    return as_json(made, 201)
 
 
 @router.post("/api/devices/assign", status_code=204)
