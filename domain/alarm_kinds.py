@@ -38,6 +38,7 @@ class AlarmKind(StrEnum):
     MOTION_UNWATCHED = auto()
     PLACE_UNWATCHED = auto()
     ECG_STOPPED = auto()
+    ECG_REFUSED = auto()
     WRONG_UNIT = auto()
     NAME_CLASH = auto()
     BATTERY = auto()

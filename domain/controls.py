@@ -1,5 +1,7 @@
 """Inputs to the ward that come from no device: time, settings and staff actions."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from domain.alarm_kinds import AlarmKind
@@ -69,10 +71,12 @@ class Roaming(Struct, tag="roaming"):
 
 
 class Refused(Struct, tag="refused"):
-    """A device's messages are arriving, but cannot be read."""
+    """A device's messages are arriving, but cannot be read. Or a node hears a strap, and can get
+    no `link` to it, or no `ecg` from it. It is repeated for as long as it holds."""
 
     device: str
     reason: str
+    what: Literal["messages", "link", "ecg"] = "messages"
 
 
 class Trouble(Struct, tag="trouble"):

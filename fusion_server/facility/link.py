@@ -20,6 +20,8 @@ from domain.broker import (
 )
 from domain.errors import Refusal
 from fusion_server.facility.board import Board
+from fusion_server.facility.node_topics import NodeTopics
+from fusion_server.facility.nodes import NodeBoard
 from fusion_server.facility.reporter import Reporter
 from fusion_server.facility.roaming import DeviceExchange
 from fusion_server.facility.session import SubscriptionRefused, client_of, end_session, subscribe
@@ -36,10 +38,15 @@ _GRACE_S = 2.0  # a broker that is back at once troubles nobody
 
 class BrokerLink:
     def __init__(
-        self, hub: Hub, display: Display, act: Callable[[RemoteAction], Awaitable[object]]
+        self,
+        hub: Hub,
+        display: Display,
+        act: Callable[[RemoteAction], Awaitable[object]],
+        nodes: NodeBoard,
     ) -> None:
         """`act` carries out what staff in another ward did about an alarm of this one."""
         self._hub, self._display, self._carry_out = hub, display, act
+        self._nodes = nodes
         self.board = Board()
         self.membership: Membership | None = None
         self.client: aiomqtt.Client | None = None
@@ -58,6 +65,7 @@ class BrokerLink:
                     if membership != self.membership:
                         await _end(session)
                         self.membership, self.board = membership, Board()
+                        self._nodes.elsewhere.clear()
                         self._up_at = self._hub.clock.monotonic()
                         session = (
                             asyncio.create_task(self._stay(membership)) if membership else None
@@ -107,7 +115,7 @@ class BrokerLink:
             client.pending_calls_threshold = 1000
             await subscribe(client, ward_topic(None, "state"))
             await subscribe(client, ward_topic(None, "alarms"))
-            exchange = None
+            exchange = nodes = None
             if ward is not None:
                 await subscribe(client, ward_topic(ward, "actions"), qos=1)
                 reporter = Reporter(self._hub, self._display, ward)
@@ -119,10 +127,14 @@ class BrokerLink:
                 tasks.create_task(exchange.publish(client))
                 self._switches = SwitchTopics(self._hub)
                 tasks.create_task(self._switches.follow(client))
+                nodes = NodeTopics(self._nodes, ward)
+                tasks.create_task(nodes.follow(client))
             self.board.expect_all(self._hub.clock.monotonic())
             self.client = client
             async for message in client.messages:
                 topic, payload = message.topic.value, bytes(message.payload)
+                if nodes and nodes.take(topic, payload):
+                    continue
                 if self._switches and not topic.startswith("wardwatch/"):
                     self._switches.take(topic, payload, retained=message.retain)
                 elif not topic.startswith(DEVICE_TOPICS):

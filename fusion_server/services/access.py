@@ -39,6 +39,7 @@ class Actor:
     role: Role | None = None  # None for a token, and for nobody
     permissions: frozenset[Permission] = frozenset()
     devices: frozenset[str] = frozenset()  # those that a device's token speaks for
+    holds_straps: bool = False  # a room node's token also speaks for every strap
     person: str | None = None  # the one record that a resident or a relative may see
     visitor_safe: bool = False  # only the routes that say so admit it
     room_numbers: bool = False

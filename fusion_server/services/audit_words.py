@@ -45,6 +45,7 @@ ACTIONS = {
     "device.assigned": translatable("Handed out a device"),
     "device.enrolled": translatable("Joined as a device"),
     "device.enrolling": translatable("Showed a QR code for a device"),
+    "device.replaced": translatable("Replaced a strap"),
     "device.returned": translatable("Took a device back"),
     "device.revoked": translatable("Revoked a device"),
     "fall.dismissed": translatable("Said that an alarm was no fall"),

@@ -11,6 +11,7 @@ from sqlalchemy import Engine
 
 from domain.mode import Mode
 from fusion_server.facility.link import BrokerLink
+from fusion_server.facility.nodes import NodeBoard
 from fusion_server.live.display import Display
 from fusion_server.notify.composer import Composer
 from fusion_server.notify.courier import Courier
@@ -45,6 +46,7 @@ from fusion_server.services.review.replays import Replays
 from fusion_server.services.sessions import Sessions
 from fusion_server.services.shifts import Shifts
 from fusion_server.services.site_editing import SiteEditing
+from fusion_server.services.straps import Straps
 from fusion_server.services.streams import Streams
 from fusion_server.services.survey import Survey
 from fusion_server.services.tracks import Tracks
@@ -75,7 +77,9 @@ class Services:
         self.survey = Survey(hub)
         self.care = DailyCare(hub, display)
         self.devices = Devices(hub, display, audit, self.care)
-        self.ingest = Ingest(hub)
+        nodes = NodeBoard(hub)
+        self.straps = Straps(hub, audit, nodes, self.devices)
+        self.ingest = Ingest(hub, nodes)
         self.readiness = Readiness(hub, display)
 
         self.alarms = alarms = Alarms(hub, display)
@@ -100,7 +104,7 @@ class Services:
 
         composer = Composer(hub)
         courier = Courier(hub, display, composer) if real else None
-        link = BrokerLink(hub, display, alarms.act_for_another_ward)
+        link = BrokerLink(hub, display, alarms.act_for_another_ward, nodes)
         self.messages = Messages(hub, audit, courier)
         self.answers = Answers(hub, display, alarms, composer)
         self.own_phones = OwnPhones(hub, audit, self.messages, sends=real)
@@ -120,6 +124,7 @@ class Services:
                 RecordingCustodian(hub, self.review_jobs).run,
                 self.shifts.count_monitored_time,
                 self.erasure.run,
+                nodes.run,
                 self.people.expire_records,
                 nursing.checks.keep_saving,
                 nursing.register.count_bed_days,

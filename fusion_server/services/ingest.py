@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from domain.errors import InputError
 from domain.messages import Message
 from domain.wire import parse_message, sender_of
+from fusion_server.facility.nodes import NodeBoard
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor
 from wearables.protocols.sensor_logger import Phone, PushStream
@@ -14,8 +15,8 @@ MAX_PUSH_MESSAGES = 200
 
 
 class Ingest:
-    def __init__(self, hub: Hub) -> None:
-        self._hub = hub
+    def __init__(self, hub: Hub, nodes: NodeBoard) -> None:
+        self._hub, self._nodes = hub, nodes
         self._push_streams: dict[str, tuple[PushStream, asyncio.Lock]] = {}
 
     async def expect_device(self) -> None:
@@ -55,13 +56,20 @@ class Ingest:
     def _read(self, actor: Actor, text: str | bytes) -> Message:
         try:
             message, _ = parse_message(text)
-            _check_speaks_for(actor, message.device)
+            if not self._holds_strap(actor, message.device):
+                _check_speaks_for(actor, message.device)
         except InputError as error:
             named = sender_of(text)
-            for device in [named] if named in actor.devices else actor.devices:
+            its_own = named in actor.devices or self._holds_strap(actor, named)
+            for device in [named] if named and its_own else actor.devices:
                 self._hub.note_refusal(device, str(error))
             raise
         return message
+
+    def _holds_strap(self, actor: Actor, device: str | None) -> bool:
+        if not actor.holds_straps or device in actor.devices:
+            return False
+        return device in self._nodes.straps or device in self._nodes.all_straps()
 
 
 def _check_speaks_for(actor: Actor, device: str) -> None:

@@ -59,7 +59,12 @@ class Sessions:
         if grant is None:
             return NOBODY
         permissions = _VIEWER if grant.viewer else frozenset()
-        return Actor(account=grant.name, permissions=permissions, devices=grant.speaks_for)
+        return Actor(
+            account=grant.name,
+            permissions=permissions,
+            devices=grant.speaks_for,
+            holds_straps=grant.holds_straps,
+        )
 
     async def of_session(self, token: str | None) -> Actor:
         if token is None:

@@ -5,13 +5,15 @@ import secrets
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import JSON, Boolean, Column, Connection, Engine, Float, Table, Text, select
+from sqlalchemy import JSON, Boolean, Column, Connection, Engine, Float, Table, Text, false, select
 from sqlalchemy.exc import IntegrityError
 
 from domain.device_limits import MOST_NAMES_A_TOKEN, MOST_NAMES_A_WARD
 from domain.errors import InputError
 from fusion_server.store.database import metadata
+from fusion_server.store.straps import load_straps, straps
 
 tokens = Table(
     "tokens",
@@ -21,6 +23,7 @@ tokens = Table(
     Column("speaks_for", JSON, nullable=False),
     Column("viewer", Boolean, nullable=False),
     Column("created_at", Float, nullable=False),
+    Column("holds_straps", Boolean, nullable=False, server_default=false()),
 )
 enrolments = Table(
     "enrolments",
@@ -38,6 +41,7 @@ class Grant:
     name: str
     speaks_for: frozenset[str]
     viewer: bool
+    holds_straps: bool = False  # a room node's, which also speaks for every strap
 
 
 def check_device_name(name: str) -> None:
@@ -50,7 +54,16 @@ def check_device_name(name: str) -> None:
         raise InputError(f"{name!r} cannot be a device's name: a web address would lose it")
 
 
-def add_token(db: Engine, name: str, also_for: Iterable[str] = (), *, viewer: bool = False) -> str:
+def add_token(
+    db: Engine,
+    name: str,
+    also_for: Iterable[str] = (),
+    *,
+    viewer: bool = False,
+    holds_straps: bool = False,
+) -> str:
+    if viewer and holds_straps:
+        raise InputError("a token that only reads events cannot hold straps")
     names = list(dict.fromkeys([name, *also_for]))
     for each in names:
         check_device_name(each)
@@ -62,7 +75,9 @@ def add_token(db: Engine, name: str, also_for: Iterable[str] = (), *, viewer: bo
         with db.begin() as connection:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             _check_room_for(connection, [] if viewer else names)
-            return _issue(connection, name, [] if viewer else names, viewer=viewer)
+            return _issue(
+                connection, name, [] if viewer else names, viewer=viewer, holds_straps=holds_straps
+            )
     except IntegrityError:
         raise InputError(f"a device named {name!r} is already registered") from None
 
@@ -70,18 +85,22 @@ def add_token(db: Engine, name: str, also_for: Iterable[str] = (), *, viewer: bo
 def find_grant(db: Engine, token: str) -> Grant | None:
     with db.connect() as connection:
         row = connection.execute(select(tokens).where(tokens.c.digest == digest(token))).first()
-    return None if row is None else Grant(row.name, frozenset(row.speaks_for), row.viewer)
+    return None if row is None else _grant(row)
 
 
 def list_grants(db: Engine) -> list[Grant]:
     with db.connect() as connection:
         rows = connection.execute(select(tokens).order_by(tokens.c.name))
-        return [Grant(row.name, frozenset(row.speaks_for), row.viewer) for row in rows]
+        return [_grant(row) for row in rows]
+
+
+def _grant(row: Any) -> Grant:
+    return Grant(row.name, frozenset(row.speaks_for), row.viewer, row.holds_straps)
 
 
 def registered_devices(db: Engine) -> set[str]:
     """Every name that some token speaks for."""
-    return {name for grant in list_grants(db) for name in grant.speaks_for}
+    return {name for grant in list_grants(db) for name in grant.speaks_for} | {*load_straps(db)}
 
 
 def revoke(db: Engine, name: str) -> bool:
@@ -90,6 +109,7 @@ def revoke(db: Engine, name: str) -> bool:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         found = connection.execute(tokens.delete().where(tokens.c.name == name)).rowcount
         found += connection.execute(enrolments.delete().where(enrolments.c.device == name)).rowcount
+        found += connection.execute(straps.delete().where(straps.c.device == name)).rowcount
         for row in connection.execute(select(tokens)).all():
             if name in row.speaks_for:
                 rest = [other for other in row.speaks_for if other != name]
@@ -146,8 +166,17 @@ def _check_room_for(connection: Connection, names: list[str]) -> None:
         )
 
 
-def _issue(connection: Connection, name: str, speaks_for: list[str], *, viewer: bool) -> str:
+def _issue(
+    connection: Connection,
+    name: str,
+    speaks_for: list[str],
+    *,
+    viewer: bool,
+    holds_straps: bool = False,
+) -> str:
     token = "ww_" + secrets.token_urlsafe(32)
     row = {"name": name, "digest": digest(token), "speaks_for": speaks_for, "viewer": viewer}
-    connection.execute(tokens.insert().values(**row, created_at=time.time()))
+    connection.execute(
+        tokens.insert().values(**row, holds_straps=holds_straps, created_at=time.time())
+    )
     return token

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Literal
 
 from domain.alarm_kinds import AlarmKind
+from domain.controls import Refused
 from domain.events import DeviceState
 from domain.messages import Ecg, Imu, Message, Nearby, Rr, Scan, Verdict, Vitals
 from fusion_server.ward.alarms.causes import Cause
@@ -20,6 +21,7 @@ _UNCHANGED_BELIEVED_S = 30.0  # without a whole scan to show that the scanner st
 _FAULT_SHOWN_S = 30.0
 _CLASH_SHOWN_S = 10.0
 _REFUSAL_LASTS_S = 90.0
+_NODE_BELIEVED_S = 10.0
 _SET_UP_WRONGLY_S = 150.0
 _MOST_STREAMS = 32  # twelve leads, and every other kind of message
 
@@ -39,6 +41,7 @@ class Device:
     failed_at: float = -math.inf
     refused_at: float = -math.inf
     refused_for: str = ""
+    radio_faults: dict[str, tuple[float, str]] = field(default_factory=dict)  # when told, and why
     clashed_at: float = -math.inf  # when a second sender last used its name
     holding: bool = False  # a message waits in one of its streams
     battery: float | None = None
@@ -93,10 +96,20 @@ class Device:
     def has_two_senders(self, now: float) -> bool:
         return now - self.clashed_at < _CLASH_SHOWN_S
 
+    def note_refusal(self, refused: Refused, now: float) -> None:
+        if refused.what == "messages":
+            self.refused_at, self.refused_for = now, refused.reason
+        else:
+            self.radio_faults[refused.what] = now, refused.reason
+
+    def _radio_fault(self, what: str, now: float) -> str | None:
+        told_at, reason = self.radio_faults.get(what, (-math.inf, None))
+        return reason if now - told_at < _NODE_BELIEVED_S else None
+
     def refusal(self, now: float) -> str | None:
-        """Why its messages are being refused, if they are."""
+        """Why its messages, or its link, are being refused, if they are."""
         if now - self.refused_at > _REFUSAL_LASTS_S:
-            return None
+            return self._radio_fault("link", now)
         return f"its messages are refused: {self.refused_for}"
 
     def _takes(self, scan: Scan) -> bool:
@@ -128,7 +141,8 @@ class Device:
     def causes(self, now: float, wearer: str | None) -> list[Cause]:
         lost, clashing = self.is_lost(now), self.has_two_senders(now)
         failed = now - self.failed_at < _FAULT_SHOWN_S
-        if not (lost or failed or clashing):
+        no_ecg = self._radio_fault("ecg", now)
+        if not (lost or failed or clashing or no_ecg):
             return []
         cause = partial(Cause, device=self.name, person=wearer, wearable=wearer and self.name)
         causes = []
@@ -138,6 +152,8 @@ class Device:
             # A link may mend itself, but a device that is set up wrongly will not.
             urgent = detail and now - max(self.live_at, self.expected_since) >= _SET_UP_WRONGLY_S
             causes.append(cause(kind=kind, detail=detail, priority="medium" if urgent else None))
+        elif no_ecg:
+            causes.append(cause(kind=AlarmKind.ECG_REFUSED, detail=no_ecg))
         if failed:
             causes.append(cause(kind=AlarmKind.DEVICE_FAULT))
         if clashing:

@@ -94,8 +94,7 @@ class Ward:
             case Ended() if item.device in self.devices:
                 self._end(self.devices[item.device])
             case Refused() if item.device in self.devices:
-                device = self.devices[item.device]
-                device.refused_at, device.refused_for = self.now, item.reason
+                self.devices[item.device].note_refusal(item, self.now)
             case Forget():
                 self._forget(item.device)
             case Roaming():

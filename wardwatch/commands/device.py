@@ -25,6 +25,9 @@ def add(
     ] = None,
     person: Annotated[str | None, typer.Option(help="Its wearer's id or number.")] = None,
     viewer: Annotated[bool, typer.Option("--viewer", help="The token only reads events.")] = False,
+    straps: Annotated[
+        bool, typer.Option("--straps", help="A node's token: it speaks for every strap in Set-up.")
+    ] = False,
 ) -> None:
     """Register a device, and print its token on the last line."""
     from domain.site import Person, Site
@@ -49,7 +52,7 @@ def add(
             f"--person {person!r} is recorded as having {left}, so the device would raise no "
             "alarm. If they are back, assign it in Set-up, which resumes their monitoring."
         )
-    token = add_token(db, name, also_for or (), viewer=viewer)
+    token = add_token(db, name, also_for or (), viewer=viewer, holds_straps=straps)
     if person:
         change_site(db, lambda site: site.assign(name, person, time.time()))
     add_entry(db, COMMAND_LINE, "device.added", " ".join([name, *(also_for or ())]), person)
@@ -83,6 +86,8 @@ def list_all(data: Data) -> None:
         for grant in list_grants(db):
             for name in sorted(grant.speaks_for or [grant.name]):
                 notes = ["viewer"] if grant.viewer else []
+                if grant.holds_straps and name == grant.name:
+                    notes.append("holds straps")
                 if name != grant.name:
                     notes.append(f"through {grant.name}")
                 if name in worn:

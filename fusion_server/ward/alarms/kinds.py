@@ -211,7 +211,7 @@ KINDS: dict[AlarmKind, KindRules] = {
         "Not monitored",
         "wearable silent",
         "low",
-        "Check that the wearable is on, charged and in range.",
+        "Check that the wearable is on and in range, and its battery not flat.",
         rises_after_s=_LASTING_S,
     ),
     AlarmKind.HEART_UNWATCHED: _unwatched(_NO_HEART, "no heart signal"),
@@ -222,6 +222,14 @@ KINDS: dict[AlarmKind, KindRules] = {
         "ECG stopped, and only the beats are judged",
         "low",
         "Take the sensor off its strap, and clip it on again.",
+        rises_after_s=120,
+        lingers_s=60,
+    ),
+    AlarmKind.ECG_REFUSED: _fault(
+        "Heart only partly monitored",
+        "the strap refuses to send its ECG",
+        "low",
+        _ADMIN,
         rises_after_s=120,
         lingers_s=60,
     ),
@@ -236,7 +244,11 @@ KINDS: dict[AlarmKind, KindRules] = {
         lingers_s=60,
     ),
     AlarmKind.BATTERY: _fault(
-        "Battery low", "battery low", "low", "Charge the wearable.", unit="%"
+        "Battery low",
+        "battery low",
+        "low",
+        "Replace a strap's coin cell. Charge a phone or a watch.",
+        unit="%",
     ),
     AlarmKind.SCANNER_LOST: _fault(
         _NO_ROOM,

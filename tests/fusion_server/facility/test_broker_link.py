@@ -15,6 +15,7 @@ from domain.site import Assignment, Person, Site
 from domain.wire import message_json
 from fusion_server.facility.joining import change_membership
 from fusion_server.facility.link import BrokerLink
+from fusion_server.facility.nodes import NodeBoard
 from fusion_server.facility.session import client_of
 from fusion_server.live.display import Display
 from fusion_server.runner.clock import SystemClock
@@ -57,7 +58,7 @@ class East:
             report=lambda *_: None,
             report_devices=lambda *_: None,
         )
-        link = BrokerLink(hub, Display(SITE, []), act=None)
+        link = BrokerLink(hub, Display(SITE, []), act=None, nodes=NodeBoard(hub))
         task = asyncio.create_task(link.run())
         await until(lambda: link.client)
         yield link

@@ -14,6 +14,7 @@ from domain.site import Site
 from domain.switches import SwitchBinding
 from fusion_server.facility.gateways import read_switch
 from fusion_server.facility.link import BrokerLink
+from fusion_server.facility.nodes import NodeBoard
 from fusion_server.live.display import Display
 from fusion_server.runner.clock import SystemClock
 from fusion_server.runner.pacer import Pacer
@@ -103,7 +104,9 @@ def test_presses_and_faults_reach_the_ward_and_old_or_repeated_messages_call_nob
             await send(TOPICS["bell"], {"event_type": "press"})
             await send(TOPICS["sos"], {"sos": False, "battery": 80})
             await send(TOPICS["cord"], "ON")
-            link = asyncio.create_task(BrokerLink(hub, Display(SITE, []), act=None).run())
+            link = asyncio.create_task(
+                BrokerLink(hub, Display(SITE, []), act=None, nodes=NodeBoard(hub)).run()
+            )
             await until(lambda: ward.switches.states["sos"].battery == 80)
             assert alarms() == [("switch_stuck", "cord")]
 
