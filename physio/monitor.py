@@ -272,8 +272,8 @@ class EcgMonitor:
 
     def _conditions(self, hop: Hop) -> dict[str, Condition]:
         found = self.rhythm.conditions(hop.now_s, self.settings)
-        if "tachycardia" in found and found["tachycardia"].priority == "high":
-            self.runs.confirm(hop.seen_s)
+        if fast := found.get("tachycardia"):
+            self.runs.confirm(fast.priority, hop.seen_s)
         found |= self._ventricular_conditions(hop)
         vf = self.fibrillation
         weighing = vf.evidence > 0 or self.runs.has_just_begun(hop)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from statistics import fmean, median
 
 from physio.episodes import Condition, Lingering
+from physio.findings import Priority
 from physio.rhythm.announcements import Announcements
 from physio.rhythm.movement import Movement
 from physio.settings import Settings
@@ -109,9 +110,12 @@ class Runs:
             sure = chance > (_WAVES_SURE if known else _FIRST_WAVES_SURE)
             self._show(self.evidence_since_s, hop.seen_s, fast=hop.fibrillation > 0.3, sure=sure)
 
-    def confirm(self, seen_s: float) -> None:
-        """The rate is dangerous. If a run is what makes it so, that need last no longer."""
-        if seen_s - self.last_s < _GOING_ON_S and self.last_s - self.since_s >= _SUSTAINED_FAST_S:
+    def confirm(self, priority: Priority, seen_s: float) -> None:
+        """The rate calls staff. If a run is what makes it so fast, they are called for the run."""
+        if priority == "low" or seen_s - self.last_s >= _GOING_ON_S:
+            return
+        self.called = True
+        if priority == "high" and self.last_s - self.since_s >= _SUSTAINED_FAST_S:
             self.shown.renew("high", self.since_s, self.last_s + _VT_SHOWN_S)
 
     def condition(
