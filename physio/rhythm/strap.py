@@ -1,5 +1,6 @@
 """The monitor for a heart-rate strap, which gives intervals and no waveform."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 from statistics import median
@@ -7,7 +8,7 @@ from statistics import median
 from physio.episodes import Condition, Episodes, Lingering
 from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
 from physio.rhythm.movement import Movement
-from physio.rhythm.rates import Rates
+from physio.rhythm.rates import PAUSE_S, Rates
 from physio.rhythm.watch import ARRESTS, RhythmWatch
 from physio.settings import Settings
 
@@ -119,7 +120,7 @@ class RrMonitor:
 
     def _add(self, interval_s: float) -> Beat:
         now_s, rates = self.elapsed_s, self.rhythm.rates
-        sure = not self._is_fumbled()
+        sure = not self._is_fumbled(interval_s)
         again = sure and bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
         if interval_s >= _ENDED_STANDSTILL_S or again:
             self._show("asystole", Condition("high", now_s - interval_s), 3.0)
@@ -135,14 +136,15 @@ class RrMonitor:
         self.silent_s, self.broken = 0.0, False
         return Beat(t_s=now_s, rr_s=interval_s, kind=kind)
 
-    def _is_fumbled(self) -> bool:
-        """Whether it was handled at both ends of an interval. A jerk after a pause is no excuse."""
-        since_s = self.handled_s
+    def _is_fumbled(self, interval_s: float) -> bool:
+        """Whether it was handled at both ends of an interval. Jerks after a pause may be a fit."""
         if not self.movement.handled:
             self.handled_s = None
             return False
-        self.handled_s = self.elapsed_s if since_s is None else since_s
-        return since_s is not None and self.elapsed_s - since_s < _HANDLED_S
+        if self.handled_s is None:
+            self.handled_s = self.elapsed_s if interval_s < PAUSE_S else -math.inf
+            return False
+        return self.elapsed_s - self.handled_s < _HANDLED_S
 
     def _judge_run(self, run_s: list[float]) -> None:
         if len(run_s) < _RUN or sum(run_s) >= _RUN * 66 / _VT_BPM:

@@ -134,3 +134,10 @@ def test_a_hole_is_no_pause_in_the_first_half_minute_of_tugging(tugged_beats, ex
     monitor.movement = Movement(handled=True, active=True)
     found = monitor.feed(np.concatenate([RESTING[:tugged_beats], [3.5], RESTING[:5]]))
     assert named(latest(found.episodes)) == expected
+
+
+def test_jerks_that_begin_in_a_pause_excuse_none_that_follow():
+    monitor = RrMonitor()
+    monitor.feed(RESTING)
+    monitor.movement = Movement(handled=True, active=True)
+    assert ("asystole", "high") in named(monitor.feed(np.array([5.0, 5.0])).episodes)
