@@ -79,7 +79,8 @@ def _history(visit: Visit, *chosen: object) -> History:
     day = typed.moment("last_day", ZoneInfo(visit.site.time_zone))
     end = min((day + timedelta(days=1)).timestamp(), visit.now) if day else None
     technical = typed.flag("technical")
-    return visit.ask(lambda s: s.shifts.history(hours, end, person, technical=technical))
+    found: History = visit.ask(lambda s: s.shifts.history(hours, end, person, technical=technical))
+    return found
 
 
 @PAGE.callback(
