@@ -46,7 +46,7 @@ def extremes_mv(mv: Floats) -> tuple[float, float]:
 def steepest_mv(mv: Floats) -> float:
     """The largest change within 31 ms: a size that wander and T waves add little to."""
     changes_mv = np.abs(mv[SLOPE_SAMPLES:] - mv[:-SLOPE_SAMPLES])
-    return changes_mv.item(changes_mv.argmax())
+    return float(changes_mv.item(changes_mv.argmax()))
 
 
 def _length(shape: Floats) -> float:
