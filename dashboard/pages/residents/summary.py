@@ -111,10 +111,10 @@ def _headlines(report: DoctorSummary, profile: Person) -> list[Tile]:
     if profile.pacemaker and burden is None:
         af = Tile(af.words, t("Not judged"), t("pacemaker"))
     waiting = len(report.falls_without_form)
-    more = t("and {n} with no form", n=waiting) if waiting else ""
+    unsure = t("{n} with no form yet", n=waiting) if waiting else ""
     vitals = ("heart_rate", "st_mv", "breathing", "spo2", "temperature_c")
     return [
-        Tile(t("Falls"), str(len(report.falls)), more),
+        Tile(t("Falls"), str(len(report.falls) + waiting), unsure),
         af,
         *(summary_tile(name, report.vitals) for name in vitals),
     ]

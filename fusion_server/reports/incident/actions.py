@@ -35,7 +35,8 @@ def action_rows(facts: Facts, log: StaffLog | None, say: Wording) -> list[Row]:
     logged, lines = log.actions if log else [], []
     for story in facts.stories:
         finding, about = say.finding(story.last), say.subject(story)
-        for t, words in _course(story, say):
+        # A fault's start, end and extent are in the table of alarms, and would bury the rest.
+        for t, words in () if story.is_technical else _course(story, say):
             lines.append(_Line(t, "Wardwatch", f"{finding}: {words}", about))
         for before, alarm in pairwise(story.revisions):
             action = _staff_action(before, alarm)
@@ -64,8 +65,6 @@ def _course(story: AlarmStory, say: Wording) -> Iterator[tuple[float, str]]:
     named = [b for a, b in pairwise(revisions) if a.person != b.person]
     if named and story.last.person:
         yield named[-1].t, "given this name"
-    if story.widest is not revisions[0]:
-        yield story.widest.t, "at its widest"
     for state, words in ((AlarmState.RECURRED, "came back"), (AlarmState.REMINDED, "called again")):
         if times := [alarm.t for alarm in revisions if alarm.state == state]:
             repeats = f" {len(times)} times, the last at {say.clock(times[-1])}"

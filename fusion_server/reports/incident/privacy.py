@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from domain.site import Site, Zone
 from fusion_server.review.exports.alarm_stories import AlarmStory
-from fusion_server.ward.alarms.kinds import KINDS
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ def choose_alarms(
         last = story.last
         if last.person == person or (last.person is None and last.incident in own):
             kept.append(story)
-        elif last.person is None and KINDS[last.kind].group == "technical":
+        elif last.person is None and story.is_technical:
             if not story.devices or not story.devices.isdisjoint(devices):
                 kept.append(AlarmStory([replace(a, detail=None) for a in story.revisions]))
         elif last.person is None and (last.track is not None or last.x is not None):

@@ -46,6 +46,7 @@ def write_report(
         made_at=time.time(),
         made_by=order.account,
         say=say,
+        foot=_css_text(f"{say.name(task.person) or site.name} · {say.date_and_clock(span[0])}"),
         has_database=log is not None,
         alarms=tables.alarm_rows(facts, say, has_database=log is not None),
         unnamed_alarms=facts.unnamed_alarms,
@@ -60,6 +61,11 @@ def write_report(
         actions=action_rows(facts, log, say),
     )
     Path(order.output).write_text(page, "utf-8")
+
+
+def _css_text(words: str) -> str:
+    """Every character is escaped, so that no name can end the string that it stands in."""
+    return "".join(f"\\{ord(character):06x}" for character in words)
 
 
 def _floor_plan(facts: Facts, say: Wording) -> Markup | None:

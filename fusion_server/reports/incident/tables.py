@@ -15,7 +15,7 @@ Row = tuple[object, ...]
 
 def alarm_rows(facts: Facts, say: Wording, *, has_database: bool) -> list[Row]:
     rows: list[Row] = []
-    for story in facts.stories:
+    for story in sorted(facts.stories, key=lambda story: story.is_technical):
         last, closed = story.last, "still open" if has_database else "open as the recording ends"
         if story.closing:
             closed = f"{say.clock(story.closing.t)} {say.plain(story.closing.outcome)}"

@@ -7,6 +7,7 @@ from sqlalchemy import Engine
 
 from domain.alarms import RANK, Alarm, Priority
 from fusion_server.store.episodes import revisions_of
+from fusion_server.ward.alarms.kinds import KINDS
 from recordings.archive import Archive, Span
 
 _FOLLOWED_S = 86_400  # through the recordings; the database knows of any later end
@@ -34,6 +35,10 @@ class AlarmStory:
     @property
     def priority(self) -> Priority:
         return max((alarm.priority for alarm in self.revisions), key=RANK.__getitem__)
+
+    @property
+    def is_technical(self) -> bool:
+        return KINDS[self.last.kind].group == "technical"
 
     @property
     def devices(self) -> set[str]:
