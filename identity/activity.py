@@ -17,13 +17,16 @@ Direction = tuple[float, float, float]
 
 _TIPPED = math.cos(math.radians(35))
 _TIPS_WITHIN_S = 5.0
+_GETS_UP_S = 20.0
 _STUMBLE_S = 2.0  # steps that resume within this never stopped
+_PAUSE_S = 1.0
 
 _TOGETHER_S = 3.0
 _SET_OFF, _HALTED = 3.5, 1.5  # the most that each is worth
 _JUDGED_AFTER_S = 2.0
 # Seconds since the trunk tipped, and what that is worth on a bed and elsewhere.
 _ROSE_S, _ROSE_ON_BED, _ROSE_NEARBY = (5, 15, 30, 120), (6.5, 5.0, 3.0, 1.0), (4.0, 4.0, 3.0, 0.0)
+_ROSE_UNSEEN = 5.0
 _LAY_STILL = -3.0
 _CAME_INTO_VIEW = 3.0  # on setting off after a rest
 _LONG_WALK_S = 8.0
@@ -32,7 +35,8 @@ _WENT_DOWN = 3.0
 _STANDS_M_S, _SHIFTS_M_S, _GOES_M_S = (0.08, 0.24), (0.08, 0.2), 0.22
 _KEEPS_ON_S = 3.0  # faint steps, or the pushes of a wheelchair, count after this long
 _HALTS_S, _RIDES_S = 15.0, 6.0
-_WALK_UNSEEN_S, _IN_VIEW_PER_S = (5.0, 25.0), 0.15
+_FIRST_MOVES_S, _FIRST_MOVES_PER_S = 6.0, 0.4
+_IN_VIEW_S, _IN_VIEW_PER_S = 18.0, 0.15
 _QUIET_M_S2, _STRIDES_M_S2 = 0.08, 0.3
 _AT_ODDS_PER_S = 2.0
 _JUDGED, _MIDDLE = slice(-17, -7), slice(3, 8)  # steps, and the second of them that is judged
@@ -59,14 +63,18 @@ class Activity:
 
     steps: Bouts = field(default_factory=Bouts)
     stepped_t: float = -math.inf
+    stirs: Bouts = field(default_factory=Bouts)  # any movement, on wheels too
+    stirred_t: float = -math.inf
     stirred_s: float = 0.0  # all the time in which they have not kept still
     tipped_t: float = -math.inf  # when the trunk last lay down, sat up or rolled over
+    tipped_again: bool = False  # as when someone who has sat up stands
     leans: deque[tuple[float, Direction]] = field(default_factory=deque)
 
     def add(self, t: float, motion: Motion, seconds: float, *, stepping: bool) -> None:
         up = motion.up
         if motion.energy > _QUIET_M_S2:
-            self.stirred_s += seconds
+            self.stirred_t, self.stirred_s = t, self.stirred_s + seconds
+        self.stirs.note(t, going=t - self.stirred_t < _PAUSE_S)
         self.stepped_t = t if stepping else self.stepped_t
         self.steps.note(t, going=t - self.stepped_t < _STUMBLE_S)
         self.leans.append((t, up))
@@ -74,7 +82,7 @@ class Activity:
             self.leans.popleft()
         (a, b, c), (d, e, f) = up, self.leans[0][1]
         if a * d + b * e + c * f < _TIPPED and t - self.tipped_t > _TIPS_WITHIN_S:
-            self.tipped_t = t
+            self.tipped_again, self.tipped_t = t - self.tipped_t < _GETS_UP_S, t
 
 
 def coincidences(wearers: Sequence[Activity], tracks: Sequence[Bouts], since: float) -> Array:
@@ -108,6 +116,8 @@ def emerged(wearer: Activity, appeared_t: float, *, on_bed: bool) -> float:
         return 0.0
     ago_s = appeared_t - wearer.tipped_t
     worth = float(np.interp(ago_s, _ROSE_S, _ROSE_ON_BED if on_bed else _ROSE_NEARBY))
+    if wearer.tipped_again:  # most would have been seen the first time
+        worth = min(worth, _ROSE_UNSEEN)
     if steps.going and steps.before_s > _LONG_WALK_S:
         return max(worth, _CAME_INTO_VIEW)
     if on_bed and ago_s > _ROSE_S[-1]:
@@ -147,17 +157,17 @@ def riding(gaits: Gaits, wearers: Sequence[Activity], now: float) -> Array:
     return np.asarray(felt & stepless & (energy.max(axis=1) < _STRIDES_M_S2))
 
 
-def in_view(
-    wearers: Sequence[Activity], tracks: Sequence[Bouts], appeared_t: Array, now: float
-) -> Array:
-    """Where scanners cover the floor, someone who keeps walking is one of the tracks that do.
+def in_view(paths: Paths, wearers: Sequence[Activity], appeared_t: Array, now: float) -> Array:
+    """Where scanners cover the floor, someone on the move is one of the tracks that move.
 
-    It adds up only for a while, since they may be in the garden.
+    It adds up only for a while, since they may be in the garden, or busy in a chair.
     """
-    first_s, last_s = _WALK_UNSEEN_S
-    walked_s = np.array([[now - w.steps.since if w.steps.going else 0.0] for w in wearers])
-    counts = (walked_s > first_s) & (np.minimum(walked_s, now - appeared_t + first_s) < last_s)
-    return np.asarray(_IN_VIEW_PER_S * (counts & [track.going for track in tracks]))
+    speed, seen = _speeds(paths)
+    moves = seen * np.interp(speed[:, _MIDDLE].mean(axis=1), _SHIFTS_M_S, (0, 1))
+    active_s = np.array([[now - w.stirs.since if w.stirs.going else np.nan] for w in wearers])
+    at_first = (active_s > _JUDGED_AFTER_S) & (active_s < _FIRST_MOVES_S)
+    later = (active_s >= _FIRST_MOVES_S) & (np.minimum(active_s, now - appeared_t) < _IN_VIEW_S)
+    return np.asarray(moves * np.where(at_first, _FIRST_MOVES_PER_S, _IN_VIEW_PER_S * later))
 
 
 def _speeds(paths: Paths) -> tuple[Array, Array]:

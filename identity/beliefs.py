@@ -8,7 +8,7 @@ import numpy as np
 
 from identity.activity import Activity, Bouts
 from identity.likeness import CUES, LAGS
-from identity.places import Hideout, Place
+from identity.places import Hideout, Place, Plan
 from identity.series import Array, Trail, Worn
 
 Reason = Literal["motion", "bed", "seat", "room", "door", "node", "others"]
@@ -38,6 +38,7 @@ CLAIM = np.dtype(
 # What their own wearable has said of a track.
 EARNED = ("proof", "likeness", "credit", "shared", "spread", "gap", "walked_s")
 
+_GOING_M, _RESTING_M = 0.8, 0.4
 _SILENT_S = 2.0
 _TAKEN_OFF_S = 30.0
 _LEAST_UNKNOWN = 0.003
@@ -82,6 +83,8 @@ class Figure:
     trail: Trail = field(default_factory=Trail)
     bouts: Bouts = field(default_factory=Bouts)
     appeared_t: float = -math.inf  # first, or again after a while
+    returned_t: float = -math.inf  # after only some seconds, and close by
+    stirred_t: float = -math.inf  # when it last moved, appeared or went from view
     came: Place | None = None  # from where, until that has been weighed
     emerged: dict[str, float] = field(default_factory=dict)  # what that has given each person
     settled: Place | None = None  # the bed or seat that has already counted for its owner
@@ -95,6 +98,16 @@ class Figure:
     @classmethod
     def restored(cls, sighting: Sighting) -> "Figure":
         return cls(sighting, -math.inf, -math.inf, is_restored=True)
+
+    def went_to(self, plan: Plan) -> Place:
+        self.went = self.went or plan.place(self.last.at, self.last.velocity)
+        return self.went
+
+    def note_reach(self, reach_m: float, now: float) -> None:
+        """How far it has ranged in the last seconds says whether it goes or rests."""
+        if self.last.seen:
+            least_m = _RESTING_M if self.bouts.going else _GOING_M
+            self.bouts.note(now, going=bool(reach_m > least_m))
 
 
 @dataclass

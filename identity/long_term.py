@@ -80,6 +80,12 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
     return np.asarray(changed)
 
 
+def open_pairs(claims: Array, shown: Array) -> Array:
+    """All but those whose person and track are each beyond doubt another's."""
+    sure = shown & (claims["odds"] >= _CAP)
+    return np.asarray(sure | ~(sure.any(axis=0) & sure.any(axis=1, keepdims=True)))
+
+
 def prior(claims: Array, wears: Array, standing: Standing) -> Array:
     """For each person, what to add to their evidence. Any number of pairs of wearers and tracks is
     as likely as any other, so one pair stands out less among many that are unpaired."""

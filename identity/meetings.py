@@ -13,7 +13,8 @@ from identity.series import Array
 # By the least distance between their middles. Nearer than a body's depth, they were one shape.
 _APART_M, _SWAP_ODDS = (0.18, 0.27, 0.34, 0.45, 0.7), (0.0, -1.5, -4.5, -6.5, -9.0)
 _UNSURE, _SURE = -5.0, -6.5  # at least if the tracker is unsure, and at most if it is not
-_SPLIT, _SPLIT_M = -0.7, 1.1  # one has just appeared beside the other, which is moving
+_SPLIT, _SPLIT_M = -0.7, 1.1  # one has just appeared beside the other, which moves or is lost
+_RETURNED = -2.0  # or has come out from behind it after some seconds
 _LIKELY = -3.0  # from here on, what their wearables had proved of either is void
 _MOST_KEPT = 9.0  # of a gyroscope's odds, so that it can soon tell the two apart again
 _WITHIN_REACH_M = 2.5  # of two that may have touched in the last second
@@ -22,6 +23,7 @@ _IN_VIEW_S = 2.5
 _CLEAR_S, _STRIDE_S = 0.5, 1.5  # a velocity is taken over a stride, clear of the meeting
 _PER_VELOCITY, _PER_SPEED = 3.0, 10.0  # odds for each m/s by which one way round is smoother
 _SUREST = 6.0
+_ONE_SIDED = 0.5  # if only one of them was seen beforehand
 _WAITS_S = 6.0  # for one to come out of the other's shadow
 
 Pair = tuple[int, int]
@@ -119,6 +121,8 @@ class Meetings:
             kept = sum(map(_jolt, meeting.before, after))
             swapped = sum(map(_jolt, meeting.before, after[::-1]))
             verdict = float(np.clip(swapped - kept, -_SUREST, _SUREST))
+            if None in meeting.before:
+                verdict *= _ONE_SIDED
             if meeting.odds <= _LIKELY and -_SUREST < verdict < 0:
                 continue  # people who keep company change pace all the time
             sides = meeting.borne * np.array([meeting.sides.get(person, 0.0) for person in people])
@@ -147,8 +151,14 @@ def _close_pairs(
                 odds = float(np.interp(apart_m, _APART_M, _SWAP_ODDS))
         odds = max(odds, _UNSURE) if pair in unsure or pair[::-1] in unsure else min(odds, _SURE)
         for newborn, parent in ((a, b), (b, a)):
-            born_t, older = figures[tracks[newborn]].born_t, figures[tracks[parent]]
-            if older.born_t < born_t == now and older.last.seen and moving[parent]:
-                odds = max(odds, _SPLIT) if abs(at[a] - at[b]) < _SPLIT_M else odds
+            young, older = figures[tracks[newborn]], figures[tracks[parent]]
+            lost = not older.last.seen and now - older.seen_t < _IN_VIEW_S
+            beside = abs(at[a] - at[b]) < _SPLIT_M and (
+                lost or (older.last.seen and moving[parent])
+            )
+            if beside and older.appeared_t < young.appeared_t == now:
+                odds = max(odds, _SPLIT)
+            elif beside and young.returned_t == now:
+                odds = max(odds, _RETURNED)
         if odds > -np.inf:
             yield pair, odds, t

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from identity import activity, company, continuity, habits, likeness, long_term
+from identity import activity, acts, company, continuity, habits, likeness, long_term
 from identity.assignment import Shares, share_out
 from identity.beliefs import CLAIM, EARNED, REASONS, TOLD, Belief, Figure, Node, Reason, Sighting
-from identity.channels import Pairs
 from identity.company import Company
 from identity.continuity import Strangers
 from identity.guesses import Guess, likeliest
@@ -18,8 +17,8 @@ from identity.methods import DEFAULT, MEASURES
 from identity.places import Hideout, OpenFloor, Place, Plan
 from identity.series import Array, Motion, Trail
 from identity.short_term import (
+    LEAST_REACH_M,
     RECENT_S,
-    Match,
     Scorers,
     comparable_pairs,
     match,
@@ -39,8 +38,8 @@ _LOST_S = 2.5  # a track that comes back after longer may be someone else
 _ON_COURSE_S, _ON_COURSE_M = 6.0, 2.0  # or this long, if it comes back close by
 _BEHIND_SOMETHING_S = 30.0
 _OUT_OF_DATE_S = 120.0  # after so long a stop, anyone may be anywhere
+_AT_REST_S = 15.0
 _WALKED_OFF_S = 5.0
-_GOING_M, _RESTING_M = 0.8, 0.4  # in the last seconds
 _RESTED_S = 10.0  # at least, if it appears on a bed or a seat
 
 
@@ -194,8 +193,12 @@ class Pairing:
                 near = abs(sighting.at - figure.last.at) < _ON_COURSE_M
                 if now - figure.seen_t > (_ON_COURSE_S if near else _LOST_S):
                     self._readmit(sighting, now)
+                elif now - figure.seen_t > _LOST_S:
+                    figure.returned_t = now
         for sighting in sightings:
             figure = self.figures[sighting.track]
+            if sighting.seen != figure.last.seen or figure.is_restored:
+                figure.stirred_t = now
             figure.last, figure.trail = sighting, self.trails[sighting.track]
             if sighting.seen or figure.is_restored:
                 figure.seen_t, figure.went = now, None
@@ -204,7 +207,7 @@ class Pairing:
 
     def _hide(self, track: int, now: float) -> None:
         figure, column = self.figures[track], list(self.figures).index(track)
-        went = self._went(figure)
+        went = figure.went_to(self.plan)
         self.strangers.add(went, figure)
         odds = self._share(now).odds[:, column].tolist()
         for belief, own in zip(self.beliefs.values(), odds, strict=True):
@@ -222,15 +225,15 @@ class Pairing:
         came = self.plan.place(origin, origin - sighting.at)
         odds = self._share(now).odds
         held = [
-            (Hideout(self._went(figure), figure.seen_t, figure.stranger), odds[:, column])
+            (Hideout(figure.went_to(self.plan), figure.seen_t, figure.stranger), odds[:, column])
             for column, figure in enumerate(self.figures.values())
             if not figure.last.seen
         ]
         claims = continuity.arrive(
             came, now, self.plan, self.beliefs, self.strangers, held, same_as
         )
-        figure = Figure(sighting, now, now, appeared_t=now, came=came)
-        worth = self._emerged(figure, now)
+        figure = Figure(sighting, now, now, appeared_t=now, stirred_t=now, came=came)
+        worth = acts.emerged(self.beliefs, figure, now)
         for name in ("odds", "evidence"):
             claims[name] += worth
         claims["proof"] = worth.clip(0, long_term.MOST_PROOF_AT_ONCE)
@@ -238,15 +241,6 @@ class Pairing:
         if came.kind in ("bed", "seat"):
             figure.settled, figure.sat = came, True
             figure.bouts.note(now - _RESTED_S, going=False)
-
-    def _emerged(self, figure: Figure, now: float) -> Array:
-        """What each wearable says of a track's appearing, less what it has said already."""
-        on_bed = figure.came is not None and figure.came.kind == "bed"
-        before, figure.emerged = figure.emerged, {}
-        for person, belief in self.beliefs.items():
-            worth = activity.emerged(belief.activity, figure.appeared_t, on_bed=on_bed)
-            figure.emerged[person] = worth if belief.is_live(now) else before.get(person, 0.0)
-        return np.array([figure.emerged[p] - before.get(p, 0.0) for p in self.beliefs])
 
     def _readmit(self, sighting: Sighting, now: float) -> None:
         """It is weighed as a new track, but what staff and wearables said of it is kept."""
@@ -269,17 +263,20 @@ class Pairing:
             if claim["reason"] == REASONS.index("door"):
                 claim["reason"] = old["reason"]
 
-    def _went(self, figure: Figure) -> Place:
-        figure.went = figure.went or self.plan.place(figure.last.at, figure.last.velocity)
-        return figure.went
-
     def _weigh(self, now: float) -> Shares:
         claims, figures = self._claims(), list(self.figures.values())
-        moving = np.array([f.trail.reach_m(now - RECENT_S) > long_term.WALKS_M for f in figures])
         standing = self._standing(now)
+        reach_m = np.array([figure.trail.reach_m(now - RECENT_S) for figure in figures])
+        for column in np.flatnonzero(reach_m > LEAST_REACH_M).tolist():
+            figures[column].stirred_t = now
+        walking = standing.walks.any() or claims["astray_s"].any()
+        if not walking and all(now - figure.stirred_t > _AT_REST_S for figure in figures):
+            return self._name(now, claims, standing)  # as for most of a night: nothing to weigh
+        moving = reach_m > long_term.WALKS_M
         self._meet(now, claims, standing, moving)
         worn = [belief.worn for belief in self.beliefs.values()]
-        pairs = comparable_pairs([figure.trail for figure in figures], worn, now)
+        wanted = long_term.open_pairs(claims, standing.shown)
+        pairs = comparable_pairs([figure.trail for figure in figures], worn, now, wanted)
         found = match(pairs, self.method, self.scorers or shipped_scorers(self.method))
         follows = standing.seen & (found.recent_reach_m > long_term.WALKS_M)
         claims["astray_s"] = (claims["astray_s"] + _EVERY_S) * (standing.walks & ~follows)
@@ -295,8 +292,10 @@ class Pairing:
         worths = shipped_worths() if self.worths is None else self.worths
         cells = moving & ~standing.has_gyro
         claims["likeness"][cells] = likeness.odds(claims[cells], worths)
-        acts = self._acts(now, pairs, found, standing)
-        changed = long_term.weigh(claims, found, standing, acts)
+        for figure, reached_m in zip(figures, found.recent_reach_m, strict=True):
+            figure.note_reach(reached_m, now)
+        acted = acts.worth(self.beliefs, figures, pairs, standing, self.plan, (self.weighed_t, now))
+        changed = long_term.weigh(claims, found, standing, acted)
         for column in np.flatnonzero(changed.any(axis=0)).tolist():
             figures[column].trail.forget_before(now - RECENT_S)
         for belief, row in zip(self.beliefs.values(), claims, strict=True):
@@ -315,32 +314,6 @@ class Pairing:
                 self.figures[track].trail.forget_before(now)
                 self.figures[track].log_speeds, self.figures[track].came = [], None
         self.meetings.judge(claims, self.figures, people, now)
-
-    def _acts(self, now: float, pairs: Pairs, found: Match, standing: long_term.Standing) -> Array:
-        """What starts, stops, rising and lying down add to each pair."""
-        beliefs, since = self.beliefs.values(), self.weighed_t
-        wearers = [belief.activity for belief in beliefs]
-        for figure, reach_m in zip(self.figures.values(), found.recent_reach_m, strict=True):
-            if figure.last.seen:
-                least_m = _RESTING_M if figure.bouts.going else _GOING_M
-                figure.bouts.note(now, going=bool(reach_m > least_m))
-        bouts = [figure.bouts for figure in self.figures.values()]
-        worth = activity.coincidences(wearers, bouts, since)
-        strode, lay = activity.at_odds(pairs.paths, pairs.gaits, wearers, now)
-        worth += np.where(standing.shown, 0, strode) + lay
-        worth *= ~standing.has_gyro  # TS-DTW has weighed those already
-        for column, figure in enumerate(self.figures.values()):
-            if figure.came and activity.is_due(figure.appeared_t, since, now):
-                worth[:, column] += self._emerged(figure, now)
-            gone = not figure.last.seen and activity.is_due(figure.seen_t + 1, since, now)
-            if gone and self._went(figure).kind not in ("door", "exit"):
-                worth[:, column] += [activity.went_down(w, figure.seen_t) for w in wearers]
-        if self.plan.is_covered:
-            linked = np.array([[belief.node is not None] for belief in beliefs])
-            appeared_t = np.array([figure.appeared_t for figure in self.figures.values()])
-            worth += linked * activity.in_view(wearers, bouts, appeared_t, now)
-        live = np.array([[belief.is_live(now)] for belief in beliefs])
-        return np.asarray(worth * live)
 
     def _name(self, now: float, claims: Array, standing: long_term.Standing) -> Shares:
         shares = self._share(now, "evidence")
@@ -378,7 +351,7 @@ class Pairing:
         self.strangers.fade(seconds)
         named = {n.person for track, n in self.names.items() if self.figures[track].last.seen}
         tracks = [
-            Guess(f.last.at if f.last.seen else self._went(f).within, f.seen_t)
+            Guess(f.last.at if f.last.seen else f.went_to(self.plan).within, f.seen_t)
             for f in self.figures.values()
         ]
         self.guesses = {}

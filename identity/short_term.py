@@ -18,7 +18,7 @@ RECENT_S = SPANS["recent"] * STEP_S
 
 _STRAIGHT, _STRAIGHT_WORTH = (0.9, 0.97), 0.4
 _LEAST_SHARED_S = 1.0
-_LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
+LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,15 @@ def match(pairs: Pairs, method: str, scorers: Scorers) -> Match:
     return Match(np.nan_to_num(whole), np.nan_to_num(recent), *reaches)
 
 
-def comparable_pairs(trails: Sequence[Trail], runs: Sequence[Worn], now: float) -> Pairs:
+def comparable_pairs(
+    trails: Sequence[Trail], runs: Sequence[Worn], now: float, wanted: Array | bool = True
+) -> Pairs:
     paths, gaits = smooth_paths(trails, now), smooth_gaits(runs, now)
     shared_s = gaits.weight[:, MAX_LAG:-MAX_LAG] @ paths.weight.T * STEP_S
-    moved = _reach(paths, SPANS["whole"]) > _LEAST_REACH_M
-    wearers, tracks = np.nonzero((shared_s > _LEAST_SHARED_S) & moved & gaits.has_gyro[:, None])
+    moved = _reach(paths, SPANS["whole"]) > LEAST_REACH_M
+    wearers, tracks = np.nonzero(
+        (shared_s > _LEAST_SHARED_S) & moved & gaits.has_gyro[:, None] & wanted
+    )
     return Pairs(paths, gaits, tracks, wearers)
 
 

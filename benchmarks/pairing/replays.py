@@ -22,7 +22,7 @@ class Report(NamedTuple):
 
 class _RecordedFloor:
     def configure(self, site):
-        self.site = site
+        self.site, self.stances = site, {}
 
     def advance(self, now, present):
         pass

@@ -7,6 +7,7 @@ from domain.messages import Nearby
 from domain.site import Site
 
 _SCANNER_KNOWS_BETTER_S = 60.0
+_NEXT_DOOR_M = 4.0
 
 
 def rough_place(
@@ -22,11 +23,12 @@ def rough_place(
             room = Polygon(zone.corners)
             if seen is not None and not seen.rough and room.contains(Point(seen.x, seen.y)):
                 return seen
-            beds = (Polygon(z.corners) for z in site.zones if z.id == own_bed)
+            bed = next((Polygon(z.corners) for z in site.zones if z.id == own_bed), None)
             # Someone who is unseen in their own room is most often in bed, below the scanner.
-            middle = next(
-                (bed for bed in beds if bed.intersects(room)), room
-            ).representative_point()
+            # A neighbour's node often hears them there better than their own.
+            reach_m = _NEXT_DOOR_M if any(p.room == zone.id for p in site.people) else 0.0
+            likeliest = bed if bed is not None and bed.distance(room) <= reach_m else room
+            middle = likeliest.representative_point()
             return LastSeen(t, round(middle.x, 2), round(middle.y, 2), rough=True)
     for scanner in site.scanners:
         if place == scanner.device.casefold():
