@@ -9,6 +9,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm, AlarmAction, MarkTrack, SetAbsence, WardCare
 from domain.events import Presence, Status
 from domain.inputs import Stamped
+from domain.messages import Nearby
 from domain.site import Person, Scanner, Site, Zone
 from domain.track_controls import NameTrack
 from fusion_server.ward.alarms.book import AlarmBook
@@ -16,6 +17,7 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.naming import AlarmNames
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.care import Care
+from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.whereabouts import Whereabouts
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
@@ -59,6 +61,22 @@ def test_a_name_that_staff_reject_takes_its_last_seen_place_with_it():
 def test_a_visitor_mark_can_be_undone_and_goes_when_the_figure_is_a_resident(word):
     events = play(stroll(), 6, (4, MarkTrack(track=1, mark="visitor")), (5, word))
     assert [care.marks for care in of(WardCare, events)][-2:] == [((1, "visitor"),), ()]
+
+
+@pytest.mark.parametrize(("node", "x"), [("next door", 0.5), ("far", 22), ("lounge", -3)])
+def test_a_neighbours_node_does_not_draw_her_alarm_from_her_own_bed(node, x):
+    def zone(name, kind, left, width):
+        corners = ((left, 0), (left + width, 0), (left + width, 4), (left, 4))
+        return Zone(id=name, name=name, kind=kind, corners=corners)
+
+    rooms = [
+        zone(name, "room", x, 4) for name, x in (("next door", 4), ("far", 20), ("lounge", -5))
+    ]
+    people = [Person(id=name, room=name) for name in ("next door", "far")]
+    site = Site(
+        zones=(*rooms, zone("bed", "bed", 0, 1)), people=(*people, Person(id="ann", bed="bed"))
+    )
+    assert rough_place(site, Nearby(device="strap", t=0, place=node), 0, None, "ann").x == x
 
 
 def test_a_body_that_a_scanner_sees_with_no_track_is_not_moved_to_her_bed():
