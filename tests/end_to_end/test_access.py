@@ -55,7 +55,13 @@ PAGE_POLICY = [
     (r"/", CARERS),
 ]
 # For a callback that asks for more than its page does.
-HOLDERS = {"care": CARERS, "plan": NURSES, "review": MANAGERS, "administer": ADMINISTRATOR}
+HOLDERS = {
+    "records": CARERS,
+    "care": CARERS,
+    "plan": NURSES,
+    "review": MANAGERS,
+    "administer": ADMINISTRATOR,
+}
 
 
 @pytest.fixture(scope="module")
