@@ -62,9 +62,9 @@ class ChangeFinder:
         beam_bins = max(step_rad / BIN_RAD, 1.0)
         for first, last in _runs((self._odd & before).nonzero()[0].tolist()):
             beams = 1 + (last - first) / beam_bins  # at the least
-            if beams >= _LOST_BEAMS or (
-                beams >= _MOVED_BEAMS and seen_m[first : last + 1].max() < OPEN_M
-            ):
+            # Legs far off are a beam or two, which is enough where someone has just been.
+            few = beams >= _MOVED_BEAMS or t - self.changed_t[first] < STIRRED_S
+            if beams >= _LOST_BEAMS or (few and seen_m[first : last + 1].max() < OPEN_M):
                 self.stir(t, np.arange(first - _AROUND_BINS, last + _AROUND_BINS + 1) % BINS)
         if t >= self._learn_t and t - self.latest_change_t < STIRRED_S:
             self._learn_t = t + _LEARN_EVERY_S

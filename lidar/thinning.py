@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from domain.arrays import Floats
 from domain.messages import Scan
 from lidar.changes import STIRRED_S, ChangeFinder, noise_m
 from lidar.geometry import Mask
@@ -18,7 +19,9 @@ UNCHANGED_EVERY_S = 0.5
 WHOLE_EVERY_S = 10.0
 _WHOLE_WHILE_STIRRED_S = 2.0
 _FIRST_S = 7.0  # someone who is still when a scanner starts is found by their sway
+_SETTLING_S = 4.0
 _BREATHING_S = 75.0  # how long a shape that has come to rest on the floor is watched for life
+_IN_FRONT_S = 60.0  # the beams on something that has come stay real for this long at least
 _PASSED_OVER_S = 1.0
 _LONGEST_GAP_S = 2.0
 
@@ -30,7 +33,8 @@ class ScanThinner:
         self._changes = ChangeFinder()
         self._passed: Scan | None = None
         self._passed_m = np.zeros(BINS)  # its range in each bin
-        self._t = self._whole_t = self._unchanged_t = -math.inf
+        self._farthest_m = [np.zeros(BINS), np.zeros(BINS)]
+        self._minute_t = self._t = self._whole_t = self._unchanged_t = -math.inf
 
     def refresh(self) -> None:
         """Pass the next scan on whole, since the last may not have arrived."""
@@ -54,21 +58,31 @@ class ScanThinner:
             return scan
         changes, (seen_m, step_rad) = self._changes, binned(scan)
         changes.add(seen_m, step_rad, t)
-        still = t - changes.latest_change_t >= (_BREATHING_S if low else STIRRED_S)
+        still = t - changes.latest_change_t >= (_BREATHING_S if low else _SETTLING_S)
         since_whole_s = t - self._whole_t
         # A whole scan stands for the view until the next, so a garbled one is passed over.
         overdue_s = since_whole_s - WHOLE_EVERY_S
         if still and (overdue_s < 0 or (overdue_s < _PASSED_OVER_S and changes.doubtful)):
             return self._unchanged(scan)
         self._unchanged_t = -math.inf
+        behind_m = self._behind_m(np.where(changes.dropouts, 0.0, seen_m), t)
         if low or self._passed is None or since_whole_s >= _WHOLE_WHILE_STIRRED_S:
             self._passed, self._passed_m, self._whole_t = scan, seen_m.copy(), t
         else:
-            news = np.abs(seen_m - self._passed_m) > noise_m(seen_m)
-            news = (news & ~changes.dropouts) | (t - changes.changed_t < STIRRED_S)
+            news = (np.abs(seen_m - self._passed_m) > noise_m(seen_m)) & ~changes.dropouts
+            nearer_m = np.minimum(seen_m, self._passed_m)
+            news |= nearer_m + 2 * noise_m(nearer_m) < behind_m  # it may be a person
+            news |= t - changes.changed_t < STIRRED_S
             np.copyto(self._passed_m, seen_m, where=news)
             self._passed = _patched(self._passed, scan, news)
         return self._passed
+
+    def _behind_m(self, seen_m: Floats, t: float) -> Floats:
+        """The farthest that each direction has shown in this minute and the last."""
+        if not 0 <= t - self._minute_t < _IN_FRONT_S:
+            self._minute_t, self._farthest_m = t, [self._farthest_m[1], seen_m]
+        before_m, now_m = self._farthest_m
+        return np.maximum(before_m, np.maximum(now_m, seen_m, out=now_m))
 
     def _unchanged(self, scan: Scan) -> Scan | None:
         if scan.t - self._unchanged_t < UNCHANGED_EVERY_S - 0.05:

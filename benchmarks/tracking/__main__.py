@@ -42,6 +42,9 @@ def real(data: Path, plot: Path | None) -> None:
     row("Real files in which tracks equal people or passes", summary, "over 90%")
     empty = [len(r.trails) for r in sure if r.expected == 0]
     row("Empty rooms", f"{sum(empty)} tracks in {len(empty)} files", "none")
+    for result, name in zip(results, recordings.COUNTS, strict=True):
+        if result.expected == 0:
+            row(f"Scans passed on of {name}", f"{recordings.share_passed(data, name):.1%}", "")
     weaving = next(r for r in results if r.name == recordings.WEAVING)
     row("Three people weaving", f"{len(weaving.trails)} tracks", "6 or fewer")
     if plot:

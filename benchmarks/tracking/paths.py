@@ -1,5 +1,6 @@
 """Scans ray-cast from the measured paths of THÖR-MAGNI, and their scoring."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -12,6 +13,7 @@ from scipy.interpolate import PchipInterpolator
 from domain.messages import Scan
 from domain.site import Scanner, Site
 from lidar.floor import Floor
+from lidar.thinning import ScanThinner
 from simulator.scans import RayCaster, legs, torso
 
 STEP_S = 0.1
@@ -78,8 +80,10 @@ def cast(walk: Walk, *, at_legs: bool = False, site: Site = SITE, beams: int = 8
 def follow(frames, site: Site = SITE):
     """Each step's tracks, held ones included, and each scan with its detections."""
     floor, outputs, detections = Floor(site), [], []
+    thinners = defaultdict(ScanThinner)
     for scans in frames:
-        detections.append([(scan.t, floor.add_scan(scan, scan.t)) for scan in scans])
+        news = filter(None, (thinners[scan.device].thin(scan, low=False) for scan in scans))
+        detections.append([(scan.t, floor.add_scan(scan, scan.t)) for scan in news])
         floor.advance(scans[0].t)
         outputs.append({k.id: complex(k.x, k.y) for k in floor.tracks(scans[0].t)})
     return outputs, detections

@@ -14,7 +14,7 @@ from benchmarks.tracking import recordings
         "passers-by/2024-03.tar.xz",  # flickering edges
         "passers-by/2024-06.tar.xz",  # side by side, swinging their arms
         "passers-by/2024-09.tar.xz",
-        "leg-tracker/positive_2.bag.gz",
+        "leg-tracker/positive_7.bag.gz",  # at 10 m, their legs are a beam or two
     ],
 )
 def test_tracks_equal_people(data, name):
