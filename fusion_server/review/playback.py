@@ -144,8 +144,8 @@ class Player:
     def _show(self, after: float, until: float, *, alarms: bool) -> None:
         display = self._display
         entries = list(self._archive.entries(after, until + 1e-6))
-        for stamped in _last_whole_scans(e for e in entries[::-1] if e.t < until - _GLIMPSE_S):
-            display.add_input(stamped)
+        for scan in _last_whole_scans(e for e in entries[::-1] if e.t < until - _GLIMPSE_S):
+            display.add_input(scan)
         for entry in entries:
             kind = entry.kind
             if entry.t <= after + 1e-6 or (kind == "alarm" and not alarms):
