@@ -78,10 +78,6 @@ class Heap:
     shifting: bool = False
 
     @property
-    def alive(self) -> bool:
-        return self.breathing or self.shifting
-
-    @property
     def length_m(self) -> float:
         return sorted(self.lengths_m)[len(self.lengths_m) // 2]
 
@@ -158,7 +154,7 @@ class HeapFinder:
             for heap in doubtful:
                 heap.crept_in = heap.crept_in or self._crept_in(heap.outline.points, t)
                 if len(heap.outline.bins) >= 8:
-                    heap.shifting = heap.shifting or self._shifts(heap, turns_m)
+                    heap.shifting = self._shifts(heap, turns_m)
                     heap.breathing = t - heap.since < _LISTENS_S and self._breathes(heap, new)
 
     @property

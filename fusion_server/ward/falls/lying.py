@@ -15,6 +15,7 @@ import numpy as np
 from domain.site import Point
 from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
 from lidar.heaps import FURNITURE_AFTER_S, Heap
+from lidar.signs_of_life import SPELL_S, SPELLS
 from lidar.stances import Stance
 
 _EVERY_S = 0.5
@@ -25,6 +26,7 @@ _CAME_WITH_M = 1.2
 _CLEAR_M = 0.9  # further from a body than any of its own parts
 _FOUND_AGAIN_M = 1.8  # how far someone walks from behind a heap before they earn a new track
 _STEPPED_M, _STEPPED_CLEAR_M = 0.7, 0.35
+_LIFTED_S = 2.0
 _GOING_DOWN_S = 7.0  # a slow slide is still in a high scanner's view after the heap has begun
 
 _LYING_WAIT_S = 15.0
@@ -56,6 +58,8 @@ class _Arrival:
     known: frozenset[int]  # every track of that time
     stood_at: dict[int, complex]  # where those who had stopped were standing
     up: set[int] = field(default_factory=set)
+    disturbed: bool = False  # someone walked by it lately, so its shifts may be theirs
+    passed_t: float = -math.inf
 
     @property
     def missing(self) -> list[int]:
@@ -105,9 +109,12 @@ class LyingWatch:
         self.due = now + _EVERY_S - 0.01
         self._follow(now, around)
         self.found = [each for each in self.found if self._lasts(each, now, around)]
-        self.arrivals = {h: self._arrival(h) for h in around.heaps if now - h.since >= 2}
+        self.arrivals = {h: self._arrival(h, around) for h in around.heaps if now - h.since >= 2}
         for heap, arrival in self.arrivals.items():
             arrival.up |= set(self._seen_up(heap, arrival, around))
+            if any(_walks_by(path, heap, now) for path in self.paths.values()):
+                arrival.passed_t = now
+            arrival.disturbed = now - arrival.passed_t <= SPELLS * SPELL_S + SPELL_S
             at = (round(heap.outline.centre.real, 2), round(heap.outline.centre.imag, 2))
             wait_s = _wait_s(heap, arrival, around, lying_wearers)
             if now - heap.since < wait_s or self.is_near(at, heap.since, around):
@@ -149,7 +156,7 @@ class LyingWatch:
         walked_off = any(abs(path[-1].place - place) > SAME_FALL_M for path in passing)
         return not (lying.visited or walked_off)
 
-    def _arrival(self, heap: Heap) -> _Arrival:
+    def _arrival(self, heap: Heap, around: Surroundings) -> _Arrival:
         if (arrival := self.arrivals.get(heap)) and arrival.since == heap.since:
             return arrival
         near = {}
@@ -157,6 +164,8 @@ class LyingWatch:
             if any(_BEFORE_S[0] <= heap.since - step.t <= _BEFORE_S[1] for step in path):
                 last = [step for step in path if step.t <= heap.since][-3:]
                 near[track] = min(heap.outline.distance_m(step.place) for step in last)
+                if _was_in_bed(last[-1], heap, around):
+                    near[track] = math.inf
         came_with = sorted((k for k in near if near[k] < _CAME_WITH_M), key=near.__getitem__)
         stood_at = {}
         for track in came_with:
@@ -185,21 +194,34 @@ class LyingWatch:
                 yield track
 
 
+def _walks_by(path: deque[_Step], heap: Heap, now: float) -> bool:
+    places = [step.place for step in path if now - step.t < _BEFORE_S[1]]
+    moved = bool(places) and any(abs(place - places[-1]) > _STEPPED_M for place in places)
+    return moved and heap.outline.distance_m(places[-1]) < _CAME_WITH_M
+
+
+def _was_in_bed(last: _Step, heap: Heap, around: Surroundings) -> bool:
+    """Their feet had left the floor by a bed, so the heap came off it: they, or their bedding."""
+    bed_m = around.zones.bedrooms.nearest("bed", (last.place.real, last.place.imag))[1]
+    return heap.since - last.t > _LIFTED_S and bed_m < _STEPPED_M
+
+
 def _wait_s(
     heap: Heap, arrival: _Arrival, around: Surroundings, lying_wearers: Collection[str]
 ) -> float:
     """How long a heap must stay to be taken for a person. Infinite for a thing."""
     length_m, missing = heap.length_m, arrival.missing
+    alive = heap.breathing or (heap.shifting and not arrival.disturbed)
     bodily = heap.breathing or heap.shows_legs or (missing and length_m >= _WHEELCHAIR_M)
     if heap.outline.built and not bodily:
         return math.inf
     if missing:
         return min(_fallen_wait_s(heap, k, arrival, around, lying_wearers) for k in missing)
     if arrival.came_with or arrival.up:
-        return _LYING_WAIT_S if heap.alive and length_m >= _LYING_M else math.inf
+        return _LYING_WAIT_S if alive and length_m >= _LYING_M else math.inf
     bedding_m = float(np.interp(heap.scanner.height_m or 0, _PLANES_M, _BEDDING_M))
     long = heap.shows_legs or (length_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2)
-    lives = heap.alive and length_m >= (_LYING_M if heap.crept_in else _COMPACT_M)
+    lives = alive and length_m >= (_LYING_M if heap.crept_in else _COMPACT_M)
     return _LYING_WAIT_S if long or lives else math.inf
 
 

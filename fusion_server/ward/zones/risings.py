@@ -102,9 +102,8 @@ class RisingWatch:
             body = wearers[person].body
             if trunk.has_risen(now, postures[person]):
                 bed = next((b for b, who in zones.bedrooms.owners.items() if who == person), None)
-                rules = bed_exit_rules(
-                    zones.site, _zone(zones, bed), who := zones.site.person(person)
-                )
+                who = zones.site.person(person)
+                rules = bed_exit_rules(zones.site, _zone(zones, bed), who)
                 if not any(applies(rule, bed, who, zones.site, now) for rule in rules):
                     continue
                 if bed is None or bed in _unseen_beds(now, zones, devices):
@@ -147,4 +146,5 @@ def _zone(zones: ZoneWatch, bed: str | None) -> Zone | None:
 def _unseen_beds(now: float, zones: ZoneWatch, devices: Mapping[str, Device]) -> set[str]:
     live = {name for name, device in devices.items() if now - device.live_at < _SILENT_S}
     scanners = tuple(scanner for scanner in zones.site.scanners if scanner.device in live)
-    return unwatched_beds(replace(zones.site, scanners=scanners))
+    on_mats = {switch.zone for switch in zones.site.switches if switch.kind == "bed_mat"}
+    return unwatched_beds(replace(zones.site, scanners=scanners)) - on_mats

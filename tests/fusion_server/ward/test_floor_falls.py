@@ -94,6 +94,16 @@ def test_two_legs_seen_from_the_feet_are_a_body_and_a_blanket_as_long_is_not():
     assert watch(blanket, 24, at=(5, 1.8)) == []
 
 
+def test_a_heap_that_keeps_shifting_is_alive_unless_someone_walks_about_it():
+    def heap(t):
+        return lands(Oval(3 + 2.4j + 0.1j * (t // 4 % 2), 0, 0.4, 0.2))(t)
+
+    keys = [(2 * n, 3.9, 1.4 + 1.2 * (n % 2)) for n in range(16)]
+    pacing = Walker(*keys, at_legs=True)
+    assert watch(heap, 28) == [("on_floor", "high", "ann")]
+    assert watch(lambda t: heap(t) + pacing.ovals(t), 28) == []
+
+
 def test_a_body_that_a_wheel_cuts_in_two_is_one_body():
     wheel, body = Oval(2 + 2.2j, 0, 0.27, 0.04), lands(Oval(2 + 2.7j, 0, 0.8, 0.2))
     assert watch(lambda t: [wheel, *body(t)], 24) == [("on_floor", "high", "ann")]
