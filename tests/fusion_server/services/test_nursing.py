@@ -175,7 +175,9 @@ def test_a_carers_visit_is_charted_clears_the_reminder_and_takes_one_finding(hom
     assert (check.visit.carer, check.finding, check.author) == ("sue", None, None)
     assert check.visit.start == pytest.approx(went_in, abs=1)
     assert check.visit.end - check.visit.start == pytest.approx(40, abs=1)
-    assert night.overdue[0].end - night.overdue[0].start == pytest.approx(100, abs=5)
+    (overdue,) = night.overdue
+    assert overdue.start == pytest.approx(ELEVEN_PM + 3600, abs=1)
+    assert went_in - 5 <= overdue.end <= home.t, "it ends when the ward hears of the visit"
     assert home.open_kinds() == []
 
     home.wait(300)
