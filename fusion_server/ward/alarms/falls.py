@@ -127,7 +127,7 @@ class FallWatch:
         if person in self.slid:
             self.slid[person].visited = True
         for lying in self.lying.found:
-            if lying.track == track and (track is not None or lying.person == person):
+            if lying.figure == track:
                 lying.visited = True
 
     def lose_names(self, names: Mapping[int, str]) -> None:
@@ -199,10 +199,10 @@ class FallWatch:
             if each.visited:
                 continue
             cause = _placed(AlarmKind.FALL, each.track, (each.x, each.y), each.by_room, around)
-            each.person = cause.person
             known = cause.person is not None or each.track is not None
             device = None if known else each.scanner
             cause = replace(cause, rule="on_floor", device=device, began_at=each.t)
+            cause = replace(cause, track=each.figure)
             causes += _with_long_lie(cause, now - each.t)
         return causes
 

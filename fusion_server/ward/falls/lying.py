@@ -5,6 +5,7 @@ got there: whoever puts something down walks on, and whoever falls does not.
 """
 
 import math
+import zlib
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
@@ -80,7 +81,13 @@ class Lying:
     by_room: bool  # with no name on the track, they are taken for the bedroom's resident
     visited: bool = False
     heap_t: float = math.inf  # when a heap was last there
-    person: str | None = None  # whom its alarm names
+
+    @property
+    def figure(self) -> int:
+        """What staff name it by. With no track, that is a negative number, which no track has."""
+        if self.track is not None:
+            return self.track
+        return -1 - zlib.crc32(f"{self.scanner} {self.t:.1f}".encode())
 
     def is_shown_by(self, heap: Heap) -> bool:
         apart_m = abs(heap.outline.centre - complex(self.x, self.y))

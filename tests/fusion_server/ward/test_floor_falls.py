@@ -8,10 +8,12 @@ import pytest
 
 from benchmarks.falls import episodes
 from benchmarks.falls.bedroom import NIGHT
+from domain.alarms import Alarm
 from domain.controls import Configure, Restore, Tick
 from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.site import Person, Scanner, Site, Zone
+from domain.track_controls import NameTrack
 from fusion_server.ward.falls.lying import Lying, LyingWatch
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.ward import Ward
@@ -59,6 +61,27 @@ def lands(oval, at_s=4):
 def test_rolling_out_of_bed_pages_and_names_her_though_she_had_no_track(restart_at):
     body = lands(Oval(2 + 2.7j, 0.1, 0.8, 0.2))
     assert watch(body, 26, restart_at=restart_at) == [("on_floor", "high", "ann")]
+
+
+def test_staff_can_name_a_body_that_had_no_track_and_closing_its_alarm_ends_it():
+    site, ward = bedroom(0.15), Ward()
+    caster = RayCaster(site.scanners[0], site.walls, np.random.default_rng(0), 400)
+    body = lands(Oval(2 + 2.7j, 0.1, 0.8, 0.2))
+
+    def alarms(since_s, until_s):
+        events = []
+        for t in (np.arange(since_s * 5, until_s * 5) / 5).tolist():
+            ranges = caster.cast(body(t), ())
+            scan = Scan(device=caster.scanner.device, t=t, angles=caster.angles, ranges=ranges)
+            events += ward.feed(NIGHT + t, scan) + ward.feed(NIGHT + t, Tick())
+        return [event for event in events if isinstance(event, Alarm)]
+
+    ward.feed(NIGHT, Configure(site=site))
+    (fall,) = raised(alarms(0, 26))
+    ward.feed(NIGHT + 26, NameTrack(track=fall.track, person="bob"))
+    assert [(a.id, a.person, a.presumed) for a in alarms(26, 28)] == [(fall.id, "bob", None)]
+    ward.care.floor.falls.visited("bob", fall.track)
+    assert [lying.visited for lying in ward.care.floor.falls.lying.found] == [True]
 
 
 def test_a_heap_of_a_blankets_size_is_a_person_only_if_it_breathes():
