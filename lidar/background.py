@@ -123,7 +123,7 @@ class Background:
 
 def empty_room(scans: Iterable[Scan]) -> tuple[Floats, Mask]:
     """The background of a finished recording, and the bins in view: people are only ever nearer."""
-    scans = list(scans)
+    scans = [scan for scan in scans if not scan.unchanged]
     sweeps = [sweep_of(scan) for scan in scans[:: len(scans) // 200 + 1]]
     if not sweeps:
         raise InputError("there are no scans; is the scanner sending?")

@@ -71,13 +71,13 @@ class Floor:
         """`t` is the scan's ward time. Returns the people found in this scan alone."""
         lookout, self.advanced = self.lookout(scan.device), None
         stillness = self.stillness[scan.device]
+        stillness.hear(t - lookout.t)
         if scan.unchanged:
             if lookout.t == -math.inf:  # the tracks are from a checkpoint
                 seen = (k for k in self.tracker.people if not k.sights)
                 stillness.note_found(k.id or 0 for k in seen if k.seen_by == scan.device)
             stillness.carry_on(lookout, t)
             return []
-        stillness.end(t - lookout.t)
         sweep = sweep_of(scan)
         dt = lookout.begin(sweep, t)
         if lookout.condition.displaced_s:

@@ -30,11 +30,11 @@ class Stillness:
             lookout.background.age_s += dt
         lookout.heaps.carry_on(lookout.t)
 
-    def end(self, silent_s: float) -> None:
-        """A scan with beams has come, this long after the scanner was last heard."""
+    def hear(self, silent_s: float) -> None:
+        """A scan of either kind has come, this long after the last."""
         self.said_t = -math.inf
-        if silent_s > STIRRED_S:  # a change may have come and gone
-            self.found = {}
+        if silent_s > STIRRED_S:  # a change may have come and gone, so the next beams decide
+            self.found = dict.fromkeys(self.found, _FOUND_SCANS - 1)
 
     def note_found(self, tracks: Iterable[int]) -> None:
         """Someone far off or half hidden is not in every scan, so the last few count."""

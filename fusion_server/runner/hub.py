@@ -214,7 +214,6 @@ class Hub:
             now = self.clock.monotonic()
             if shed != (shed := self.ward.shed.total()):
                 overloaded_until = now + _FAULT_SHOWN_S
-                self._scans.refresh()
             self.report(AlarmKind.OVERLOAD, now < overloaded_until)
             self.report(AlarmKind.WARD_RESTARTED, now < self._restarted_until)
             self.report(AlarmKind.CLOCK_CHANGED, abs(self.clock.wall() - self.now()) > _CLOCK_OFF_S)

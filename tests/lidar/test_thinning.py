@@ -1,5 +1,7 @@
 """Scans that are no news are left out, and the ward decides as it would with them."""
 
+import math
+
 import numpy as np
 import pytest
 from msgspec.structs import replace
@@ -13,6 +15,7 @@ from fusion_server.ward.ward import Ward
 from lidar.changes import noise_m
 from lidar.sweep import OPEN_M, sweep_of
 from lidar.thinning import ScanThinner
+from lidar.walls import find_walls
 from simulator.scans import RayCaster
 from tests.support.rooms import SCANNER, SITE, WALLS, Walker, box
 from tests.support.wards import START, inputs, of, raised, run, through_storage
@@ -77,6 +80,18 @@ def test_someone_who_drops_from_a_still_view_has_vanished():
     (track,) = ward.whereabouts.floor.tracks(ward.now)
     assert track.vanished
     assert track.last_seen_t - START == pytest.approx(15, abs=0.3)
+
+
+@pytest.mark.parametrize(("leaves_s", "seen"), [(15, False), (99, True)])
+def test_after_scans_were_lost_the_next_whole_one_says_who_is_there(leaves_s, seen):
+    stream = thinned(scans_of(35, Walker((0, 1, 2), (4, 4, 4), (leaves_s, 4, 4))))
+    events = run(inputs([s for s in stream if not 14.9 < s.at - START < 22], site=SITE))
+    assert {p.seen for people in frames(events, 22.6 if seen else 31) for p in people} == {seen}
+
+
+def test_walls_are_found_in_a_recording_of_a_still_room():
+    walls = find_walls(SCANNER, [scan for _, scan in thinned(scans_of(60))][108:])
+    assert sum(math.dist(*wall) for wall in walls) > 0.85 * sum(math.dist(*w) for w in WALLS)
 
 
 def test_a_creep_of_a_centimetre_a_second_is_followed():
