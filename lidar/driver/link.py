@@ -1,22 +1,26 @@
 """One conversation with a scanner: who it is, which modes it has, and starting and stopping it.
 
 rplidar-roboticia frames the requests and reads the info and health replies. Added here are the
-deadlines, the settings that list the fast modes, and the motors of the newer models.
+deadlines, the settings that list the fast modes, and the motors of the newer models. The waits and
+the order of the start are those of `sl_lidar_driver.cpp` in Slamtec's SDK.
 """
 
 import struct
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 
 import serial
-from rplidar import DEFAULT_MOTOR_PWM, RPLidar, RPLidarException
+from rplidar import RPLidar, RPLidarException
 
 from lidar.driver.samples import CAPSULES, EXPRESS, STANDARD
 
-_REPLY_S = 0.5
-_QUIET_S = 0.05
-_RPM = 600
+REPLY_S = 2.0
+_AFTER_STOP_S, _AFTER_COMMAND_S = 0.1, 0.01
+_HEADER_S = 15.0  # the SDK waits for ever, but some firmware lists a mode and never starts it
+_USUAL_SPEED = 600  # as rpm or as PWM, for a scanner that does not give its own
+_MOTOR_SPEED = 0x01
 _MODELS = {1: "A1", 2: "A2", 3: "A3", 4: "C1", 6: "S1", 7: "S2", 8: "S3"}
 _MODE_COUNT, _SAMPLE_US, _REPLY_TYPE, _USUAL_MODE, _MODE_NAME = 0x70, 0x71, 0x75, 0x7C, 0x7F
 
@@ -53,14 +57,18 @@ class Link(RPLidar):  # type: ignore[misc]
 
     _serial: serial.Serial
     _family = 0
+    _lists_modes = False
+    _motor_command: bytes | None = None
     modes: list[Mode]  # the best first
 
     def connect(self) -> None:
         self._serial = serial.Serial(
-            self.port, self.baudrate, timeout=_REPLY_S, write_timeout=_REPLY_S, exclusive=True
+            self.port, self.baudrate, timeout=REPLY_S, write_timeout=REPLY_S, exclusive=True
         )
 
-    def identify(self) -> ScannerInfo:
+    def identify(self, answer_s: float = REPLY_S) -> ScannerInfo:
+        """`answer_s` is for the first reply, which never comes at a wrong baud rate."""
+        self._serial.timeout = answer_s
         self.silence()
         try:
             info = self.get_info()
@@ -68,6 +76,7 @@ class Link(RPLidar):  # type: ignore[misc]
             raise NoReply(str(error)) from None
         if isinstance(info, str):  # how the library says that bytes are still arriving
             raise NoReply("it does not stop sending")
+        self._serial.timeout = REPLY_S
         self._family, firmware = info["model"] >> 4, info["firmware"]
         self.modes = self._read_modes(firmware)
         return ScannerInfo(
@@ -83,10 +92,10 @@ class Link(RPLidar):  # type: ignore[misc]
     def silence(self) -> None:
         """Stop any stream, such as one that a crashed program left running, and drain the line."""
         self._send_cmd(b"\x25")
-        deadline = time.monotonic() + _REPLY_S
-        time.sleep(_QUIET_S)
+        deadline = time.monotonic() + (self._serial.timeout or REPLY_S)
+        time.sleep(_AFTER_STOP_S)
         while self.take_waiting() and time.monotonic() < deadline:
-            time.sleep(_QUIET_S)
+            time.sleep(_AFTER_STOP_S)
 
     def check_health(self) -> None:
         """A scanner in its protective stop gets one reset."""
@@ -96,14 +105,19 @@ class Link(RPLidar):  # type: ignore[misc]
         if (code := self._error_code()) is not None:
             raise ScannerFault(f"it reports hardware error {code}, even after a reset")
 
-    def begin(self, mode: Mode) -> int:
+    def begin(self, mode: Mode, stop: threading.Event) -> int:
         """Start the motor and the stream, and return the stream's type."""
-        self._drive_motor(running=True)
+        self._start_motor()
         if mode.reply_type == STANDARD:
             self._send_cmd(b"\x20")
-        else:  # the first express mode is asked for as 0, whatever number it is listed under
-            number = 0 if mode.number == 1 else mode.number
+        else:
+            number = mode.number if self._lists_modes else 0
             self._send_payload_cmd(b"\x82", struct.pack("<BHH", number, 0, 0))
+        time.sleep(_AFTER_COMMAND_S)
+        deadline = time.monotonic() + _HEADER_S
+        while not self._serial.in_waiting:  # the header may wait for the motor
+            if stop.wait(0.02) or time.monotonic() > deadline:
+                raise NoReply(f"mode {mode.name} did not start within {_HEADER_S:g} s")
         _, reply_type = self._reply_head()
         if reply_type != STANDARD and reply_type not in CAPSULES:
             raise NoReply(f"mode {mode.name} sends samples of the unknown type {reply_type:#x}")
@@ -127,7 +141,7 @@ class Link(RPLidar):  # type: ignore[misc]
         if self.motor_running:
             with suppress(OSError, NoReply):
                 self.silence()
-                self._drive_motor(running=False)
+                self._drive_motor(0)
         self.disconnect()
 
     def _error_code(self) -> int | None:
@@ -140,14 +154,26 @@ class Link(RPLidar):  # type: ignore[misc]
         status, swapped = health
         return int.from_bytes(swapped.to_bytes(2, "big"), "little") if status == "Error" else None
 
-    def _drive_motor(self, *, running: bool) -> None:
-        with suppress(OSError):  # some adapters, and every pseudo-terminal, have no DTR line
-            self._serial.dtr = not running
+    def _start_motor(self) -> None:
+        if self.motor_running:
+            return
         if self._family >= 6:
-            self._send_payload_cmd(b"\xa8", struct.pack("<H", _RPM * running))
+            self._motor_command = b"\xa8"
         elif self._family >= 2 and self._takes_pwm():
-            self._set_pwm(DEFAULT_MOTOR_PWM * running)
-        self.motor_running = running
+            self._motor_command = b"\xf0"
+        rpm = pwm = 0
+        if self._motor_command and self._lists_modes:
+            with suppress(NoReply, struct.error):
+                rpm, pwm = struct.unpack_from("<HH", self._setting(_MOTOR_SPEED, None))
+        self._drive_motor((rpm if self._family >= 6 else pwm) or _USUAL_SPEED)
+
+    def _drive_motor(self, speed: int) -> None:
+        with suppress(OSError):  # some adapters, and every pseudo-terminal, have no DTR line
+            self._serial.dtr = not speed
+        if self._motor_command:
+            self._send_payload_cmd(self._motor_command, struct.pack("<H", speed))
+            time.sleep(_AFTER_COMMAND_S)
+        self.motor_running = speed > 0
 
     def _takes_pwm(self) -> bool:
         self._send_payload_cmd(b"\xff", bytes(4))
@@ -158,9 +184,12 @@ class Link(RPLidar):  # type: ignore[misc]
 
     def _read_modes(self, firmware: tuple[int, int]) -> list[Mode]:
         if self._family >= 4 or firmware >= (1, 24):
-            with suppress(NoReply):
-                if modes := self._listed_modes():
-                    return modes
+            for _ in range(2):  # one lost reply must not cost the fast modes
+                with suppress(NoReply):
+                    if modes := self._listed_modes():
+                        self._lists_modes = True
+                        return modes
+                self.silence()
         if self._family >= 4 or firmware < (1, 17):
             return [Mode("Standard", 0, STANDARD, 2000)]
         self._send_cmd(b"\x59")
@@ -202,9 +231,10 @@ class Link(RPLidar):  # type: ignore[misc]
         return self._read_response(size)
 
     def _reply_head(self) -> tuple[int, int]:
-        sync, size, reply_type = struct.unpack("<2sIB", self._read_response(7))
-        if sync != b"\xa5\x5a":
-            raise NoReply(f"a reply opens with {sync.hex()}, expected a55a")
+        """Stray bytes before it are passed over."""
+        if not self._serial.read_until(b"\xa5\x5a").endswith(b"\xa5\x5a"):
+            raise NoReply("no reply opens with a55a")
+        size, reply_type = struct.unpack("<IB", self._read_response(5))
         return size & 0x3FFFFFFF, reply_type
 
     def _read_response(self, dsize: int) -> bytes:

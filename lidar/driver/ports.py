@@ -5,13 +5,15 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import product
 
 from serial.tools import list_ports
 
 from domain.errors import InputError
-from lidar.driver.link import Link, NoReply, ScannerInfo
+from lidar.driver.link import REPLY_S, Link, NoReply, ScannerInfo
 
 BAUD_RATES = (115_200, 256_000, 460_800, 1_000_000)
+_QUICK_REPLY_S = 0.5
 _ADAPTER_MAKERS = (0x10C4, 0x1A86, 0x0403)  # USB vendor ids: Silicon Labs, WCH and FTDI
 _IN_USE = "it is in use by another reader"
 _ADVICE = {
@@ -60,11 +62,13 @@ def _claim(port: str) -> Iterator[None]:
 
 
 def _find_baud(port: str, likely_baud: int | None) -> tuple[Link, ScannerInfo]:
-    for baud in sorted(BAUD_RATES, key=lambda rate: rate != likely_baud):
+    """Each rate is tried briefly, and then with the SDK's whole deadline."""
+    likely_first = sorted(BAUD_RATES, key=lambda rate: rate != likely_baud)
+    for answer_s, baud in product((_QUICK_REPLY_S, REPLY_S), likely_first):
         link = None
         try:
             link = Link(port, baud)
-            return link, link.identify()
+            return link, link.identify(answer_s)
         except (NoReply, ValueError, OSError) as error:  # ValueError: the adapter lacks this rate
             if link is not None:
                 link.close()

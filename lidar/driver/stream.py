@@ -87,8 +87,11 @@ class _Reader:
             link.check_health()
             for mode in link.modes:
                 try:
-                    reply_type = link.begin(mode)
-                except NoReply:  # some firmware lists a mode and does not start it
+                    reply_type = link.begin(mode, self._stop)
+                except NoReply as error:
+                    if self._stop.is_set():
+                        return
+                    self._report(f"scanner {self._device}: {error}; trying a slower mode.")
                     link.silence()
                     continue
                 yield from self._turns(link, info, mode, reply_type)

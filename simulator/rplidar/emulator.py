@@ -26,6 +26,8 @@ from simulator.rplidar.frames import Ranges, block_samples, blocks
 from simulator.rplidar.models import MODELS, Mode
 
 _TCGETS2 = 0x802C542A  # Linux's way to read a baud rate that has no constant of its own
+# What Slamtec's SDK waits after stop, a motor command and a scan command.
+_DEAF_S = {0x25: 0.1} | dict.fromkeys((0xF0, 0xA8, 0x20, 0x21, 0x82), 0.01)
 _NOISE = bytes([0x00, 0xF8, 0x80, 0xA5, 0x78, 0xFE])
 
 
@@ -40,6 +42,9 @@ class ScannerEmulator:
 
     Like a real one it makes sense only at its own baud rate, sends no samples until its motor has
     been started, and goes on streaming when the reader goes away.
+
+    While `strict`, it also ignores a request that Slamtec's SDK would not make, and notes it in
+    `ignored`: one that comes too soon after another, or asks for a mode by the wrong number.
     """
 
     def __init__(
@@ -51,6 +56,9 @@ class ScannerEmulator:
         self.error_code = 0  # other than 0, the scanner is in its protective stop
         self.reset_cures = True
         self.refused_modes: set[str] = set()
+        self.strict, self.ignored = True, list[str]()
+        self.reply_delay_s = self.header_delay_s = 0.0
+        self.motor_speed = 0  # as it was last set
         self.mode: Mode | None = None  # what it is streaming
         self.motor_running = self.model.motor == "free"
         self._folder = tempfile.TemporaryDirectory(prefix="rplidar-")
@@ -59,6 +67,8 @@ class ScannerEmulator:
         self._to_lose = 0
         self._stream: Iterator[bytes] = iter(())
         self._due = 0.0
+        self._deaf_until = self._quiet_at = 0.0
+        self._starting: tuple[float, Mode] | None = None
         self._unplugged = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -107,12 +117,15 @@ class ScannerEmulator:
     def _run(self) -> None:
         requests = b""
         while not self._unplugged.is_set():
+            looked_at = time.monotonic()
             if select.select([self._line], [], [], 0.02)[0]:
-                received = os.read(self._line, 4096)
+                looked_at, received = time.monotonic(), os.read(self._line, 4096)
                 if self._baud() == self.model.baud:
                     requests = self._obey(requests + received)
                 elif b"\x50" in received:
                     self._write(_NOISE)
+            self._quiet_at = looked_at  # whatever is read next was sent after this
+            self._send_header()
             self._send_samples()
 
     def _baud(self) -> int:
@@ -150,9 +163,14 @@ class ScannerEmulator:
 
     def _answer(self, command: int, payload: bytes) -> None:
         model = self.model
+        if self.strict and time.monotonic() < self._deaf_until:
+            self.ignored.append(f"request {command:02X} came too soon")
+            return
+        # Counted from the earliest that it can have been sent, so a busy machine breaks no rule.
+        self._deaf_until = self._quiet_at + _DEAF_S.get(command, 0.0)
         match command:
             case 0x25:
-                self.mode = None
+                self.mode = self._starting = None
             case 0x40:
                 self.mode, self.error_code = None, 0 if self.reset_cures else self.error_code
                 self._write(b"RP LIDAR System.\r\n")
@@ -167,11 +185,14 @@ class ScannerEmulator:
             case 0xFF if model.motor == "pwm":
                 self._reply(0xFF, struct.pack("<I", 1))
             case 0xF0 | 0xA8 if model.motor == ("pwm" if command == 0xF0 else "rpm"):
-                self.motor_running = any(payload)
-            case 0x84 if model.firmware >= (1, 24) or model.code >= 0x40:
+                self.motor_speed = int.from_bytes(payload, "little")
+                self.motor_running = self.motor_speed > 0
+            case 0x84 if model.lists_modes:
                 self._reply(0x20, payload[:4] + self._setting(payload))
             case 0x20 | 0x21:
                 self._start(0)
+            case 0x82 if self.strict and bool(payload[0]) != model.lists_modes:
+                self.ignored.append(f"express mode {payload[0]} is not the number to ask for")
             case 0x82:
                 self._start(payload[0] or 1)
 
@@ -179,6 +200,7 @@ class ScannerEmulator:
         modes = self.model.modes
         mode = modes[int.from_bytes(request[4:6], "little") % len(modes)]
         return {
+            0x01: struct.pack("<HH", *self.model.own_speed),
             0x70: struct.pack("<H", len(modes)),
             0x71: struct.pack("<I", round(256e6 / mode.samples_per_s)),
             0x74: struct.pack("<I", 12 * 256),
@@ -190,10 +212,17 @@ class ScannerEmulator:
     def _start(self, number: int) -> None:
         for mode in self.model.modes[number : number + 1]:
             if mode.name not in self.refused_modes:
-                size = 5 if mode.reply_type == STANDARD else CAPSULES[mode.reply_type].size
-                self._write(struct.pack("<2sIB", b"\xa5\x5a", size | 1 << 30, mode.reply_type))
-                self.stream(mode)
-                self._due += 0.05  # the motor's spin-up, much shortened
+                self._starting = time.monotonic() + self.header_delay_s, mode
+
+    def _send_header(self) -> None:
+        if self._starting and time.monotonic() >= self._starting[0]:
+            (_, mode), self._starting = self._starting, None
+            size = 5 if mode.reply_type == STANDARD else CAPSULES[mode.reply_type].size
+            self._write(struct.pack("<2sIB", b"\xa5\x5a", size | 1 << 30, mode.reply_type))
+            self.stream(mode)
+            self._due += 0.05  # the motor's spin-up, much shortened
 
     def _reply(self, reply_type: int, body: bytes) -> None:
-        self._write(struct.pack("<2sIB", b"\xa5\x5a", len(body), reply_type) + body)
+        self._unplugged.wait(self.reply_delay_s)
+        reply = struct.pack("<2sIB", b"\xa5\x5a", len(body), reply_type) + body
+        self._write(reply if self._baud() == self.model.baud else _NOISE)

@@ -21,6 +21,11 @@ class Model:
     motor: Literal["free", "pwm", "rpm"]  # a free one needs no command
     modes: tuple[Mode, ...]
     usual_mode: int = 0
+    own_speed: tuple[int, int] = (600, 660)  # rpm and PWM, of our choosing
+
+    @property
+    def lists_modes(self) -> bool:
+        return self.firmware >= (1, 24) or self.code >= 0x40
 
 
 _A_SERIES = (Mode("Standard", STANDARD, 2000), Mode("Express", EXPRESS, 4000))

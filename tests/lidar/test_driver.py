@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -11,9 +12,10 @@ import serial
 from rplidar import RPLidar
 
 from domain.errors import InputError
-from lidar.driver import ports, probe, read_scans
+from lidar.driver import link, ports, probe, read_scans
 from simulator.rplidar import ScannerEmulator
 from simulator.rplidar.emulator import empty_room
+from tests.support.commands import wait_until
 
 
 @pytest.fixture(autouse=True)
@@ -55,7 +57,7 @@ def test_each_model_is_found_and_read_in_its_fastest_mode(model, baud, mode, poi
             scan = next(s for s in scans if abs(len(s.ranges) - points) <= 2)
             assert (scanner.mode.name, scanner.model.baud) == (mode, baud)
         assert shows_the_room(scan)
-        assert scanner.mode is None
+        assert (scanner.mode, scanner.ignored) == (None, [])
 
 
 def test_probing_tells_what_is_there_and_starts_nothing():
@@ -71,6 +73,7 @@ def test_unmodified_rplidar_roboticia_reads_the_emulator(scan_type, monkeypatch)
     # A pseudo-terminal has no DTR line, which is pyserial's business and not the library's.
     monkeypatch.setattr(serial.Serial, "_update_dtr_state", lambda self: None)
     with ScannerEmulator("A2", lambda t, angles: np.full(len(angles), 2.5)) as scanner:
+        scanner.strict = False  # it keeps neither the SDK's waits nor its mode numbers
         lidar = RPLidar(scanner.port, timeout=10)
         assert lidar.get_info()["serialnumber"] == scanner.serial
         assert lidar.get_health() == ("Good", 0)
@@ -92,7 +95,8 @@ def test_a_scanner_left_streaming_by_a_crash_is_picked_up_mid_sample():
             assert shows_the_room(next(scans))
 
 
-def test_a_port_with_no_scanner_on_it_is_named_with_the_rates_tried():
+def test_a_port_with_no_scanner_on_it_is_named_with_the_rates_tried(monkeypatch):
+    monkeypatch.setattr(ports, "REPLY_S", 0.1)
     with ScannerEmulator("A2") as scanner:
         scanner.model = type(scanner.model)(**vars(scanner.model) | {"baud": 9600})
         with pytest.raises(InputError, match=r"115200, 256000, 460800, 1000000 baud") as caught:
@@ -149,12 +153,50 @@ def test_scanners_that_swap_ports_are_told_apart_by_serial_number(plugged_in):
             assert set(next(scans).ranges) == {1.0}
 
 
-def test_a_mode_that_will_not_start_gives_way_to_the_next():
+def test_a_mode_that_will_not_start_gives_way_to_the_next_and_says_so(monkeypatch):
+    monkeypatch.setattr(link, "_HEADER_S", 2.0)
+    reports = []
     with ScannerEmulator("A2") as scanner:
         scanner.refused_modes = {"Boost"}
-        with reading(scanner.port) as scans:
+        with reading(scanner.port, None, reports) as scans:
             assert shows_the_room(next(scans))
             assert scanner.mode.name == "Express"
+    assert "mode Boost did not start" in reports[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "own", "speed"), [("A2", (610, 700), 700), ("S2", (900, 0), 900), ("S2", (0, 0), 600)]
+)
+def test_the_motor_is_run_at_its_own_speed_and_stopped(model, own, speed):
+    with ScannerEmulator(model) as scanner:
+        scanner.model = replace(scanner.model, own_speed=own)
+        with reading(scanner.port) as scans:
+            next(scans)
+            assert scanner.motor_speed == speed
+        wait_until(lambda: not scanner.motor_running)
+
+
+def test_a_late_header_and_slow_replies_do_not_cost_the_fastest_mode():
+    with ScannerEmulator("A1-old") as scanner:
+        scanner.header_delay_s, scanner.reply_delay_s = 2.5, 0.7
+        with reading(scanner.port) as scans:
+            next(scans)
+            assert scanner.mode.name == "Express"
+
+
+@pytest.mark.parametrize(
+    ("requests", "complaint"),
+    [("a525 a550", "too soon"), ("a582 05 0000000000 22", "express mode 0")],
+)
+def test_the_emulator_ignores_what_the_sdk_would_not_send(requests, complaint):
+    with ScannerEmulator("A2") as scanner, serial.Serial(scanner.port, 115_200) as line:
+
+        def is_ignored():
+            line.write(bytes.fromhex(requests))
+            return scanner.ignored
+
+        assert complaint in wait_until(is_ignored)[0]
+        assert scanner.mode is None
 
 
 def test_a_hardware_error_that_outlasts_a_reset_is_reported_with_its_code():
