@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ HEART_RATE, TEMPERATURE, OXIMETER, OXIMETER_SPOT, BATTERY = (
     f"0000{number}-0000-1000-8000-00805f9b34fb"
     for number in ("2a37", "2a1c", "2a5f", "2a5e", "2a19")
 )
+# Date Time and Current Time, which open alike.
+CLOCKS = tuple(f"0000{number}-0000-1000-8000-00805f9b34fb" for number in ("2a08", "2a2b"))
 
 _RR_STEPS_PER_S = 1024
 _TOUCHES, _REPORTS_CONTACT = 2, 4
@@ -20,6 +23,9 @@ _TIME_BYTES = 7
 _LONGEST_VALUE = 512
 _NOT_A_MEASUREMENT = 0b1110_1110_0000_0000  # stored, demonstration, test; unavailable to invalid
 _OFF_THE_FINGER = 1 << 11 | 1 << 13 | 1 << 15
+_JUST_TAKEN_S = 120.0  # as long as a temperature is shown
+_CLOCK_UNSET_S = 30 * 86_400.0
+_STORED_SENT_WITHIN_S = 30.0  # a thermometer empties its memory as soon as it is connected
 _LOST_AFTER_S = 1.7  # straps notify once a second
 
 
@@ -66,6 +72,15 @@ def parse_temperature(data: bytes) -> float | None:
     return round((degrees - 32) / 1.8, 2) if degrees is not None and flags & 1 else degrees
 
 
+def parse_time(data: bytes, at: int = 0) -> float | None:
+    """It has no zone, and is read as this machine's local time. None if it is no date."""
+    year, month, day, hour, minute, second = _unpack("<H5B", data, at, "time")
+    try:
+        return datetime(year, month, day, hour, minute, second).timestamp()
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
 def parse_oximeter(data: bytes, *, spot: bool) -> tuple[float | None, float | None, bool]:
     """SpO2, pulse and whether it is on a finger. A doubtful reading is none, never a low one."""
     flags, spo2, pulse = _unpack("<BHH", data, 0, "oximeter")
@@ -93,19 +108,39 @@ class StandardServices:
     contact: Contact = None  # as the last packet said: a strap may stop or start reporting it
     _beat_t: float | None = None  # the latest beat that the strap has reported
     _heard_at: float = 0.0
+    _first_at: float | None = None  # of any packet
+    _clock_behind_s: float | None = None  # a thermometer's, if it can be read
 
     def receive(self, characteristic: str, data: bytes, now: float) -> list[Message]:
+        if self._first_at is None:
+            self._first_at = now
+        if characteristic in CLOCKS:
+            if (shown := parse_time(data)) is not None:
+                self._clock_behind_s = now - shown
+            return []
         if characteristic == HEART_RATE:
             return self._heart_rate(parse_heart_rate(data), now)
         vitals = Vitals(device=self.device, t=now)
         if characteristic == TEMPERATURE:
             vitals.temperature_c = _within(parse_temperature(data), -40, 60)
+            stamp = parse_time(data, 5) if data[0] & 2 else None
+            if stamp is not None and (age_s := self._age_s(stamp, now)) > _JUST_TAKEN_S:
+                vitals.t, vitals.sent = now - age_s, now
         elif characteristic == BATTERY:
             vitals.battery = _within(_unpack("B", data, 0, "battery")[0], 0, 100)
         else:
             spo2, pulse, vitals.contact = parse_oximeter(data, spot=characteristic == OXIMETER_SPOT)
             vitals.spo2, vitals.heart_rate = _within(spo2, 1, 100), _within(pulse, 1, 400)
         return [vitals]
+
+    def _age_s(self, stamp: float, now: float) -> float:
+        """How long ago a reading was taken. A clock that is merely wrong must not hide a fever."""
+        if self._clock_behind_s is not None:
+            return now - stamp - self._clock_behind_s
+        age_s = now - stamp
+        summer_time = abs(age_s - 3600) <= _JUST_TAKEN_S
+        taken_while_linked = now - (self._first_at or now) > _STORED_SENT_WITHIN_S
+        return 0.0 if summer_time or taken_while_linked or age_s > _CLOCK_UNSET_S else age_s
 
     def _heart_rate(self, packet: HeartRate, now: float) -> list[Message]:
         self.contact, silent_s, self._heard_at = packet.contact, now - self._heard_at, now

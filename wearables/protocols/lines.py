@@ -16,6 +16,7 @@ _COLUMNS = ("ecg", "ax", "ay", "az", "off", "skip")
 _M_S2 = {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
 _LEADS_OFF = "!"  # what the AD8232 board's usual sketch prints in place of a sample
 _LABEL = re.compile(r"[A-Za-z_][\w ]*[:=]")
+_LARGEST = 1e15  # beyond any converter or counter, and far from overflowing
 _LONGEST_LINE = 200
 _MEASURE_S = 4.0
 _RATE_TOLERANCE = 0.04
@@ -62,7 +63,8 @@ def parse_line(line: str, columns: int) -> list[float] | None:
         numbers = [float(word) for word in re.split(r"[\s,;]+", _LABEL.sub(" ", line)) if word]
     except ValueError:
         return None
-    return numbers if len(numbers) == columns and all(map(math.isfinite, numbers)) else None
+    measured = all(abs(number) <= _LARGEST for number in numbers)  # which NaN is not
+    return numbers if len(numbers) == columns and measured else None
 
 
 @dataclass

@@ -1,5 +1,6 @@
 import contextlib
 import struct
+import time
 
 import numpy as np
 import pytest
@@ -131,3 +132,24 @@ def test_an_accelerometer_that_runs_fast_is_given_its_true_rate():
     h10.receive(frames[0], START)
     imu = h10.receive(frames[1], START + 0.7)[0]
     assert (imu.rate, imu.accel[0].tolist()) == (51.2, [0, -9.807, 4.903])
+
+
+@pytest.mark.parametrize(
+    ("stamped_ago_s", "linked_s", "age_s"),
+    [
+        (600, 0, 600),
+        (30, 0, 0),
+        (600, 60, 0),  # taken while it was connected, so its clock is slow
+        (-600, 0, 0),
+        (3600, 0, 0),  # it has missed the change to summer time
+        (4e8, 0, 0),  # its clock was never set
+    ],
+)
+def test_a_temperature_is_as_old_as_its_stamp_unless_the_clock_is_plainly_wrong(
+    stamped_ago_s, linked_s, age_s
+):
+    services = gatt.StandardServices("ear")
+    services.receive(gatt.BATTERY, b"\x50", START - linked_s)
+    stamp = struct.pack("<H5B", *time.localtime(START - stamped_ago_s)[:6])
+    (reading,) = services.receive(gatt.TEMPERATURE, bytes.fromhex("02700100FF") + stamp, START)
+    assert (START - reading.t, reading.temperature_c) == (age_s, 36.8)

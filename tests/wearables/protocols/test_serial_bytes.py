@@ -137,3 +137,10 @@ def test_a_wrong_baud_rate_is_named_and_units_are_never_assumed():
         LineFormat()
     with pytest.raises(InputError, match="accel="):
         LineFormat(columns=("ax", "ay", "az"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_number_too_large_to_be_a_reading_is_a_missing_sample():
+    stream = LineStream("uno", LineFormat(rate=100, gain=1e-3))
+    (ecg,) = stream.feed(b"\n" + b"1e308\n-1e308\n7\n" * 20, 1.0)
+    assert np.isnan(ecg.mv).tolist() == [True, True, False] * 20
