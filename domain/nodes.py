@@ -1,6 +1,8 @@
 """What a ward and its room nodes tell each other every second. It names nobody."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -19,6 +21,21 @@ Name = Annotated[str, Meta(max_length=128)]
 Reason = Annotated[str, Meta(max_length=200)]
 _FEW = Meta(max_length=8 * MOST_STRAPS)  # a node on a broker serves every ward's straps
 
+ECG_NOT_ANSWERED = "it does not answer the request"
+PAIRING_FAILED = "it asks to be paired, and pairing failed"
+PAIRING_UNSUPPORTED = "it asks to be paired, which this radio cannot do"
+_POLAR_ERRORS = {  # `PmdControlPointResponseCode` in Polar's SDK
+    3: "its firmware has no such stream, so update it",
+    5: "it does not accept the settings",
+    8: "it does not accept the sample rate",
+    10: "the radio's packets are too small (MTU), so use another adapter or proxy",
+    12: "it is busy, perhaps with a phone",
+}
+
+
+def ecg_refusal(polar_error: int) -> str:
+    return _POLAR_ERRORS.get(polar_error, f"Polar error: {polar_error}")
+
 
 def parse_address(text: str) -> str:
     address = text.strip().upper()
@@ -26,6 +43,13 @@ def parse_address(text: str) -> str:
     if not re.fullmatch(_ADDRESS, address):
         raise InputError("expected an address like A0:9E:1A:12:34:56; --find lists them")
     return address
+
+
+def with_visitors(own: dict[str, str], others: Iterable[dict[str, str]]) -> dict[str, str]:
+    """A ward's straps, and those of other wards whose name and address nobody else uses."""
+    theirs = [pair for straps in others for pair in straps.items()]
+    uses = Counter(each for pair in (*own.items(), *theirs) for each in pair)
+    return {name: at for name, at in theirs if uses[name] == uses[at] == 1} | own
 
 
 class Orders(Struct, frozen=True, kw_only=True):

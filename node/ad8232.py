@@ -32,7 +32,7 @@ def ad8232_reader(device: str, wiring: Wiring) -> Reader:
     try:
         import gpiozero
     except ImportError:
-        raise InputError("--ad8232 needs the Pi extra: pip install 'wardwatch[pi]'") from None
+        raise InputError("--ad8232 needs gpiozero: install Wardwatch with its [pi] extra") from None
     say = Narrator(device)
 
     def read(stop: threading.Event) -> Iterator[Message]:

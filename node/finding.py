@@ -3,34 +3,27 @@
 import asyncio
 from collections.abc import Iterator
 
-from bleak.exc import BleakError
 from serial.tools import list_ports
 
-from node.bluetooth import Heard, Radio, Timing, adapter_advice
+from node.bluetooth import Straps, open_radios
 
-_SERVICES = {"0000180d": "heart rate", "00001809": "thermometer", "00001822": "oximeter"}
+_LISTEN_S = 8.0
 
 
-def find_devices() -> Iterator[str]:
+def find_devices(straps: Straps) -> Iterator[str]:
     ports = sorted(port for port in list_ports.comports() if port.description != "n/a")
     yield "Serial ports:" if ports else "No serial device is plugged in."
     for port in ports:
         yield f"  {port.device}  {port.description}"
     yield "Listening for Bluetooth wearables. A strap must be worn, and not connected to a phone."
-    try:
-        heard = asyncio.run(Radio(Timing(scan_s=6.0)).scan())
-    except (BleakError, OSError, EOFError) as error:
-        yield adapter_advice(error)
-    else:
-        yield from wearables_among(heard) or ["  None was heard."]
+    yield from asyncio.run(wearables_heard(straps, _LISTEN_S)) or ["  None was heard."]
 
 
-def wearables_among(heard: Heard) -> list[str]:
+async def wearables_heard(straps: Straps, listen_s: float) -> list[str]:
     """The nearest first."""
-    lines = []
-    for address, (device, advert) in sorted(heard.items(), key=lambda item: -item[1][1].rssi):
-        kinds = [_SERVICES[uuid[:8]] for uuid in advert.service_uuids if uuid[:8] in _SERVICES]
-        name = "".join(filter(str.isprintable, advert.local_name or device.name or "no name"))
-        if kinds:
-            lines.append(f"  {address}  {advert.rssi} dBm  {name} ({', '.join(kinds)})")
-    return lines
+    async with open_radios(straps.adapters, straps.proxies, straps.timing) as radios:
+        await asyncio.sleep(listen_s)
+        return [
+            f"  {each.address}  {each.rssi_dbm} dBm  {each.name} ({', '.join(kinds)})"
+            for each, kinds in radios.sightings()
+        ]

@@ -35,6 +35,7 @@ class Outbox:
         if isinstance(message, Scan | Nearby):
             self._fleeting[message.device, type_name(message)] = message
         else:
+            message.sent = None  # it is stamped as it leaves
             span_s, text = message.last_t - message.t, message_json(message)
             self._spool.add(message.device, type_name(message), time.time(), span_s, text)
         self._stirred.set()

@@ -5,7 +5,7 @@ import hashlib
 import signal
 from collections.abc import Iterable
 from contextlib import closing, suppress
-from ipaddress import ip_address
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -13,10 +13,12 @@ import typer
 
 from domain.errors import InputError
 from domain.messages import Message
+from node.orders import OrderFollower
 from node.outbox import Outbox
-from node.readers import Emit, Narrator, Reader
+from node.readers import Emit, Narrator
+from node.specs import Devices
 from node.spool import Spool
-from node.uplink import Uplink
+from node.uplink import Uplink, is_this_machine
 from node.websocket import WebSocketUplink
 
 
@@ -30,7 +32,9 @@ def choose_uplink(
         valid = False
     if not valid or parts.scheme not in ("http", "https", "ws", "wss", "mqtt", "mqtts"):
         raise InputError("--server needs an address like https://ward.local:8050")
-    if not (parts.scheme in ("https", "wss", "mqtts") or insecure or _is_here(parts.hostname)):
+    if not (
+        parts.scheme in ("https", "wss", "mqtts") or insecure or is_this_machine(parts.hostname)
+    ):
         raise InputError(
             f"{parts.scheme}:// to {parts.hostname} would show health data and the token to the "
             "network. Add --insecure-http to allow that."
@@ -48,13 +52,6 @@ def choose_uplink(
     return WebSocketUplink(url, token, ca)
 
 
-def _is_here(host: str | None) -> bool:
-    try:
-        return host == "localhost" or ip_address(host or "").is_loopback
-    except ValueError:
-        return False
-
-
 def default_buffer(url: str, devices: Iterable[str]) -> Path:
     """The same command finds its backlog again, and two nodes on one machine keep apart."""
     parts = urlsplit(url)
@@ -64,15 +61,23 @@ def default_buffer(url: str, devices: Iterable[str]) -> Path:
 
 
 def run_node(
-    readers: Iterable[Reader], uplink: Uplink, buffer: Path, buffer_bytes: int, *, analyse: bool
+    devices: Devices, uplink: Uplink, buffer: Path, buffer_bytes: int, *, analyse: bool
 ) -> None:
+    if analyse and not find_spec("scipy"):
+        raise InputError("--analyse needs SciPy: install the node with its [analyse] extra")
+
     async def run(spool: Spool) -> None:
         outbox = Outbox(spool, uplink, Narrator("server"))
         emit = _analysing(outbox.put) if analyse else outbox.put
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(outbox.run())
-            for reader in readers:
+            for reader in devices.readers().values():
                 tasks.create_task(reader(emit))
+            if devices.straps or devices.relay:
+                memory = buffer.with_name(buffer.name + "-straps.json")
+                tasks.create_task(OrderFollower(devices.straps, devices.relay, memory).run(uplink))
+            if devices.relay:
+                tasks.create_task(devices.relay.run())
             _cancel_on_sigterm()
 
     spool = Spool(buffer, buffer_bytes, Narrator("buffer"))

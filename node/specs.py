@@ -1,15 +1,31 @@
 """From a flag such as `--serial patch=/dev/rfcomm0,baud=57600` to the reader that it asks for."""
 
+import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
+from domain.alarms import RANK
 from domain.errors import InputError
+from domain.files import read_text
 from domain.messages import Ecg, Message
+from domain.nodes import parse_address
+from node.radio_specs import EVERY_ADAPTER, Adapter, Proxy
 from node.readers import Emit, Reader, scanner_reader
+from node.relay import Relay
+from node.uplink import is_this_machine
 
-_ADDRESS = re.compile(r"([0-9A-F]{2}:){5}[0-9A-F]{2}|[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}")
+if TYPE_CHECKING:  # a node with no radio need not load Bluetooth
+    from node.bluetooth import Straps
+
+PROXY_KEY_VARIABLE = "WARDWATCH_PROXY_KEY"
+
+_Word = TypeVar("_Word", bound=str)
 
 
 @dataclass(frozen=True)
@@ -31,6 +47,19 @@ class Spec:
     def whole(self, key: str, low: int, high: int, default: int) -> int:
         value = self.number(key, low, high)
         return default if value is None else int(value)
+
+    def choice(self, key: str, words: Sequence[_Word]) -> _Word:
+        """The first is the default."""
+        for word in words:
+            if word == self.options.get(key, words[0]):
+                return word
+        raise InputError(f"{key} is {self.options[key]!r}; expected {' or '.join(words)}")
+
+    def place(self, default: str | None) -> str | None:
+        place = self.options.get("place", default)
+        if place and len(place) > 128:
+            raise InputError("a place has 128 characters at most")
+        return place or None
 
 
 @contextmanager
@@ -59,16 +88,46 @@ class Devices:
     lines: list[str] = field(default_factory=list)
     ad8232: list[str] = field(default_factory=list)
     place: str | None = None
+    adapters: list[str] = field(default_factory=list)
+    proxies: list[str] = field(default_factory=list)
+    relay_pin: str | None = None
+    insecure: bool = False
 
     def readers(self) -> dict[str, Reader]:
-        scanners = [_scanner(text) for text in self.scanners]
-        place = self.place or (scanners[0][0] if len(scanners) == 1 else None)
-        pairs = scanners + (_straps(self.bluetooth, place) if self.bluetooth else [])
-        pairs += [*map(_packets, self.serial), *map(_lines, self.lines), *map(_pi, self.ad8232)]
-        names = [name for name, _ in pairs]
+        """By device name. One reads all straps, under a name that no device can have."""
+        names = self.names()
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f"two devices are named {twice[0]!r}; each needs a name of its own")
-        return dict(pairs)
+        return dict(self._wired) | ({"": self.straps.run} if self.straps else {})
+
+    def names(self) -> list[str]:
+        return [name for name, _ in (*self._wired, *_flagged_straps(self.bluetooth))]
+
+    @cached_property
+    def _wired(self) -> list[tuple[str, Reader]]:
+        pairs = [*map(_scanner, self.scanners), *map(_packets, self.serial)]
+        return [*pairs, *map(_lines, self.lines), *map(_pi, self.ad8232)]
+
+    @cached_property
+    def straps(self) -> "Straps | None":
+        """No radio is used unless a flag asks for Bluetooth. `--ble` alone takes every adapter."""
+        if not (self.bluetooth or self.adapters or self.proxies):
+            return None
+        place = self.place or (self._wired[0][0] if len(self.scanners) == 1 else None)
+        flagged = dict(_flagged_straps(self.bluetooth))
+        proxies = [_proxy(text, place, insecure=self.insecure) for text in self.proxies]
+        if len({(proxy.host, proxy.port) for proxy in proxies}) < len(proxies):
+            raise InputError("--proxy names one proxy twice")
+        asked = self.adapters or ([] if proxies else [EVERY_ADAPTER])
+        adapters = dict(_adapter(text, place) for text in asked)
+
+        from node.bluetooth import Straps
+
+        return Straps(flagged, adapters, proxies)
+
+    @cached_property
+    def relay(self) -> Relay | None:
+        return None if self.relay_pin is None else _relay(self.relay_pin)
 
     def wearable_ports(self) -> list[str]:
         return [text.split(",")[0].partition("=")[2].strip() for text in self.serial + self.lines]
@@ -81,21 +140,64 @@ def _scanner(text: str) -> tuple[str, Reader]:
         return spec.name, scanner_reader(spec.name, spec.target or "auto")
 
 
-def _straps(texts: list[str], place: str | None) -> list[tuple[str, Reader]]:
-    from node.bluetooth import Radio, bluetooth_reader
-
-    radio, pairs, taken = Radio(), [], set()
+def _flagged_straps(texts: list[str]) -> list[tuple[str, str]]:
+    pairs: list[tuple[str, str]] = []
     for text in texts:
         with _spec("--ble", text, "ADDRESS") as spec:
-            address = str(spec.target).upper()
-            address = address.replace("-", ":") if len(address) == 17 else address
-            if not _ADDRESS.fullmatch(address):
-                raise InputError("expected an address like A0:9E:1A:12:34:56; --find lists them")
-            if address in taken:
+            address = parse_address(str(spec.target))
+            if any(address == taken for _, taken in pairs):
                 raise InputError("that address already has another name")
-            taken.add(address)
-            pairs.append((spec.name, bluetooth_reader(radio, spec.name, address, place)))
+            pairs.append((spec.name, address))
     return pairs
+
+
+def _adapter(text: str, place: str | None) -> tuple[str, Adapter]:
+    with _spec("--adapter", text, None, ["slots", "place"]) as spec:
+        if spec.target:
+            raise InputError(f"options follow a comma, as in {spec.name},slots=3")
+        name = spec.name.upper() if ":" in spec.name else spec.name
+        return name, Adapter(
+            slots=spec.whole("slots", 1, 32, Adapter.slots), place=spec.place(place)
+        )
+
+
+def _proxy(text: str, place: str | None, *, insecure: bool) -> Proxy:
+    with _spec("--proxy", text, None, ["port", "place", "key"]) as spec:
+        if spec.target or "/" in spec.name or spec.name.count(":") == 1:
+            raise InputError("expected a host, as in 192.168.1.20 or dining.local,port=6053")
+        key = os.environ.get(PROXY_KEY_VARIABLE)
+        if "key" in spec.options:
+            if _is_key(spec.options["key"]):
+                raise InputError("key= takes a file that holds the key")
+            key = read_text(Path(spec.options["key"]), 1024)
+        if key and not _is_key(key := key.strip()):
+            raise InputError("its key is not the 44 characters of ESPHome's api.encryption.key")
+        if not (key or insecure or is_this_machine(spec.name)):
+            raise InputError(
+                f"without its key, in {PROXY_KEY_VARIABLE} or key=FILE, a proxy would show "
+                "health data to the network. Add --insecure-http to allow that."
+            )
+        port = spec.whole("port", 1, 65535, Proxy.port)
+        return Proxy(host=spec.name, port=port, key=key or None, place=spec.place(place))
+
+
+def _is_key(text: str) -> bool:
+    return re.fullmatch(r"[A-Za-z0-9+/]{43}=", text) is not None
+
+
+def _relay(text: str) -> Relay:
+    with _spec("--relay", text, None, ["active", "from", "drive"]) as spec:
+        if spec.target or not re.fullmatch(r"[0-9]{1,2}", spec.name) or int(spec.name) > 27:
+            raise InputError("expected a GPIO number from 0 to 27, as in 17")
+        relay = Relay(
+            pin=int(spec.name),
+            active_high=spec.choice("active", ["high", "low"]) == "high",
+            pulse=spec.choice("drive", ["steady", "pulse"]) == "pulse",
+            trips_from=spec.choice("from", list(RANK)),
+        )
+        if not find_spec("gpiozero"):
+            raise InputError("it needs gpiozero: install Wardwatch with its [pi] extra")
+        return relay
 
 
 def _packets(text: str) -> tuple[str, Reader]:

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import msgspec
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
 from domain.errors import InputError
+from domain.nodes import EXCHANGE_EVERY_S, Orders
 from node.readers import Narrator
-from node.uplink import UplinkDown
+from node.uplink import Obey, Reporter, UplinkDown
 
 _ANSWER_S = 10.0
 _EXPIRED, _NOT_YET_VALID, _WRONG_NAME, _WRONG_ADDRESS = 10, 9, 62, 64  # OpenSSL's codes
@@ -36,9 +38,31 @@ class WebSocketUplink:
 
     @asynccontextmanager
     async def connect(self) -> AsyncIterator["_Connection"]:
+        async with self._open(self._url) as link:
+            refusals = asyncio.create_task(_tell_refusals(link))
+            try:
+                yield _Connection(link)
+            finally:
+                refusals.cancel()
+
+    async def exchange(self, report: Reporter, obey: Obey) -> None:
+        """On a socket of its own, so that no backlog delays it. Each report gets one answer."""
+        async with self._open(self._url + "/node") as link:
+            while True:
+                async with asyncio.timeout(_ANSWER_S):
+                    await link.send(msgspec.json.encode(report()).decode())
+                    answer = await link.recv()
+                try:
+                    obey(msgspec.json.decode(answer, type=Orders))
+                except msgspec.DecodeError:
+                    raise UplinkDown(f"it answers {answer[:200]!r}") from None
+                await asyncio.sleep(EXCHANGE_EVERY_S)
+
+    @asynccontextmanager
+    async def _open(self, url: str) -> AsyncIterator[ClientConnection]:
         try:
             async with connect(
-                self._url,
+                url,
                 additional_headers=self._headers,
                 ssl=self._tls,
                 proxy=None,
@@ -47,11 +71,9 @@ class WebSocketUplink:
                 ping_interval=None,  # `confirm` does that
                 close_timeout=1,
             ) as link:
-                refusals = asyncio.create_task(_tell_refusals(link))
                 try:
-                    yield _Connection(link)
+                    yield link
                 finally:
-                    refusals.cancel()
                     if not link.protocol.close_sent:
                         link.transport.abort()  # a polite close would wait on a dead link
         except (OSError, WebSocketException, EOFError) as error:
@@ -81,7 +103,7 @@ async def _tell_refusals(link: ClientConnection) -> None:
                 if reason not in told and len(told) < 100:
                     told.add(reason)
                     if "speak for" in reason:
-                        reason += "; register the node with --for that name"
+                        reason += "; register the node with --for that name, or --straps"
                     Narrator("server")(f"it refused a message: {reason}")
 
 

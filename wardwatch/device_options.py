@@ -18,6 +18,14 @@ Scanners = Annotated[
 Ble = Annotated[
     _Many, _option("--ble", "NAME=ADDRESS", "A Bluetooth strap, oximeter or thermometer.")
 ]
+Adapters = Annotated[
+    _Many,
+    _option("--adapter", "hci0|all", "Hold the ward's straps on it. Options: ,slots= ,place="),
+]
+Proxies = Annotated[
+    _Many,
+    _option("--proxy", "HOST", "The same, on an ESPHome proxy. Options: ,place= ,key= ,port="),
+]
 Serial = Annotated[_Many, _option("--serial", "NAME=PORT", "Checked packets. Option: ,baud=")]
 Lines = Annotated[
     _Many,

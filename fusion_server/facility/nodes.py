@@ -8,7 +8,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarms import RANK
 from domain.controls import Refused
-from domain.nodes import EXCHANGE_EVERY_S, NodeReport, Orders, Sighting
+from domain.nodes import EXCHANGE_EVERY_S, NodeReport, Orders, Sighting, with_visitors
 from fusion_server.runner.hub import Hub
 from fusion_server.store.straps import load_straps
 from fusion_server.ward.alarms.sounds import audible
@@ -34,10 +34,9 @@ class NodeBoard:
     def all_straps(self) -> dict[str, str]:
         """With those of other wards, whose residents may visit. A name or an address that this
         ward uses is its own."""
-        used = {*self.straps, *self.straps.values()}
-        used.update(a.device for a in self._hub.site.assignments if a.end is None)
-        theirs = (pair for straps in self.elsewhere.values() for pair in straps.items())
-        return {name: at for name, at in theirs if used.isdisjoint((name, at))} | self.straps
+        worn_here = {a.device for a in self._hub.site.assignments if a.end is None}
+        every = with_visitors(self.straps, self.elsewhere.values())
+        return {name: at for name, at in every.items() if name not in worn_here} | self.straps
 
     def orders(self, straps: dict[str, str]) -> Orders:
         """In a trial only a practice is audible, so nothing calls."""

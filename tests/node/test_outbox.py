@@ -120,6 +120,9 @@ def test_a_buffer_that_cannot_be_used_does_not_stop_the_node(tmp_path, name, say
     [
         ({"bluetooth": ["A0:9E:1A:12:34:56"]}, "expected NAME=ADDRESS"),
         ({"bluetooth": ["strap=Polar H10"]}, "--find lists them"),
+        ({"adapters": ["hci0,slots=0"]}, "expected 1 to 32"),
+        ({"proxies": ["dining.invalid"]}, "would show health data"),
+        ({"proxies": ["127.0.0.1:6053"]}, "expected a host"),
         ({"scanners": ["/dev/ttyUSB0"]}, "lounge=/dev/ttyUSB0"),
         ({"serial": ["patch=COM3,bud=9600"]}, "'bud' is no option"),
         ({"lines": ["uno=COM3"]}, "--lines uno=COM3: give gain="),

@@ -14,20 +14,21 @@ from tests.support.broker import Broker
 STATE, ALARMS = "wardwatch/wards/east/state", "wardwatch/wards/east/alarms"
 SUMMARY, ALIVE = "wardwatch/wards/east/summary", "wardwatch/wards/east/availability"
 ACTIONS, ECG, CORD = "wardwatch/wards/east/actions", "wardwatch/devices/east/strap", "z2m/cord"
+ORDERS, REPORT = "wardwatch/wards/east/orders", "wardwatch/nodes/east/1f"
 MAY_SEND = {
-    "east": {STATE, ALARMS, SUMMARY, ALIVE, ACTIONS, ECG},
+    "east": {STATE, ALARMS, SUMMARY, ALIVE, ACTIONS, ECG, ORDERS},
     "west": {STATE, ACTIONS},
     "office": {STATE, ACTIONS},
-    "hall": {ECG},
+    "hall": {ECG, REPORT},
     "calls": set(),
     "hass": set(),
     "z2m": {CORD},
 }
 MAY_READ = {
-    "east": {STATE, ALARMS, ACTIONS, ECG, CORD},
-    "west": {STATE, ALARMS, ECG, CORD},
+    "east": {STATE, ALARMS, ACTIONS, ECG, CORD, ORDERS, REPORT},
+    "west": {STATE, ALARMS, ECG, CORD, ORDERS, REPORT},
     "office": {STATE, ALARMS},
-    "hall": set(),
+    "hall": {ORDERS},
     "calls": {ALARMS, ALIVE},
     "hass": {SUMMARY, ALIVE},
     "z2m": {CORD},
@@ -66,7 +67,7 @@ def test_each_member_reads_and_sends_only_its_own_topics(broker):
             await clients["east"].publish(STATE, "east", qos=1, retain=True)
             for user, reader in clients.items():
                 for pattern in TOPICS + EVERYTHING:
-                    await reader.subscribe(pattern, qos=0 if user == "office" else 1)
+                    await reader.subscribe(pattern, qos=0 if user in ("office", "hall") else 1)
             for user, sender in clients.items():
                 for topic in TOPICS:
                     await sender.publish(topic, user)
