@@ -62,6 +62,7 @@ def phone(browser):
 
     def open_page(link, *, sensors=True, script="", **options):
         screen = {"viewport": {"width": 390, "height": 780}, "ignore_https_errors": True}
+        screen["permissions"] = ["accelerometer", "gyroscope"]  # newer Chromium asks for these
         contexts.append(context := browser.new_context(**screen, **options))
         page = context.new_page()
         page.on("pageerror", lambda error: errors.append(error))
