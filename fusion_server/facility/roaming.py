@@ -12,7 +12,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from domain.broker import DEVICE_TOPICS, device_topic, level, topic_ward
 from domain.controls import Ended, Roaming
 from domain.errors import InputError
-from domain.messages import Message, Scan
+from domain.messages import Message, Scan, Switch
 from domain.wire import MAX_FRAME_BYTES, message_json, parse_message
 from fusion_server.facility.backlog import Backlog, Route
 from fusion_server.facility.board import Board
@@ -52,7 +52,7 @@ class DeviceExchange:
         return True
 
     def take(self, topic: str, payload: bytes, qos: int) -> None:
-        """Only from the devices that this ward has registered or assigned."""
+        """Only from the devices that this ward has registered, assigned or bound to a zone."""
         heard_in, device = topic_ward(topic), self._wanted.get(topic.split("/", 3)[-1])
         if device is None:
             return
@@ -134,7 +134,8 @@ class DeviceExchange:
         with suppress(SQLAlchemyError):
             self._registered = await asyncio.to_thread(registered_devices, self._hub.db)
         assigned = {a.device for a in self._hub.site.assignments if a.end is None}
-        self._wanted = {level(device): device for device in self._registered | assigned}
+        bound = {switch.device for switch in self._hub.site.switches if switch.topic is None}
+        self._wanted = {level(device): device for device in self._registered | assigned | bound}
 
     def _is_guest(self, device: str) -> bool:
         """Whether another ward is running and answers for this device. Its silence here is then
@@ -153,7 +154,7 @@ class DeviceExchange:
         return any(a.device == device and a.holds_at(now) for a in self._hub.site.assignments)
 
     def _note_place(self, message: Message, ward: str) -> None:
-        if isinstance(message, Scan) or is_backlog(message):
+        if isinstance(message, Scan | Switch) or is_backlog(message):
             return
         if self._heard_in.get(message.device) != ward:
             self._heard_in[message.device] = ward

@@ -8,10 +8,12 @@ from types import SimpleNamespace
 import aiomqtt
 import pytest
 
-from domain.broker import parse_broker
+from domain.broker import device_topic, parse_broker
 from domain.controls import Configure, Tick
+from domain.messages import Switch
 from domain.site import Site
 from domain.switches import SwitchBinding
+from domain.wire import message_json
 from fusion_server.facility.gateways import read_switch
 from fusion_server.facility.link import BrokerLink
 from fusion_server.facility.nodes import NodeBoard
@@ -37,7 +39,7 @@ SITE = Site(
     zones=(box("room", 0, 0, 2, 2),),
     switches=tuple(
         SwitchBinding(device=name, kind="call", zone="room", topic=topic)
-        for name, topic in TOPICS.items()
+        for name, topic in (*TOPICS.items(), ("wired", None))
     ),
 )
 
@@ -66,7 +68,7 @@ def test_what_a_payload_means(kind, payload, states):
 
 def test_presses_and_faults_reach_the_ward_and_old_or_repeated_messages_call_nobody(tmp_path):
     broker, db, ward, events, faults = Broker(tmp_path), open_database(tmp_path), Ward(), [], {}
-    broker.admit("--ward", "east", "--gateway", "z2m", "--gateway", "esp")
+    broker.admit("--ward", "east", "--gateway", "z2m", "--gateway", "esp", "--node", "east/pi")
     save_membership(db, Membership(parse_broker(broker.url(user="east"), broker.ca), "east"))
 
     def submit(item):
@@ -117,6 +119,12 @@ def test_presses_and_faults_reach_the_ward_and_old_or_repeated_messages_call_nob
                 await send(TOPICS["sos"], {"sos": True, "battery": battery})
             await until(lambda: ("switch_battery", "sos") in alarms())
             assert [name for kind, name in alarms() if kind == "call"] == ["cord", "button", "sos"]
+
+            async with gateway("pi") as node:
+                pull = message_json(Switch(device="wired", t=time.time(), on=True))
+                await node.publish(device_topic("east", "wired"), pull, 1)
+            await until(lambda: ("call", "wired") in alarms())
+            assert ward.wearers == {}
 
             await send("z2m/sos/availability", {"state": "offline"})
             await send("esp/status", "offline")
