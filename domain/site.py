@@ -317,6 +317,9 @@ class Site(Struct, frozen=True, kw_only=True):
     def in_trial(self) -> bool:
         return any(trial.end is None for trial in self.trials)
 
+    def in_trial_at(self, t: float) -> bool:
+        return any(each.start <= t and (each.end is None or t < each.end) for each in self.trials)
+
     def with_trial(self, running: bool, t: float) -> "Site":
         """Start a trial at `t`, or end the one that is running."""
         if running:

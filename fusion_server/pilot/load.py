@@ -14,7 +14,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.errors import InputError
 from domain.site import Site
 from fusion_server.pilot.noise import NoiseSource, noise_sources
-from fusion_server.pilot.past_alarms import PastAlarm, Phase, past_alarms
+from fusion_server.pilot.past_alarms import PastAlarm, Phase, Span, past_alarms
 from fusion_server.store.bed_days import load_bed_days
 from fusion_server.store.care_log import entries
 from fusion_server.store.monitoring import running_spans
@@ -39,8 +39,6 @@ _UNWATCHED = (
 )
 _PAUSES = ("absence:washing", "absence:charging", "absence:declining")
 _LONGEST_PAUSE_S = 86_400.0
-
-Span = tuple[float, float]
 
 
 class Waits(Struct, frozen=True):
@@ -87,9 +85,11 @@ def alarm_load(
     ran = running_spans(db, start, end)
     watched = [(max(a, c), min(b, d)) for a, b in ran for c, d in chosen if max(a, c) < min(b, d)]
 
+    open_then = past_alarms(db, site, start, end)
     alarms = [
         past
-        for past in past_alarms(db, site, start, end)
+        for past in open_then
+        if past.alarm.raised_at >= start
         if phase == "all" or past.in_trial == (phase == "trial")
     ]
     residents = Counter(day for _, day in load_bed_days(db, first, last))
@@ -106,8 +106,9 @@ def alarm_load(
             counts[datetime.fromtimestamp(past.alarm.raised_at, zone).hour] += 1
 
     unwatched: defaultdict[str, float] = defaultdict(float)
-    for past in (past for past in alarms if past.alarm.kind in _UNWATCHED):
-        unwatched[past.alarm.kind] += past.lasted_s * max(len(past.alarm.devices), 1)
+    for past in (past for past in open_then if past.alarm.kind in _UNWATCHED):
+        lasted_s = sum(_overlap_s(chosen, span) for span in past.lasted)
+        unwatched[past.alarm.kind] += lasted_s * max(len(past.alarm.devices), 1)
     for reason, span in _pauses(db, start, end):
         unwatched[reason] += _overlap_s(chosen, span)
     for (_, stopped), (started, _) in pairwise(ran):

@@ -51,6 +51,7 @@ _OTHERWISE = translatable("Go through these with the nurse. No setting would rem
 class NoiseSource(Struct, frozen=True, kw_only=True):
     key: str
     alarms: list[PastAlarm]  # the true ones first, then the unreviewed, each the newest first
+    affected: list[PastAlarm]  # likewise, all that the change bears on: a rule is everybody's
     change: Change | None  # a setting to try
     was: object = None  # its present value
     advice: str = ""  # in English, where no setting would help
@@ -69,12 +70,25 @@ def noise_sources(site: Site, alarms: Sequence[PastAlarm]) -> list[NoiseSource]:
         if noise[key] < _LEAST_ALARMS or counted >= _MOST_OF_THE_NOISE * sum(noise.values()):
             break
         counted += noise[key]
-        order = {True: 0, None: 1, False: 2}
-        listed = sorted(groups[key], key=lambda p: (order[p.is_true], -p.alarm.raised_at))
-        change, was = _change_for(site, listed[0].alarm) or (None, None)
-        advice = "" if change else _ADVICE.get(listed[0].alarm.kind, _OTHERWISE)
-        sources.append(NoiseSource(key=key, alarms=listed, change=change, was=was, advice=advice))
+        sources.append(_source(site, key, _true_first(groups[key]), alarms))
     return sources
+
+
+def _source(site: Site, key: str, own: list[PastAlarm], every: Sequence[PastAlarm]) -> NoiseSource:
+    first = own[0].alarm
+    if (proposal := _change_for(site, first)) is None:
+        advice = _ADVICE.get(first.kind, _OTHERWISE)
+        return NoiseSource(key=key, alarms=own, affected=[], change=None, advice=advice)
+    change, was = proposal
+    affected = [p for p in every if (p.alarm.kind, p.alarm.rule) == (first.kind, first.rule)]
+    if change.path[0] == "people":
+        affected = [past for past in affected if past.alarm.person == first.person]
+    return NoiseSource(key=key, alarms=own, affected=_true_first(affected), change=change, was=was)
+
+
+def _true_first(alarms: Sequence[PastAlarm]) -> list[PastAlarm]:
+    order = {True: 0, None: 1, False: 2}
+    return sorted(alarms, key=lambda past: (order[past.is_true], -past.alarm.raised_at))
 
 
 def _change_for(site: Site, alarm: Alarm) -> tuple[Change, object] | None:

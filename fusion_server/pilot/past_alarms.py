@@ -15,6 +15,7 @@ from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.sounds import is_night
 
 Phase = Literal["all", "trial", "service"]
+Span = tuple[float, float]
 
 _ANSWERS = (AlarmState.ACKNOWLEDGED, AlarmState.ATTENDED)
 _TURNS = (*_ANSWERS, AlarmState.WORSENED, AlarmState.UNDONE, AlarmState.ENDED, AlarmState.RECURRED)
@@ -26,7 +27,7 @@ class PastAlarm(Struct, frozen=True, kw_only=True):
     sounds: bool  # or would have, but for a trial
     answered_s: float | None
     attended_s: float | None
-    lasted_s: float  # its cause, within the span
+    lasted: list[Span]  # whenever its cause was there
     is_true: bool | None  # by staff's review, or else by how they closed it
 
     @property
@@ -34,14 +35,12 @@ class PastAlarm(Struct, frozen=True, kw_only=True):
         return KINDS[self.alarm.kind].group == "technical"
 
 
-def in_trial_at(site: Site, t: float) -> bool:
-    return any(trial.start <= t and (trial.end is None or t < trial.end) for trial in site.trials)
-
-
 def past_alarms(db: Engine, site: Site, start: float, end: float) -> list[PastAlarm]:
-    """Those that were raised in the span, oldest first. Only the newest revisions are decoded."""
+    """Those that were open in the span, oldest first. Only the newest revisions are decoded."""
     events = alarm_events.c
-    raised = select(events.alarm).where(events.revision == 1, events.t >= start, events.t < end)
+    over = select(events.alarm).where(events.state == AlarmState.CLOSED, events.t < start)
+    raised = select(events.alarm).where(events.revision == 1, events.t < end)
+    raised = raised.where(events.alarm.not_in(over))
     newest = select(func.max(events.sequence)).where(events.alarm.in_(raised))
     bodies = select(events.body).where(events.sequence.in_(newest.group_by(events.alarm)))
     changes = select(events.alarm, events.state, events.t).order_by(events.sequence)
@@ -55,11 +54,11 @@ def past_alarms(db: Engine, site: Site, start: float, end: float) -> list[PastAl
     return [
         PastAlarm(
             alarm=alarm,
-            in_trial=in_trial_at(site, alarm.raised_at),
+            in_trial=site.in_trial_at(alarm.raised_at),
             sounds=alarm.priority != "low" or not _is_hushed(site, alarm.raised_at),
             answered_s=_wait_s(alarm, turns[alarm.id], _ANSWERS),
             attended_s=_wait_s(alarm, turns[alarm.id], (AlarmState.ATTENDED,)),
-            lasted_s=_lasted_s(alarm, turns[alarm.id], end),
+            lasted=_lasted(alarm, turns[alarm.id], end),
             is_true=verdicts.get(alarm.id, _by_its_outcome(alarm)),
         )
         for alarm in sorted(alarms, key=lambda alarm: alarm.raised_at)
@@ -88,16 +87,18 @@ def _wait_s(alarm: Alarm, turns: list[tuple[str, float]], answers: tuple[str, ..
     return None if answered_at is None else answered_at - called_at
 
 
-def _lasted_s(alarm: Alarm, turns: list[tuple[str, float]], end: float) -> float:
-    lasted_s, end = 0.0, end if alarm.is_open else min(alarm.t, end)
+def _lasted(alarm: Alarm, turns: list[tuple[str, float]], end: float) -> list[Span]:
+    spans: list[Span] = []
     since: float | None = alarm.raised_at
     for state, t in turns:
         if state == AlarmState.ENDED and since is not None:
-            lasted_s, since = lasted_s + max(min(t, end) - since, 0), None
+            spans.append((since, t))
+            since = None
         elif state in (AlarmState.RECURRED, AlarmState.WORSENED) and since is None:
             since = t
-    goes_on = since is not None and alarm.ended_at is None
-    return lasted_s + (max(end - since, 0) if since is not None and goes_on else 0.0)
+    if since is not None and alarm.ended_at is None:
+        spans.append((since, end if alarm.is_open else alarm.t))
+    return spans
 
 
 def newest_revision(db: Engine, alarm_id: str) -> Alarm | None:

@@ -10,6 +10,7 @@ from dashboard.pages.pilot.common import chosen_span, table
 from dashboard.pages.pilot.review import verdict_words
 from dashboard.parts.layout import button, row
 from dashboard.visit import Visit
+from domain.alarms import Alarm
 from domain.errors import NotFound
 from domain.language import t, translatable
 from domain.setting_words import field_words
@@ -30,7 +31,7 @@ def sources(visit: Visit, load: AlarmLoad) -> list[Component]:
     if not load.sources:
         return []
     attempt = visit.ask(lambda services: services.pilot.trying.latest)
-    if attempt and all(source.key != attempt.key for source in load.sources):
+    if attempt and all(source.key != attempt.source.key for source in load.sources):
         attempt = None
     return [
         html.H3(t("Behind most of the noise")),
@@ -40,10 +41,13 @@ def sources(visit: Visit, load: AlarmLoad) -> list[Component]:
     ]
 
 
-def _title(visit: Visit, source: NoiseSource | Attempt) -> str:
+def _title(visit: Visit, source: NoiseSource) -> str:
     alarm = source.alarms[0].alarm
-    who = visit.name(alarm.person) if alarm.person else subject_words(visit.site, alarm)
-    return " · ".join(filter(None, [who, kind_words(alarm.kind, alarm.rule)]))
+    return " · ".join(filter(None, [_who(visit, alarm), kind_words(alarm.kind, alarm.rule)]))
+
+
+def _who(visit: Visit, alarm: Alarm) -> str:
+    return visit.name(alarm.person) if alarm.person else subject_words(visit.site, alarm)
 
 
 def _source(visit: Visit, load: AlarmLoad, source: NoiseSource) -> Component:
@@ -88,14 +92,19 @@ def _outcome(visit: Visit, attempt: Attempt | None) -> list[Component]:
         t("Working…") if attempt.is_running else "",
     ]
     rows = [
-        [visit.when(past.alarm.raised_at), verdict_words(past.is_true), t(_FATES[fate])]
+        [
+            visit.when(past.alarm.raised_at),
+            _who(visit, past.alarm),
+            verdict_words(past.is_true),
+            t(_FATES[fate]),
+        ]
         for past, fate in tried
     ]
     setting = f"{field_words(attempt.change.path[-1])} {_value(attempt.change.value)}"
     return [
-        html.H3(f"{t('What if')} · {_title(visit, attempt)} · {setting}"),
+        html.H3(f"{t('What if')} · {_title(visit, attempt.source)} · {setting}"),
         html.P(" ".join(filter(None, facts)), className="failed" if harmed else "", role="status"),
-        table([t("When"), t("Verdict"), t("With the change")], rows),
+        table([t("When"), t("Who"), t("Verdict"), t("With the change")], rows),
     ]
 
 

@@ -26,7 +26,7 @@ _DELAYED_S = 5.0
 
 @dataclass
 class Attempt:
-    key: str  # of the source
+    source: NoiseSource
     change: Change
     alarms: list[PastAlarm]
     untried: int
@@ -50,9 +50,9 @@ class Trying:
         if source.change is None:
             raise InputError("There is no setting to try for these alarms.")
         self.stop()
-        true = sum(past.is_true is True for past in source.alarms)
-        tried = source.alarms[: max(MOST_TRIED, true)]
-        attempt = Attempt(source.key, source.change, tried, len(source.alarms) - len(tried))
+        true = sum(past.is_true is True for past in source.affected)
+        tried = source.affected[: max(MOST_TRIED, true)]
+        attempt = Attempt(source, source.change, tried, len(source.affected) - len(tried))
         self.latest, attempt.runner = attempt, asyncio.create_task(self._run(actor, attempt))
 
     def stop(self) -> None:
