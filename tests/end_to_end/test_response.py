@@ -204,7 +204,14 @@ def test_a_call_for_help_and_a_hospital_stay_outlive_a_server_that_hangs_and_die
             staff = signed_in_client(server, data)
             staff.post("/api/care/practice", json={"person": "ann"}).raise_for_status()
             ann = page.locator(".card", has_text="Ann")
-            patiently(ann).to_contain_text("Practice alarm")
+            # On a slow machine her strap has been missed by now, and that too goes ahead.
+            patiently(ann).to_contain_text(re.compile("Practice alarm|Wearable silent"))
+            wait_until(
+                lambda: any(
+                    alarm["practice"] and alarm["person"] == "ann"
+                    for alarm in staff.get("/api/alarms").json()
+                )
+            )
             with server.socket("/ingest", tokens["ann"]) as strap:
                 low = {"type": "vitals", "device": "ann-tag", "t": time.time(), "battery": 10}
                 strap.send(json.dumps(low))
