@@ -25,6 +25,7 @@ from node.timing import Timing
 
 log = logging.getLogger(__name__)
 
+_RESTART_S = 10.0
 _LOUD_DBM = -55  # about what a strap in the same room gives
 _MOST_YIELD_DB = 40
 _NO_SLOT = "it is heard, but every slot near it is taken; add an adapter or a proxy"
@@ -81,6 +82,15 @@ class Straps:
         )
 
     async def run(self, emit: Emit) -> None:
+        while True:
+            try:
+                await self._keep_all(emit)
+            except Exception:  # the node's scanners and its relay must go on
+                log.exception("Bluetooth failed, and starts again")
+            self._radios, self._straps = None, {}
+            await asyncio.sleep(_RESTART_S)
+
+    async def _keep_all(self, emit: Emit) -> None:
         tasks: dict[tuple[str, str], asyncio.Task[None]] = {}
         async with open_radios(self.adapters, self.proxies, self.timing) as radios:
             self._radios = radios

@@ -7,7 +7,8 @@ during which the proxy's straps would be unwatched.
 import asyncio
 import logging
 
-from aioesphomeapi import APIClient, APIConnectionError
+from aioesphomeapi.client import APIClient
+from aioesphomeapi.core import APIConnectionError
 from bleak_esphome import connect_scanner
 
 from domain.errors import InputError

@@ -224,7 +224,7 @@ class Radios:
     async def close_stale_link(self, address: str) -> None:
         """BlueZ keeps a link whose program has died, and a strap that is held never advertises."""
         if self._local:
-            with suppress(*FAULTS):
+            with suppress(Exception):  # D-Bus has errors of its own, and this is tried again
                 closing = close_stale_connections_by_address(address)
                 await asyncio.wait_for(closing, self._timing.answer_s)
 

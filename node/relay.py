@@ -46,7 +46,7 @@ class Relay:
         say = Narrator("relay")
         while True:
             keeper = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-m", "node.relay_keeper", str(self.pin)),
+                *(sys.executable, "-P", "-m", "node.relay_keeper", str(self.pin)),
                 *("high" if self.active_high else "low", "pulse" if self.pulse else "steady"),
                 stdin=asyncio.subprocess.PIPE,
                 stderr=asyncio.subprocess.PIPE,

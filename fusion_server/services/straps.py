@@ -1,7 +1,7 @@
 """Add and replace Bluetooth straps, and talk with the nodes that hold them."""
 
 import asyncio
-from itertools import count
+import secrets
 
 import msgspec
 from msgspec.structs import replace
@@ -37,9 +37,9 @@ class Straps:
             nodes=sorted((r for r in nodes.reports() if r.slots), key=lambda r: r.node),
         )
 
-    async def free_name(self) -> str:
-        taken = await self._taken_names()
-        return next(name for number in count(1) if (name := f"strap-{number}") not in taken)
+    def free_name(self) -> str:
+        """Wards on one broker share their device names, so counting from 1 would mix them up."""
+        return f"strap-{secrets.token_hex(3)}"
 
     async def add(
         self, actor: Actor, device: str, address: str, person: str | None, *, resume: bool = False
@@ -107,5 +107,5 @@ class Straps:
             *(row.device for row in await self._devices.listed()),
             *(assignment.device for assignment in site.assignments),
             *(person.id for person in site.people),  # an unassigned device would stand for them
-            *self._nodes.all_straps(),
+            *(name for straps in self._nodes.elsewhere.values() for name in straps),
         }

@@ -82,6 +82,7 @@ def test_straps_are_added_and_replaced_in_set_up_and_a_relay_follows_the_ward(
     tmp_path, tokens, page
 ):
     old, new, neighbours = (Wearable("h10") for _ in range(3))
+    old.ecg_error = new.ecg_error = 10
     data, (token, phones) = tmp_path / "ward", tokens
 
     def choose(strap, button):
@@ -105,6 +106,7 @@ def test_straps_are_added_and_replaced_in_set_up_and_a_relay_follows_the_ward(
         sign_in(page, server, data)
         page.goto(server.url + "/setup/devices")
         choose(old, "Add")
+        page.get_by_label("Device name").fill("strap-1")
         page.get_by_label("Worn by").select_option(label="Ann Lee")
         save()
         expect(page.get_by_text("Check that this is the right strap.")).to_be_visible(
@@ -122,6 +124,7 @@ def test_straps_are_added_and_replaced_in_set_up_and_a_relay_follows_the_ward(
         page.close()
         assert (strap()["person"], strap()["address"]) == ("ann", new.address)
         assert neighbours.connections == 0
+        wait_until(lambda: "packets are too small" in admin.get("/api/alarms").text)
 
         for method, device, address, person, refusal in [
             ("POST", "strap-2", new.address, "bob", "strap-1 already"),
