@@ -1,5 +1,7 @@
 """Which routes hear of an alarm's revision. The ward decides how far an alarm has escalated."""
 
+from collections.abc import Collection
+
 from sqlalchemy import Connection, Engine
 
 from domain.alarms import FAMILY, NURSE_IN_CHARGE, RANK, Alarm, AlarmState
@@ -90,10 +92,20 @@ def plan(
     with db.begin() as connection:
         for sequence, news in unread:
             told = last_told(connection, news.alarm.id)
-            silent = site.in_trial or is_from_backup(connection, news.alarm)
-            for route in [] if silent else routes:
+            for route in _routes_to_tell(connection, routes, news.alarm, told, site):
                 _plan_route(connection, route, news, told.get(route.id), site, now)
             mark_read(connection, OUTBOX_READER, sequence)
+
+
+def _routes_to_tell(
+    connection: Connection, routes: list[Route], alarm: Alarm, told: Collection[str], site: Site
+) -> list[Route]:
+    """In a trial, whoever was called before it began still hears that the call is over."""
+    if is_from_backup(connection, alarm):
+        return []
+    if site.in_trial:
+        return [] if alarm.is_open else [route for route in routes if route.id in told]
+    return routes
 
 
 def plan_again(db: Engine, routes: list[Route], alarm_id: str, now: float) -> None:

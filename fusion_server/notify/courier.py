@@ -38,6 +38,7 @@ from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import unread_alarms
 from fusion_server.store.message_routes import Route, delete_route, load_routes
 from fusion_server.store.outbox import Delivery, State, queued, record_attempt
+from fusion_server.ward.alarms.sounds import is_calling
 
 log = logging.getLogger(__name__)
 
@@ -184,6 +185,10 @@ class Courier:
         for delivery in waiting:
             if all(route.id != delivery.route for route in routes):
                 self._record(delivery, "cancelled", "Its route was removed.")
+        if self._hub.site.in_trial:
+            for delivery in (d for d in waiting if d.news.alarm.is_open):
+                self._record(delivery, "cancelled", "A trial began.")
+            waiting = [d for d in waiting if not d.news.alarm.is_open]
         self._ntfy = {route.id: ntfy_address(route) for route in routes}
         to_staff = {route.id for route in routes if tells_staff(route)}
         return routes, [d for d in waiting if not (d.route in to_staff and self._lacks_author(d))]
@@ -215,7 +220,10 @@ class Courier:
     def _page_unplanned(self, tasks: asyncio.TaskGroup) -> None:
         """With the database locked or full there is no outbox, and staff must still be told.
         They may then get the message twice."""
-        alarms = [] if self._hub.site.in_trial else self._hub.alarms.open()
+        alarms = self._hub.alarms.open()
+        if self._hub.site.in_trial:  # those that still call are paged when the ward goes live
+            self._planned = {a.id for a in alarms if a.followed or not is_calling(a)}
+            return
         self._planned &= {alarm.id for alarm in alarms}
         for alarm in alarms:
             if alarm.id not in self._planned and self._hub.now() - alarm.raised_at > _UNPLANNED_S:

@@ -186,3 +186,32 @@ def test_a_message_sends_nobody_to_where_she_was_seen_long_ago():
         return alarm_news(replace(VF, x=3, y=1, assumed=True), site, "east", status).place
 
     assert (place(100), place(940)) == ("Own (assumed)", "Lounge")
+
+
+def test_a_trial_drops_what_waits_ends_earlier_calls_and_pages_what_still_calls_after(tmp_path):
+    (courier, hub), calling = courier_for(tmp_path), replace(VF, id="calling", calling_since=0)
+
+    def trial_begins():
+        if queued(hub.db):
+            hub.site = hub.site.with_trial(True, 0)
+            hub.alarms.open = lambda: [replace(VF, id="answered", acknowledged_at=1), calling]
+        return hub.site.in_trial
+
+    def is_closed():
+        if dropped := not queued(hub.db) and not courier._lanes["r"].is_busy():
+            receiver.broken.clear()
+            save_alarms(hub.db, [replace(VF, revision=2, state="closed")])
+        return dropped
+
+    def goes_live():
+        hub.site = hub.site.with_trial(not receiver.calls, 1)
+        return not hub.site.in_trial
+
+    with web_server() as receiver:
+        receiver.broken.add("/hook")
+        url = f"http://{receiver.address}/hook"
+        save_route(hub.db, Route(id="r", name="r", kind="webhook", url=url))
+        save_alarms(hub.db, [VF])
+        run_until(courier, trial_begins, is_closed, goes_live, lambda: len(receiver.calls) > 1)
+    sent = [json.loads(body)["alarm"] for *_, body in receiver.calls]
+    assert [(a["id"], a["state"]) for a in sent] == [("a", "closed"), ("calling", "raised")]
