@@ -16,6 +16,7 @@ from fusion_server.live.news import alarm_news
 from fusion_server.runner.hub import Hub
 from fusion_server.store.cursors import mark_read, rewind, unread_alarms
 from fusion_server.store.membership import BROKER_READER
+from fusion_server.store.restored_alarms import is_from_backup
 
 _REPEATED_S, _MOST_REPEATED = 24 * 3600.0, 1000
 _GOODBYE_S = 0.5
@@ -58,13 +59,25 @@ class Reporter:
         while not is_cancelled():
             with suppress(SQLAlchemyError):  # the ward raises its own alarm for that
                 unread = await asyncio.to_thread(unread_alarms, self._hub.db, BROKER_READER)
-                for _, alarm in unread:
-                    if not (alarm.practice or self._hub.site.in_trial):
-                        news = msgspec.json.encode(self._news(alarm))
-                        await client.publish(ward_topic(self._ward, "alarms"), news, qos=1)
+                for alarm in await asyncio.to_thread(self._to_tell, unread) if unread else ():
+                    news = msgspec.json.encode(self._news(alarm))
+                    await client.publish(ward_topic(self._ward, "alarms"), news, qos=1)
                 if unread:
                     await asyncio.to_thread(self._mark_read, unread[-1][0])
             await asyncio.sleep(0.25)
+
+    def _to_tell(self, unread: list[tuple[int, Alarm]]) -> list[Alarm]:
+        """Nothing from a trial or a backup starts a call, even when it is repeated later."""
+        site = self._hub.site
+        with self._hub.db.connect() as connection:
+
+            def is_told(alarm: Alarm) -> bool:
+                if not alarm.is_open:
+                    return not (site.in_trial_at(alarm.raised_at) and site.in_trial_at(alarm.t))
+                silent = site.in_trial or site.in_trial_at(alarm.t)
+                return not (silent or is_from_backup(connection, alarm))
+
+            return [alarm for _, alarm in unread if not alarm.practice and is_told(alarm)]
 
     async def _publish_state(self, client: aiomqtt.Client, state: WardState) -> None:
         """Availability is repeated, since an old connection's will may come after the new one."""
