@@ -21,7 +21,8 @@ export function unixTime(pageMs = performance.now()) {
 /** Must be called from a tap on an iPhone. Resolves to "granted", "denied" or "tap". */
 export async function askForMotion() {
   try {
-    return (await window.DeviceMotionEvent?.requestPermission?.()) ?? "granted";
+    const answer = (await window.DeviceMotionEvent?.requestPermission?.()) ?? "granted";
+    return answer === "prompt" ? "tap" : answer;
   } catch {
     return "tap";
   }
