@@ -1,8 +1,8 @@
 """Alarms that came back with a backup. They show until staff close them, and page nobody."""
 
-from sqlalchemy import Connection, Engine, select
+from sqlalchemy import Connection, Engine, exists, select
 
-from domain.alarms import Alarm
+from domain.alarms import Alarm, AlarmState
 from fusion_server.store.alarms import alarm_events
 from fusion_server.store.cursors import cursors, mark_read
 from fusion_server.store.outbox import outbox
@@ -24,4 +24,6 @@ def is_from_backup(connection: Connection, alarm: Alarm) -> bool:
     mark = select(cursors.c.sequence).where(cursors.c.reader == _RESTORED).scalar_subquery()
     last_news = (events.alarm == alarm.id) & (events.revision == alarm.news_revision)
     restored = select(events.sequence).where(last_news, events.sequence <= mark)
-    return connection.scalar(restored) is not None
+    since = (events.alarm == alarm.id) & (events.sequence > mark)
+    back = since & (events.state == AlarmState.RECURRED) & (events.revision <= alarm.revision)
+    return bool(connection.scalar(select(restored.exists() & ~exists().where(back))))

@@ -16,6 +16,7 @@ from fusion_server.runner.checkpoint_file import CHECKPOINT, read_checkpoint, wr
 from fusion_server.services.upkeep.backup_file import unpack
 from fusion_server.services.upkeep.folder import existing_ward, move_in_restored, only_server
 from fusion_server.services.upkeep.leftovers import work_folder
+from fusion_server.services.upkeep.old_emergencies import set_aside_emergencies
 from fusion_server.services.upkeep.withdrawals import Standing, doubt_decisions, read_standing
 from fusion_server.store.audit import COMMAND_LINE, add_entry
 from fusion_server.store.database import DATABASE_NAME, RESTORED, make_data_folder
@@ -50,6 +51,7 @@ def restore(
                 notices = _carry_over(standing, db, staged, made_at)
                 notices += _unrecorded(db, staged, data_dir)
                 notices += _end_trial(db)
+                set_aside_emergencies(db, staged, made_at)
                 mark_restored(db, time.time())
                 add_entry(db, COMMAND_LINE, "backup.restored", str(source.resolve()))
             staged.rename(data_dir / RESTORED)  # from here on, a kill only delays the restore

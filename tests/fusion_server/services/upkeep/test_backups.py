@@ -8,11 +8,13 @@ import pytest
 from msgspec.structs import replace
 
 from domain.alarms import Alarm
+from domain.controls import Restore, Resume
 from domain.errors import InputError
 from domain.site import ComfortCare, Consent, Resuscitation
 from fusion_server.api.certificates import generated_certificate
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import plan
+from fusion_server.runner.checkpoint_file import read_checkpoint, write_checkpoint
 from fusion_server.services.upkeep.backups import back_up
 from fusion_server.services.upkeep.doctor import examine
 from fusion_server.services.upkeep.folder import only_server
@@ -29,10 +31,12 @@ from fusion_server.store.personal import remember_erasure
 from fusion_server.store.sites import change_site, load_site
 from fusion_server.store.tokens import add_token, find_grant, revoke
 from fusion_server.ward.alarms import transitions
+from fusion_server.ward.ward import Ward
 from recordings.writer import NAME_FORMAT
+from simulator.ecg import HeartScript
 from tests.support.accounts import PASSWORD, session_cookie
 from tests.support.commands import wardwatch
-from tests.support.wards import one_room
+from tests.support.wards import ecg_stream, inputs, of, one_room, raised, run
 
 PASSPHRASE = "thé at four, with biscuits"
 NOT_FOR = Resuscitation(status="not_for", date="2026-01-05", author="Dr Rao")
@@ -212,10 +216,29 @@ def test_an_alarm_from_before_the_backup_pages_nobody_until_it_comes_back(backed
 
     new = open_database(tmp_path / "new")
     assert [alarm.is_open for alarm in latest_alarms(new)] == [True, True]
-    escalated = transitions.escalated(vf, 1, 60)
+    escalated = transitions.escalated(latest_alarms(new)[0], 1, 60)
     assert paged_after(new, escalated) == []
-    again = transitions.recurred_and_calls(escalated, 70)
-    assert paged_after(new, again, replace(vf, id="fresh")) == [("vf", 3), ("fresh", 1)]
+    again = transitions.recurred(escalated, 70)
+    assert paged_after(new, again, replace(vf, id="fresh")) == [("vf", 4), ("fresh", 1)]
+
+
+@pytest.mark.parametrize("arrests_again", [True, False])
+def test_only_a_live_arrest_is_news_after_a_backup_made_in_one(backed_up, tmp_path, arrests_again):
+    (folder, db, _, _), new, start = backed_up, tmp_path / "new", time.time() - 12
+    site, ward, vf = replace(load_site(db)[1], scanners=()), Ward(), HeartScript(vf=(1, 99))
+    events = run(inputs(ecg_stream("ann-ecg", 12, vf, start=start), site=site), ward)
+    (old,) = (alarm for alarm in raised(events) if alarm.priority == "high")
+    save_alarms(db, of(Alarm, events))
+    write_checkpoint(folder, ward.checkpoint())
+    restore(back_up(folder, tmp_path / "in-an-arrest.zip"), new)
+
+    ward, start = Ward(), start + 3600
+    ward.feed(start, Restore(read_checkpoint(new)))
+    ward.feed(start, Resume(1, tuple(latest_alarms(open_database(new)))))
+    ecg = ecg_stream("ann-ecg", 12, vf if arrests_again else None, start=start)
+    news = [a.kind for a in raised(run(inputs(ecg, site=site), ward)) if a.priority == "high"]
+    assert news == (["vf"] if arrests_again else [])
+    assert old.id in [alarm.id for alarm in ward.care.book.alarms()]
 
 
 def test_a_drill_changes_nothing_in_a_ward_that_is_being_served(backed_up):
