@@ -203,7 +203,7 @@ def judge_for(site: Site, room: RoomState, task: Task, wearable: str = "") -> Ju
     place = next(place for place in places(site) if place.zone.id == task.zone)
     if task.step == "strap":
         return Strap(site, place, task, wearable=wearable, is_scanned=room.is_scanned)
-    kinds = {
+    kinds: dict[str, type[Judge]] = {
         "walk": Walk,
         "exit": Exit,
         "leave_bed": LeaveBed,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from msgspec import Struct
 
@@ -96,7 +97,7 @@ def _change_for(site: Site, alarm: Alarm) -> tuple[Change, object] | None:
     own = ("people", person.id) if site.lists(person.id) else None
     if own and alarm.kind in _WIDER:
         name, step, widest = _WIDER[alarm.kind]
-        was = getattr(person.limits, name) or LIMITS[name].usual
+        was: Any = getattr(person.limits, name) or LIMITS[name].usual
         wider = round(was + step, 2)
         return (
             (Change((*own, "limits", name), wider), was) if (widest - wider) * step >= 0 else None

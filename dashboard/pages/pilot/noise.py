@@ -47,7 +47,7 @@ def _title(visit: Visit, source: NoiseSource) -> str:
 
 
 def _who(visit: Visit, alarm: Alarm) -> str:
-    return visit.name(alarm.person) if alarm.person else subject_words(visit.site, alarm)
+    return visit.name(alarm.person) if alarm.person else subject_words(visit.site, alarm) or "–"
 
 
 def _source(visit: Visit, load: AlarmLoad, source: NoiseSource) -> Component:

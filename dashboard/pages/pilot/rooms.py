@@ -79,7 +79,7 @@ def _report(visit: Visit) -> list[Component]:
 
 def _results(visit: Visit, room: RoomState) -> list[Component]:
     href = "/pilot/rooms?" + urlencode({"room": room.zone.id})
-    rows = [
+    rows: list[list[Component | str]] = [
         [
             _title(visit, state.task),
             _standing(state),
@@ -127,7 +127,8 @@ def _guide(visit: Visit) -> list[Component]:
 
 
 def _room(visit: Visit) -> RoomState:
-    return visit.ask(lambda services: services.pilot.rooms.room(visit.query.get("room", "")))
+    room: RoomState = visit.ask(lambda s: s.pilot.rooms.room(visit.query.get("room", "")))
+    return room
 
 
 def _running(visit: Visit, room: RoomState) -> int | None:
@@ -138,7 +139,7 @@ def _running(visit: Visit, room: RoomState) -> int | None:
 
 
 def _cards(visit: Visit, room: RoomState) -> list[Component]:
-    running, cards = _running(visit, room), []
+    running, cards = _running(visit, room), list[Component]()
     for number, state in enumerate(room.tasks):
         parts = [html.H3(_title(visit, state.task)), html.P(t(_STEPS[state.task.step][1]))]
         if number == running:

@@ -146,4 +146,6 @@ def _is_stuck(binding: SwitchBinding, state: SwitchState, now: float) -> bool:
 
 def _wiring(binding: SwitchBinding | None) -> tuple[object, ...] | None:
     """What its state depends on."""
-    return binding and (binding.kind, binding.inverted, binding.topic, binding.field, binding.above)
+    if binding is None:
+        return None
+    return (binding.kind, binding.inverted, binding.topic, binding.field, binding.above)
