@@ -13,7 +13,7 @@ from domain.errors import InputError
 from domain.faults import FieldError
 from domain.inputs import Stamped
 from domain.language import t, translated
-from domain.messages import DeviceMessage, Scan
+from domain.messages import DeviceMessage, Scan, Switch
 from domain.site import Limits, Site
 from fusion_server.review.opening import listing
 
@@ -84,7 +84,7 @@ class Settings(Struct, frozen=True):
             if isinstance(item, Configure):
                 site = item.site
                 stamped = Stamped(at, Configure(self._applied(listing(site, wearers))))
-            elif isinstance(item, DeviceMessage) and not isinstance(item, Scan):
+            elif isinstance(item, DeviceMessage) and not isinstance(item, Scan | Switch):
                 wearer = site.wearer(item.device, at)
                 if wearer == item.device and wearer not in wearers:  # it stands for a person
                     wearers.add(wearer)
