@@ -218,7 +218,7 @@ export function whereabouts(ward, person) {
 function zonePlace(ward, alarm, room) {
   const zone = ward.site.zones.find(({ id }) => id === alarm.zone);
   const spot = ward.people.find((p) => (alarm.person ? p.person === alarm.person : p.track === alarm.track));
-  if (!zone || (spot ? contains(zone.corners, spot.x, spot.y) : alarm.ended_at === null)) return zone?.name ?? room;
+  if (!zone || alarm.device || (spot ? contains(zone.corners, spot.x, spot.y) : alarm.ended_at === null)) return zone?.name ?? room;
   const here = spot && (zoneAt(ward, spot, "bathroom", "room")?.name ?? t("On the map"));
   const now = here ? t("Now in {room}", { room: here }) : alarm.person ? whereabouts(ward, alarm.person) : t("No longer on the map");
   return joined(now, t("it happened at {zone}", { zone: zone.name }));

@@ -118,7 +118,7 @@ function words(ward, { presence, alarm }, full) {
   const nearest = [...ward.guides.values()].find(({ staff }) => staff?.track === track)?.staff;
   const role = nearest ? t("nearest, {m} m", { m: Math.round(nearest.metres) }) : "";
   const mark = TRACK_MARKS[ward.markOf(track)];
-  const place = untracked?.assumed ? t("place assumed") : seen ? "" : t("last seen here");
+  const place = untracked?.assumed ? t("place assumed") : seen || untracked?.device ? "" : t("last seen here");
   if (!person) return [mark ?? t("Not identified"), role || (full ? place : ""), alarm && full ? alarmLine(ward, alarm) : ""];
   const presumed = untracked ? untracked.presumed : presence.presumed;
   const name = unsure || presumed ? `${ward.name(person)}?` : ward.name(person);

@@ -14,7 +14,7 @@ export function mount(root, ward) {
   root.append(el(".summary", {}, counts, pause, menu, time));
   return ward.subscribe(() => {
     if (!ward.site) return;
-    const heard = ward.isLive && sound.sureToBeHeard && ward.wardCare.audio_paused_until === null;
+    const heard = ward.isLive && !ward.site.trial && sound.sureToBeHeard && ward.wardCare.audio_paused_until === null;
     setText(counts, joined(scanners(ward), wearables(ward), heard && t("sound on")));
     setText(time, clock(ward, ward.t, "medium"));
     set(pause, "hidden", !ward.isLive || !ward.sound);
