@@ -36,6 +36,7 @@ class RoomState(Struct, frozen=True, kw_only=True):
     zone: Zone
     layout: str
     is_scanned: bool
+    has_switch: bool
     tasks: list[TaskState]
 
     @property
@@ -57,7 +58,13 @@ def room_states(db: Engine, site: Site) -> list[RoomState]:
             for last in [tests.get(task)]
         ]
         rooms.append(
-            RoomState(zone=place.zone, layout=layout, is_scanned=bool(scanners), tasks=tasks)
+            RoomState(
+                zone=place.zone,
+                layout=layout,
+                is_scanned=bool(scanners),
+                has_switch=bool(place.switches),
+                tasks=tasks,
+            )
         )
     return rooms
 

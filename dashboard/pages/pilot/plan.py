@@ -23,6 +23,10 @@ _SIGHTS: dict[Sight | None, str] = {
     "sensor": translatable("By a sensor"),
     "unseen": translatable("Not seen"),
 }
+_ONLY_LOW_SEES = translatable(
+    "Only a low scanner sees someone on the floor. A high one can notice that they have dropped "
+    "from view, and so finds some falls."
+)
 
 
 def _layout(visit: Visit) -> list[Component]:
@@ -34,8 +38,7 @@ def _layout(visit: Visit) -> list[Component]:
     if not now:
         return [top, html.P(t("Draw the walls and rooms under Set-up first."), className="empty")]
     names = {place.zone.id: place_name(visit, place.zone) for place in now}
-    return [
-        top,
+    report = [
         _drawing(visit, proposal),
         html.H3(t("What each place will show")),
         html.P(t("Where it differs, an arrow leads from today to the proposal."), className="hint"),
@@ -49,18 +52,20 @@ def _layout(visit: Visit) -> list[Component]:
             ],
             [[names[old.zone.id], *_sights(old, new)] for old, new in zip(now, then, strict=True)],
         ),
+        html.P(t(_ONLY_LOW_SEES), className="hint"),
         html.H3(t("Where each part goes")),
         table([t("Where"), t("Part"), t("Position"), t("Height")], _positions(proposal, names)),
         html.H3(t("Parts list")),
         table([t("How many"), t("Part"), t("Note")], _parts(proposal)),
-        next_step(t("Room tests"), "/pilot/rooms"),
     ]
+    return [top, html.Div(report, className="report"), next_step(t("Room tests"), "/pilot/rooms")]
 
 
 def _sights(old: PlaceCover, new: PlaceCover) -> list[str]:
     def words(place: PlaceCover) -> list[str]:
         sights = (place.walking, place.bed_exits, place.on_floor)
-        return [*(t(_SIGHTS[s]) if s else "–" for s in sights), t("Yes") if place.has_call else "–"]
+        has_call = t("Yes") if place.has_call else t("No")
+        return [*(t(_SIGHTS[s]) if s else "–" for s in sights), has_call]
 
     return [a if a == b else f"{a} → {b}" for a, b in zip(words(old), words(new), strict=True)]
 

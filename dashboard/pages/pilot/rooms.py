@@ -70,6 +70,7 @@ def _report(visit: Visit) -> list[Component]:
     standings = [state.standing for room in rooms for state in room.tasks]
     summary = figures(
         (f"{sum(room.is_done for room in rooms)} / {len(rooms)}", t("places passed")),
+        (f"{standings.count('passed')} / {len(standings)}", t("tests passed")),
         (str(standings.count("failed")), t("tests failed")),
         (str(standings.count("changed") + standings.count("untested")), t("tests due")),
     )
@@ -90,7 +91,9 @@ def _results(visit: Visit, room: RoomState) -> list[Component]:
     ]
     results = table([t("Test"), t("Result"), t("What was detected"), t("When, and by")], rows)
     link = html.H3(dcc.Link(place_name(visit, room.zone), href=href))
-    return [html.Section([link, results], className="room-results")]
+    is_covered = room.is_scanned or room.has_switch
+    gap = html.P(t("No scanner, cord or sensor covers this place."), className="failed")
+    return [html.Section([link, None if is_covered else gap, results], className="room-results")]
 
 
 def _title(visit: Visit, task: Task) -> str:
@@ -146,8 +149,8 @@ def _cards(visit: Visit, room: RoomState) -> list[Component]:
             parts.append(html.P(t("Watching…"), id="room-countdown", role="status"))
             parts.append(button(t("Stop"), {"room-step": "stop"}))
         else:
-            finding = f" {t(state.last.finding)}" if state.last else ""
-            parts.append(html.P([_standing(state), finding]))
+            finding = t(state.last.finding) if state.last else ""
+            parts.append(html.P([_standing(state), html.Br(), finding]))
             words = t("Start") if state.last is None else t("Test again")
             start = button(words, {"room-step": "\n".join(state.task[1:])}, "primary")
             parts += [start] if running is None else []
