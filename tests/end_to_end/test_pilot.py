@@ -16,6 +16,7 @@ from simulator import east_wing
 from tests.support.accounts import sign_in, signed_in_client
 from tests.support.commands import running, wait_until
 from tests.support.dash_pages import grid_rows
+from tests.support.ntfy import ntfy_server, tap
 from tests.support.receivers import web_server
 from tests.support.screens import PHONE, TABLET, patiently, press, screen, sounds
 from wardwatch.demo.past_week import MISHAPS, fill
@@ -24,14 +25,14 @@ from wardwatch.demo.past_week import MISHAPS, fill
 def test_from_a_rooms_test_through_a_silent_trial_to_going_live(browser, tmp_path):
     db, demo = open_database(tmp_path), east_wing.site()
     quiet = replace(demo.escalation, night_check=False)
-    site = change_site(db, lambda _: replace(demo, scanners=(), assignments=(), escalation=quiet))[
-        1
-    ]
+    bare = replace(demo, scanners=(), assignments=(), escalation=quiet)
+    _, site = change_site(db, lambda _: bare)
     slow_hearts = [*MISHAPS[:3], MISHAPS[5]]
     fill(db, tmp_path, replace(site, assignments=demo.assignments), time.time(), slow_hearts)
     token = add_token(db, "cord")
     with (
         web_server() as receiver,
+        ntfy_server(tmp_path) as ntfy,
         running("serve", "--data", tmp_path, env={"NO_PROXY": "127.0.0.1"}) as server,
         signed_in_client(server, tmp_path) as api,
         server.socket("/ingest", token) as cord,
@@ -45,6 +46,9 @@ def test_from_a_rooms_test_through_a_silent_trial_to_going_live(browser, tmp_pat
                 )
             patiently(page.locator(".banner")).to_contain_text("Alice Moreno")
             patiently(page.locator(".banner")).to_contain_text("Calling for help")
+            wait_until(lambda: any(alarm["ended_at"] for alarm in api.get("/api/alarms").json()))
+            patiently(page.locator(".banner")).to_contain_text("En-suite 1 · pulled a cord")
+            assert "Place not known" not in page.locator(".banner").inner_text()
 
         def close_the_call():
             (call,) = (alarm for alarm in api.get("/api/alarms").json() if alarm["kind"] == "call")
@@ -60,6 +64,7 @@ def test_from_a_rooms_test_through_a_silent_trial_to_going_live(browser, tmp_pat
 
         url = f"http://{receiver.address}/calls"
         save_route(db, Route(id="r", name="r", kind="webhook", url=url, priority="high"))
+        save_route(db, Route(id="jo", name="Jo", url=ntfy.url("jo"), priority="high"))
         sign_in(page, server, tmp_path, "administrator")
         page.goto(server.url + "/setup/switches")
         press(page, "Add a cord or sensor")
@@ -83,11 +88,15 @@ def test_from_a_rooms_test_through_a_silent_trial_to_going_live(browser, tmp_pat
         press(step, "Start")
         patiently(step).to_contain_text("Watching")
         pull()
-        patiently(step).to_contain_text("Passed It raised a call.")
+        patiently(step).to_contain_text("PassedIt raised a call.")
+        step = page.locator(".pilot > section", has_text="Hear the phone")
+        press(step, "Start")
+        tap(ntfy.wait_for("jo", "Test from"), "It rang").raise_for_status()
+        patiently(step).to_contain_text("PassedA carer's phone")
         page.set_viewport_size(dict(zip(("width", "height"), TABLET, strict=True)))
         go("All rooms")
         patiently(page.locator("tr", has_text="It raised a call.")).to_contain_text("administrator")
-        assert (page.evaluate("window.pulses"), paged()) == (pulses, [])
+        assert (page.evaluate("window.pulses"), paged(), len(ntfy.stored("jo"))) == (pulses, [], 1)
         close_the_call()
 
         go("Start", "Review")
