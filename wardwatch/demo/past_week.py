@@ -22,9 +22,10 @@ from domain.alarms import Alarm, AlarmAction, AlarmState
 from domain.controls import Configure, Tick
 from domain.inputs import Stamped
 from domain.site import Site
+from fusion_server.live.display import TRACE_HZ, Display
 from fusion_server.records.nights import last_morning, night_span
 from fusion_server.runner.recorder import RecordedWard
-from fusion_server.store.alarms import save_alarms
+from fusion_server.store.alarms import Strip, save_alarms, save_strip
 from fusion_server.store.database import open_database
 from fusion_server.store.monitoring import Span, room_key, save_spans
 from fusion_server.store.sites import load_site
@@ -92,9 +93,11 @@ def fill(
         who = dataclasses.replace(demo.lives[mishap.person].who, heart=mishap.heart)
         life = Life(demo.layout, who, demo.layout.bedrooms[who.bedroom or 0].bed, seed=number)
         (mishap.acts(life) if mishap.acts else life).wait(15 if mishap.acts else 110)
-        alarms = _record(data_dir, site, demo.layout, life, night[0] + mishap.hour * 3600)
+        alarms, strips = _record(data_dir, site, demo.layout, life, night[0] + mishap.hour * 3600)
         if alarms:
             save_alarms(db, alarms)
+        for strip in strips:
+            save_strip(db, strip)
         for alarm in {a.id: a for a in alarms if KINDS[a.kind].group != "technical"}.values():
             if mishap.is_true is not None:
                 is_true, t = mishap.is_true, alarm.t
@@ -103,7 +106,9 @@ def fill(
     save_spans(db, [Span(room_key(room), "room", now - _DAYS * 86_400, now) for room in rooms])
 
 
-def _record(data_dir: Path, site: Site, home: Layout, life: Life, start: float) -> list[Alarm]:
+def _record(
+    data_dir: Path, site: Site, home: Layout, life: Life, start: float
+) -> tuple[list[Alarm], list[Strip]]:
     """With only the sensors of the places that they go to. Returns every alarm's revisions."""
     visited = {home.room_at(xy).id for act in life.acts for xy in act.path}
     scanners = tuple(s for s in site.scanners if s.device.startswith(tuple(visited)))
@@ -119,19 +124,30 @@ def _record(data_dir: Path, site: Site, home: Layout, life: Life, start: float) 
     with TemporaryDirectory(dir=data_dir) as folder:
         ward = RecordedWard(Path(folder))
         ward.feed(Stamped(start, Configure(alone.without_names())))
-        alarms = list(_with_staff(ward, messages, random.Random(life.t)))
+        display, alarms, strips = Display(alone, []), list[Alarm](), list[Strip]()
+        for alarm in _with_staff(ward, display, messages, random.Random(start)):
+            alarms.append(alarm)
+            strips += _strip_of(alarm, display)
         ward.close()
         shutil.copytree(Path(folder) / FOLDER, data_dir / FOLDER, dirs_exist_ok=True)
     newest = {alarm.id: alarm for alarm in alarms}.values()
-    return alarms + [transitions.closed(a, None, a.t + 90) for a in newest if a.is_open]
+    return alarms + [transitions.closed(a, None, a.t + 90) for a in newest if a.is_open], strips
+
+
+def _strip_of(alarm: Alarm, display: Display) -> Iterator[Strip]:
+    is_new = alarm.state == AlarmState.RAISED and KINDS[alarm.kind].group == "heart"
+    if is_new and alarm.person and (ecg := display.strip(alarm.wearable or "")):
+        start, uv = ecg
+        yield Strip(alarm=alarm.id, person=alarm.person, start=start, rate=TRACE_HZ, uv=uv)
 
 
 def _with_staff(
-    ward: RecordedWard, messages: Iterator[Stamped], rng: random.Random
+    ward: RecordedWard, display: Display, messages: Iterator[Stamped], rng: random.Random
 ) -> Iterator[Alarm]:
     due: list[Stamped] = []
     tick_due = 0.0
     for stamped in messages:
+        display.add_input(stamped)
         inputs = [stamped, *(Stamped(stamped.at, d.input) for d in due if d.at <= stamped.at)]
         due = [answer for answer in due if answer.at > stamped.at]
         if stamped.at >= tick_due:

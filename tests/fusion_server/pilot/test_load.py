@@ -5,13 +5,13 @@ from msgspec.structs import replace
 
 from domain.alarms import Alarm
 from domain.errors import InputError
-from domain.site import Limits, Person, Site, Trial
+from domain.site import Limits, Person, Site, Trial, ZoneRule
 from fusion_server.pilot.load import STOPPED, alarm_load
 from fusion_server.pilot.past_alarms import past_alarms
 from fusion_server.review.changes import Change, Settings
 from fusion_server.review.whatif import what_if
 from fusion_server.services.pilot.trying import fate_of
-from fusion_server.store.alarms import save_alarms
+from fusion_server.store.alarms import load_strip, save_alarms
 from fusion_server.store.bed_days import count_bed_day
 from fusion_server.store.care_log import Entry, add_entry
 from fusion_server.store.database import open_database
@@ -111,6 +111,24 @@ def test_time_unwatched_and_why(db):
     }
 
 
+def test_an_outage_counts_where_it_lasted_wherever_it_began(db):
+    save_alarms(db, history(alarm(-DAY, "link_lost", "low"), (transitions.ended, 2 * DAY + 60)))
+    save_alarms(db, history(alarm(-DAY, "lead_off", "low"), (closed_as(None), 60)))
+    trial, service = load(db, "trial"), load(db, "service")
+    assert (trial.unwatched_s, service.unwatched_s["link_lost"]) == ({"link_lost": DAY}, 60)
+    assert trial.alarms == []
+
+
+def test_a_change_to_a_rule_is_tried_on_everybodys_true_alarms(db):
+    site = replace(SITE, rules=(ZoneRule(id="up", kind="out_of_bed", minutes=20),))
+    anns = [alarm(n * HOUR, "zone", rule="out_of_bed") for n in range(4)]
+    bobs = alarm(9 * HOUR, "zone", person="bob", rule="out_of_bed", confirmed=True)
+    save_alarms(db, [*anns, bobs])
+    (source,) = load(db, site=site).sources
+    assert (source.change, len(source.alarms)) == (Change(("rules", "up", "minutes"), 30), 4)
+    assert [past.alarm for past in source.affected] == [bobs, *reversed(anns)]
+
+
 def test_the_noisiest_come_with_a_change_and_their_true_alarms_first(db):
     slow = [alarm(n * HOUR) for n in range(6)]
     slow[2] = replace(slow[2], confirmed=True)
@@ -137,6 +155,7 @@ def test_a_what_if_tells_a_removed_alarm_from_a_kept_one_and_from_one_not_record
     db, site, now = open_database(tmp_path), east_wing.site(), START + 9 * DAY
     fill(db, tmp_path, site, now, [MISHAPS[0], MISHAPS[5]])
     slow, slower = (past.alarm for past in past_alarms(db, site, START, now))
+    assert len(load_strip(db, slow.id).uv) > 1000
     lower = Settings((Change(("people", "r1", "limits", "low_bpm"), 40),))
     first, second = (
         what_if([open_recording(path)], lower) for path in sorted(tmp_path.glob("recordings/*"))
