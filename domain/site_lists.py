@@ -103,6 +103,7 @@ class Row(Struct, kw_only=True):
     line: int
     text: str  # all that it says
     cells: dict[str, str]  # by field, with corrections
+    floor: str = ""  # the title of the floor or the wing that it stands under
     action: Action = "add"
     person: Person | None = None  # as they would be; None if the row is left out
     changes: list[Change] = []  # to someone who is already there

@@ -217,6 +217,9 @@ def _cell(cell: Any) -> Cell:
         text = day.isoformat()
     elif isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0:
         text = _as_shown(int(value), cell.number_format)
+    elif isinstance(value, float) and re.fullmatch(r"0\.0+", cell.number_format):
+        whole, _, decimals = str(value).partition(".")  # room 1.10 is not room 1.1
+        text = f"{whole}.{decimals.ljust(len(cell.number_format) - 2, '0')}"
     else:
         text = _typed(str(value))
     return Cell(text, day, bool(cell.font.b), bool(cell.font.strike))

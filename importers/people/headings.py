@@ -7,6 +7,7 @@ from importers.people import words
 from importers.tables.cells import name_key, plain
 
 _LONGEST = 120
+_OUTDATED = ("room", "bed", *words.DECISIONS)  # under such as "Previous"
 # Only what cannot change the meaning is dropped: "Resuscitation (DNR)" is not "Resuscitation".
 _ASIDE = re.compile(
     r"[(\[]\s*(y(es)?\s*(/|or)\s*no?|[dmy]{1,4}([-/. ][dmy]{1,4}){2}|if \w+|optional|required|s|"
@@ -33,6 +34,8 @@ def meaning_of(heading: str, above: str = "") -> Meaning:
     if not above:
         return own
     subject, second = subject_of(above), bool(_SECOND.search(above))
+    if subject is None and own.field in _OUTDATED and words.NOT_HERE.search(above):
+        return Meaning(None)
     if subject is None:
         return own if own.field else _in_either_language(f"{above} {heading}")
     for text in (heading, *_languages(heading)):

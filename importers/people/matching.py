@@ -7,7 +7,9 @@ from domain.errors import InputError
 from domain.language import t
 from domain.site import Person, Site
 from domain.site_lists import NEW, Doubt, Row
+from importers.people import words
 from importers.people.names import (
+    are_mr_and_mrs,
     clues_to,
     is_same_name,
     is_written_alike,
@@ -27,7 +29,7 @@ def match_rows(
     rows: list[Row], site: Site, told: Mapping[str, str], gone: Collection[str]
 ) -> dict[str, Person]:
     """By row, for those who are surely there already. A row that may be gets a doubt."""
-    roll, found = _Roll(site), dict[str, Person]()
+    roll, found = _Roll(site, rows), dict[str, Person]()
     for row in rows:
         if (said := told.get(row.key)) and said != NEW:
             if not site.lists(person := site.id_of(said)):
@@ -46,7 +48,8 @@ def match_rows(
 class _Roll:
     """The site's people, found without comparing each of them with each row."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, rows: list[Row]) -> None:
+        self._listed_names = {parts_of(name_in(row.cells)) for row in rows}
         self._by_number = {number_key(p.id): p for p in site.people}
         self._by_number |= {number_key(p.number): p for p in site.people if p.number}
         self._by_name = defaultdict[object, list[Person]](list)
@@ -79,17 +82,29 @@ class _Roll:
                 another = born != holder.born and any(born and p.born == born for p in namesakes)
                 return None if another else holder
             alike = resembles(holder.name, name, same_birthday=True)
-            renamed = born and born == holder.born and alike and not namesakes
+            has_own_row = parts_of(holder.name) in self._listed_names  # so this may be their twin
+            renamed = born and born == holder.born and alike and not (namesakes or has_own_row)
             return holder if name and (renamed or not holder.name) else None
         agreeing = [
             person
             for person in namesakes
             if (born and born == person.born)
-            or (is_written_alike(person.name, name) and None in (born, person.born))
+            or (
+                is_written_alike(person.name, name)
+                and None in (born, person.born)
+                and _role_shown(row) in (None, person.role)
+            )
         ]
         if len(agreeing) != 1 or (agreeing[0].number and "number" in row.cells):
             return None
         return agreeing[0]
+
+
+def _role_shown(row: Row) -> str | None:
+    """A carer may have a resident's name."""
+    if "role" in row.cells:
+        return words.role_in(row.cells["role"])
+    return "resident" if row.cells.keys() & {"room", "bed", *words.DECISIONS} else None
 
 
 def _ask_who(row: Row, roll: _Roll, claimed: Collection[str], gone: Collection[str]) -> None:
@@ -147,8 +162,10 @@ def _refuse_twins(rows: list[Row], found: Mapping[str, Person], told: Mapping[st
 
 
 def _told_apart(row: Row, other: Row, found: Mapping[str, Person]) -> bool:
-    """By birthdays; and failing those, by numbers."""
+    """By titles or birthdays; and failing those, by numbers."""
     if row.key in found and other.key in found:
+        return True
+    if are_mr_and_mrs(name_in(row.cells), name_in(other.cells)):
         return True
     for field in ("born", "number"):
         if field in row.cells and field in other.cells:

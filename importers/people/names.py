@@ -47,7 +47,16 @@ def is_written_alike(first: str, second: str) -> bool:
 
 def is_same_name(first: str, second: str) -> bool:
     """ "LEE, Ann" and "Mrs Ann Lee" are."""
-    return is_written_alike(first, second) or parts_of(first) == parts_of(second) != ()
+    same_words = parts_of(first) == parts_of(second) != ()
+    return is_written_alike(first, second) or (same_words and not are_mr_and_mrs(first, second))
+
+
+def are_mr_and_mrs(first: str, second: str) -> bool:
+    """A couple may differ in nothing but their titles."""
+    return any(
+        words.HIS_TITLE.search(his) and words.HER_TITLE.search(hers)
+        for his, hers in ((first, second), (second, first))
+    )
 
 
 def resembles(first: str, second: str, *, same_birthday: bool) -> bool:

@@ -107,7 +107,7 @@ def _not_found(row: Row, field: str, said: str, *, stale: bool) -> None:
 
 @lru_cache(maxsize=4096)
 def _parts(name: str) -> tuple[str, ...]:
-    """Its numbers and words, so that "1-1" is not "11"."""
+    """Its numbers and words: "1-1" is not "11", and "1.1", which may be 1.10, is not "1.01"."""
     text = re.sub("[房室床號]", " ", plain(name).casefold().removesuffix(".0"))
-    found = re.findall(r"\d+|[^\W\d_]+", text)
-    return tuple(name_key(part).lstrip("0") or "0" for part in found if part not in _FILLERS)
+    found = re.findall(r"(?<=\d)\.0\d+|\d+|[^\W\d_]+", text)
+    return tuple(name_key(part.lstrip("0")) or "0" for part in found if part not in _FILLERS)

@@ -21,14 +21,19 @@ _UNNAMED_CONTACT = "Contact"
 
 
 def updated(person: Person, row: Row, *, overrule: bool) -> Person:
-    number = row.cells.get("number", "")
+    number, role = row.cells.get("number", ""), _role(row)
+    decision = None
+    if (role or person.role) == "resident":
+        decision = _resuscitation(person.resuscitation, row, overrule=overrule)
+    elif row.cells.keys() & words.DECISIONS:  # in a list of staff, "CPR" is their training
+        row.remarks.append(t("No resuscitation decision is read for staff."))
     changes: dict[str, Any] = {
         "name": _name(person, row),
         "number": None if number in ("", person.id) else number,
         "born": row.cells.get("born"),
         "notes": row.cells.get("notes"),
-        "role": _role(row),
-        "resuscitation": _resuscitation(person.resuscitation, row, overrule=overrule),
+        "role": role,
+        "resuscitation": decision,
         "consents": _consents(person, row),
         "contacts": _with_contact(_with_contact(person.contacts, row, ""), row, "_2"),
         "limits": replace(person.limits, **_limits(row)),
@@ -73,10 +78,10 @@ def _name(person: Person, row: Row) -> str | None:
 def _choice(row: Row, field: str, meanings: Mapping[str, _Meaning]) -> _Meaning | None:
     if (text := row.cells.get(field)) is None:
         return None
-    word, label = words.folded(text), t(FIELDS[field])
-    if word in words.NOT_KNOWN:
+    word, label = words.answer_in(text), t(FIELDS[field])
+    if words.folded(text) in words.NOT_KNOWN:
         row.remarks.append(t("{field}: “{text}” changes nothing.", field=label, text=text))
-    elif word in meanings and "?" not in plain(text):
+    elif word is not None and word in meanings:
         return meanings[word]
     elif all(doubt.subject != field for doubt in row.doubts):
         said = t("{field}: “{text}” is not a clear yes or no.", field=label, text=text)
@@ -87,9 +92,8 @@ def _choice(row: Row, field: str, meanings: Mapping[str, _Meaning]) -> _Meaning 
 def _role(row: Row) -> Literal["resident", "staff"] | None:
     if (text := row.cells.get("role")) is None:
         return None
-    staff, resident = words.STAFF.search(text), words.RESIDENT.search(text)
-    if bool(staff) != bool(resident):
-        return "staff" if staff else "resident"
+    if role := words.role_in(text):
+        return role
     said = t("Role: is “{text}” a resident or staff?", text=text)
     row.doubts.append(Doubt(said, "cells", "role"))
     return None

@@ -137,7 +137,7 @@ def _people(
             row.action = "same" if person == before else "update"
             row.changes = _changes(site, before, person) if person != before else []
     _pass_numbers_on(rows, people)
-    _check_rooms(rows, site)
+    _check_rooms(rows, site, choices)
     _check_site(rows, site, people.values())
     return tuple(people.values())
 
@@ -167,13 +167,14 @@ def _pass_numbers_on(rows: list[Row], people: dict[str, Person]) -> None:
             row.remarks.append(t("Until now, {name} has had this number.", name=name_of(person)))
 
 
-def _check_rooms(rows: list[Row], site: Site) -> None:
+def _check_rooms(rows: list[Row], site: Site, choices: Choices) -> None:
     """Each floor may have a room 1, where the plan shows one floor."""
     first: dict[str, Row] = {}
     for row in rows:
         if row.person and row.person.room and row.cells.keys() & {"room", "bed"}:
             other = first.setdefault(row.person.room, row)
-            if other.sheet != row.sheet:
+            is_checked = "room" in choices.cells.get(row.key, ())
+            if (other.sheet, other.floor) != (row.sheet, row.floor) and not is_checked:
                 room = zone_name(site, row.person.room)
                 said = t(
                     "{place} is in {room} too. Is this a room on another floor?",

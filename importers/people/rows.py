@@ -29,17 +29,21 @@ def read_rows(table: Table, choices: Choices, aside: str | None) -> Iterator[Row
     """`aside` is the reason to leave out the whole table, if there is one."""
     grid, section = table.grid, ""
     fullness = median([len(grid.texts(line)) for line in table.lines] or [0])
+    floor = table.title if _is_a_floor(table.title) else ""
     above: Row | None = None
     for line in table.lines:
         key, text = f"{table.prefix}{line}", " · ".join(grid.texts(line))
         row = Row(key=key, sheet=grid.name, line=line, text=text, cells={})
+        row.floor = floor
         _take_cells(row, table, above)
+        _ask_if_withdrawn(row, table)
         corrected = choices.cells.get(key, {})
         row.doubts = [doubt for doubt in row.doubts if doubt.subject not in corrected]
         row.cells = {f: x.strip() for f, x in (row.cells | corrected).items() if not _is_blank(x)}
         why = _why_not_a_person(row, table, above, sparse=fullness < 2)
         if (why or row.doubts) and len(grid.texts(line)) == 1 and _heads_a_section(row, table):
             section = "" if choices.take.get(key) else text
+            floor = section if _is_a_floor(section) else floor
         if is_about_others(section):
             why = why or t("It is under “{title}”.", title=section)
         if choices.take.get(key) is False:
@@ -53,6 +57,10 @@ def read_rows(table: Table, choices: Choices, aside: str | None) -> Iterator[Row
         if not _continues(row, table):
             above = row
         yield row
+
+
+def _is_a_floor(title: str) -> bool:
+    return bool(words.SECTION.match(title) or words.MAYBE_SECTION.search(title))
 
 
 def _is_blank(text: str) -> bool:
@@ -133,6 +141,24 @@ def _take_cells(row: Row, table: Table, above: Row | None) -> None:
         row.doubts.append(Doubt(said, "take"))
 
 
+def _ask_if_withdrawn(row: Row, table: Table) -> None:
+    """A note, or a column such as "DNR revoked", may take back what the row's DNR cell says."""
+    for field, meanings in words.DECISIONS.items():
+        if meanings.get(words.answer_in(row.cells.get(field, "")) or "") != "not_for":
+            continue
+        for column in table.columns:
+            text = table.grid.cell(row.line, column.index).text
+            whole = f"{column.heading}: {text}".removeprefix(": ")
+            if (
+                not _is_blank(text)
+                and words.YES_NO.get(words.folded(text), True)
+                and words.WITHDRAWN.search(whole)
+                and words.ABOUT_RESUSCITATION.search(whole)
+            ):
+                said = t("The row also says “{text}”. Type the decision that holds.", text=whole)
+                row.doubts.append(Doubt(said, "cells", field))
+
+
 def _why_not_a_person(row: Row, table: Table, above: Row | None, *, sparse: bool) -> str | None:
     """It adds a doubt to a row that may be either. In a `sparse` table a lone name is usual."""
     grid, name = table.grid, plain(name_in(row.cells))
@@ -170,7 +196,7 @@ def _is_a_note(name: str, texts: list[str]) -> bool:
 
 def _has_lost_its_name(row: Row) -> bool:
     """Whether it says what can only be about a person."""
-    decision = words.folded(row.cells.get("dnr", ""))
+    decision = words.answer_in(dnr := row.cells.get("dnr", "")) or words.folded(dnr)
     if words.DNR.get(decision) == "not_for" or "resuscitation" in row.cells:
         return True
     born = row.cells.get("born", "")

@@ -16,6 +16,7 @@ from importers.tables.cells import is_value, name_key
 _HEADINGS_WITHIN = 40
 _MOST_HEADING_LINES = 3
 _OF_A_CONTACT = ("contact", "relation", "phone", "email")
+_ANSWERS = (*words.DECISIONS, "consent", *words.FLAGS)
 JOINED = ("notes", "contact", "contact_2")  # several columns may make up one of these
 
 
@@ -153,6 +154,12 @@ def _may_be_anothers(headings: list[str], leftmost: str) -> bool:
     return len(headings) > 1 and headings[0] != leftmost and not any(map(subject_of, headings[:-1]))
 
 
+def _has_a_relation(table: Table, names: Column) -> bool:
+    """ "Name" and then "Relationship" is how a list of relatives begins."""
+    beside = (c for c in table.columns if c.index == names.index + 1 and c.examples)
+    return "contact" not in table.fields and any(c.field == "relation" for c in beside)
+
+
 def _name_columns(table: Table, span: list[int], choices: Choices) -> None:
     grid, meanings = table.grid, dict[int, Meaning]()
     width = max((len(grid.lines.get(line, [])) for line in (*span, *table.lines)), default=0)
@@ -168,16 +175,17 @@ def _name_columns(table: Table, span: list[int], choices: Choices) -> None:
             table.columns.append(Column(key=key, index=index, heading=heading, examples=examples))
             meanings[index] = _meaning(stack)
     _follow_headings(table, meanings)
+    of_names = [(c.field, c.heading) for c in table.columns if c.field in words.NAMES]
     told: list[Column] = []
     for name, chosen in choices.columns.items():
         for column in (c for c in table.columns if names_column(name, c, table)):
             column.field = None if chosen == IGNORE else chosen
             told.append(column)
-    _settle_rivals(table, told)
+    _settle_rivals(table, told, side_by_side=len(set(of_names)) < len(of_names))
     _ask_about_gaps(table, told)
     leftmost = next(iter(grid.texts(span[0])), "") if span[0] in grid.lines else ""
     for column in (c for c in table.columns if c.field in words.NAMES and c not in told):
-        if _may_be_anothers(stacks[column.index], leftmost):
+        if _may_be_anothers(stacks[column.index], leftmost) or _has_a_relation(table, column):
             text = t(
                 "{column} may name someone other than the resident. Say what it is.",
                 column=_label(column),
@@ -216,12 +224,15 @@ def _suits(found: str, column: Column, table: Table) -> bool:
     return True
 
 
-def _settle_rivals(table: Table, told: list[Column]) -> None:
-    """Of the columns for one field, keep the one that surely is it, or else ask."""
+def _settle_rivals(table: Table, told: list[Column], *, side_by_side: bool) -> None:
+    """Of the columns for one field, keep the one that surely is it, or else ask.
+
+    Of two lists `side_by_side`, one's empty column must not give way to the other's.
+    """
 
     def rank(column: Column) -> tuple[bool, bool, bool]:
         seen = column.index not in table.grid.hidden_columns
-        return column in told, bool(column.examples), seen
+        return column in told, side_by_side or bool(column.examples), seen
 
     by_field = defaultdict[str, list[Column]](list)
     for column in table.columns:
@@ -253,6 +264,16 @@ def _ask_about_gaps(table: Table, told: list[Column]) -> None:
                 "{column} is hidden, and may be out of date. Say whether to read it.",
                 column=_label(column),
             )
+        elif column.field in _ANSWERS and _is_split(table, column):
+            text = t(
+                "{column} covers several columns. Say which one means yes.", column=_label(column)
+            )
+        elif column.field == "resuscitation" and _may_say_only_that_one_is_made(table, column):
+            text = t(
+                "Under {column}, “yes” may mean to resuscitate, or that a DNR is signed. "
+                "Say what it is.",
+                column=_label(column),
+            )
         elif (
             column.field is None
             and table.fields.isdisjoint(("dnr", "resuscitation"))
@@ -264,6 +285,22 @@ def _ask_about_gaps(table: Table, told: list[Column]) -> None:
         else:
             continue
         table.doubts.append(Doubt(text, "columns", column.key))
+
+
+def _is_split(table: Table, column: Column) -> bool:
+    """As "DNR" is over "No" and "Yes", with a tick under one of them."""
+    grid, line, beside = table.grid, table.lines[0], column.index + 1
+    names = (grid.cell(line, c.index) for c in table.columns if c.field in words.NAMES)
+    return (
+        all(cell.from_above or not cell.text for cell in names)
+        and any(c.index == beside and not c.heading for c in table.columns)
+        and bool(grid.cell(line, beside).text)
+    )
+
+
+def _may_say_only_that_one_is_made(table: Table, column: Column) -> bool:
+    answers = map(words.folded, table.texts(column))
+    return "decision" in column.heading.lower() and any(a in words.YES_NO for a in answers)
 
 
 def _one_word(table: Table, column: Column) -> list[str]:

@@ -6,7 +6,7 @@ Each is folded by `name_key`, so case, spaces and punctuation make no difference
 import re
 from typing import Literal, TypeVar
 
-from importers.tables.cells import name_key
+from importers.tables.cells import name_key, plain
 
 Status = Literal["for", "not_for", "not_recorded"]
 _Meaning = TypeVar("_Meaning")
@@ -15,6 +15,20 @@ _Meaning = TypeVar("_Meaning")
 def folded(text: str) -> str:
     """A tick is all punctuation, and stays itself."""
     return name_key(text) or text.strip().removesuffix("\ufe0f")
+
+
+def answer_in(text: str) -> str | None:
+    """Folded, unless it has a sign that may turn it round, as "☐ Yes" and "DNR ✗" have."""
+    text = plain(text)
+    if found := re.fullmatch(r"dnr ?\( ?([-+]) ?\)", text, re.I):  # as charts in Taiwan have it
+        return "dnr" if found[1] == "+" else "nodnr"
+    has_sign = re.search(r"[^\w\s.,。!✓✔☑\ufe0f]", re.sub(r"(?<=\w)[-/](?=\w)", "", text))
+    return None if has_sign and name_key(text) else folded(text)
+
+
+def role_in(text: str) -> Literal["resident", "staff"] | None:
+    staff, resident = STAFF.search(text), RESIDENT.search(text)
+    return None if bool(staff) == bool(resident) else "staff" if staff else "resident"
 
 
 def _each(text: str) -> frozenset[str]:
@@ -187,6 +201,12 @@ _FORM_SIGNED: dict[str, Status] = _meanings(
     }
 )
 RESUSCITATION, DNR = _STATED | _TO_RESUSCITATE, _STATED | _FORM_SIGNED
+DECISIONS = {"dnr": DNR, "resuscitation": RESUSCITATION}
+WITHDRAWN = re.compile(
+    r"\b(revoked|cancell?ed|withdrawn|rescinded|reversed|lifted|expired|no longer)\b|"
+    r"撤銷|撤回|取消|廢止",
+    re.I | re.A,
+)
 ABOUT_RESUSCITATION = re.compile(
     r"\b(dn(a|ac|c)?p?r|cpr|resus\w*|respect form|polst)\b|^respect\b|急救|心肺復甦", re.I | re.A
 )
@@ -207,8 +227,8 @@ RESIDENT = re.compile(
 )
 NOT_HERE = re.compile(
     r"\b(discharged?|deceased|died|deaths?|rip|former|past|previous|leavers?|moved out|archived?|"
-    r"old list|waiting ?list|enquir\w+|inactive)\b|^(left|"
-    r"old)$|退住|離院|往生|死亡|過世|候補|結案|離職",
+    r"dead|passed away|old list|waiting ?list|enquir\w+|inactive)\b|^(left|old|已?歿)$|"
+    r"退住|離院|往生|死亡|過世|候補|結案|離職",
     re.I | re.A,
 )
 VACANT = re.compile(
@@ -232,6 +252,8 @@ SECTION = re.compile(
 )
 MAYBE_SECTION = re.compile(r"\b(wing|unit|floor|house|corridor|suite|lodge|annexe?|ward)$", re.I)
 TITLES = _each("mr, mrs, ms, miss, mx, dr, prof, rev, revd, sir, dame, lady, lord, sister, fr")
+HIS_TITLE = re.compile(r"\b(mr|sir)\b|(先生|爺爺|阿公|伯伯)$", re.I)
+HER_TITLE = re.compile(r"\b(mrs|ms|miss|dame|lady)\b|(女士|小姐|太太|奶奶|阿嬤|婆婆)$", re.I)
 COUPLE = re.compile(r"\w\.? ?(&| and |、) ?\w|夫婦|夫妻", re.I)
 CHINESE_TITLE = re.compile("(先生|女士|小姐|太太|奶奶|爺爺|阿嬤|阿公|伯伯|婆婆)$")
 CHINESE = re.compile(r"[\u3400-\u9fff\U00020000-\U0003134f]+")

@@ -48,7 +48,8 @@ def questions(read: PeopleList, choices: Choices) -> list[Component]:
     orders = {order: t(words) for order, words in _ORDERS.items()}
     several = len(read.sheets) > 1
     first = next((sheet for sheet in read.sheets if sheet.chosen), None)
-    asked = {doubt.subject for doubt in read.doubts} | choices.columns.keys()
+    doubted = {doubt.subject for doubt in read.doubts}
+    asked = doubted | choices.columns.keys()
     sheets = [
         _choice("sheet", s.name, s.name, s.chosen, kind="checkbox", hint=s.remark or "")
         for s in read.sheets
@@ -66,7 +67,7 @@ def questions(read: PeopleList, choices: Choices) -> list[Component]:
                     html.Summary(
                         t("Columns of {sheet}", sheet=sheet.name) if several else t("Columns")
                     ),
-                    html.Div(list(_columns(sheet)), className="fields"),
+                    html.Div(list(_columns(sheet, doubted)), className="fields"),
                 ],
                 open=sheet is first or "" in asked or any(c.key in asked for c in sheet.columns),
             )
@@ -76,7 +77,8 @@ def questions(read: PeopleList, choices: Choices) -> list[Component]:
     ]
 
 
-def _columns(sheet: Sheet) -> Iterator[Component]:
+def _columns(sheet: Sheet, doubted: set[str]) -> Iterator[Component]:
+    """One that is asked about shows no field, or choosing the guessed one would be no change."""
     last = max(_HEADINGS_WITHIN, sheet.heading_line)
     lines = {"0": t("None"), **{str(n): t("Line {line}", line=n) for n in range(1, last + 1)}}
     yield _choice("headings", sheet.name, t("Headings"), str(sheet.heading_line), options=lines)
@@ -84,9 +86,9 @@ def _columns(sheet: Sheet) -> Iterator[Component]:
     for column in sheet.columns:
         label = f"{column.key.rpartition('!')[2]} · {column.heading}".removesuffix(" · ")
         hint = ", ".join(example[:24] for example in column.examples)
-        yield _choice(
-            "column", column.key, label, column.field or IGNORE, options=fields, hint=hint
-        )
+        value = "" if column.key in doubted else column.field or IGNORE
+        options = fields if value else {"": t("Choose"), **fields}
+        yield _choice("column", column.key, label, value, options=options, hint=hint)
 
 
 def summary(read: PeopleList) -> list[Component]:
