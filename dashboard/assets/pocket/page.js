@@ -36,7 +36,7 @@ export async function mount(root) {
    * @param {string | null} id
    * @returns {[string, ...HTMLElement[]]} how this phone stands, and what can be done about it
    */
-  function standing({ sends, owners, push_key }, id) {
+  function standing({ sends, trial, owners, push_key }, id) {
     const hindrance = sends ? obstacle() : t("A simulated or replayed ward sends no messages.");
     if (hindrance) return [hindrance];
     const name = id && owners[id];
@@ -54,7 +54,7 @@ export async function mount(root) {
       setText(said, t("Sent. Lock the phone, and answer it when it rings."));
     }
     return [
-      t("Alarms ring on this phone."),
+      trial ? t("A trial is running.") : t("Alarms ring on this phone."),
       button("button", t("Send a test"), test),
       button("button", t("Stop: my shift is over"), () => api("DELETE", `/pocket/phones/${id}`)),
     ];

@@ -35,6 +35,7 @@ class CarersPhone(msgspec.Struct, frozen=True, kw_only=True):
 
 class PocketOverview(msgspec.Struct, frozen=True, kw_only=True):
     sends: bool
+    trial: bool
     push_key: str
     night_began: float | None
     phones: list[CarersPhone]
@@ -87,6 +88,7 @@ class OwnPhones:
         routes, answers = load_routes(hub.db), last_answers(hub.db)
         return PocketOverview(
             sends=self._sends,
+            trial=hub.site.in_trial,
             push_key=public_key(load_keys(hub.db).push),
             night_began=night_began(hub.site, hub.now()),
             phones=[
