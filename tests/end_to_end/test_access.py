@@ -41,7 +41,7 @@ POLICY = [
     (r"GET /api/site/picture", SCREENS | {"viewer"}),
     (r"GET /api/people/.*/export|\w+ /api/(review|audit)", MANAGERS),
     (r"\w+ /api/(site|survey|people|devices|accounts|messages|facility/wards)", ADMINISTRATOR),
-    (r"\w+ /api/residents/\w+/(observations|summary)", CARERS),
+    (r"\w+ /api/residents/\w+/(observations|summary|usual-rates|hrv|spot|leads)", CARERS),
     (r"GET /api/residents/ann|POST /api/residents/ann/notes", CARERS | {"relative"}),
     (r"\w+ /api/(residents|shift|tracks|care/residents|nursing)", CARERS),
     (r"POST /api/alarms/.*/(close|confirm|note)|PUT /api/care/evacuation$", CARERS),

@@ -68,7 +68,7 @@ async def summary(
 
 
 @router.get("/residents/{person}/usual-rates")
-async def usual_rates(_: RecordReader, person: Resident, records: Service) -> Response:
+async def usual_rates(_: Staff, person: Resident, records: Service) -> Response:
     return as_json(await records.usual_rates(person))
 
 
@@ -80,16 +80,12 @@ async def night(
 
 
 @router.get("/residents/{person}/hrv")
-async def hrv(
-    _: RecordReader, person: Resident, records: Service, end: OptionalTime = None
-) -> Response:
+async def hrv(_: Staff, person: Resident, records: Service, end: OptionalTime = None) -> Response:
     return as_json(await records.variability(person, end))
 
 
 @router.get("/residents/{person}/spot")
-async def spot(
-    _: RecordReader, person: Resident, records: Service, t: OptionalTime = None
-) -> Response:
+async def spot(_: Staff, person: Resident, records: Service, t: OptionalTime = None) -> Response:
     return as_json(await records.spot(person, t))
 
 

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Body, Path, Response
 
 from fusion_server.api.answers import as_json
 from fusion_server.api.dependencies import provided
-from fusion_server.api.guards import Carer, RecordReader
-from fusion_server.api.routes.residents import Resident
+from fusion_server.api.guards import Carer
+from fusion_server.api.routes.residents import Resident, Staff
 from fusion_server.services.twelve_leads import TwelveLeads
 
 router = APIRouter(prefix="/api/residents/{person}/leads", tags=["residents"])
@@ -15,7 +15,7 @@ Service = Annotated[TwelveLeads, provided(lambda services: services.twelve_leads
 
 
 @router.get("")
-async def overview(_: RecordReader, person: Resident, leads: Service) -> Response:
+async def overview(_: Staff, person: Resident, leads: Service) -> Response:
     return as_json(await leads.overview(person))
 
 
@@ -38,7 +38,7 @@ async def take_sheet(_: Carer, person: Resident, leads: Service) -> Response:
 
 @router.get("/sheets/{t}")
 async def draw(
-    _: RecordReader,
+    _: Staff,
     person: Resident,
     leads: Service,
     t: Annotated[int, Path(ge=-(10**9), le=10**10)],

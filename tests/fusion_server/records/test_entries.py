@@ -19,6 +19,7 @@ from fusion_server.services.upkeep.backups import back_up
 from fusion_server.services.upkeep.restoring import restore
 from fusion_server.store import audit, care_log
 from fusion_server.store.database import open_database
+from fusion_server.store.health_figures import Minute, save_minutes
 from fusion_server.store.notes import load_notes, standing_turns
 from fusion_server.store.observations import Readings
 from fusion_server.store.personal import purge, remember_erasure, rows_about
@@ -215,3 +216,12 @@ def test_restoring_a_backup_shares_nothing_again_and_undoes_no_striking(home, tm
     assert run(entries.observations(home.carer, "ann"))[0].struck.why == "A slip"
     assert run(entries.write_note(home.carer, "ann", "note", "New")).id == later.id
     assert run(entries.notes(home.carer, "ann"))[-1].struck is None
+
+
+def test_family_get_no_st_level_variability_or_rhythm_as_a_figure(home):
+    figures = {"heart_rate": 70, "st_mv": 0.321, "st_mv_high": 0.321, "rmssd_ms": 0.321}
+    minute = Minute(person="ann", t=int(START) // 60 * 60, figures=figures | {"af_min": 0.321})
+    save_minutes(home.db, [minute])
+    assert "0.321" in all_that_is_read(home, home.carer)
+    assert "0.321" not in all_that_is_read(home, home.son)
+    assert [*run(home.services.records.trends(home.son, "ann", *DAY)).series] == ["heart_rate"]
