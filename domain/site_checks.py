@@ -75,7 +75,8 @@ def site_faults(site: Site) -> list[SiteFault]:
 def entry_faults(before: Person, after: Person, site: Site) -> Iterator[Fault]:
     """Whoever edits a profile is asked for more than a list or a stored site may hold."""
     decision = after.resuscitation
-    if decision != before.resuscitation and decision.status != "not_recorded":
+    newly_planned = after.comfort_care not in (None, before.comfort_care)
+    if (decision != before.resuscitation or newly_planned) and decision.status != "not_recorded":
         if not decision.date:
             yield "resuscitation.date", "Say when this was decided."
         if not decision.author:

@@ -148,6 +148,7 @@ class Care:
         changes += self.book.hold_open(
             lambda alarm: alarm.priority == "high" and comfort.is_quietened(alarm, quiet), now
         )
+        changes += self.book.withdraw(lambda a: comfort.is_overtaken(a, causes), "superseded", now)
         causes = fold_outages(causes, self._expected(devices, now), self.folded, now)
         changes += self.book.reconcile(
             causes, now, self.residents.listening(now), self.site.escalation

@@ -30,6 +30,14 @@ def quietened(causes: Sequence[Cause], people: Collection[str]) -> list[Cause]:
     return [_notice(cause) if is_quietened(cause, people) else cause for cause in causes]
 
 
+def is_overtaken(alarm: Alarm, causes: Sequence[Cause]) -> bool:
+    """The arrest now sounds, so its notice must stop saying "not for resuscitation"."""
+    return alarm.kind == AlarmKind.EXPECTED_DEATH and any(
+        c.kind in PULSELESS and c.person == alarm.person and not (c.presumed or c.late)
+        for c in causes
+    )
+
+
 def _notice(cause: Cause) -> Cause:
     """A grave change has a notice of its own, so that one closed for a fever cannot hide it."""
     grave = (cause.priority or KINDS[cause.kind].priority) == "high" and cause.kind not in PULSELESS

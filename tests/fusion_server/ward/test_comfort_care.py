@@ -95,3 +95,12 @@ def test_a_notice_that_was_closed_for_a_fever_does_not_hide_a_failing_heart():
     shift.do(AlarmAction(alarm=fever.id, action="close"))
     assert kinds(shift.wait(30, "ann", temperature_c=39, heart_rate=91)) == []
     assert kinds(shift.wait(30, "ann", temperature_c=39, heart_rate=25)) == ["comfort_change"]
+
+
+def test_when_a_plan_is_ended_the_emergency_takes_the_place_of_its_notice():
+    shift = Shift(DYING.without_names())
+    shift.ecg(15)
+    assert kinds(shift.ecg(12, vf=(0, 12))) == ["expected_death"]
+    change_plan(shift, Person(id="ann"))
+    shift.ecg(3, vf=(0, 3))
+    assert [(alarm.kind, alarm.priority) for alarm in shift.open] == [("vf", "high")]
