@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from sqlalchemy import Engine
 
 from domain.errors import InputError
-from domain.site import Site
+from domain.site import Person, Site
 from domain.site_checks import site_faults
 from domain.site_edits import describe
 from fusion_server.store.pictures import load_picture, save_picture
@@ -34,7 +34,8 @@ def import_site(db: Engine, data: bytes, name: str, *, people: bool | None = Non
         if people or (people is None and not present.people):
             listed = {person.id for person in site.people}
             others = tuple(person for person in present.people if person.id not in listed)
-            new = replace(new, people=site.people + others)  # only erasure removes anyone
+            taken = tuple(_doubted(person, present) for person in site.people)
+            new = replace(new, people=taken + others)  # only erasure removes anyone
         else:
             new = replace(new, people=present.people, assignments=present.assignments)
         if faults := [fault for fault in site_faults(new) if fault not in site_faults(present)]:
@@ -42,3 +43,12 @@ def import_site(db: Engine, data: bytes, name: str, *, people: bool | None = Non
         return new
 
     return change_site(db, adopt)[1]
+
+
+def _doubted(filed: Person, present: Site) -> Person:
+    """The file may be older than the withdrawal of a plan, or than a change of mind."""
+    today, decision = present.person(filed.id), filed.resuscitation
+    differs = (decision, filed.comfort_care) != (today.resuscitation, today.comfort_care)
+    if differs and decision.status == "not_for" and present.lists(filed.id):
+        return replace(filed, resuscitation=replace(decision, in_doubt=True))
+    return filed
