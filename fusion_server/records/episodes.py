@@ -12,10 +12,10 @@ from domain.alarms import RANK, Alarm, Outcome, Priority
 from domain.language import translatable
 from fusion_server.live.news import finding, headline
 from fusion_server.store.episodes import alarm_histories
-from fusion_server.ward.alarms.kinds import KINDS
+from fusion_server.ward.alarms.kinds import COMFORT_NOTICES, KINDS, PULSELESS
 
-_OTHER_KINDS = (AlarmKind.LOW_SPO2, AlarmKind.FEVER, AlarmKind.HELP)
-_PULSELESS = (AlarmKind.VF, AlarmKind.ASYSTOLE)
+_OTHER_KINDS = (AlarmKind.LOW_SPO2, AlarmKind.FEVER, AlarmKind.HELP, *COMFORT_NOTICES)
+_PULSELESS = (*PULSELESS, AlarmKind.EXPECTED_DEATH)
 OUTCOMES = {
     "helped": translatable("Needed help, and was helped"),
     "emergency": translatable("Emergency services called"),
