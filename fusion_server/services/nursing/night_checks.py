@@ -123,7 +123,7 @@ class NightChecks:
             if any(check.author == actor.account for check in checks):
                 return
             raise Conflict("That visit can no longer be claimed. Just say what you found.")
-        stay.known_by, stay.claimed_by = "claim", actor.account
+        stay.claim(actor.account)
         self._watch.keep(stay)
         await self._save_what_was_seen()
         await self._audit.note(actor, "check.claimed", person=person)

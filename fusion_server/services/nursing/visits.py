@@ -33,6 +33,7 @@ class Stay:
     came_in: bool
     inside_s: float = 0.0
     known_by: KnownBy | None = None
+    known_until: float = -math.inf  # when it last bore a carer's name or mark, or was claimed
     carer: str | None = None
     claimed_by: str | None = None
     is_other: bool = False  # a resident or a visitor
@@ -43,9 +44,16 @@ class Stay:
 
     @property
     def visit(self) -> Visit | None:
-        if self.known_by is None or self.is_other or self.inside_s < _STAYS_S:
+        """A name or a mark that is taken off ends it: the figure may be the resident's own."""
+        lasted_s = min(self.inside_s, self.known_until - self.start + 2 * _LOOKS_EVERY_S)
+        if self.known_by is None or self.is_other or lasted_s < _STAYS_S:
             return None
-        return Visit(start=self.start, end=self.end, known_by=self.known_by, carer=self.carer)
+        return Visit(
+            start=self.start, end=self.known_until, known_by=self.known_by, carer=self.carer
+        )
+
+    def claim(self, account: str | None) -> None:
+        self.known_by, self.claimed_by, self.known_until = "claim", account, self.end
 
     @property
     def is_unexplained(self) -> bool:
@@ -151,10 +159,11 @@ class VisitWatch:
         stay.may_be_resident = figure.person is not None and figure.person not in self._staff
         if mark in ("visitor", "escorted") or (certain and certain not in self._staff):
             stay.is_other = True
-        elif certain:
-            stay.known_by, stay.carer = "name", certain
-        elif mark == "staff" and stay.known_by is None:
-            stay.known_by = "mark"
+        elif certain or mark == "staff":
+            if stay.known_by is None and not stay.came_in:  # nothing says who was there until now
+                stay.start, stay.inside_s = stay.end, 0.0
+            stay.known_by = "name" if certain else stay.known_by or "mark"
+            stay.carer, stay.known_until = certain or stay.carer, stay.end
 
     def _depth_m(self, figure: Presence, room: str) -> float:
         return float(self._edges[room].distance(shapely.Point(figure.x, figure.y)))
