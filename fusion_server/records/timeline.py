@@ -11,7 +11,7 @@ from domain.language import t
 from fusion_server.records.episodes import Episode
 from fusion_server.records.readings import in_words
 from fusion_server.records.report_types import Trends
-from fusion_server.store.falls import load_falls
+from fusion_server.store.falls import own_falls
 from fusion_server.store.notes import Note, load_notes
 from fusion_server.store.observations import Observation, Readings, load_observations
 
@@ -36,7 +36,7 @@ def written_entries(db: Engine, person: str, start: float, end: float) -> Iterat
     return _written(
         load_notes(db, person, start, end),
         load_observations(db, person, start, end),
-        load_falls(db, start, end, person),
+        own_falls(db, start, end, person),
     )
 
 

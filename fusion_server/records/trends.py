@@ -11,7 +11,7 @@ from domain.errors import InputError
 from fusion_server.records.episodes import episodes, pulseless_stretches
 from fusion_server.records.report_types import FigureSummary, Summary, Trends
 from fusion_server.store import health_figures
-from fusion_server.store.falls import load_falls
+from fusion_server.store.falls import own_falls
 from fusion_server.store.health_figures import (
     EXTREMES,
     FIGURES,
@@ -75,7 +75,7 @@ def trends(db: Engine, person: str, start: float, end: float) -> Trends:
         summary=summary(present),
         notes=load_notes(db, person, start, end),
         alarms=episodes(db, person, start, end),
-        falls=load_falls(db, start, end, person),
+        falls=own_falls(db, start, end, person),
         observations=load_observations(db, person, start, end),
     )
 

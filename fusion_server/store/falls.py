@@ -62,6 +62,11 @@ def load_falls(db: Engine, start: float, end: float, person: str | None = None) 
     return _read(db, wanted if person is None else wanted & (falls.c.person == person))
 
 
+def own_falls(db: Engine, start: float, end: float, person: str) -> list[Fall]:
+    """For an export: without those whose correction says that it was someone else who fell."""
+    return [fall for fall in load_falls(db, start, end, person) if not _is_misfiled(db, fall)]
+
+
 def load_fall(db: Engine, fall_id: str) -> Fall | None:
     return next(iter(_read(db, falls.c.id == fall_id)), None)
 
@@ -71,7 +76,7 @@ def fall_of_matter(db: Engine, matter: str) -> Fall | None:
     versions = _read(
         db, (falls.c.id == matter) | (func.json_extract(falls.c.body, "$.corrects") == matter)
     )
-    return max(versions, key=lambda fall: fall.recorded_at, default=None)
+    return max(versions, key=lambda fall: (fall.recorded_at, not fall.struck), default=None)
 
 
 def falls_of_alarms(db: Engine, alarm_ids: Collection[str]) -> list[Fall]:
@@ -138,6 +143,11 @@ def refile(db: Engine, matter: str, person: str) -> None:
         connection.execute(calls.update().where(calls.c.matter == matter).values(person=person))
         logged = care_log.c.incident == matter
         connection.execute(care_log.update().where(logged).values(person=person))
+
+
+def _is_misfiled(db: Engine, fall: Fall) -> bool:
+    latest = fall_of_matter(db, fall.corrects or fall.id) if fall.struck else None
+    return latest is not None and latest.person != fall.person
 
 
 def _read(db: Engine, wanted: ColumnElement[bool]) -> list[Fall]:

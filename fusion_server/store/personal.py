@@ -4,16 +4,32 @@ Any table with a `person` column counts. They are found in the file itself, so a
 added later cannot be overlooked.
 """
 
+import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Engine, Float, MetaData, Table, Text, select
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Engine,
+    Float,
+    MetaData,
+    Table,
+    Text,
+    false,
+    func,
+    or_,
+    select,
+)
 from sqlalchemy.dialects.sqlite import insert
 
 from domain.site import parse_site
 from fusion_server.store.alarms import alarm_events
 from fusion_server.store.database import metadata
+from fusion_server.store.falls import falls, own_falls
+from fusion_server.store.incidents import incidents
 from fusion_server.store.sites import load_site, sites
 from fusion_server.store.tokens import registered_devices
 
@@ -27,12 +43,27 @@ forgotten = Table(
 _NOT_EXPORTED = ("password_hash",)
 
 
+class _Alarms(NamedTuple):
+    ids: set[str]
+    incidents: set[str]  # which staff's notes and calls are filed under
+
+    def mentioned_in(self, table: Table) -> ColumnElement[bool]:
+        keys = {"alarm": self.ids, "incident": self.incidents, "matter": self.incidents}
+        found = (func.coalesce(table.c[n], "").in_(keys[n]) for n in keys if n in table.c)
+        return or_(false(), *found)
+
+
 def rows_about(db: Engine, person: str) -> dict[str, list[dict[str, Any]]]:
-    found = {}
+    """Without what was filed under their name, and turned out not to be theirs."""
+    found, fell = {}, [fall.id for fall in own_falls(db, -math.inf, math.inf, person)]
     with db.connect() as connection:
+        _, disowned = _renamed_alarms(connection, [person])
         for table in _personal_tables(connection):
             shown = [column for column in table.c if column.name not in _NOT_EXPORTED]
-            rows = connection.execute(select(*shown).where(table.c.person == person)).mappings()
+            theirs = (table.c.person == person) & ~disowned.mentioned_in(table)
+            if table.name == falls.name:
+                theirs &= table.c.id.in_(fell)
+            rows = connection.execute(select(*shown).where(theirs)).mappings()
             found[table.name] = [{str(name): value for name, value in row.items()} for row in rows]
     return {name: rows for name, rows in found.items() if rows}
 
@@ -63,6 +94,7 @@ def purge(db: Engine, since: float = 0.0, *, rewrite: bool = False) -> int:
     with db.begin() as connection:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         count = sum(_scrub_sites(connection, person) for person in people)
+        gained, _ = _renamed_alarms(connection, people)
         # An alarm that was named later would otherwise be left open, at an unnamed revision.
         theirs = select(alarm_events.c.alarm).where(alarm_events.c.person.in_(people))
         another = alarm_events.c.person.not_in(people)
@@ -72,12 +104,36 @@ def purge(db: Engine, since: float = 0.0, *, rewrite: bool = False) -> int:
         unnamed = alarm_events.c.alarm.in_(theirs) & alarm_events.c.person.is_(None)
         count += connection.execute(alarm_events.delete().where(unnamed)).rowcount
         for table in _personal_tables(connection):
-            count += connection.execute(table.delete().where(table.c.person.in_(people))).rowcount
+            about = table.c.person.in_(people)
+            if table.name != incidents.name:  # another's incident may hold recordings
+                about |= gained.mentioned_in(table)  # or it would pass to whoever it was taken for
+            count += connection.execute(table.delete().where(about)).rowcount
     with db.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         if count or rewrite:  # deleted rows can still be read from free pages, and from the log
             connection.exec_driver_sql("VACUUM")
         connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
     return count
+
+
+def _renamed_alarms(connection: Connection, people: list[str]) -> tuple[_Alarms, _Alarms]:
+    """The alarms that came to bear one of these names, and those that lost it.
+
+    An incident has its first alarm's id, and goes with that alarm. It is not gained if it also
+    holds an alarm that is now another's, whose notes an erasure must leave.
+    """
+    events = alarm_events.c
+    named = select(events.alarm).where(events.person.in_(people))
+    incident = func.coalesce(
+        func.nullif(func.json_extract(events.body, "$.incident"), ""), events.alarm
+    )
+    query = select(events.alarm, events.person, incident).where(events.alarm.in_(named))
+    revisions = connection.execute(query.order_by(events.sequence)).all()
+    newest = {alarm: (person, incident) for alarm, person, incident in revisions}
+    own = {alarm for alarm, (person, _) in newest.items() if person in people}
+    gained = own & {alarm for alarm, person, _ in revisions if person not in people}
+    lost = newest.keys() - own
+    with_lost = {newest[alarm][1] for alarm in lost}
+    return _Alarms(gained, gained - with_lost), _Alarms(lost, with_lost - own)
 
 
 def _scrub_sites(connection: Connection, person: str) -> int:

@@ -13,7 +13,16 @@ from domain.controls import Configure, Resume, Tick
 from domain.errors import Conflict, InputError, NotAllowed
 from domain.events import LastSeen, People, Presence, Status
 from domain.mode import Mode
-from domain.site import Consent, Contact, NightChecks, Person, Site, Zone
+from domain.site import (
+    ComfortCare,
+    Consent,
+    Contact,
+    NightChecks,
+    Person,
+    Resuscitation,
+    Site,
+    Zone,
+)
 from fusion_server.live.guidance import guidance
 from fusion_server.live.news import alarm_news
 from fusion_server.notify.chain import OUTBOX_READER, plan
@@ -21,16 +30,18 @@ from fusion_server.records.shifts import incidents
 from fusion_server.services.access import PERMISSIONS, Actor
 from fusion_server.services.build import Services
 from fusion_server.services.nursing.falls import FallForm
-from fusion_server.store.alarms import save_alarms
+from fusion_server.store.alarms import latest_alarms, save_alarms
 from fusion_server.store.audit import entries as audit_entries
 from fusion_server.store.bed_days import count_bed_day
 from fusion_server.store.cursors import unread_alarms
 from fusion_server.store.database import open_database
+from fusion_server.store.health_figures import Minute, save_minutes
 from fusion_server.store.message_routes import Route, save_route
 from fusion_server.store.observations import Readings
 from fusion_server.store.outbox import queued, record_attempt
 from fusion_server.store.personal import purge, remember_erasure, rows_about
 from fusion_server.store.retention import expire
+from fusion_server.store.site_transfer import export_site, import_site
 from fusion_server.store.sites import change_site
 from fusion_server.store.staff_entries import load_staff_entries
 from fusion_server.ward.ward import Ward
@@ -484,3 +495,91 @@ def test_all_of_it_is_audited_erased_with_its_person_and_expires(home):
     assert rows_about(home.db, "bob").keys() >= tables
     expire(home.db, SITE, home.t + 1100 * 86400)
     assert rows_about(home.db, "bob").keys() & tables == set()
+
+
+def test_a_resident_who_is_taken_for_staff_does_not_check_on_herself(home):
+    def stay(seconds, mark=None, **figure):
+        home.hub.submit(MarkTrack(track=1, mark=mark))
+        for _ in range(seconds):
+            home.t += 1
+            here = Presence(track=1, x=2, y=2, seen=True, **figure)
+            home.publish(People(t=home.t, people=(here,)))
+
+    stay(60)
+    stay(1, person="sue")
+    stay(60)
+    assert home.chart().checks == []
+    home.walk(((2, 2), 1))
+    stay(60)
+    marked_at = home.t
+    stay(12, mark="staff")
+    stay(60)
+    (check,) = home.chart().checks
+    assert marked_at <= check.visit.start < check.visit.end <= marked_at + 12
+
+
+def test_a_claim_vouches_for_no_time_after_it(home):
+    def stay(seconds):
+        for _ in range(seconds):
+            home.t += 1
+            home.publish(People(t=home.t, people=(Presence(track=1, x=2, y=1, seen=True),)))
+
+    stay(20)
+    home.do(home.nursing.checks.claim(CARER, "ann", home.row().unexplained.start))
+    claimed_at = home.t
+    stay(60)
+    assert [check.visit.end for check in home.chart().checks] == [claimed_at]
+
+
+@pytest.mark.parametrize("alarm", ["f1", None])
+def test_a_fall_that_was_filed_under_the_wrong_name_is_in_no_export_of_theirs(home, alarm):
+    home.fall()
+    home.record_fall(alarm=alarm, note="Planted cut")
+    home.record_fall(id="right", person="bob", corrects="form", why="Planted: it was Bob")
+
+    def exported(person):
+        record = home.services.records.export(CARER, person, home.t - 900, home.t, "csv")
+        return f"{home.do(record)} {rows_about(home.db, person)}"
+
+    assert "Planted" not in exported("ann")
+    assert ",fall," in exported("bob")
+    assert len(home.register().records) == 2
+
+
+def test_an_alarm_that_bore_her_name_for_a_while_is_exported_and_erased_as_his(home):
+    usual = {"t": home.t, "raised_at": home.t, "kind": "fall", "priority": "high"}
+    hers = Alarm(id="planted", incident="planted", revision=1, state="raised", **usual)
+    home.publish(replace(hers, person="ann", presumed="room"))
+    home.do(home.services.alarms.add_note("planted", "carer", "Planted: he has cut his head"))
+    home.publish(replace(hers, person="bob", revision=2, state="closed"))
+    assert "planted" not in str(rows_about(home.db, "ann")).lower()
+    assert "planted" in str(rows_about(home.db, "bob"))
+
+    change_site(home.db, lambda site: site.without_person("bob"))
+    remember_erasure(home.db, "bob")
+    purge(home.db)
+    assert latest_alarms(home.db) == [], "or it would be hers, and open again"
+    assert "planted" not in str(rows_about(home.db, "ann")).lower()
+
+
+def test_an_old_site_file_does_not_bring_back_a_plan_that_was_withdrawn(home):
+    signed = {"date": "2025-12-01", "author": "Dr Wu"}
+    decision = Resuscitation(status="not_for", **signed)
+    dying = replace(ANN, resuscitation=decision, comfort_care=ComfortCare(**signed))
+    change_site(home.db, lambda site: site.with_person(dying))
+    old = export_site(home.db)
+    assert import_site(home.db, old, "old", people=True).person("ann").has_comfort_care
+    change_site(home.db, lambda site: site.with_person(replace(dying, comfort_care=None)))
+    ann = import_site(home.db, old, "old", people=True).person("ann")
+    assert ann.resuscitation.to_be_confirmed
+    assert not ann.has_comfort_care
+
+
+def test_an_expected_death_is_a_gap_in_the_trends_and_is_named(home):
+    rates = [{"person": "ann", "t": int(home.t) // 60 * 60 + 60 * n} for n in range(8)]
+    save_minutes(home.db, [Minute(figures={"heart_rate": 74}, **each) for each in rates])
+    home.t += 150
+    home.fall(kind="expected_death", priority="low", person="ann", outcome="expected_death")
+    report = home.do(home.services.records.trends(CARER, "ann", ELEVEN_PM, ELEVEN_PM + 240))
+    assert [alarm.kind for alarm in report.alarms] == ["expected_death"]
+    assert report.series["heart_rate"] == [74, 74, None, None]
