@@ -185,8 +185,9 @@ class Person(Struct, frozen=True, kw_only=True):
 
     @property
     def has_comfort_care(self) -> bool:
-        """Nobody who is for resuscitation has their arrest quietened, whatever else is recorded."""
-        may_be_for = self.resuscitation.status == "for" or self.resuscitation.in_doubt
+        """Nobody who may be for resuscitation has their arrest quietened, whatever else is said."""
+        decision = self.resuscitation
+        may_be_for = decision.status == "for" or decision.in_doubt or decision.to_be_confirmed
         return self.comfort_care is not None and not may_be_for
 
     def without_names(self) -> "Person":

@@ -41,8 +41,9 @@ def test_an_expected_death_is_told_quietly_even_at_night_and_recorded_as_expecte
         Person(id="ann", resuscitation=NOT_FOR),
         replace(DYING, resuscitation=replace(NOT_FOR, status="for")),
         replace(DYING, resuscitation=replace(NOT_FOR, in_doubt=True)),
+        replace(DYING, resuscitation=replace(NOT_FOR, author=None)),
     ],
-    ids=["not for resuscitation alone", "for resuscitation", "restored, and in doubt"],
+    ids=["not for resuscitation alone", "for resuscitation", "restored, and in doubt", "unsigned"],
 )
 def test_nothing_but_her_own_sound_plan_quietens_an_arrest(ann):
     shift = Shift(ann.without_names(), replace(DYING, id="bob").without_names())
