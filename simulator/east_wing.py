@@ -18,7 +18,7 @@ ARREST_S = (40.0, 110.0)
 ROLL_OUT_S = 30.0
 
 _LAYOUT_SEED = 5
-_LOW_SCANNER = "room-5-low"
+_LOW_SCANNER, _FACING_THE_BED = "room-5-low", (17.9, -1.98)
 _BLOCK_S = 0.2
 
 _ALICE = Character(
@@ -113,14 +113,12 @@ def wearer_pages(start: float) -> Iterator[Stamped]:
 
 
 def _home() -> Layout:
-    """Edith, who wears nothing, also has a scanner at ankle height. The kitchen has none."""
+    """Edith, who wears nothing, also has a scanner at ankle height, which faces the side of her
+    bed as Set-up advises. The kitchen has none."""
     home = layout(5, _LAYOUT_SEED, bedrooms="both")
-    scanners = tuple(
-        scanner
-        for scanner in home.site.scanners
-        if scanner.device == _LOW_SCANNER
-        or (scanner.device.endswith("-high") and scanner.device != "kitchen-high")
-    )
+    high = (s for s in home.site.scanners if not s.is_low and s.device != "kitchen-high")
+    x, y = _FACING_THE_BED
+    scanners = (*high, replace(home.site.scanner(_LOW_SCANNER), x=x, y=y))
     plan = replace(home.site, id="east-wing", name="East wing", scanners=scanners)
     return changed(home, site=plan)
 
