@@ -14,8 +14,12 @@ RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 CARERS, NURSE_IN_CHARGE, FAMILY, EMERGENCY_CONTACT = range(4)  # the levels of escalation
 
 StaffOutcome = Literal["helped", "emergency", "no_harm", "false_alarm"]
-Departure = Literal["moved_out", "died", "expected_death"]
-Outcome = StaffOutcome | Departure | Literal["cleared", "superseded", "not_monitored", "wearer_ok"]
+Departure = Literal["moved_out", "died"]
+Outcome = (
+    StaffOutcome
+    | Departure
+    | Literal["expected_death", "cleared", "superseded", "not_monitored", "wearer_ok"]
+)
 Answer = Literal["asking", "no_answer", "ok", "help"]
 Action = Literal["acknowledge", "attend", "help", "confirm", "close", "undo"]
 Absence = Literal["washing", "charging", "declining", "out", "hospital", "moved_out", "died"]

@@ -48,6 +48,6 @@ def unpack(data: bytes | memoryview) -> Floats:
     zigzag = planes.T.copy().view("<u4").ravel()
     differences = ((zigzag >> 1) ^ -(zigzag & 1)).view(np.int32)
     steps = np.add.accumulate(differences, dtype=np.int32)
-    values = steps / steps_per_unit
+    values: Floats = steps / steps_per_unit
     values[steps == _MISSING] = np.nan
     return values.reshape(columns, -1).T.copy() if columns else values

@@ -48,7 +48,7 @@ def site_faults(site: Site) -> list[SiteFault]:
     found = [SiteFault(f.partition(".")[0], None, f, message) for f, message in _settings(site)]
     zones = {zone.id: zone for zone in site.zones}
     kinds = {zone.id: zone.kind for zone in site.zones}
-    others = {device.device for device in (*site.scanners, *site.assignments)}
+    others = {s.device for s in site.scanners} | {worn.device for worn in site.assignments}
     lists = {
         "switches": [(s.device, switch_faults(s, kinds, others)) for s in site.switches],
         "zones": [(zone.id, _zone(zone)) for zone in site.zones],
@@ -64,7 +64,7 @@ def site_faults(site: Site) -> list[SiteFault]:
                 message = "An id needs 1 to 128 printable characters, with no space at either end."
                 found.append(SiteFault(part, item, "id", message))
         found += [SiteFault(part, item, *fault) for item, faults in items for fault in faults]
-    names = {each.device for each in (*site.scanners, *site.switches)}
+    names = {s.device for s in site.scanners} | {s.device for s in site.switches}
     names.update(worn.device for worn in site.assignments if worn.end is None)
     if len(names) > MOST_NAMES_A_WARD:
         message = f"A ward takes {MOST_NAMES_A_WARD} devices at most. Split the ward."

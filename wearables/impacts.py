@@ -101,7 +101,8 @@ def _descent(accel_g: Floats) -> Floats:
     step_s = 4 / RATE_HZ
     speed = np.cumsum(size - size.mean(axis=-1, keepdims=True), axis=-1) * step_s
     height = np.cumsum(speed - speed[..., :5].mean(axis=-1, keepdims=True), axis=-1) * step_s
-    return np.arcsinh(10 * np.concatenate([speed[..., 10:34:3], height[..., 18:35:4]], axis=-1))
+    course = np.concatenate([speed[..., 10:34:3], height[..., 18:35:4]], axis=-1)
+    return np.asarray(np.arcsinh(10 * course))
 
 
 def _shaking(accel_g: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import (
+    BindParameter,
     Column,
     ColumnElement,
     Connection,
@@ -93,7 +94,9 @@ def _over_minutes(figure: str) -> ColumnElement[Any]:
     return func.min(value) if edge == "low" else func.max(value)
 
 
-_WHO, _START, _END = bindparam("who", type_=Text), bindparam("start"), bindparam("end")
+_WHO = bindparam("who", type_=Text)
+_START: BindParameter[float] = bindparam("start")
+_END: BindParameter[float] = bindparam("end")
 _IN_SPAN = (minutes.c.person == _WHO) & (minutes.c.t >= _START) & (minutes.c.t < _END)
 _SUMMED = select(_WHO, _START, *map(_over_minutes, FIGURES)).where(_IN_SPAN)
 
