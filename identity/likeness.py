@@ -2,7 +2,7 @@
 
 Twelve seconds of such a signal say little. But the wearable keeps its bearing on the body and its
 clock's error, so one rotation and one lag must serve for as long as the two are compared. Only
-changes are compared: a steady walk resembles every other, and must not add up.
+changes add up, since a steady walk resembles every other. Its vigour counts once.
 """
 
 import numpy as np

@@ -70,11 +70,11 @@ class Meetings:
             known = self.open.get(pair)
             if known is None or known.odds <= _LIKELY:
                 a, b = (columns[track] for track in pair)
-                one, other = (figures[track].trail for track in pair)
+                first, second = (figures[track].trail for track in pair)
                 span = (t - _CLEAR_S - _STRIDE_S, t - _CLEAR_S)
                 sides = dict(zip(people, shares.chance[:, a] - shares.chance[:, b], strict=True))
                 borne = (1 + max(shares.stranger[a], shares.stranger[b])) / 2
-                before = (one.velocity(*span), other.velocity(*span))
+                before = (first.velocity(*span), second.velocity(*span))
                 self.open[pair] = Meeting(t, odds, before, sides, borne)
             self.open[pair].odds = odds
         likely = {track for pair, (odds, _) in touches.items() if odds > _LIKELY for track in pair}

@@ -11,12 +11,14 @@ from fusion_server.ward.clocks import Placement
 from fusion_server.ward.whereabouts import Whereabouts
 from identity.beliefs import Sighting
 
+_APART_M = 3.0  # between the middles of their walks, which cross
+
 
 def shares_of_a_core(people=30, seconds=40, *, gyro=True):
     """For motion, posture and falls together, and for pairing."""
     walkers = real_walkers("S1", people, seconds, np.random.default_rng(0))
     bodies, whereabouts = [Body() for _ in walkers], Whereabouts()
-    sightings = [Sighting(track) for track in range(people)]
+    spots = _APART_M * np.column_stack(np.divmod(np.arange(people), 6))
     motion_s = pairing_s = 0.0
     for first in range(0, seconds * 50, 10):
         t, rows = first / 50, slice(first, first + 10)
@@ -24,7 +26,8 @@ def shares_of_a_core(people=30, seconds=40, *, gyro=True):
             Imu(device="w", t=t, rate=50, accel=accel[rows], gyro=turns[rows] if gyro else None)
             for accel, turns in (walker.samples() for walker in walkers)
         ]
-        places = [walker.xy[rows][::5].tolist() for walker in walkers]
+        places = [(w.xy[rows][::5] + spot).tolist() for w, spot in zip(walkers, spots, strict=True)]
+        sightings = [Sighting(track, at=complex(*own[-1])) for track, own in enumerate(places)]
         started = time.process_time()
         frames = [
             body.add_imu(message, Placement(0, 10, 0.0, False), 0.0, t + 0.2)

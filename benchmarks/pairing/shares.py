@@ -32,7 +32,8 @@ def share_of(scenes):
         n = min(p * (1 - p) / spread, total)
     middle, half = p + _Z**2 / (2 * n), _Z * math.sqrt(p * (1 - p) / n + (_Z / (2 * n)) ** 2)
     scale = 1 + _Z**2 / n
-    return Share(int(met.sum()), int(total), (middle - half) / scale, (middle + half) / scale)
+    low, high = max(middle - half, 0.0) / scale, (middle + half) / scale
+    return Share(int(met.sum()), int(total), low, high)
 
 
 def counted(verdicts):
