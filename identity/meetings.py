@@ -88,12 +88,12 @@ class Meetings:
                 own[name] = 0
         odds_before, reasons = claims["odds"].copy(), claims["reason"].copy()
         for pair, (odds, _) in touches.items():
-            for track, other in (pair, pair[::-1]):
+            for track, partner in (pair, pair[::-1]):
                 own = claims[:, columns[track]]
                 # When two known people change places, each move bears half of the cost.
-                moved = odds_before[:, columns[other]] + odds * (1 + figures[track].stranger) / 2
+                moved = odds_before[:, columns[partner]] + odds * (1 + figures[track].stranger) / 2
                 own["reason"] = np.where(
-                    moved > own["odds"], reasons[:, columns[other]], own["reason"]
+                    moved > own["odds"], reasons[:, columns[partner]], own["reason"]
                 )
                 gain = np.logaddexp(own["odds"], moved) - own["odds"]
                 own["odds"] += gain

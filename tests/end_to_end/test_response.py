@@ -129,7 +129,7 @@ def test_an_arrest_a_fall_and_an_exit_from_start_to_close_on_two_screens(browser
         phone.get_by_role("link", name="Alarms").click()
         row = phone.get_by_role("row", name="Ventricular fibrillation")
         patiently(row).to_contain_text("Emergency services called · carer · Shocked once")
-        assert phone.locator(".table").evaluate("table => table.scrollWidth <= table.clientWidth")
+        assert phone.locator("main").evaluate("main => main.scrollWidth <= main.clientWidth")
         phone.get_by_role("link", name="Handover").click()
         patiently(phone.locator(".figures")).to_contain_text("33% (1/3)")
         shift = signed_in_client(server, data).get("/api/shift/handover").json()
