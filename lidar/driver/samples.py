@@ -45,7 +45,7 @@ class StandardDecoder:
 
     def __init__(self) -> None:
         self._buffer = b""
-        self._in_step = False
+        self._in_step = self._has_slipped = False
 
     def feed(self, data: bytes) -> Samples:
         self._buffer += data
@@ -61,6 +61,7 @@ class StandardDecoder:
                 self._buffer = self._buffer[5 * kept :]
                 break
             self._buffer, self._in_step = self._buffer[5 * kept + 1 :], False
+            self._has_slipped = True
         return _joined(pieces)
 
     def _regain_step(self) -> bool:
@@ -73,7 +74,8 @@ class StandardDecoder:
         for start in np.flatnonzero(runs).tolist():
             samples, valid = self._parse(_RUN, start)
             if valid.all() and 1 < (samples.degrees[-1] - samples.degrees[0]) % 360 < 180:
-                self._buffer, self._in_step = self._buffer[start:], True
+                spliced = 5 if self._has_slipped else 0  # the first may straddle the lost bytes
+                self._buffer, self._in_step = self._buffer[start + spliced :], True
                 return True
         self._buffer = self._buffer[starts:]
         return False

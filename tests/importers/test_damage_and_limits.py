@@ -114,7 +114,7 @@ def test_json_without_end_is_refused(tmp_path, depth):
     (tmp_path / "deep.json").write_bytes(nested)
     with pytest.raises(InputError, match="nested 20 deep at most"):
         open_sources([tmp_path / "deep.json"])
-    with pytest.raises(InputError, match="not a site"):
+    with pytest.raises(InputError, match="not a site" if depth > 1000 else "no field 'notes'"):
         read_site_file(nested, "deep.json")
     if depth > 1000:
         with pytest.raises(InputError, match="nested too deeply"):

@@ -7,7 +7,7 @@ from operator import xor
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lidar.driver.samples import DENSE, EXPRESS, STANDARD, ULTRA, Turns, decoder_for
@@ -59,6 +59,7 @@ def test_where_the_bytes_are_cut_changes_nothing(reply_type, piece):
 
 @pytest.mark.parametrize("reply_type", TYPES)
 @given(at=st.integers(300, 4000), lost=st.sampled_from([1, 2, 3, 4, 7, 84, 132, 301]))
+@example(at=303, lost=4)
 def test_lost_bytes_cost_a_few_samples_and_invent_none(reply_type, at, lost):
     data = five_turns(reply_type)
     degrees, mm = decoded(reply_type, data[:at] + data[at + lost :], 500)

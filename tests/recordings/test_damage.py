@@ -86,7 +86,7 @@ def newer(path):
         (lambda path: path.write_bytes(b""), "empty"),
         (lambda path: path.write_text("Dear Sir or Madam"), "does not start as an MCAP file"),
         (lambda path: path.write_bytes(b"\x89MCAP0\r\n\x01\xff\xff"), "cut short or damaged"),
-        (newer, "format 99, and this Wardwatch reads up to 2. Upgrade"),
+        (newer, "format 99, and this Wardwatch reads up to 3. Upgrade"),
     ],
 )
 def test_a_file_with_nothing_to_read_says_why(tmp_path, make, words):

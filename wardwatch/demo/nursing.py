@@ -230,6 +230,6 @@ def fill(db: Engine, site: Site, now: float) -> None:
 
 
 if __name__ == "__main__":
-    os.nice(10)
+    os.nice(19)
     database = open_database(Path(sys.argv[1]))
     fill(database, load_site(database)[1], float(sys.argv[2]))

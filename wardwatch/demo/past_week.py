@@ -164,6 +164,6 @@ def _with_staff(
 
 
 if __name__ == "__main__":
-    os.nice(10)
+    os.nice(19)
     database = open_database(folder := Path(sys.argv[1]))
     fill(database, folder, load_site(database)[1], float(sys.argv[2]))

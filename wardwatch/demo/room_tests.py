@@ -79,6 +79,6 @@ def _tester(home: Layout, task: Task) -> Life | None:
 
 
 if __name__ == "__main__":
-    os.nice(10)
+    os.nice(19)
     database = open_database(Path(sys.argv[1]))
     fill(database, load_site(database)[1], float(sys.argv[2]))
