@@ -104,7 +104,7 @@ def purge(db: Engine, since: float = 0.0, *, rewrite: bool = False) -> int:
         unnamed = alarm_events.c.alarm.in_(theirs) & alarm_events.c.person.is_(None)
         count += connection.execute(alarm_events.delete().where(unnamed)).rowcount
         for table in _personal_tables(connection):
-            about = table.c.person.in_(people)
+            about: ColumnElement[bool] = table.c.person.in_(people)
             if table.name != incidents.name:  # another's incident may hold recordings
                 about |= gained.mentioned_in(table)  # or it would pass to whoever it was taken for
             count += connection.execute(table.delete().where(about)).rowcount

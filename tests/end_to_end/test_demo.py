@@ -29,7 +29,8 @@ def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page
         page.get_by_role("button", name="Menu").click()
         page.get_by_role("button", name="Practice alarm").click()
         expect(page.locator(".banner")).to_contain_text("nobody is in danger", timeout=30_000)
-        page.get_by_role("button", name="CPR steps").click()
+        steps = re.compile("CPR steps|What to do")  # it may fall to one who is not for CPR
+        page.locator(".incident[data-practice]").get_by_role("button", name=steps).click()
         assert page.locator("dialog a.call").get_attribute("href") is None, "it must phone nobody"
         page.keyboard.press("Escape")
 
