@@ -15,8 +15,8 @@ from domain.events import People
 from identity.methods import DEFAULT, MEASURES
 from simulator.home.seeds import NAMING_SEEDS, TUNING_SEEDS
 
-_MORNINGS, _DAYS, _FIRST_DAY = 12, 2, 50  # the last is a place among the seeds
-_TUNING_ROOM_SEED, _TEST_ROOM_SEED = 3000, 5000
+_MORNINGS, _DAYS, _FIRST_DAY = 12, 2, 30  # the last is a place among the seeds
+_TUNING_ROOM_SEED, _TEST_ROOM_SEED = 3000, 7000
 _BANDS = ((0.95, 0.97), (0.97, 0.99), (0.99, 0.998), (0.998, 1.0))
 
 

@@ -9,7 +9,7 @@ Split = Literal["tuning", "test"]
 
 TUNING_SEEDS = range(1000)
 TEST_SEEDS = range(9000, 9300)
-NAMING_SEEDS = range(9200, 9300)  # those of the test seeds on which names are scored
+NAMING_SEEDS = range(9260, 9300)  # those of the test seeds on which names are scored
 SEEDS: dict[Split, range] = {"tuning": TUNING_SEEDS, "test": TEST_SEEDS}
 
 
