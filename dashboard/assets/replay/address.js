@@ -24,12 +24,12 @@ export function keepAddress(player) {
     if (state.playing && performance.now() - writtenAt < PLAYING_MS) return;
     const address = new URL(location.href);
     const kept = {
-      t: ward.t.toFixed(1),
+      t: ward.t,
       person: player.followed,
       window: player.window,
       tool: player.tool,
-      from: marked?.[0].toFixed(1),
-      to: marked?.[1].toFixed(1),
+      from: marked?.[0],
+      to: marked?.[1],
     };
     for (const [name, value] of Object.entries(kept)) {
       if (value == null) address.searchParams.delete(name);
