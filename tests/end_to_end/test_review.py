@@ -7,7 +7,6 @@ import shutil
 import signal
 import time
 
-import psutil
 import pytest
 from mcap.reader import make_reader
 from playwright.sync_api import expect
@@ -58,10 +57,7 @@ def manager(server, past):
 
 
 def workers(server):
-    children = psutil.Process(server.process.pid).children()
-    return [
-        child for child in children if "fusion_server.services.review.worker" in child.cmdline()
-    ]
+    return server.children("fusion_server.services.review.worker")
 
 
 def test_at_start_a_cut_file_is_mended_an_old_one_expires_and_the_arrest_is_held(manager, past):
@@ -127,8 +123,8 @@ def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page,
     replay.get_by_role("button", name="Start here").click()
     replay.get_by_role("slider").press("PageDown")
     expect(replay.locator(".elsewhere")).to_be_visible(**SLOW)
-    moment = float(replay.get_by_role("slider").get_attribute("aria-valuenow"))
-    page.wait_for_function("wanted => location.search.includes(wanted)", arg=f"t={int(moment)}.")
+    moment = replay.get_by_role("slider").get_attribute("aria-valuenow")
+    page.wait_for_function("t => new URLSearchParams(location.search).get('t') === t", arg=moment)
     marked, shown = stretch.inner_text(), replay.locator("> header time").inner_text()
     page.reload()
     expect(replay.locator("> header time")).to_have_text(shown, **SLOW)

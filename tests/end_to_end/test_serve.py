@@ -2,7 +2,6 @@ import json
 import time
 from contextlib import ExitStack
 
-import psutil
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
@@ -39,10 +38,7 @@ def test_a_streamed_scene_replays_to_the_live_events_and_its_alarm_outlives_the_
             sockets[message.device].send(message_json(message))
         live = received(events, is_vf)
 
-        (ward,) = [
-            c for c in psutil.Process(server.process.pid).children() if "child" in str(c.cmdline())
-        ]
-        ward.kill()
+        server.ward_process().kill()
         killed_at = clock.wall()
         received(events, lambda event: event["type"] == "status" and event["t"] > killed_at)
         wait_until(server.healthy)

@@ -166,8 +166,7 @@ def test_a_stopped_ward_pages_within_10_s_and_takes_no_answer_that_failed(ward, 
         return any(b"Monitoring has stopped" in body for *_, body in ward.phone.got("/night"))
 
     call = press_help(ward, "Flo")
-    children = psutil.Process(ward.server.process.pid).children()
-    (process,) = [child for child in children if "runner.child" in str(child.cmdline())]
+    process = ward.server.ward_process()
     with ward.clock.waiting_for_nobody(), ThreadPoolExecutor() as thread:
         process.suspend()
         going = thread.submit(ward.api.post, f"/api/alarms/{call['id']}/acknowledge")

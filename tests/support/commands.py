@@ -7,11 +7,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
+import psutil
 from websockets.sync.client import connect
 
 ROOT = Path(__file__).parents[2]
@@ -49,6 +50,19 @@ class Server:
 
     def healthy(self):
         return httpx.get(self.url + "/healthz", trust_env=False, timeout=30).status_code == 200
+
+    def children(self, module):
+        """Its processes that run this module. Any of them may end while they are listed."""
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                if module in child.cmdline():
+                    found.append(child)
+        return found
+
+    def ward_process(self):
+        (ward,) = self.children("fusion_server.runner.child")
+        return ward
 
     def socket(self, path, token=None, **options):
         headers = {"Authorization": f"Bearer {token}"} if token else {}

@@ -43,9 +43,7 @@ class Member:
         self._stack.close()
 
     def processes(self):
-        web = psutil.Process(self.server.process.pid)
-        (ward,) = [child for child in web.children() if "runner.child" in str(child.cmdline())]
-        return web, ward
+        return psutil.Process(self.server.process.pid), self.server.ward_process()
 
     def alarms(self, kind, **fields):
         """Its open alarms of one kind whose cause still holds."""
