@@ -6,7 +6,7 @@ from msgspec import Struct
 
 # Their own bed, seat or room; where they last went out of view; the node that hears their strap;
 # everyone else being accounted for; or a likeness in motion that is not yet proof.
-Presumption = Literal["bed", "seat", "room", "door", "node", "others", "motion"]
+Presumption = Literal["bed", "seat", "room", "door", "node", "others", "motion", "device"]
 
 
 class NameTrack(Struct, tag="name_track", kw_only=True):

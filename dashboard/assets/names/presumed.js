@@ -12,6 +12,7 @@ const REASONS = {
   node: t("strap heard nearby"),
   others: t("others accounted for"),
   motion: t("moves like their strap"),
+  device: t("two devices send under one name"),
 };
 
 /** @param {Presumption | null | undefined} presumed */

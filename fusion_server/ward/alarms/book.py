@@ -204,6 +204,8 @@ class AlarmBook:
             return [self._store(transitions.worsened(alarm, priority, now))]
         if alarm.ended_at is not None:
             return [self._store(_recurrence(alarm, now))]
+        if cause.presumed == "device" != alarm.presumed:
+            return [self._store(transitions.renamed(alarm, alarm.person, cause.presumed, now))]
         moved = _has_moved(alarm, cause)
         newly_seen = cause.seen_by_scanner and not alarm.seen_by_scanner
         reworded = (cause.devices, cause.detail) != (alarm.devices, alarm.detail)

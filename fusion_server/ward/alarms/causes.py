@@ -53,6 +53,7 @@ class Cause:
 def key_of(item: Cause | Alarm) -> Key:
     """A clinical alarm is its person's, whichever device saw it."""
     device = None if item.devices else item.device
-    track = None if item.person and not item.presumed else item.track  # it may be someone else
+    named = item.person and (item.wearable or not item.presumed)
+    track = None if named else item.track  # it may be someone else
     episode = item.id if isinstance(item, Alarm) and item.followed else None
     return Key(item.kind, device, track, item.rule, item.late, episode)

@@ -31,6 +31,7 @@ from domain.site import Site
 from domain.staff_entries import StaffEntries
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.clashes import doubted
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.naming import AlarmNames
 from fusion_server.ward.alarms.outages import fold_outages
@@ -141,8 +142,9 @@ class Care:
         causes = self.residents.with_gaps([*causes, *self.residents.causes()])
         if self.evacuation.until is None:
             causes += self.residents.checks_due(now)
-        quiet = comfort.trusted(self.comforted, causes)
+        causes = doubted(causes, self.book.alarms())
         causes = [self.floor.placed(cause) for cause in causes if self._is_wanted(cause)]
+        quiet = self.comforted
         causes = comfort.quietened(self._described(causes, now, whereabouts, wearers), quiet)
         # An emergency from before the plan must not read as over. It waits for staff to close it.
         changes += self.book.hold_open(

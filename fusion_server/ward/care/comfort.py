@@ -14,11 +14,6 @@ from fusion_server.ward.alarms.kinds import KINDS, PULSELESS
 _VITAL_LIMITS = (AlarmKind.LOW_SPO2, AlarmKind.FEVER)
 
 
-def trusted(planned: Collection[str], causes: Sequence[Cause]) -> set[str]:
-    """While two devices send under one name, the readings may be someone else's."""
-    return set(planned) - {c.person for c in causes if c.kind == AlarmKind.NAME_CLASH}
-
-
 def is_quietened(finding: Cause | Alarm, people: Collection[str]) -> bool:
     if finding.person not in people or finding.presumed:
         return False
@@ -33,8 +28,9 @@ def quietened(causes: Sequence[Cause], people: Collection[str]) -> list[Cause]:
 def is_overtaken(alarm: Alarm, causes: Sequence[Cause]) -> bool:
     """The arrest now sounds, so its notice must stop saying "not for resuscitation"."""
     return alarm.kind == AlarmKind.EXPECTED_DEATH and any(
-        c.kind in PULSELESS and c.person == alarm.person and not (c.presumed or c.late)
+        c.kind in PULSELESS and c.person == alarm.person and not c.late
         for c in causes
+        if c.wearable or not c.presumed
     )
 
 

@@ -5,6 +5,7 @@ from domain.alarms import Alarm, AlarmAction, SetAbsence
 from domain.controls import Configure
 from domain.site import ComfortCare, Limits, Person, Resuscitation
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.clashes import doubted
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.care import comfort
 from tests.fusion_server.ward.test_ordinary_days import Shift, kinds
@@ -60,7 +61,9 @@ def test_an_unnamed_a_presumed_or_a_doubted_arrest_and_every_fall_stay_as_they_a
         Cause(kind="lead_off", person="ann"),
     ]
     assert comfort.quietened(untouched, {"ann"}) == untouched
-    assert comfort.trusted({"ann"}, [Cause(kind="name_clash", person="ann")]) == set()
+    clash = Cause(kind="name_clash", person="ann", device="strap", wearable="strap")
+    shared = doubted([clash, Cause(kind="vf", person="ann", wearable="strap")], [])
+    assert [cause.kind for cause in comfort.quietened(shared, {"ann"})] == ["name_clash", "vf"]
 
 
 def test_a_plan_made_during_an_alarm_closes_nothing_and_one_that_is_ended_alarms_again():

@@ -328,6 +328,19 @@ def test_of_two_bare_rates_under_one_name_the_worse_is_judged_and_neither_shown(
     assert room.status().heart_rate is None
 
 
+@pytest.mark.parametrize("alone_s", [0, 30], ids=["raised in the clash", "raised before it"])
+def test_a_finding_under_a_shared_name_is_only_presumed_to_be_the_wearers(alone_s):
+    def racing(now):
+        return [Vitals(device="watch", t=now - 0.5, heart_rate=190 + now % 2)]
+
+    room = Bedroom(Wearable("watch", is_strap=False), block_s=1)
+    room.wait(alone_s, "silent", also=racing)
+    room.wait(30, "none", also=racing)
+    room.wait(30, "silent", also=racing)  # it may be the wearer's own device that has stopped
+    (alarm,) = [a for a in room.ward.care.book.alarms() if a.kind == "tachycardia"]
+    assert (alarm.person, alarm.presumed, alarm.ended_at) == ("ann", "device", None)
+
+
 def test_the_leaping_rate_of_af_is_no_second_sender():
     rng = np.random.default_rng(0)
     leaps = lambda now: [Vitals(device="strap", t=now, heart_rate=rng.uniform(60, 110))]  # noqa: E731
