@@ -27,11 +27,14 @@ from sqlalchemy.dialects.sqlite import insert
 
 from domain.site import parse_site
 from fusion_server.store.alarms import alarm_events
+from fusion_server.store.care_log import care_log
 from fusion_server.store.database import metadata
 from fusion_server.store.falls import falls, own_falls
 from fusion_server.store.incidents import incidents
+from fusion_server.store.mixed_incidents import mixed_incidents
 from fusion_server.store.sites import load_site, sites
 from fusion_server.store.tokens import registered_devices
+from fusion_server.store.told import calls
 
 forgotten = Table(
     "forgotten",
@@ -65,6 +68,14 @@ def rows_about(db: Engine, person: str) -> dict[str, list[dict[str, Any]]]:
                 theirs &= table.c.id.in_(fell)
             rows = connection.execute(select(*shown).where(theirs)).mappings()
             found[table.name] = [{str(name): value for name, value in row.items()} for row in rows]
+    mixed = mixed_incidents(db, person)
+    for name, incident, written in (
+        (care_log.name, "incident", "t"),
+        (calls.name, "matter", "recorded_at"),
+    ):
+        for row in found[name]:
+            if mixed.cover(row[incident], row[written]):
+                row["note"] = ""
     return {name: rows for name, rows in found.items() if rows}
 
 

@@ -1,7 +1,7 @@
 """What only the ward's database knows: who did and wrote what, and which messages were sent."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import Engine, select
 
@@ -12,6 +12,7 @@ from fusion_server.reports.incident.facts import Facts
 from fusion_server.store import care_log
 from fusion_server.store.audit import audit_log
 from fusion_server.store.falls import load_falls
+from fusion_server.store.mixed_incidents import MixedIncidents, mixed_incidents
 from fusion_server.store.notes import TURN
 from fusion_server.store.outbox import Delivery, deliveries
 from fusion_server.store.told import PARTIES, who_was_told
@@ -37,7 +38,13 @@ class StaffLog:
 
 
 def read_staff_log(db: Engine, facts: Facts) -> StaffLog:
-    actions = [*_care_given(db, facts), *_calls_made(db, facts), *_settings_changed(db, facts)]
+    mixed = mixed_incidents(db, facts.person) if facts.person else MixedIncidents([])
+    actions = [
+        replace(action, note="") if mixed.cover(action.incident, action.t) else action
+        for action in (*_care_given(db, facts), *_calls_made(db, facts))
+    ]
+    actions = [action for action in actions if action.note or action.what != "note"]
+    actions += _settings_changed(db, facts)
     for person in [facts.person] if facts.person else sorted(_everyone(facts)):
         actions += _written_in_record(db, facts, person)
     lasts = (story.last for story in facts.stories)
@@ -69,10 +76,7 @@ def _care_given(db: Engine, facts: Facts) -> Iterator[StaffAction]:
             if facts.person and (entry.incident or (person and not theirs)):
                 continue
         note = entry.note if theirs else ""
-        if note or entry.action != "note":
-            yield StaffAction(
-                entry.t, entry.author or "", entry.action, person, note, entry.incident
-            )
+        yield StaffAction(entry.t, entry.author or "", entry.action, person, note, entry.incident)
 
 
 def _calls_made(db: Engine, facts: Facts) -> Iterator[StaffAction]:
@@ -86,7 +90,7 @@ def _calls_made(db: Engine, facts: Facts) -> Iterator[StaffAction]:
             what = "told" if call.state == "told" else "could not reach"
             words = (whom, call.note, "" if call.exact else "at this time or before")
             note = _marked(" · ".join(filter(None, words)), call.struck)
-            yield StaffAction(call.t, call.by or "", what, person, note)
+            yield StaffAction(call.t, call.by or "", what, person, note, matter)
 
 
 def _falls(db: Engine, facts: Facts) -> list[Fall]:

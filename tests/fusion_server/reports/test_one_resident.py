@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 import pytest
 import wfdb
+from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import AlarmAction, WearerSays
@@ -78,7 +79,14 @@ def night(tmp_path_factory):
     room = record(tmp_path_factory.mktemp("night"), SITE, fed, rotate_s=600)
     hers = alarm("hers", "fall", 2, track=1)
     misnamed = alarm("misnamed", "possible_fall", 3, person="ann", track=3, presumed="bed")
+    racing = alarm("racing", "tachycardia", 1, person="ann", wearable="strap")
+    joined = replace(
+        alarm("joined", "fall", 5, person="ann", track=4, presumed="bed"), incident="racing"
+    )
     recorded = [
+        racing,
+        joined,
+        transitions.renamed(joined, "zed", None, START + 9),
         hers,
         misnamed,
         transitions.renamed(misnamed, "zed", None, START + 11),
@@ -100,11 +108,18 @@ def night(tmp_path_factory):
         ("hers", None, "Found by the window"),
         ("unnamed", None, "PLANTED on an unnamed alarm"),
         ("misnamed", "zed", "PLANTED on his alarm"),
+        ("racing", "ann", "PLANTED while his fall was taken for hers"),
         ("disk", None, "PLANTED on a fault"),
         (None, "zed", "PLANTED in the care log"),
     ):
         entry = Entry(t=START + 8, action="note", incident=incident, person=person, note=note)
         add_entry(db, entry)
+    for seconds, note in ((4, "Pale before it"), (9.5, "Better after it")):
+        hers_alone = {"action": "note", "incident": "racing", "person": "ann", "note": note}
+        add_entry(db, Entry(t=START + seconds, **hers_alone))
+    while_mixed = {"t": START + 8, "recorded_at": START + 8, "party": "family", "name": "Tom"}
+    call = Call(matter="racing", person="ann", author="mei", note="PLANTED of him", **while_mixed)
+    add_call(db, call)
     for matter, person, name in (("hers", "ann", "Tom"), ("unnamed", None, "PLANTED in a call")):
         told = {"t": START + 700, "recorded_at": START + 700, "author": "mei", "party": "family"}
         add_call(db, Call(matter=matter, person=person, name=name, **told))
@@ -148,6 +163,14 @@ def test_no_file_about_one_resident_holds_anything_of_another(night, kind, tmp_p
     assert "misnamed" not in text
 
 
+def test_her_own_notes_stay_on_an_incident_that_his_fall_had_joined(night, tmp_path):
+    task = tasks.Report(start=START, end=START + 10, person="ann")
+    exported = msgspec.json.encode(rows_about(open_database(night.folder), "ann")).decode()
+    for text in (words_in(made(night, task, tmp_path)), exported):
+        assert "Pale before it" in text
+        assert "Better after it" in text
+
+
 def test_nor_does_an_export_of_her_record(night):
     db, staff = open_database(night.folder), Actor(permissions=frozenset(Permission))
     records = Services(db, night.folder, Mode.LIVE, SystemClock()).records
@@ -165,7 +188,7 @@ def test_nor_does_an_export_of_her_record(night):
 
 def test_a_report_on_the_whole_ward_has_all_that_was_planted(night, tmp_path):
     text = words_in(made(night, tasks.Report(start=START, end=START + 10), tmp_path))
-    assert len(set(re.findall(r"PLANTED [\w ]+", text))) == 9
+    assert len(set(re.findall(r"PLANTED [\w ]+", text))) == 11
     for words in ("zed-band", "Zebedee&#39;s room", "Weight 77.7 kg"):
         assert words in text
 
