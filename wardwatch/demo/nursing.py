@@ -4,7 +4,6 @@ Visits, times, places and alarms are whatever the ward makes of the simulated se
 nurse taps and types is scripted. Only the minutes in which something happens are simulated.
 """
 
-import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from domain.night_checks import Finding
 from domain.site import Site
 from domain.track_controls import NameTrack
 from fusion_server.records.nights import last_morning
+from fusion_server.runner.priority import lower_priority
 from fusion_server.services.nursing.fall_alarms import fall_alarm, place_of
 from fusion_server.services.nursing.night_chart import night_of
 from fusion_server.services.nursing.night_watch import NightWatch
@@ -230,6 +230,6 @@ def fill(db: Engine, site: Site, now: float) -> None:
 
 
 if __name__ == "__main__":
-    os.nice(19)
+    lower_priority()
     database = open_database(Path(sys.argv[1]))
     fill(database, load_site(database)[1], float(sys.argv[2]))

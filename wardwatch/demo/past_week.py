@@ -5,7 +5,6 @@ is scripted. Only the minutes in which something happens are simulated.
 """
 
 import dataclasses
-import os
 import random
 import shutil
 import sys
@@ -24,6 +23,7 @@ from domain.inputs import Stamped
 from domain.site import Site
 from fusion_server.live.display import TRACE_HZ, Display
 from fusion_server.records.nights import last_morning, night_span
+from fusion_server.runner.priority import lower_priority
 from fusion_server.runner.recorder import RecordedWard
 from fusion_server.store.alarms import Strip, save_alarms, save_strip
 from fusion_server.store.database import open_database
@@ -164,6 +164,6 @@ def _with_staff(
 
 
 if __name__ == "__main__":
-    os.nice(19)
+    lower_priority()
     database = open_database(folder := Path(sys.argv[1]))
     fill(database, folder, load_site(database)[1], float(sys.argv[2]))

@@ -1,6 +1,5 @@
 """Fill the demo's commissioning report: a simulated tester goes round, and the ward is judged."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from fusion_server.pilot.judges import judge_for, result_of
 from fusion_server.pilot.places import views_of
 from fusion_server.pilot.steps import RoomState, Task, room_states
 from fusion_server.review.timeline import timeline
+from fusion_server.runner.priority import lower_priority
 from fusion_server.store.commissioning import RoomTest, save_test
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import load_site
@@ -79,6 +79,6 @@ def _tester(home: Layout, task: Task) -> Life | None:
 
 
 if __name__ == "__main__":
-    os.nice(19)
+    lower_priority()
     database = open_database(Path(sys.argv[1]))
     fill(database, load_site(database)[1], float(sys.argv[2]))

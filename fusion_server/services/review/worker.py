@@ -1,7 +1,6 @@
 """A process of low priority that carries out one order, which is the first frame it reads."""
 
 import logging
-import os
 import signal
 import sys
 import time
@@ -14,6 +13,7 @@ from domain.errors import InputError
 from fusion_server.review.progress import Progress
 from fusion_server.review.tasks import Order, Perform, Record, Tidy, Turn, Watch, WorkerStatus
 from fusion_server.runner.pipes import Parent
+from fusion_server.runner.priority import lower_priority
 
 _STATUS_EVERY_S = 0.25
 
@@ -25,8 +25,7 @@ def main() -> None:
     if (data := next(parent.frames(), None)) is None:
         return
     order = msgspec.json.decode(data, type=Order)
-    if hasattr(os, "nice"):
-        os.nice(5 if isinstance(order, Watch | Record) else 10)
+    lower_priority(5 if isinstance(order, Watch | Record) else 10)
     with suppress(BrokenPipeError):
         if isinstance(order, Watch):
             _watch(order, parent)
