@@ -11,7 +11,7 @@ _TOGETHER = 3
 _TOGETHER_S = {AlarmKind.LINK_LOST: 10.0, AlarmKind.SCANNER_LOST: 2.0}
 _SILENT_S = {AlarmKind.LINK_LOST: 15.0, AlarmKind.SCANNER_LOST: 1.0}
 _SERIOUS_AFTER_S = 120.0  # long enough for an access point to restart
-_LOW_BATTERY, _FLAT_BATTERY, _CHARGED = 15.0, 5.0, 20.0
+LOW_BATTERY, FLAT_BATTERY, _CHARGED = 15.0, 5.0, 20.0
 
 
 def fold_outages(
@@ -59,11 +59,11 @@ def battery_cause(device: Device, person: str, *, was_low: bool, now: float) -> 
     level = device.battery
     if level is None or device.ended or device.is_lost(now):
         return None
-    if level > (_CHARGED if was_low else _LOW_BATTERY):
+    if level > (_CHARGED if was_low else LOW_BATTERY):
         return None
     return Cause(
         kind=AlarmKind.BATTERY,
-        priority="medium" if level <= _FLAT_BATTERY else "low",
+        priority="medium" if level <= FLAT_BATTERY else "low",
         person=person,
         wearable=device.name,
         device=device.name,

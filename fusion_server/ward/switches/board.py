@@ -12,6 +12,7 @@ from domain.messages import Switch
 from domain.site import Site
 from domain.switches import SwitchBinding
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.alarms.outages import FLAT_BATTERY, LOW_BATTERY
 from fusion_server.ward.devices import Device
 from fusion_server.ward.switches.beds_and_doors import BedsAndDoors
 from fusion_server.ward.switches.plan import SwitchPlan
@@ -23,7 +24,6 @@ log = logging.getLogger(__name__)
 
 _RAISES = {"call": AlarmKind.CALL, "fall": AlarmKind.FALL}
 _STUCK_AFTER_S = {"call": 600.0, "fall": 3600.0}
-_LOW_BATTERY, _FLAT_BATTERY = 15.0, 5.0
 _UNBOUND_SHOWN_S = 3600.0
 _FAULT_SHOWN_S = 30.0
 
@@ -121,8 +121,8 @@ class Switchboard:
             yield fault(kind=AlarmKind.SWITCH_LOST)
         elif _is_stuck(binding, state, now):
             yield fault(kind=AlarmKind.SWITCH_STUCK)
-        if state.battery is not None and state.battery <= _LOW_BATTERY:
-            flat = state.battery <= _FLAT_BATTERY
+        if state.battery is not None and state.battery <= LOW_BATTERY:
+            flat = state.battery <= FLAT_BATTERY
             kind = AlarmKind.SWITCH_BATTERY
             yield fault(kind=kind, priority="medium" if flat else None, value=state.battery)
 
