@@ -7,10 +7,11 @@ from dash.development.base_component import Component
 
 from dashboard.page import Page
 from dashboard.pages.residents.differences import MEASURES, measured
-from dashboard.pages.residents.figures import ENTRY_KINDS, entry_text, period, table
+from dashboard.pages.residents.figures import ENTRY_KINDS, entry_text, period
 from dashboard.pages.residents.frame import record_path
 from dashboard.parts.forms import control
 from dashboard.parts.layout import Changes, figures, heading, print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.setting_words import zone_words

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from dashboard.page import Page
 from dashboard.parts.forms import Typed, control
 from dashboard.parts.grid import Column, Grid, Row
-from dashboard.parts.layout import Changes, filters, heading, print_button
+from dashboard.parts.layout import Changes, filters, heading, print_button, replay_link
 from dashboard.parts.strip import strip
 from dashboard.visit import Visit
 from domain.alarms import RANK
@@ -28,7 +28,6 @@ from fusion_server.services.shifts import History
 _HOURS = ("12", "24", "168", "744")
 _FILTERS = ("history-person", "history-hours", "history-last-day", "history-technical")
 _INCIDENTS, _ALARMS = Grid("history"), Changes("history-changes", "alarms")
-_REPLAY_LEAD_S = 30
 
 
 def _layout(visit: Visit) -> list[Component]:
@@ -133,5 +132,4 @@ def _links(visit: Visit, incident: Incident) -> Iterator[Component]:
     if falls and not falls[0].is_open:
         yield dcc.Link(t("The record of this fall"), href=f"/nursing/fall?alarm={falls[0].id}")
     if Permission.REVIEW in visit.actor.permissions:
-        query = {"t": int(incident.raised_at - _REPLAY_LEAD_S), "person": incident.person or ""}
-        yield dcc.Link(t("Replay it"), href=f"/replay?{urlencode(query)}")
+        yield replay_link(incident.raised_at, incident.person)

@@ -1,6 +1,7 @@
 """A page's heading, its buttons, and what tells it that the ward has changed."""
 
 from typing import Literal
+from urllib.parse import urlencode
 
 from dash import Input, dcc, html
 from dash.development.base_component import Component
@@ -10,6 +11,8 @@ from dashboard.visit import ComponentId, Visit
 from domain.language import t
 
 Look = Literal["", "primary", "small", "danger"]
+
+_REPLAY_LEAD_S = 30
 
 
 def heading(visit: Visit, title: str, hint: str = "", *actions: Component | None) -> Component:
@@ -45,6 +48,11 @@ def download_link(words: str, href: str, component: str) -> Component:
 
 def next_step(words: str, href: str) -> Component:
     return dcc.Link(t("Next: {step} →", step=words), href=href, className="next")
+
+
+def replay_link(alarm_at: float, person: str | None) -> Component:
+    query = urlencode({"t": int(alarm_at - _REPLAY_LEAD_S), "person": person or ""})
+    return dcc.Link(t("Replay it"), href=f"/replay?{query}")
 
 
 def figures(*pairs: tuple[str, str]) -> Component:

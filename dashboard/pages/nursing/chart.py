@@ -1,6 +1,7 @@
 """The night chart: each check that was made, each spell in which one was overdue, and no more."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from dash import ALL, Input, Output, State, dcc, html
@@ -8,10 +9,11 @@ from dash.development.base_component import Component
 
 from dashboard.page import Page
 from dashboard.pages.nursing import parts
-from dashboard.pages.nursing.parts import NURSING, address, clock, joined, table_row
+from dashboard.pages.nursing.parts import NURSING, address, clock, joined
 from dashboard.parts.charts import GREY, chart
 from dashboard.parts.forms import Form, Typed, control
 from dashboard.parts.layout import button, figures, filters, print_button
+from dashboard.parts.table import Cell, StruckOut, table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.night_checks import Check
@@ -135,35 +137,37 @@ def _resident(visit: Visit, night: ResidentNight, evening: date) -> Component:
         said = html.Span(t(_PAUSES[entry.action]))
         lines.append((entry.t, _event_row(visit, entry.t, said, entry.author)))
     if not any(not check.struck for check in night.checks):
-        lines.append((0, table_row("", t("No check was recorded."), "", "", "")))
+        lines.append((0, ("", t("No check was recorded."), "", "", "")))
     elif night.longest_gap_s is not None:
         gap = t("Longest time with no check: {length}", length=parts.length(night.longest_gap_s))
-        lines.append((math.inf, table_row("", gap, "", "", "")))
+        lines.append((math.inf, ("", gap, "", "", "")))
     headings = (t("Time"), t("How"), t("Found"), t("Recorded by"), "")
     rows = [row for _, row in sorted(lines, key=lambda line: line[0])]
     caption = parts.marked(visit, joined(name, t("Night of {date}", date=evening.isoformat())))
     return html.Section(
-        [html.H3(name, className="screen"), parts.table(headings, rows, caption)], className="night"
+        [html.H3(name, className="screen"), table(headings, rows, caption)], className="night"
     )
 
 
-def _event_row(visit: Visit, at: float, what: Component, author: str | None = None) -> Component:
-    return table_row(clock(visit, at), what, "", author, "")
+def _event_row(
+    visit: Visit, at: float, what: Component, author: str | None = None
+) -> Sequence[Cell]:
+    return (clock(visit, at), what, "", author, "")
 
 
-def _check_row(visit: Visit, check: Check) -> Component:
+def _check_row(visit: Visit, check: Check) -> Sequence[Cell]:
     found: list[Component | str] = [html.Span(parts.what_was_found(visit, check))]
     if check.struck:
         found.append(html.Small(parts.struck_words(visit, check.struck)))
     strike = button(t("Strike out"), {"chart": "strike", "check": str(check.id)}, "small")
-    return table_row(
+    cells = (
         html.Span(clock(visit, check.t)),
         html.Span(parts.how_checked(visit, check)),
         found,
         joined(check.author, clock(visit, check.recorded_at) if check.recorded_at else None),
         None if check.struck else html.Span(strike, className="screen"),
-        struck=check.struck is not None,
     )
+    return StruckOut(cells) if check.struck else cells
 
 
 PAGE = Page(

@@ -1,6 +1,6 @@
 """What the nursing pages share: their words for times and entries, and a few components."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
@@ -16,7 +16,6 @@ from domain.language import t, translated
 from domain.night_checks import FINDINGS, Check
 
 NURSING = "/nursing"
-Cell = Component | str | list[Component | str] | None
 
 
 def marked(visit: Visit, words: str) -> str:
@@ -105,18 +104,6 @@ def struck_words(visit: Visit, struck: Struck) -> str:
 def ask_why(visit: Visit, form: Form, question: str, action: str, **carried: object) -> None:
     fields = [form.carry(name, str(value)) for name, value in carried.items()]
     visit.open_sheet(question, form.layout(action, *fields, form.field("why", t("Why"))))
-
-
-def table(headings: Sequence[str], rows: Sequence[Component], caption: str = "") -> Component:
-    """The caption is in the table's head, so that each sheet of a long one repeats it."""
-    head = [html.Tr([html.Th(words) if words else html.Td() for words in headings])]
-    if caption:
-        head.insert(0, html.Tr(html.Th(caption, colSpan=len(headings)), className="paper-row"))
-    return html.Div(html.Table([html.Thead(head), html.Tbody(rows)]), className="table")
-
-
-def table_row(*cells: Cell, struck: bool = False) -> Component:
-    return html.Tr([html.Td(cell) for cell in cells], className="struck" if struck else "")
 
 
 def or_why_not(build: Callable[[], list[Component]]) -> list[Component]:

@@ -12,6 +12,7 @@ from dashboard.pages.nursing.parts import NURSING, address, joined
 from dashboard.parts.forms import Form, Typed, group
 from dashboard.parts.grid import Column, Grid, Row
 from dashboard.parts.layout import print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.errors import InputError
 from domain.faults import FieldError
@@ -38,10 +39,10 @@ def _layout(visit: Visit) -> list[Component]:
     else:
         hint = t("A nurse or a manager can change it.")
         shown = [parts.title(visit, words, hint), _as_it_stands(visit, plan.profile)]
-    rows = [parts.table_row(visit.when(e.t), _decided(e.note), e.author) for e in plan.decisions]
+    rows = [(visit.when(e.t), _decided(e.note), e.author) for e in plan.decisions]
     if rows:
         headings = (t("When"), t("Decision"), t("Recorded by"))
-        shown += [html.H3(t("Decisions recorded here")), parts.table(headings, rows[::-1])]
+        shown += [html.H3(t("Decisions recorded here")), table(headings, rows[::-1])]
     return shown
 
 

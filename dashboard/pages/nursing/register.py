@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 
 from dashboard.page import Page
 from dashboard.pages.nursing import parts
-from dashboard.pages.nursing.parts import NURSING, address, joined, table, table_row
+from dashboard.pages.nursing.parts import NURSING, address, joined
 from dashboard.parts.charts import GREY, INK, chart
 from dashboard.parts.forms import Form, Typed, control, group
 from dashboard.parts.grid import Column, Grid, Row
 from dashboard.parts.layout import button, download_link, figures, filters, print_button
+from dashboard.parts.table import Cell, table
 from dashboard.visit import Visit
 from domain.falls import DOING, HEAD_STRIKES, INJURIES, Fall
 from domain.faults import FieldError
@@ -90,10 +91,10 @@ def _rate(tally: Tally) -> str:
     return "–" if tally.per_1000_bed_days is None else f"{tally.per_1000_bed_days:.1f}"
 
 
-def _alarm_row(visit: Visit, alarm: FallAlarm, words: str) -> Component:
+def _alarm_row(visit: Visit, alarm: FallAlarm, words: str) -> Sequence[Cell]:
     who = visit.name(alarm.person) if alarm.person else t("Someone not identified")
     place = place_of(visit.site, alarm.at)
-    return table_row(
+    return (
         visit.when(alarm.t),
         t("{name} (presumed)", name=who) if alarm.presumed else who,
         place.name if place else "–",
@@ -103,12 +104,10 @@ def _alarm_row(visit: Visit, alarm: FallAlarm, words: str) -> Component:
 
 def _breakdown(visit: Visit, register: Register, caption: str) -> list[Component]:
     people = [
-        table_row(
-            visit.name(person), str(its.falls), str(its.injuries), str(its.bed_days), _rate(its)
-        )
+        (visit.name(person), str(its.falls), str(its.injuries), str(its.bed_days), _rate(its))
         for person, its in register.by_resident.items()
     ]
-    places = [table_row(name or t("Elsewhere"), str(n)) for name, n in register.by_place.items()]
+    places = [(name or t("Elsewhere"), str(n)) for name, n in register.by_place.items()]
     headings = (t("Resident"), t("Falls"), t("With an injury"), t("Bed-days"))
     hours = [f"{hour:02}" for hour in range(24)]
     by_hour = chart(

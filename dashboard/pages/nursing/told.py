@@ -9,9 +9,10 @@ from dash.development.base_component import Component
 
 from dashboard.page import Page
 from dashboard.pages.nursing import parts
-from dashboard.pages.nursing.parts import NURSING, joined, table_row
+from dashboard.pages.nursing.parts import NURSING, joined
 from dashboard.parts.forms import Form, Typed, group
 from dashboard.parts.layout import button, print_button, row
+from dashboard.parts.table import Cell, StruckOut, table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.site import Contact
@@ -40,16 +41,16 @@ def listing(visit: Visit, told: Sequence[Told], *, strikes: bool) -> Component:
     if not told:
         return html.P(t("No message was sent, and no call is recorded."))
     headings = (t("When"), t("Who"), t("How"), t("Recorded by"), "")
-    return parts.table(headings, [_row(visit, each, strikes=strikes) for each in told])
+    return table(headings, [_row(visit, each, strikes=strikes) for each in told])
 
 
-def _row(visit: Visit, told: Told, *, strikes: bool) -> Component:
+def _row(visit: Visit, told: Told, *, strikes: bool) -> Sequence[Cell]:
     when = visit.when(told.t)
     how: list[Component | str] = [html.Span(joined(t(_STATES[told.how, told.state]), told.note))]
     if told.struck:
         how.append(html.Small(parts.struck_words(visit, told.struck)))
     strike = button(t("Strike out"), {"told": "strike", "call": str(told.call)}, "small")
-    return table_row(
+    cells = (
         html.Span(when if told.exact else t("By {time}", time=when)),
         html.Span(joined(t(PARTIES[told.party]) if told.party else None, told.whom)),
         how,
@@ -57,8 +58,8 @@ def _row(visit: Visit, told: Told, *, strikes: bool) -> Component:
         html.Span(strike, className="screen")
         if strikes and told.call and not told.struck
         else None,
-        struck=told.struck is not None,
     )
+    return StruckOut(cells) if told.struck else cells
 
 
 def _read(visit: Visit) -> Telling:

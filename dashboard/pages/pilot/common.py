@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from dash import html
 from dash.development.base_component import Component
 
 from dashboard.parts.forms import Typed, control
@@ -28,12 +27,6 @@ def place_name(visit: Visit, zone: Zone) -> str:
 def titled(visit: Visit, title: str) -> str:
     simulated = visit.ask(lambda services: services.pilot.simulated)
     return t("{title} (simulated)", title=title) if simulated else title
-
-
-def table(headings: Sequence[str], rows: Sequence[Sequence[Component | str]]) -> Component:
-    head = html.Thead(html.Tr([html.Th(heading) for heading in headings]))
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
-    return html.Div(html.Table([head, body]), className="table", tabIndex=0)
 
 
 def span_filters(visit: Visit, prefix: str, *others: Component) -> Component:

@@ -8,9 +8,10 @@ from dash.development.base_component import Component
 
 from dashboard.page import Page
 from dashboard.pages.pilot import noise
-from dashboard.pages.pilot.common import SPAN_FIELDS, chosen_span, span_filters, table, titled
+from dashboard.pages.pilot.common import SPAN_FIELDS, chosen_span, span_filters, titled
 from dashboard.parts.charts import chart
 from dashboard.parts.layout import button, figures, heading, print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.alarm_kinds import AlarmKind
 from domain.language import t, translatable

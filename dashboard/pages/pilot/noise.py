@@ -6,9 +6,10 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 
 from dashboard.page import Page
-from dashboard.pages.pilot.common import chosen_span, table
+from dashboard.pages.pilot.common import chosen_span
 from dashboard.pages.pilot.review import verdict_words
 from dashboard.parts.layout import button, row
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.alarms import Alarm
 from domain.errors import NotFound

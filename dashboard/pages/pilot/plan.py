@@ -8,9 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.page import Page
-from dashboard.pages.pilot.common import place_name, table, titled
+from dashboard.pages.pilot.common import place_name, titled
 from dashboard.parts.charts import GREY, INK, chart
 from dashboard.parts.layout import heading, next_step, print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.site import Point

@@ -1,7 +1,5 @@
 """Go through past alarms with their strips and replays, and mark each true or false."""
 
-from urllib.parse import urlencode
-
 from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
@@ -9,7 +7,7 @@ from dashboard.page import Page
 from dashboard.pages.pilot.common import SPAN_FIELDS, chosen_span, span_filters, titled
 from dashboard.parts.forms import Form, Typed, control
 from dashboard.parts.grid import Column, Grid, Row
-from dashboard.parts.layout import heading, print_button
+from dashboard.parts.layout import heading, print_button, replay_link
 from dashboard.parts.strip import strip
 from dashboard.visit import Visit
 from domain.alarms import RANK
@@ -18,7 +16,6 @@ from fusion_server.services.access import Permission
 from fusion_server.services.alarm_words import finding_words, place_words, subject_words
 
 _MOST_ROWS = 2000
-_REPLAY_LEAD_S = 30
 _ALARMS, _VERDICT = Grid("review"), Form("verdict")
 _FILTERS = [f"review-{name}" for name in (*SPAN_FIELDS, "all")]
 
@@ -90,7 +87,6 @@ def _list(visit: Visit, _changes: object, *chosen: object) -> tuple[list[Row], s
 @PAGE.callback(_ALARMS.pressed)
 def _open(visit: Visit, pressed: dict[str, str]) -> None:
     alarm = visit.ask(lambda services: services.pilot.load.alarm(pressed["row"]))
-    query = urlencode({"t": int(alarm.raised_at - _REPLAY_LEAD_S), "person": alarm.person or ""})
     may_replay = Permission.REVIEW in visit.actor.permissions
     verdicts = {"": t("Choose"), "true": t("True"), "false": t("False")}
     form = _VERDICT.layout(
@@ -98,7 +94,7 @@ def _open(visit: Visit, pressed: dict[str, str]) -> None:
         _VERDICT.carry("alarm", alarm.id),
         html.P(f"{visit.when(alarm.raised_at, seconds=True)} · {finding_words(alarm)}"),
         *strip(visit, alarm),
-        dcc.Link(t("Replay it"), href=f"/replay?{query}") if may_replay else None,
+        replay_link(alarm.raised_at, alarm.person) if may_replay else None,
         _VERDICT.field("verdict", t("Verdict"), options=verdicts),
     )
     title = subject_words(visit.site, alarm) or t("Review")

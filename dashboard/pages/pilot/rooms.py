@@ -6,9 +6,10 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.page import Page
-from dashboard.pages.pilot.common import place_name, table, titled
+from dashboard.pages.pilot.common import place_name, titled
 from dashboard.parts.forms import Typed, control
 from dashboard.parts.layout import button, figures, heading, print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.errors import NotFound
 from domain.language import t, translatable

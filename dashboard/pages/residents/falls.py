@@ -5,8 +5,9 @@ from urllib.parse import urlencode
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from dashboard.pages.residents.figures import entry_text, table
+from dashboard.pages.residents.figures import entry_text
 from dashboard.pages.residents.frame import framed, record_page
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t
 from fusion_server.services.record_types import fall_in_words

@@ -3,10 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.residents.figures import ENTRY_KINDS, amount, minutes_in_words, table
+from dashboard.pages.residents.figures import ENTRY_KINDS, amount, minutes_in_words
 from dashboard.pages.residents.frame import draft, framed, overview, record_page, title
 from dashboard.parts.forms import Form, Typed
 from dashboard.parts.layout import heading, print_button
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t
 from fusion_server.services.record_types import Day, Note

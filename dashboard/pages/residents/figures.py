@@ -1,7 +1,7 @@
 """Figures in words, and the tiles and plain tables that show them."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from dash import html
 from dash.development.base_component import Component
@@ -105,18 +105,6 @@ def tiles(shown: Iterable[Tile]) -> Component:
         return html.Div([html.Dt(words), html.Dd(value), html.Dd(detail, className="detail")])
 
     return html.Dl([tile(*each) for each in shown], className="tiles")
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[str | Component]]) -> Component:
-    """For a short list that needs no sorting. On a phone each cell gets its heading."""
-
-    def cell(heading: str, content: str | Component) -> Component:
-        label: dict[str, Any] = {"data-heading": heading}
-        return html.Td(content or None, className="when" if heading == t("When") else "", **label)
-
-    head = html.Thead(html.Tr([html.Th(heading) for heading in headings]))
-    body = [html.Tr([cell(*pair) for pair in zip(headings, row, strict=True)]) for row in rows]
-    return html.Div(html.Table([head, html.Tbody(body)]), className="table plain")
 
 
 def nothing_yet() -> Component:

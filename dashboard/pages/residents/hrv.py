@@ -6,7 +6,7 @@ import numpy as np
 from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from dashboard.pages.residents.figures import amount, figure_tile, period, table, tiles
+from dashboard.pages.residents.figures import amount, figure_tile, period, tiles
 from dashboard.pages.residents.frame import framed, record_page
 from dashboard.pages.residents.stack import Clock, figure_lane, marks_of, stack
 from dashboard.pages.residents.times import SpanPicker, chosen_time
@@ -14,6 +14,7 @@ from dashboard.pages.residents.trends import caption, happenings
 from dashboard.parts.charts import GREY, INK, chart
 from dashboard.parts.forms import control
 from dashboard.parts.layout import button, row
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t
 from fusion_server.services.record_types import ComaBand, Variability

@@ -14,12 +14,12 @@ from dashboard.pages.residents.figures import (
     minutes_in_words,
     period,
     summary_tile,
-    table,
     tiles,
 )
 from dashboard.pages.residents.frame import framed, overview, record_page
 from dashboard.parts.charts import GREY, INK, chart
 from dashboard.parts.forms import control
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.site import Person

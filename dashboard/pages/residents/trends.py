@@ -11,13 +11,13 @@ from dashboard.pages.residents.figures import (
     entry_text,
     period,
     summary_tile,
-    table,
     tiles,
 )
 from dashboard.pages.residents.frame import framed, overview, record_page, record_path
 from dashboard.pages.residents.stack import Clock, figure_lane, marks_of, stack
 from dashboard.pages.residents.times import SpanPicker
 from dashboard.parts.layout import download_link
+from dashboard.parts.table import table
 from dashboard.visit import Visit
 from domain.alarm_kinds import AlarmKind
 from domain.language import t
