@@ -15,6 +15,10 @@ class StruckOut(tuple[Cell, ...]):
     """A row whose entry has been withdrawn."""
 
 
+class Remark(tuple[Cell, ...]):
+    """A row among the entries that is none itself, so the headings do not describe it."""
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "") -> Component:
     """The caption is in the table's head, so that each sheet of a long one repeats it."""
     head = [html.Tr([html.Th(words) if words else html.Td() for words in headings])]
@@ -25,7 +29,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str 
 
 
 def _row(headings: Sequence[str], cells: Sequence[Cell]) -> Component:
-    shown = [_cell(heading, cell) for heading, cell in zip(headings, cells, strict=True)]
+    labels = [""] * len(headings) if isinstance(cells, Remark) else headings
+    shown = [_cell(label, cell) for label, cell in zip(labels, cells, strict=True)]
     return html.Tr(shown, className="struck" if isinstance(cells, StruckOut) else "")
 
 

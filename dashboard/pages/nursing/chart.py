@@ -13,7 +13,7 @@ from dashboard.pages.nursing.parts import NURSING, address, clock, joined
 from dashboard.parts.charts import GREY, chart
 from dashboard.parts.forms import Form, Typed, control
 from dashboard.parts.layout import button, figures, filters, print_button
-from dashboard.parts.table import Cell, StruckOut, table
+from dashboard.parts.table import Cell, Remark, StruckOut, table
 from dashboard.visit import Visit
 from domain.language import t, translatable
 from domain.night_checks import Check
@@ -137,10 +137,10 @@ def _resident(visit: Visit, night: ResidentNight, evening: date) -> Component:
         said = html.Span(t(_PAUSES[entry.action]))
         lines.append((entry.t, _event_row(visit, entry.t, said, entry.author)))
     if not any(not check.struck for check in night.checks):
-        lines.append((0, ("", t("No check was recorded."), "", "", "")))
+        lines.append((0, Remark(("", t("No check was recorded."), "", "", ""))))
     elif night.longest_gap_s is not None:
         gap = t("Longest time with no check: {length}", length=parts.length(night.longest_gap_s))
-        lines.append((math.inf, ("", gap, "", "", "")))
+        lines.append((math.inf, Remark(("", gap, "", "", ""))))
     headings = (t("Time"), t("How"), t("Found"), t("Recorded by"), "")
     rows = [row for _, row in sorted(lines, key=lambda line: line[0])]
     caption = parts.marked(visit, joined(name, t("Night of {date}", date=evening.isoformat())))
@@ -152,7 +152,7 @@ def _resident(visit: Visit, night: ResidentNight, evening: date) -> Component:
 def _event_row(
     visit: Visit, at: float, what: Component, author: str | None = None
 ) -> Sequence[Cell]:
-    return (clock(visit, at), what, "", author, "")
+    return Remark((clock(visit, at), what, "", author, ""))
 
 
 def _check_row(visit: Visit, check: Check) -> Sequence[Cell]:
