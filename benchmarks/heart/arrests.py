@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.heart.records import challenge_alarms, inside, records
+from benchmarks.heart.records import challenge_alarms, records
+from wardwatch.labels import matching
+from wardwatch.labels.matching import VF, inside
 
-_SHORTEST_S = 10.0
-_GRACE_S = 5.0  # an alarm this near to a labelled episode belongs to it
 HIGH_KINDS = ("vf", "vt", "asystole", "tachycardia")
 _LAST_S = 12.0  # the event starts in the last 10 s, and the monitor's own alarm took time too
 _ANSWERS = {
@@ -22,40 +22,28 @@ _NAMES = dict(zip(_ANSWERS, ("asystole", "bradycardia", "tachycardia", "VT", "VF
 
 def delays(true, alarms):
     """For each long episode: NaN if no alarm was up in it, and zero if one was up already."""
-    return [
-        min(
-            (max(on - start, 0) for on, off in alarms if on < end + 2 and off > start),
-            default=np.nan,
-        )
-        for start, end in true
-        if end - start >= _SHORTEST_S
-    ]
+    return matching.delays(true, alarms, VF)
 
 
 def vf_outcome(record, result, left_out=("(VT",)):
     """Each long episode's delay, false alarms, and seconds free and in alarm."""
     labels, end_s = record.labels(), result.duration_s
     true, alarms = labels.fibrillation(end_s), result.spans("vf")
-    false = [
-        on
-        for on, off in alarms
-        if not any(
-            on < end + _GRACE_S and start - _GRACE_S < min(off, on + 10) for start, end in true
-        )
-    ]
+    false = [on for on, _ in matching.unexplained(alarms, true, VF)]
     fast = labels.rhythms(left_out, end_s)
-    outside_vt = [on for on in false if not inside(on, fast, 0, _GRACE_S)]
-    t_s = np.arange(0, end_s, 0.5)
-    free, alarmed, calm = ~inside(t_s, true), inside(t_s, alarms), ~inside(t_s, fast)
-    seconds = [free, free & alarmed, free & calm, free & calm & alarmed]
-    return delays(true, alarms), false, outside_vt, np.sum(seconds, axis=1) / 2
+    outside_vt = [on for on in false if not inside(on, fast, 0, VF.late_s)]
+    free, calm = (matching.match_episodes(true, alarms, VF, end_s, also) for also in ([], fast))
+    seconds = np.array([free.free_s, free.free_in_alarm_s, calm.free_s, calm.free_in_alarm_s])
+    return delays(true, alarms), false, outside_vt, seconds
 
 
 def _vf_held(record, result):
     """Seconds of labelled VF with the alarm up, and in all."""
-    t_s = np.arange(0, result.duration_s, 0.5)
-    true = inside(t_s, record.labels().fibrillation(result.duration_s))
-    return np.array([(true & inside(t_s, result.spans("vf"))).sum(), true.sum()]) / 2
+    end_s = result.duration_s
+    counts = matching.match_episodes(
+        record.labels().fibrillation(end_s), result.spans("vf"), VF, end_s
+    )
+    return np.array([counts.labelled_in_alarm_s, counts.labelled_s])
 
 
 def _promptness(delays_s):

@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.heart.records import Record, distance_to, inside
+from benchmarks.heart.records import Record
 from benchmarks.heart.split import part
+from wardwatch.labels.matching import match_beats
 
-_TOLERANCE_S, _LEARNING_S = 0.15, 300.0
+_LEARNING_S = 300.0
 
 
 def _sleepecg(mv, fs_hz):
@@ -40,9 +41,7 @@ def counts(record, found_s, symbols=None):
     true_s, kinds = labels.beats()
     true_s = true_s if symbols is None else true_s[np.isin(kinds, symbols)]
     left_out = [(0, _LEARNING_S), *labels.fibrillation(np.inf)]
-    true_s, found_s = (t_s[~inside(t_s, left_out)] for t_s in (true_s, found_s))
-    apart_s, nearest = distance_to(true_s, found_s)
-    return np.array([len(set(nearest[apart_s <= _TOLERANCE_S])), len(true_s), len(found_s)])
+    return np.array(match_beats(true_s, found_s, left_out))
 
 
 def _score(chosen, find, symbols=None):

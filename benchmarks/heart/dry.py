@@ -7,10 +7,10 @@ import numpy as np
 from scipy import signal
 
 from benchmarks.data import data_dir
-from benchmarks.heart.records import inside
 from benchmarks.heart.running import watched
 from physio.settings import Settings
 from physio.waveform.resampling import bridged
+from wardwatch.labels.matching import inside
 
 STRAP_HZ = 130
 _ARRESTS = ("vf", "vt", "asystole")

@@ -1,19 +1,18 @@
 """ST episodes against the labels of the European and the Long-Term ST databases."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 
-from benchmarks.heart.records import inside, records
+from benchmarks.heart.records import records
 from physio.ischemia import StWatch
 from physio.monitor import EcgMonitor
 from physio.settings import Settings
 from physio.st.trend import Onset, StTrend
+from wardwatch.labels.matching import SLOW, match_episodes
 
-_MARK = re.compile(r"(\(?)(rt)?st(\d)[+-]\d*(\)?)$", re.IGNORECASE)
 _ONSETS = [Onset(share / 100, lasts_s) for share in range(45, 85, 5) for lasts_s in (10, 15, 25)]
 _TARGETS = np.array([0.8, 0.7])
 
@@ -28,40 +27,25 @@ def st_episodes(record, lead):
     """The spans of ischemic episodes, and of those that the labels put down to heart rate."""
     european = record.database == "edb-qt"
     labels = record.labels("atr" if european else "sta")
-    spans = ([], [])
-    for t_s, note in zip(labels.t_s, labels.notes, strict=True):
-        mark = _MARK.match(note)
-        if mark and int(mark[3]) == lead + european and (mark[1] or mark[4]):
-            mine = spans[bool(mark[2])]
-            if mark[1]:
-                mine.append((t_s, np.inf))
-            else:
-                mine.append((mine.pop()[0] if mine else 0.0, t_s))
-    return spans
+    return tuple(labels.st_episodes(lead + european, by_rate=by_rate) for by_rate in (False, True))
 
 
 def outcome(record, lead, found, end_s):
     """Caught and labelled episodes; true, rate-related and all alarms; seconds alarmed and free.
 
-    `found` holds each alarm's span from when it was raised. One that is raised up to 30 s after a
-    labelled episode still belongs to it, since the shortest last no longer than the wait.
+    `found` holds each alarm's span from when it was raised.
     """
     true, by_rate = st_episodes(record, lead)
-
-    def meets(alarm, spans):
-        return any(alarm[0] < end + 30 and start < alarm[1] for start, end in spans)
-
-    t_s = np.arange(0, end_s)
-    free = ~inside(t_s, true + by_rate)
+    counts = match_episodes(true, found, SLOW, end_s, by_rate)
     return np.array(
         [
-            sum(any(meets(alarm, [span]) for alarm in found) for span in true),
+            counts.caught,
             len(true),
-            sum(meets(alarm, true) for alarm in found),
-            sum(meets(alarm, by_rate) and not meets(alarm, true) for alarm in found),
-            len(found),
-            (free & inside(t_s, found)).sum(),
-            free.sum(),
+            counts.alarms - counts.false,
+            counts.false_in_related,
+            counts.alarms,
+            round(counts.free_in_alarm_s),
+            round(counts.free_s),
         ]
     )
 

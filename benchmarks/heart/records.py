@@ -9,42 +9,10 @@ import numpy as np
 import wfdb
 
 from benchmarks.data import data_dir
+from importers.annotations import read_labels
 
 FOLDS = 3
-BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
-VF_RHYTHMS = ("(VF", "(VFIB", "(VFL")
 _SAME_PERSON = {"202": "201", "sele0122": "sele0121", "s2029": "sele0104", "s2058": "sele0603"}
-
-
-@dataclass(frozen=True)
-class Labels:
-    t_s: np.ndarray
-    symbols: np.ndarray
-    notes: list[str]
-
-    def beats(self):
-        """Times, and symbols."""
-        chosen = np.isin(self.symbols, BEAT_SYMBOLS)
-        return self.t_s[chosen], self.symbols[chosen]
-
-    def rhythms(self, names, end_s):
-        """The spans of the rhythms with these names. Neighbours are joined."""
-        onsets = [
-            (t, note)
-            for t, note, symbol in zip(self.t_s, self.notes, self.symbols, strict=True)
-            if symbol == "+" and note.startswith("(")
-        ]
-        ends = [*(t for t, _ in onsets[1:]), end_s]
-        spans = []
-        for (t, note), end in zip(onsets, ends, strict=False):
-            if note in names:
-                spans.append((spans.pop()[0] if spans and spans[-1][1] == t else t, end))
-        return spans
-
-    def fibrillation(self, end_s):
-        starts, ends = self.t_s[self.symbols == "["], self.t_s[self.symbols == "]"]
-        bracketed = [(t, min(ends[ends > t], default=end_s)) for t in starts]
-        return bracketed or self.rhythms(VF_RHYTHMS, end_s)
 
 
 @dataclass(frozen=True)
@@ -81,9 +49,8 @@ class Record:
         return record.p_signal[:, 0], float(record.fs)
 
     def labels(self, ending="atr"):
-        read = wfdb.rdann(str(self.path), ending)
-        notes = [note.strip("\0 ") for note in read.aux_note]
-        return Labels(read.sample / read.fs, np.array(read.symbol), notes)
+        rate = wfdb.rdheader(str(self.path)).fs
+        return read_labels(self.path.with_name(f"{self.name}.{ending}"), rate)
 
 
 def records(database, ending="dat"):
@@ -96,18 +63,3 @@ def challenge_alarms():
     """For each record of challenge2015: the monitor's alarm, and whether it was true."""
     with (data_dir() / "ecg/challenge2015/ALARMS.csv").open() as file:
         return {row["record"]: (row["alarm"], row["true"] == "1") for row in csv.DictReader(file)}
-
-
-def inside(t_s, spans, before_s=0.0, after_s=0.0):
-    found = np.zeros(np.shape(t_s), bool)
-    for start, end in spans:
-        found |= (t_s >= start - before_s) & (t_s < end + after_s)
-    return found
-
-
-def distance_to(t_s, others_s):
-    """From each time to the nearest of the others, and which that is."""
-    if not len(others_s):
-        return np.full(len(t_s), np.inf), np.zeros(len(t_s), int)
-    nearest = np.searchsorted((others_s[1:] + others_s[:-1]) / 2, t_s)
-    return np.abs(t_s - others_s[nearest]), nearest

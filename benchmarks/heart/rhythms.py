@@ -3,7 +3,8 @@
 import numpy as np
 
 from benchmarks.heart import straps
-from benchmarks.heart.records import inside, records
+from benchmarks.heart.records import records
+from wardwatch.labels.matching import SLOW, match_episodes
 
 
 def strap_rows(runner):
@@ -13,11 +14,11 @@ def strap_rows(runner):
 
 def af_seconds(record, result, since):
     """Caught, labelled, rightly clear and labelled clear. Flutter is left out."""
-    labels, t_s = record.labels(), np.arange(0, result.duration_s)
-    t_s = t_s[~inside(t_s, labels.rhythms(["(AFL"], np.inf))]
-    true = inside(t_s, labels.rhythms(["(AFIB"], np.inf))
-    found = inside(t_s, result.spans("af", since=since))
-    return np.array([(true & found).sum(), true.sum(), (~true & ~found).sum(), (~true).sum()])
+    labels, end_s = record.labels(), result.duration_s
+    true, flutter = (labels.rhythms([name], end_s) for name in ("(AFIB", "(AFL"))
+    counts = match_episodes(true, result.spans("af", since=since), SLOW, end_s, flutter)
+    clear_s = counts.free_s - counts.free_in_alarm_s
+    return np.array([counts.labelled_in_alarm_s, counts.labelled_s, clear_s, counts.free_s])
 
 
 def af_rows(runner):

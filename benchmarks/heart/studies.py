@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from benchmarks.heart.records import BEAT_SYMBOLS, inside, records
+from benchmarks.heart.records import records
+from importers.annotations import BEAT_SYMBOLS
 from physio.published.scd import TSENG, TSIPOURAS, RuleReader, tree
+from wardwatch.labels.matching import inside
 
 _HUANG = {
     "knn": "97 / 90 / 99",
@@ -27,21 +29,16 @@ def _percent(shares, digits):
 
 
 def classifier_table():
-    from sklearn.model_selection import GroupKFold, KFold
-
-    from benchmarks.heart.training.classifiers import fitted, labelled_beats
+    from benchmarks.heart.training.classifiers import labelled_beats
+    from wardwatch.labels.training import folds_of_beats, folds_of_people, held_out
 
     x, y, people = labelled_beats()
 
-    def scores(name, splits):
-        said = np.zeros(len(y), bool)
-        for seen, unseen in splits:
-            z = (x - x[seen].mean(axis=0)) / x[seen].std(axis=0)
-            said[unseen] = fitted(name, z[seen], y[seen]).predict(z[unseen])
+    def scores(name, folds):
+        said = held_out(name, x, y, folds).said
         return _percent((said == y, said[y], ~said[~y]), 0)
 
-    by_beat = list(KFold(10, shuffle=True, random_state=0).split(x))
-    by_patient = list(GroupKFold(10).split(x, groups=people))
+    by_beat, by_patient = folds_of_beats(len(y)), folds_of_people(people, y)
     headings = (
         "Accuracy / sensitivity / specificity",
         "Huang et al.",

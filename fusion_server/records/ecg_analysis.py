@@ -16,6 +16,8 @@ from physio.episodes import latest
 from physio.findings import Beat, Episode, Findings, Reading
 from physio.hrv import hrv
 from physio.monitor import EcgMonitor, RrMonitor
+from physio.published.ischemia import StBeat
+from physio.published.measured import MeasuredWatch
 from physio.published.turbulence import turbulence
 from physio.settings import Settings
 
@@ -38,6 +40,7 @@ class Analysis:
     beats: list[Beat] = field(default_factory=list)
     episodes: list[Episode] = field(default_factory=list)
     trend: list[tuple[float, Reading]] = field(default_factory=list)
+    st_beats: list[StBeat] = field(default_factory=list)  # only if they were asked for
 
     @property
     def st_filtered(self) -> bool:
@@ -121,12 +124,14 @@ def examine(
     *,
     highpass_hz: float | None = None,
     criterion: str = "tseng",
+    with_st_beats: bool = False,
 ) -> Analysis:
     analysis = Analysis(record, settings or Settings(), criterion)
     if isinstance(record, EcgRecord):
-        _read_waveform(
-            analysis, record, EcgMonitor(record.rate, analysis.settings, highpass_hz=highpass_hz)
-        )
+        monitor = EcgMonitor(record.rate, analysis.settings, highpass_hz=highpass_hz)
+        if with_st_beats:
+            monitor.st = MeasuredWatch(monitor.st, analysis.st_beats)  # type: ignore[assignment]
+        _read_waveform(analysis, record, monitor)
     else:
         _read_intervals(analysis, record, RrMonitor(analysis.settings))
     analysis.episodes = latest(analysis.episodes)

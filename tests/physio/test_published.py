@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from benchmarks.heart.training import classifiers
 from physio.findings import Beat
 from physio.monitor import EcgMonitor, RrMonitor
-from physio.published.ischemia import decide, st_features
+from physio.published.ischemia import st_features
 from physio.published.scd import TSENG, TSIPOURAS, RuleReader, tree
 from physio.published.turbulence import turbulence
 from physio.published.wavelet import without_baseline
 from physio.settings import CLASSIFIERS, Settings
 from tests.support.hearts import ecg, times, watch
+from wardwatch.labels.training import fitted, trained
 
 
 def verdicts(rules, rr_s):
@@ -89,9 +89,8 @@ def test_the_st_points_move_with_the_heart_rate():
 def test_each_classifier_decides_as_scikit_learn_does_and_runs_on_a_stream(name):
     x = np.random.default_rng(0).normal(size=(500, 5))
     y = x[:, 3] + x[:, 0] ** 2 < 0.5
-    model = classifiers.fitted(name, x[:400], y[:400])
-    plain = classifiers.arrays(name, model, x[:400], y[:400])
-    assert ((decide(name, plain, x[400:]) > 0) == model.predict(x[400:])).all()
+    said = trained(name, x[:400], y[:400]).ischemic(x[400:])
+    assert (said == fitted(name, x[:400], y[:400]).predict(x[400:])).all()
 
     monitor = EcgMonitor(250, Settings(ischemia=name, baseline="wavelet"))
     monitor.feed(ecg(12))

@@ -3,8 +3,9 @@
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
-from benchmarks.heart.records import FOLDS, inside, records
+from benchmarks.heart.records import FOLDS, records
 from physio.rhythm.atrial import WEIGHTS, WINDOW, features
+from wardwatch.labels.matching import inside
 
 _WINDOWS = {"afdb": 2500, "mitdb": 400, "nsrdb": 1200, "cpsc2021": 60}  # from each record
 

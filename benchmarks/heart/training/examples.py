@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from benchmarks.heart.records import distance_to
 from benchmarks.heart.training import synthetic
 from benchmarks.heart.training.strips import FIBRILLATION, FINE_HZ, LABEL_HZ, STANDSTILL
 from physio.waveform.network import BEAT, DELAY, NOISE, STRIDE
 from physio.waveform.resampling import RATE_HZ
+from wardwatch.labels.matching import distance_to
 
 _LENGTH_S = 13
 _T_S = np.arange(_LENGTH_S * RATE_HZ) / RATE_HZ

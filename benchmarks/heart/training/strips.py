@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
-from benchmarks.heart.records import challenge_alarms, distance_to, inside, records
+from benchmarks.heart.records import challenge_alarms, records
 from benchmarks.heart.split import records_in
 from physio.waveform.network import BEAT, NOISE, VENTRICULAR
 from physio.waveform.resampling import RATE_HZ, bridged, resampled
+from wardwatch.labels.matching import distance_to, inside
 
 FINE_HZ = 2 * RATE_HZ  # strips are kept at this rate, so that stretching them loses little
 LABEL_HZ = 64

@@ -1,0 +1,1 @@
+"""Score the heart methods on labelled records, and train the ischemia classifiers on them."""
