@@ -1,10 +1,11 @@
-"""What `replay` and `export` share: the times of a stretch, and progress on the terminal."""
+"""What `replay`, `compare` and `export` share: their options, times, and a progress bar."""
 
 import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 from zoneinfo import ZoneInfo
 
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from fusion_server.review.progress import Progress
 
 _FORMS = "2026-01-31T02:30, 02:30 or a Unix time"
+Paths = Annotated[list[Path], typer.Argument(help="Files, folders, or a ward's data folder.")]
+SiteFile = Annotated[
+    Path | None, typer.Option("--site", help="A site file: plan, scanners, people.")
+]
 From = Annotated[str | None, typer.Option("--from", help=f"In the home's time: {_FORMS}.")]
 To = Annotated[str | None, typer.Option("--to", help="The end, written like --from.")]
 
@@ -24,8 +29,8 @@ def parse_span(
     start: str | None, end: str | None, zone: str, recorded: tuple[float, float] | None
 ) -> tuple[float, float]:
     span = (
-        -math.inf if start is None else _moment(start, "--from", ZoneInfo(zone), recorded),
-        math.inf if end is None else _moment(end, "--to", ZoneInfo(zone), recorded),
+        -math.inf if start is None else parse_moment(start, "--from", ZoneInfo(zone), recorded),
+        math.inf if end is None else parse_moment(end, "--to", ZoneInfo(zone), recorded),
     )
     if not span[0] < span[1]:
         raise InputError("--to must be later than --from")
@@ -42,7 +47,9 @@ def local(t: float, zone: str) -> str:
     return datetime.fromtimestamp(t, ZoneInfo(zone)).isoformat(" ", "seconds")
 
 
-def _moment(text: str, flag: str, zone: ZoneInfo, recorded: tuple[float, float] | None) -> float:
+def parse_moment(
+    text: str, flag: str, zone: ZoneInfo, recorded: tuple[float, float] | None
+) -> float:
     text = text.strip()
     if re.fullmatch(r"\d{1,11}(\.\d*)?", text):
         return float(text)

@@ -94,7 +94,13 @@ def find_person(archive: Archive, names: dict[str, str], written: str) -> str:
         topics = (Entry(0, topic, b"") for topic in index.topics.values())
         ids.update(topic.owner for topic in topics if topic.kind == "status" and topic.owner)
         if written in ids:
-            return written
+            break
+    return person_among(ids, names, written)
+
+
+def person_among(ids: set[str], names: dict[str, str], written: str) -> str:
+    if written in ids:
+        return written
     named = [who for who, name in names.items() if name.casefold() == written.casefold()]
     if len(named) == 1:
         return named[0]

@@ -1,24 +1,25 @@
-"""Run a stretch again with other settings, and list the alarms gained, lost and moved."""
+"""Run a stretch again with other settings, and list the alarms and names that differ."""
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import takewhile
+from itertools import takewhile, tee
 from typing import Literal
 
 from msgspec import Struct
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import RANK, Alarm, AlarmState, Priority
-from domain.controls import TICK_S
+from domain.controls import TICK_S, Tick
 from domain.errors import InputError
-from domain.events import Status
+from domain.events import People, Status
 from domain.faults import FieldError
 from domain.inputs import Stamped
 from domain.site import Site
 from domain.source import Source
 from fusion_server.review.changes import Settings
+from fusion_server.review.name_changes import NameDifference, name_differences
 from fusion_server.review.opening import recordings_among
-from fusion_server.review.progress import Progress, part, unwatched, watched
+from fusion_server.review.progress import Progress, unwatched, watched
 from fusion_server.review.rerun import Rerun, Subject, subject
 from fusion_server.review.timeline import placed, timeline
 from recordings.archive import Archive, Span
@@ -55,6 +56,8 @@ class Comparison(Struct, frozen=True, kw_only=True):
     unchanged: int
     baseline: Literal["recomputed"] = "recomputed"
     alike: list[Difference] = []  # the unchanged ones
+    names: list[NameDifference] = []
+    names_unchanged_s: float = 0.0  # summed over everyone
 
 
 def what_if(
@@ -72,14 +75,13 @@ def what_if(
     except FieldError as error:  # with no form to show it in, the field is named as it is typed
         raise InputError(f"{min(error.fields)} cannot be tried. {error}") from None
     reach = (recorded[0], min(recorded[1], span[1])) if recorded else (0.0, 0.0)
-
-    def inputs(progress: Progress) -> Iterator[Stamped]:
-        fed = takewhile(lambda s: s.at <= span[1], timeline(sources, site, altered=True))
-        return watched(fed, lambda stamped: stamped.at, reach, progress)
-
-    before = _soundings(_alarms(sources, inputs(part(progress, 0, 2)), set()))
-    changed = settings.apply(inputs(part(progress, 1, 2)))
-    after = _soundings(_alarms(sources, changed, settings.named_people()))
+    fed = takewhile(lambda s: s.at <= span[1], timeline(sources, site, altered=True))
+    old_inputs, new_inputs = tee(watched(fed, lambda stamped: stamped.at, reach, progress))
+    old_run, new_run = _Run(sources), _Run(sources)
+    ticks = zip(old_run.play(old_inputs), new_run.play(settings.apply(new_inputs)), strict=True)
+    names, unchanged_s = name_differences(both for both in ticks if both[0].t >= span[0])
+    new_run.check_met(settings.named_people())
+    before, after = _soundings(old_run.alarms), _soundings(new_run.alarms)
 
     compared = []
     for about in {**before, **after}:
@@ -90,20 +92,35 @@ def what_if(
     compared.sort(key=lambda difference: difference.t)
     alike = [each for each in compared if each.change == "kept"]
     differences = [each for each in compared if each.change != "kept"]
-    return Comparison(differences=differences, unchanged=len(alike), alike=alike)
+    return Comparison(
+        differences=differences,
+        unchanged=len(alike),
+        alike=alike,
+        names=names,
+        names_unchanged_s=unchanged_s,
+    )
 
 
-def _alarms(sources: list[Source], inputs: Iterable[Stamped], named: set[str]) -> Iterator[Alarm]:
-    run, met = Rerun(sources, altered=True), set[str]()
-    for stamped in inputs:
-        for event in run.feed(stamped):
-            if isinstance(event, Alarm):
-                yield event
-            elif isinstance(event, Status):
-                met.add(event.person)
-    if strangers := named - met - {person.id for person in run.ward.site.people}:
-        known = ", ".join(sorted(met)) or "nobody"
-        raise InputError(f"nobody has the id {min(strangers)!r}; this stretch has {known}")
+class _Run:
+    def __init__(self, sources: list[Source]) -> None:
+        self.alarms: list[Alarm] = []
+        self._rerun, self._met = Rerun(sources, altered=True), set[str]()
+
+    def play(self, inputs: Iterable[Stamped]) -> Iterator[People]:
+        """Yields the figures at each tick, so that two runs keep in step."""
+        for stamped in inputs:
+            for event in self._rerun.feed(stamped):
+                if isinstance(event, Alarm):
+                    self.alarms.append(event)
+                elif isinstance(event, Status):
+                    self._met.add(event.person)
+            if isinstance(stamped.input, Tick):
+                yield People(t=stamped.at, people=self._rerun.ward.whereabouts.shown)
+
+    def check_met(self, people: set[str]) -> None:
+        if strangers := people - self._met - {person.id for person in self._rerun.ward.site.people}:
+            known = ", ".join(sorted(self._met)) or "nobody"
+            raise InputError(f"nobody has the id {min(strangers)!r}; this stretch has {known}")
 
 
 def _soundings(revisions: Iterable[Alarm]) -> dict[Subject, list[Sounding]]:

@@ -1,7 +1,6 @@
 """`wardwatch replay`."""
 
 import math
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,10 +9,10 @@ from domain.errors import InputError
 from importers.hints import Hints
 from wardwatch.file_options import with_all_hints
 from wardwatch.options import DEFAULT_HOST, DEFAULT_PORT, Host, InsecureHttp, Json, NoBrowser, Port
-from wardwatch.stretches import From, To
+from wardwatch.stretches import From, Paths, SiteFile, To
 
 _WHAT_IF = (
-    "List the alarms that another setting gains, loses and moves: high_bpm=110, "
+    "List the alarms and names that another setting gains, loses and moves: high_bpm=110, "
     "rules.bathroom.minutes=10, methods.scd=NAME, or a site file. May be repeated."
 )
 
@@ -24,8 +23,8 @@ def register(cli: typer.Typer) -> None:
 
 @with_all_hints
 def replay(
-    paths: Annotated[list[Path], typer.Argument(help="Files, folders, or a ward's data folder.")],
-    site: Annotated[Path | None, typer.Option(help="A site file: plan, scanners, people.")] = None,
+    paths: Paths,
+    site: SiteFile = None,
     speed: Annotated[float, typer.Option(help="How many times faster than life.")] = 1.0,
     as_json: Json = False,
     what_if: Annotated[list[str] | None, typer.Option(metavar="SETTING", help=_WHAT_IF)] = None,
@@ -39,19 +38,19 @@ def replay(
     hints: Hints,
 ) -> None:
     """Run recordings, messages, scans and ECG files through the ward, and show them."""
-    from wardwatch.replaying import Replay
+    from wardwatch import replaying
+    from wardwatch.opened_files import OpenedFiles
 
     if not 0 < speed < math.inf:
         raise InputError(f"--speed is {speed:g}; expected a number above 0")
-    files = Replay(paths, hints, site, start, end)
+    files = OpenedFiles(paths, hints, site, start, end)
     if what_if:
-        files.print_differences(what_if, as_json=as_json)
+        replaying.print_differences(files, what_if, as_json=as_json)
     elif as_json:
-        files.print_events()
+        replaying.print_events(files)
     else:
         from wardwatch.server import Address
 
         opens = not no_browser
-        files.show(
-            Address(host=host, port=port, insecure_http=insecure_http, open_browser=opens), speed
-        )
+        address = Address(host=host, port=port, insecure_http=insecure_http, open_browser=opens)
+        replaying.show(files, address, speed)

@@ -1,4 +1,4 @@
-// Run the stretch again with other settings, and list the alarms gained, lost and moved.
+// Run the stretch again with other settings, and list the alarms and names that differ.
 import { api } from "../api.js";
 import { el } from "../dom.js";
 import { t } from "../language.js";
@@ -10,6 +10,14 @@ import { settingFields } from "./setting-fields.js";
 
 const BEFORE_ALARM_S = 10;
 const CHANGES = { gained: "Gained", lost: "Lost", moved: "Moved" };
+const NAME_CHANGES = {
+  gained: ["Gained", "{name} is named"],
+  lost: ["Lost", "{name} is not named"],
+  moved: ["Moved", "{name} is another figure"],
+  certain: ["Moved", "{name} is certain, not presumed"],
+  presumed: ["Moved", "{name} is only presumed"],
+};
+const MOST_NAMES = 30;
 
 export function whatIfTool(root, player) {
   const [editor, list] = [el("div"), el("div")];
@@ -41,15 +49,44 @@ function tried(player, { changes, todays_settings }) {
   return [todays_settings && t("Today's settings"), ...words].filter(Boolean).join(t("; "));
 }
 
-function comparison(player, task, { differences, unchanged }) {
+function comparison(player, task, { differences, unchanged, names, names_unchanged_s }) {
   player.differences = differences;
   const count = (change) => differences.filter((each) => each.change === change).length;
   const counts = { gained: count("gained"), lost: count("lost"), moved: count("moved"), unchanged };
   return el(
     ".comparison",
     {},
+    el("h3", {}, t("Alarms")),
     el("p", {}, t("{gained} gained, {lost} lost, {moved} moved, {unchanged} unchanged", counts)),
     differences.map((each) => difference(player, task, each)),
+    el("h3", {}, t("Names on the map")),
+    nameDifferences(player, task, names, names_unchanged_s),
+  );
+}
+
+function nameDifferences(player, task, names, unchangedS) {
+  const lasted = ({ start, end }) => end - start;
+  const differentS = names.reduce((sum, each) => sum + lasted(each), 0);
+  const totals = { different: differentS.toFixed(1), unchanged: unchangedS.toFixed(1) };
+  const longest = new Set([...names].sort((a, b) => lasted(b) - lasted(a)).slice(0, MOST_NAMES));
+  const row = (each) => {
+    const [change, words] = NAME_CHANGES[each.change];
+    const when = t("{time}, for {s} s", { time: player.clock.write(each.start, "exact"), s: lasted(each).toFixed(1) });
+    const watch = () => player.watch(each.start, [task.start, task.end], each.person);
+    return el(
+      ".difference.of-name",
+      {},
+      el("strong", {}, t(change)),
+      el("span", {}, t(words, { name: player.ward.name(each.person) }), el("small.hint", {}, when)),
+      button(t("Watch"), watch, "small"),
+    );
+  };
+  return el(
+    "div",
+    {},
+    el("p", {}, t("{different} s different, {unchanged} s unchanged", totals)),
+    names.filter((each) => longest.has(each)).map(row),
+    names.length > MOST_NAMES ? el("p.hint", {}, t("These are the longest {n} of {all}.", { n: MOST_NAMES, all: names.length })) : "",
   );
 }
 

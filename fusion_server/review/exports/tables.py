@@ -6,10 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from domain.events import People, Status
+from domain.events import People, Presence, Status
 from domain.spreadsheets import inert
 from fusion_server.review.exports.alarm_stories import alarm_stories
 from fusion_server.review.progress import Progress, watched
+from importers.hints import UNIX_FROM_S
 from recordings.archive import Archive, Span
 from recordings.reader import as_event
 
@@ -52,13 +53,27 @@ class Tables:
         return (as_event(entry) for entry in entries if entry.kind == kind)
 
     def _write(self, path: Path, fields: Sequence[str], rows: Iterable[_Row]) -> None:
-        with path.open("w", encoding="utf-8-sig", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(["time", "t", "person", "name", *fields])
-            for t, item in rows:
-                person = getattr(item, "person", None)
-                if self._person in (None, person):
-                    time = datetime.fromtimestamp(t, self._zone).isoformat(timespec="milliseconds")
-                    name = self._names.get(person or "")
-                    cells = (person, name, *(getattr(item, field) for field in fields))
-                    writer.writerow([time, f"{t:.3f}", *map(inert, cells)])
+        own = (row for row in rows if self._person in (None, getattr(row[1], "person", None)))
+        _write_rows(path, fields, own, self._zone, self._names)
+
+
+def write_positions(
+    path: Path, positions: Iterable[tuple[float, Presence]], zone: str, names: dict[str, str]
+) -> None:
+    """The table of tracks, from positions that are in no recording."""
+    _write_rows(path, _TRACK, positions, ZoneInfo(zone), names)
+
+
+def _write_rows(
+    path: Path, fields: Sequence[str], rows: Iterable[_Row], zone: ZoneInfo, names: dict[str, str]
+) -> None:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", "t", "person", "name", *fields])
+        for t, item in rows:
+            time = None  # of a file with no clock
+            if t > UNIX_FROM_S:
+                time = datetime.fromtimestamp(t, zone).isoformat(timespec="milliseconds")
+            person = getattr(item, "person", None)
+            cells = (person, names.get(person or ""), *(getattr(item, field) for field in fields))
+            writer.writerow([time, f"{t:.3f}", *map(inert, cells)])

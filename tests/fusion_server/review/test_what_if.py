@@ -2,9 +2,11 @@ import pytest
 from msgspec.structs import replace
 
 from domain.errors import InputError
+from domain.events import People, Presence
 from domain.site import Site, ZoneRule
 from domain.source import Source
 from fusion_server.review.changes import Settings, parse_change
+from fusion_server.review.name_changes import name_differences
 from fusion_server.review.opening import open_paths
 from fusion_server.review.whatif import what_if
 from tests.support.commands import wardwatch
@@ -30,6 +32,43 @@ def test_a_tighter_limit_gains_an_alarm_whose_delay_spans_two_files():
     comparison = what_if(open_paths([room.folder]), settings("people.bob.limits.low_spo2=95"))
     assert found(comparison) == [("gained", "low_spo2", "bob")]
     assert (comparison.unchanged, comparison.baseline) == (len(raised(room.events)), "recomputed")
+    assert comparison.names == []
+    assert comparison.names_unchanged_s > 90
+
+
+def test_a_weaker_measure_loses_names_and_no_alarm():
+    sources = open_paths(recorded_room().files[:1])
+    comparison = what_if(sources, settings("methods.pairing=stop-move"), (START, START + 10))
+    assert comparison.differences == []
+    assert {each.person for each in comparison.names if each.change == "lost"} == {"ann", "bob"}
+    assert all(START < each.start < each.end < START + 10.2 for each in comparison.names)
+
+
+def test_a_name_is_compared_by_place_and_certainty_and_not_across_a_pause():
+    def shown(t, track=1, x=0.0, person="ann", presumed=None):
+        figure = Presence(track=track, x=x, y=0, seen=True, person=person, presumed=presumed)
+        return People(t=t, people=(figure,))
+
+    names, unchanged_s = name_differences(
+        [
+            (shown(0), shown(0, track=7, x=0.1)),
+            (shown(1), shown(1, x=3)),
+            (shown(2), shown(2, presumed="bed")),
+            (shown(3, presumed="bed"), shown(3)),
+            (shown(4), shown(4, person="bob")),
+            (shown(5), shown(5, person=None)),
+            (shown(60), shown(60, person=None)),
+        ]
+    )
+    assert unchanged_s == 0.1
+    assert [(each.change, each.person, each.start, each.end) for each in names] == [
+        ("moved", "ann", 1, 1.1),
+        ("presumed", "ann", 2, 2.1),
+        ("certain", "ann", 3, 3.1),
+        ("lost", "ann", 4, 5.1),
+        ("gained", "bob", 4, 4.1),
+        ("lost", "ann", 60, 60.1),
+    ]
 
 
 def test_a_new_zone_rule_gains_an_alarm_and_the_site_files_history_is_ignored():
@@ -89,4 +128,4 @@ def test_the_flag_lists_the_differences_by_name():
     folder = recorded_room().folder
     result = wardwatch("replay", folder, "--what-if", "low_spo2=95", "--to", "09:20:30")
     assert result.stdout.startswith("gained Bob Brown: low SpO₂, 2025-12-29 09:20:2"), result.stderr
-    assert "1 gained, 0 lost, 0 moved" in result.stdout
+    assert "s unchanged.\nAlarms: 1 gained, 0 lost, 0 moved" in result.stdout

@@ -1,0 +1,1 @@
+"""A recorded walk with known wearers, and how well each measure of pairing names them."""
