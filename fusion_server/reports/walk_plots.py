@@ -25,8 +25,8 @@ _PEOPLE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#2
 _GREY = "#9aa3af"
 _VERDICTS = {"right": "#0072b2", "wrong": "#d55e00", "unchecked": _GREY}
 _PATHS = {
-    "ts-dtw": {"color": "#d55e00", "width": 3},
-    "dtw": {"color": "#0072b2", "width": 2},
+    "ts-dtw": {"color": "#d55e00", "width": 6},
+    "dtw": {"color": "#56b4e9", "width": 2},
     "ed": {"color": "#1c2430", "width": 1, "dash": "dot"},
 }
 _DRAWN_CHANNEL = "turning"
@@ -139,7 +139,7 @@ def _draw_pair(figure: go.Figure, column: int, seen: Array, felt: Array) -> None
     above, below, listed = {"row": 1, "col": column}, {"row": 2, "col": column}, column == 1
     apart = np.linalg.norm(seen[None] - felt[:, None], axis=2)
     figure.add_heatmap(x=t, y=t, z=apart, coloraxis="coloraxis", name="", **above)
-    for method, path in reversed(paths.items()):
+    for method, path in paths.items():
         x, y = t[path.T]
         line = {"mode": "lines", "line": _PATHS[method], "legendgroup": method}
         figure.add_scatter(x=x, y=y, name=method, showlegend=listed, **line, **above)
