@@ -1,13 +1,17 @@
 """Whole nights in the simulated home, through the real ward: python -m benchmarks.alarms.night
 
 By default it plays ten nights, each with all 30 residents in one ward. `--rooms` plays bedrooms
-each in a ward of its own, so that a run can be cut into shards. Their scores are kept in `--out`.
+each in a ward of its own, so that a run can be cut into shards. Their scores are kept in `--out`,
+and a shard that is there already is not played again.
 """
 
 import argparse
+import math
 import time
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache, partial
+from itertools import product
 from operator import attrgetter
 from pathlib import Path
 from statistics import median
@@ -20,7 +24,7 @@ from benchmarks.home.nights import BEDS, HOURS, Night
 from simulator.home import SEEDS
 
 _PLACED_M = 1.5
-_FRESH_SEEDS = SEEDS["test"][50:60]
+_FRESH_SEEDS = SEEDS["test"][60:70]
 
 
 def report(scores: list[Score]) -> str:
@@ -29,10 +33,12 @@ def report(scores: list[Score]) -> str:
     residents = sum(len(s.rooms) for s in scores)
 
     def counted(calls: list[Call]) -> tuple[str, str]:
-        """A short night holds as many washes as a whole one."""
+        """A short night holds as many washes as a whole one. Any other call may be the only one
+        of its night, or may come as often all night."""
         at_washes = sum(map(_is_washing, calls))
-        each = at_washes / residents + (len(calls) - at_washes) * HOURS / hours
-        return str(len(calls)), f"{BEDS * each:.1f}"
+        most = at_washes / residents + (len(calls) - at_washes) * HOURS / hours
+        ends = dict.fromkeys(f"{BEDS * each:.1f}" for each in (len(calls) / residents, most))
+        return str(len(calls)), " to ".join(ends)
 
     false = [call for s in scores for call in s.high_alarms if not call.needed]
     needless = [call for s in scores for call in s.sounds if not call.needed]
@@ -84,19 +90,24 @@ def main() -> None:
     parser.add_argument("--rooms", type=int, nargs="+", choices=range(1, BEDS + 1), metavar="ROOM")
     parser.add_argument("--hours", type=float, default=HOURS, help="of each night")
     parser.add_argument("--out", type=Path, help="the report covers every score in this folder")
+    parser.add_argument(
+        "--minutes", type=float, default=math.inf, help="start no shard after this long"
+    )
     parser.add_argument("--write", action="store_true", help="put the report on its page")
     options = parser.parse_args()
     shards = [[room] for room in options.rooms] if options.rooms else [range(1, BEDS + 1)]
-    scores = []
-    for seed in options.seeds:
-        night = Night(seed, options.hours)
-        for rooms in shards:
-            scores.append(score(night, rooms, shared=not options.rooms))
-            name = f"{seed}-{rooms[0] if options.rooms else 'all'}"
-            print(f"played {name}, after {time.process_time():.0f} s of CPU time", flush=True)
-            if options.out:
-                options.out.mkdir(parents=True, exist_ok=True)
-                (options.out / f"{name}.json").write_bytes(msgspec.json.encode(scores[-1]))
+    scores, stop_at = [], time.monotonic() + 60 * options.minutes
+    night_of = lru_cache(1)(partial(Night, hours=options.hours))
+    for seed, rooms in product(options.seeds, shards):
+        name = f"{seed}-{rooms[0] if options.rooms else 'all'}"
+        path = options.out and options.out / f"{name}.json"
+        if time.monotonic() > stop_at or (path and path.exists()):
+            continue
+        scores.append(score(night_of(seed), rooms, shared=not options.rooms))
+        print(f"played {name}, after {time.process_time():.0f} s of CPU time", flush=True)
+        if path:
+            options.out.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(msgspec.json.encode(scores[-1]))
     if options.out:
         kept = sorted(options.out.glob("*.json"))
         scores = [msgspec.json.decode(path.read_bytes(), type=Score) for path in kept]

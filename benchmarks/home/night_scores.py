@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator
 from msgspec import Struct
 
 from benchmarks.home.nights import ARREST_S, START, Night
-from domain.alarm_kinds import MAY_BE_THE_STRAP
+from domain.alarm_kinds import MAY_BE_THE_HEART, MAY_BE_THE_STRAP
 from domain.alarms import Alarm, AlarmAction
 from domain.controls import Configure, Tick
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.alarms.sounds import audible
 from fusion_server.ward.ward import Ward
+from simulator.home.acts import ON_FLOOR
 
 _TICK_S, _BUSY_TICK_S = 2.0, 0.2
 _BUSY_FOR_S = 20.0
@@ -91,7 +92,7 @@ def _play(
                 if (alarm.incident, alarm.calling_since) not in heard:
                     heard.add((alarm.incident, alarm.calling_since))
                     sounds.append((tick_s, alarm))
-            _answer(ward)
+            _answer(ward, night)
             tick_s = next(ticks)
         ward.feed(at, message)
     return [alarm for alarm in events if alarm.priority == "high"], sounds
@@ -118,13 +119,20 @@ def _ticks(night: Night, rooms: Collection[int], *, shared: bool) -> Iterator[fl
         t += _TICK_S
 
 
-def _answer(ward: Ward) -> None:
-    """The carer attends whatever has sounded for half a minute, and closes it once it is over."""
+def _answer(ward: Ward, night: Night) -> None:
+    """The carer attends whatever has sounded for half a minute, and closes it once it is over.
+
+    A fall is over when they are off the floor, which a strap cannot tell of someone put to bed.
+    """
     for alarm in audible(ward.care.book.alarms(), ward.site, ward.now):
         if ward.now - alarm.calling_since >= _ANSWERS_AFTER_S:
             ward.feed(ward.now, AlarmAction(alarm=alarm.id, action="attend"))
     for alarm in ward.care.book.alarms():
-        if alarm.is_open and alarm.latched and alarm.attended_at and alarm.ended_at:
+        if not (alarm.is_open and alarm.latched and alarm.attended_at):
+            continue
+        fell = KINDS[alarm.kind].group == "fall" and alarm.person in night.scene.lives
+        lifted = fell and night.scene.where(alarm.person, ward.now - START).pose not in ON_FLOOR
+        if alarm.ended_at or lifted:
             ward.feed(ward.now, AlarmAction(alarm=alarm.id, action="close", outcome="no_harm"))
 
 
@@ -142,7 +150,7 @@ def _call(night: Night, alarm: Alarm, t: float) -> Call:
         t=round(float(t), 1),
         kind=str(alarm.kind),
         priority=alarm.priority,
-        may_be_the_strap=alarm.detail == MAY_BE_THE_STRAP,
+        may_be_the_strap=alarm.detail in (MAY_BE_THE_STRAP, MAY_BE_THE_HEART),
         person=alarm.person,
         heart=fitting and fitting.heart.record,
         doing=doing,
