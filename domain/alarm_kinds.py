@@ -4,6 +4,8 @@ from enum import StrEnum, auto
 
 # The `detail` of an asystole that a strap being taken off would give just as well.
 MAY_BE_THE_STRAP = "or the strap has come off"
+# The `detail` of a `lead_off` that a heart which has stopped could give too.
+MAY_BE_THE_HEART = "or the heart has stopped"
 
 
 class AlarmKind(StrEnum):

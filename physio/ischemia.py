@@ -50,13 +50,17 @@ class StWatch:
     def knows(self, now_s: float) -> bool:
         return self.trend.shift_mv is not None and now_s - self.measured_s < _KNOWN_S
 
+    def note_turn(self, now_s: float) -> None:
+        """The trunk has moved, which need not give its posture another name."""
+        if self.posture and self.moved_s is None and self.trend.shift_mv is not None:
+            self.by_posture[self.posture] = self.trend.baseline_mv
+        self.moved_s = now_s
+        self.beats.clear()
+
     def judge(self, now_s: float, settings: Settings, posture: str | None) -> Condition | None:
         if posture is not None and posture != self.posture:
             if self.posture is not None:
-                if self.moved_s is None and self.trend.shift_mv is not None:
-                    self.by_posture[self.posture] = self.trend.baseline_mv
-                self.moved_s = now_s
-                self.beats.clear()
+                self.note_turn(now_s)
             self.posture = posture
         if now_s >= self.due_s:
             self.due_s = now_s + EVERY_S - 0.01

@@ -32,6 +32,7 @@ _SLOW_FINDINGS = ("af", "ischemia", "st_filter", "lead_off")  # their own stages
 _HIDES_A_BEAT_S = 0.05
 _RATE_LASTS_S = 5.0
 _WITHHELD_S = 12.0
+_REPEATED_ST_S = 300.0
 RECENT_S = 13  # of signal, which is enough to bring every filter and rate back after a restart
 
 
@@ -266,9 +267,23 @@ class EcgMonitor:
             if self.contact is False:
                 return
             could_be_off = True
+        elif self.contact and quality.is_quiet_on_skin(hop.now_s, still.quiet_s):
+            could_be_off = quality.flat_s > 0
         else:
             return
         still.raised, still.could_be_off, still.beats = True, could_be_off, 0
+
+    def _unless_a_repeat(self, ischemia: Condition, now_s: float) -> Condition:
+        """A shift that staff have seen today calls them again once it is deeper, or lasts."""
+        if ischemia.priority == "low" or not isinstance(self.st, StWatch):
+            return ischemia
+        announced, size_mv = self.rhythm.rates.announced, abs(self.st.trend.shift_mv or 0.0)
+        shown = self.episodes.active.get("ischemia")
+        due = now_s - ischemia.since_s >= _REPEATED_ST_S or (shown and shown.priority != "low")
+        if not (due or announced.is_news("ischemia", now_s, size_mv, self.settings.st_mv / 2)):
+            return ischemia._replace(priority="low")
+        announced.note("ischemia", now_s, size_mv)
+        return ischemia
 
     def _conditions(self, hop: Hop) -> dict[str, Condition]:
         found = self.rhythm.conditions(hop.now_s, self.settings)
@@ -284,10 +299,14 @@ class EcgMonitor:
                 if not sustained:
                     found.pop(kind, None)
         found |= self.quality.conditions(hop.now_s, self.usual, self.standstill.quiet_s)
+        if "asystole" in found and not self.quality.off:
+            found.pop("lead_off", None)
         if not self.settings.pacemaker:
+            if self.movement.turned and isinstance(self.st, StWatch):
+                self.st.note_turn(hop.now_s)
             ischemia = self.st.judge(hop.now_s, self.settings, self.posture)
             if ischemia:
-                found["ischemia"] = ischemia
+                found["ischemia"] = self._unless_a_repeat(ischemia, hop.now_s)
                 if (self.highpass_hz or 0) > 0.05:
                     found["st_filter"] = Condition("low", ischemia.since_s)
         return found

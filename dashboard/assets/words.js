@@ -81,7 +81,7 @@ export function subject(ward, alarm) {
 
 export function headline(ward, alarm) {
   if (isPrivate(ward, alarm)) return t("Help needed");
-  if (alarm.detail === "or the strap has come off") return t("No heartbeat, or strap off");
+  if (["or the strap has come off", "or the heart has stopped"].includes(alarm.detail)) return t("No heartbeat, or strap off");
   return RULES[alarm.rule]?.[0] ?? t(ward.kinds[alarm.kind]?.headline ?? alarm.kind);
 }
 

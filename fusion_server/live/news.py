@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import shapely
 
-from domain.alarm_kinds import MAY_BE_THE_STRAP, AlarmKind
+from domain.alarm_kinds import MAY_BE_THE_HEART, MAY_BE_THE_STRAP, AlarmKind
 from domain.alarms import Alarm
 from domain.broker import AlarmNews
 from domain.events import Status
@@ -46,7 +46,7 @@ def alarm_news(alarm: Alarm, site: Site, ward: str, status: Status | None = None
 
 
 def headline(alarm: Alarm) -> str:
-    if alarm.detail == MAY_BE_THE_STRAP:
+    if alarm.detail in (MAY_BE_THE_STRAP, MAY_BE_THE_HEART):
         return "No heartbeat, or strap off"
     return _RULES[alarm.rule][0] if alarm.rule in _RULES else KINDS[alarm.kind].headline
 

@@ -11,6 +11,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.messages import Contact, Ecg, Rr
 from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.sent_rate import SentRate
+from fusion_server.ward.spells import Spell
 from physio.findings import Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
 
@@ -23,6 +24,7 @@ _FROZEN_S = 900.0  # of intervals that are all exactly the same
 FINDINGS_LAST_S = 30.0  # silence does not end a finding before the link alarm takes over
 _LARGEST_MV = 60.0  # within a second. Artefact and rails stay below it, and microvolts far above
 _BEAT_WITHIN_S = 2.5
+_UPSET_BEFORE_S = 25.0  # a strap may count some waves of VF, all through the fit that it brings on
 _OVERSIZED_S, _WRONG_UNIT_S = 5.0, 15.0  # a knock on the electrodes is over sooner
 
 
@@ -35,6 +37,7 @@ class Source:
     reading: Reading = field(default_factory=Reading)
     active: dict[str, Priority] = field(default_factory=dict)
     seen_live: set[str] = field(default_factory=set)  # these stay live if the link falls behind
+    pulled_off: bool = False  # its beats stopped while it was handled, and have not come back
 
     def hear(self, data_at: float, now: float) -> None:
         self.data_at, self.heard_at, self.late = data_at, now, now - data_at > LATE_S
@@ -67,6 +70,15 @@ class Waveform(Source):
     @property
     def is_unbelievable(self) -> bool:
         return self.oversized_s >= _OVERSIZED_S
+
+    @property
+    def could_be_off(self) -> bool:
+        return self.monitor.could_be_off
+
+    def fell_silent_at(self) -> float | None:
+        """Noise passes for beats, so only a clear one counts."""
+        clear_s = self.monitor.standstill.clear_s
+        return None if clear_s is None else self.data_at - (self.monitor.elapsed_s - clear_s)
 
     def note_size(self, ecg: Ecg) -> None:
         per_second = round(ecg.rate)
@@ -120,6 +132,15 @@ class Strap(Source):
             active.pop("noisy", None)
         return Reading() if self.is_unbelievable else self.monitor.reading(), active
 
+    @property
+    def could_be_off(self) -> bool:
+        return self.contact is None
+
+    def fell_silent_at(self) -> float | None:
+        """None if the rhythm had gone wrong before that."""
+        upset = self.monitor.elapsed_s - self.monitor.upset_s < _UPSET_BEFORE_S
+        return None if upset else self.beat_at
+
     def take_missed(self, rr: Rr, offset_s: float) -> list[Rr]:
         """The parts of a message that fill holes behind the live intervals, each part once."""
         if not self._has_clock(offset_s) or all(stop_t <= rr.t for _, stop_t in self.holes):
@@ -147,7 +168,7 @@ class Strap(Source):
         """Whether the device's clock is still the one that dated the last beat."""
         return self.next_t is not None and abs(self.next_t + offset_s - self.beat_at) < LATE_S
 
-    def add(self, rr: Rr, offset_s: float, now: float) -> Findings:
+    def add(self, rr: Rr, offset_s: float, now: float, moved: Spell | None = None) -> Findings:
         """Take intervals, less any that were sent before."""
         rr_s, t = rr.ms / 1000, rr.t
         if self.next_t is not None and self._has_clock(offset_s):
@@ -159,6 +180,7 @@ class Strap(Source):
             if not len(rr_s):
                 return Findings()
         follows = self.next_t is not None and abs(t - self.next_t) <= _RR_GAP_S
+        self.monitor.sends_every_beat = self.rate.expects_every_beat
         if self.next_t is None:  # a device may send the present first, and then its buffer
             self.holes.append((-math.inf, t))
         elif not follows:
@@ -176,6 +198,9 @@ class Strap(Source):
         self.unchanged_s = self.unchanged_s + self.batch_s if unchanged else 0.0
         self.last_ms = float(rr.ms[-1])
         self.hear(self.beat_at, now)
+        if moved:
+            shift_s = self.monitor.elapsed_s - (t + offset_s)
+            self.monitor.spell_s = (moved.since + shift_s, moved.until + shift_s)
         return self.monitor.feed(rr_s, contact=self._weigh_contact(rr.contact, now))
 
     def _weigh_contact(self, contact: Contact, now: float) -> Contact:
@@ -207,7 +232,7 @@ class Strap(Source):
         findings = self.monitor.feed(_NONE, contact=contact)
         paced, collapsed = self.monitor.settings.pacemaker, self.monitor.movement.collapsed
         lifeless_s = self.rate.lifeless_s(now, self.beat_at, paced=paced, collapsed=collapsed)
-        if "asystole" in self.active:  # only beats end it
+        if "asystole" in self.monitor.episodes.active:  # only beats end it
             lifeless_s = math.inf
         findings.episodes += self.monitor.wait(min(self.silent_s, lifeless_s)).episodes
         return findings

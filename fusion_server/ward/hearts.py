@@ -2,23 +2,25 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
 
-from domain.alarm_kinds import MAY_BE_THE_STRAP, AlarmKind
+from domain.alarm_kinds import MAY_BE_THE_HEART, MAY_BE_THE_STRAP, AlarmKind
 from domain.messages import Ecg, Rr, Vitals
 from domain.site import Methods, Person
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.clocks import LATE_S, Placement
 from fusion_server.ward.heart_sources import FINDINGS_LAST_S, Source, Strap, Verdicts, Waveform
+from fusion_server.ward.movement import MovementWatch
 from physio.findings import Beat, Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
 from physio.rhythm.movement import Movement
+from physio.rhythm.watch import ARRESTS
 from physio.settings import METHODS, Settings
 
 _SAME_RATE = 0.005  # some devices report their measured rate, which wavers
@@ -48,6 +50,7 @@ class Heart:
     beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=512))
     posture: str | None = None
     movement: Movement = field(default_factory=Movement)
+    moves: MovementWatch = field(default_factory=MovementWatch)  # what led up to `movement`
 
     def configure(self, profile: Person, methods: Methods) -> None:
         self.settings = heart_settings(profile, methods)
@@ -114,7 +117,7 @@ class Heart:
         if now - (rr.last_t + offset_s) <= LATE_S and self._is_off(strap, now):
             rr = msgspec.structs.replace(rr, contact=False)
         if len(rr.ms):
-            self._note(strap, strap.add(rr, offset_s, now))
+            self._note(strap, strap.add(rr, offset_s, now, self.moves.spells.latest))
         else:
             self._note(strap, strap.wait(now, contact=rr.contact))
 
@@ -322,15 +325,40 @@ class Heart:
             return [s for s in heard if s.late or not isinstance(s, Strap)]
         return [s for s in heard if not (isinstance(s, Strap) and self._is_vetoed(s, now))]
 
+    def _judgement(self, source: Waveform | Strap) -> tuple[Reading, dict[str, Priority]]:
+        """Beats that stop while the sensor is handled are all but surely a strap that came off.
+
+        That still calls staff at once. An asystole that has been raised is never talked down.
+        """
+        reading, active = source.judgement()
+        if reading.heart_rate is not None or self.movement.fell or "vf" in active:
+            source.pulled_off = False
+        elif "asystole" in active:
+            silent_at, raised = self._fell_silent_at(source, active), source.active.keys() & ARRESTS
+            if silent_at is not None and source.could_be_off and not (raised or source.late):
+                source.pulled_off |= self.moves.explains_silence(silent_at)
+            if source.pulled_off:
+                return Reading(), {"lead_off": "medium"}
+        return reading, active
+
+    def _fell_silent_at(self, source: Waveform | Strap, found: Container[str]) -> float | None:
+        """Handling drowns an ECG before it rails, while the strap may still find the beats."""
+        silent_at, strap = source.fell_silent_at(), self.sources.get((source.device, "rr"))
+        if silent_at is None or "lead_off" not in found or not isinstance(strap, Strap):
+            return silent_at
+        return max(silent_at, strap.fell_silent_at() or silent_at)
+
     def _note(self, source: Waveform | Strap, findings: Findings) -> None:
         monitor, now = source.monitor, source.heard_at
-        source.state(*source.judgement())
+        source.state(*self._judgement(source))
         if not (findings.beats or findings.episodes) or source.is_unbelievable:
             return
         trusted = self._trusted(now)
         if any(source is s for s in trusted):
             # A whole episode can arrive between two ticks, and must raise its alarm too.
             begun = {e.kind: e.priority for e in findings.episodes if e.end_s is None}
+            if source.pulled_off:
+                begun.pop("asystole", None)
             self.brief += self._causes(source, begun)
         live = (s for s in trusted if s.is_readable(now) and not isinstance(s, Verdicts))
         if source is next(live, None):
@@ -356,7 +384,7 @@ class Heart:
                     device=source.device if KINDS[kind].group == "technical" else None,
                     late=late,
                     data_at=source.data_at if late else None,
-                    detail=MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind),
+                    detail=MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind, priority),
                     could_be_removal=in_doubt and not self.movement.collapsed,
                 )
             )
@@ -364,11 +392,11 @@ class Heart:
 
 
 def _may_be_off(source: Source) -> bool:
-    if isinstance(source, Strap):
-        return source.contact is None
-    return isinstance(source, Waveform) and source.monitor.could_be_off
+    return isinstance(source, Waveform | Strap) and source.could_be_off
 
 
-def _fault_detail(source: Source, kind: AlarmKind) -> str | None:
+def _fault_detail(source: Source, kind: AlarmKind, priority: Priority) -> str | None:
+    if kind == AlarmKind.LEAD_OFF and priority == "medium":
+        return MAY_BE_THE_HEART
     racing = isinstance(source, Strap) and source.monitor.racing_s is not None
     return _WALKS_ON if racing and kind == AlarmKind.NOISY else None

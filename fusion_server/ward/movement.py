@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from domain.events import LastSeen
 from fusion_server.ward.bodies import Body
+from fusion_server.ward.spells import CONSCIOUS_S, Spells, cosine
 from physio.rhythm.movement import Movement
 from wearables.posture import Direction
 
@@ -19,6 +20,7 @@ _COLLAPSED_S = 120.0
 _LANDS_S, _LIES_S, _TURNED = 1.5, 10.0, math.cos(math.radians(15))
 _STANDS_M, _TRAVELS_M = 0.15, 0.6  # within the window
 _TRACK_GAP_S = 0.75
+_STIRS_S, _RESTS_AFTER_S = 15.0, 300.0
 
 
 class Moment(NamedTuple):
@@ -42,6 +44,8 @@ class MovementWatch:
     keeled_at: float = -math.inf
     landed: Direction | None = None  # which way was up, once they had keeled over
     turns: int = 0  # since then
+    spells: Spells = field(default_factory=Spells)
+    restless_at: float | None = None  # when they last did more than stir, or were first felt
     observed_at: float = -math.inf
     movement: Movement = field(default_factory=Movement)
 
@@ -56,11 +60,17 @@ class MovementWatch:
                 self.movement = Movement(active=(travelled_m or 0.0) > _TRAVELS_M)
         return self.movement
 
+    def explains_silence(self, last_beat_at: float) -> bool:
+        """Whether the beats stopped in the midst of long handling, with no collapse after them."""
+        handling = self.spells.handling
+        keeled_over = self.keeled_at > last_beat_at + CONSCIOUS_S
+        return handling is not None and handling.took_the_beats(last_beat_at) and not keeled_over
+
     def _felt(self, body: Body, travelled_m: float | None, now: float) -> Movement:
         watch = body.watch
         while self.moments and now - self.moments[0].t > _WINDOW_S:
             self.moments.popleft()
-        lean = min((_cosine(moment.up, watch.up) for moment in self.moments), default=1.0)
+        lean = min((cosine(moment.up, watch.up) for moment in self.moments), default=1.0)
         stepping = body.meter is not None and body.meter.stepping
         stands = travelled_m is not None and travelled_m < _STANDS_M
         upright = watch.posture in (None, "upright") and lean > _STEADY_LEAN
@@ -72,19 +82,29 @@ class MovementWatch:
         down_at = max(self.keeled_at, body.fell_at)
         collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S
         activities = [moment.activity_m_s2 for moment in self.moments]
-        active = walking or max(activities) > _ACTIVE_M_S2 or (travelled_m or 0.0) > _TRAVELS_M
+        turns = self.spells.latest.turns
+        stirred = max(activities) > _ACTIVE_M_S2 or (bool(turns) and now - turns[-1] < _WINDOW_S)
+        active = walking or stirred or (travelled_m or 0.0) > _TRAVELS_M
         jerked = max(activities) > _JERKED_M_S2 or lean < _STEADY_LEAN
         steady_shake = min(activities) > max(_ACTIVE_M_S2, _EVEN * max(activities))
         unexplained = not (walking or collapsed)
         tremor = unexplained and steady_shake and not stepping and lean > _STEADY_LEAN
+        if self.restless_at is None or walking or collapsed or (active and self._is_busy()):
+            self.restless_at = now
         return Movement(
             walking=walking,
             active=active,
             handled=unexplained and jerked and not tremor,
+            turned=lean < _STEADY_LEAN,
             tremor=tremor,
             collapsed=collapsed,
+            fell=collapsed and now - body.fell_at < _COLLAPSED_S,
             still=not active and now - self.moments[0].t > _WINDOW_S - 1,
+            resting=now - self.restless_at > _RESTS_AFTER_S,
         )
+
+    def _is_busy(self) -> bool:
+        return self.spells.latest.until - self.spells.latest.since > _STIRS_S
 
     def _follow_keeling(self, moment: Moment, lean: float) -> None:
         """Someone who has keeled over lies as they landed. A strap that is pulled off turns on."""
@@ -92,7 +112,7 @@ class MovementWatch:
         if since_s < _LANDS_S:
             self.landed = moment.up
         elif since_s < _LIES_S:
-            if _cosine(self.landed, moment.up) < _TURNED:
+            if cosine(self.landed, moment.up) < _TURNED:
                 self.landed, self.turns = moment.up, self.turns + 1
             if self.turns > 1:  # the first may be the end of the fall
                 self.keeled_at = -math.inf
@@ -111,7 +131,3 @@ class MovementWatch:
         if seen.t - self.places[0].t < _WINDOW_S - 1:
             return None
         return max(math.dist((seen.x, seen.y), (place.x, place.y)) for place in self.places)
-
-
-def _cosine(a: Direction | None, b: Direction | None) -> float:
-    return 1.0 if a is None or b is None else a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

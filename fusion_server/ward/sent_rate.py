@@ -55,6 +55,11 @@ class SentRate:
         self.has_been_steady |= self.unbroken_s >= _STEADY_S
         self.skips_beats &= self.unbroken_s < _STEADY_AGAIN_S
 
+    @property
+    def expects_every_beat(self) -> bool:
+        """Whether time with no interval has been time with no beat, as far as the rate shows."""
+        return self.has_been_steady and not (self.skips_beats or self.rises)
+
     def is_live(self, now: float) -> bool:
         return self.bpm is not None and now - self.heard_at < _LASTS_S
 

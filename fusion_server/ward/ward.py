@@ -229,6 +229,7 @@ class Ward:
             case Imu() if not second_sender and device.motion.passes(message):
                 if place := device.place(message):
                     frames = wearer.body.add_imu(message, place, offset_s, now)
+                    wearer.feel(frames, now)
                     self.whereabouts.add_motion(wearer.id, frames)
             case Nearby():
                 self.whereabouts.add_nearby(wearer, message, t)

@@ -16,6 +16,7 @@ from fusion_server.ward.hearts import Heart
 from fusion_server.ward.movement import MovementWatch
 from fusion_server.ward.vitals import Measurement, Vital, VitalSigns
 from physio.findings import Reading
+from wearables.motion import MotionFrame
 
 _LOOSE_LASTS_S = 30.0  # until the link alarm takes over
 
@@ -56,6 +57,14 @@ class Wearer:
             case Vitals() if now - t <= LATE_S:
                 self._add_vitals(message, t)
                 self.heart.add_vitals(message, t, now)
+
+    def feel(self, frames: list[MotionFrame], now: float) -> None:
+        """Beats that come with this movement are judged in its light, and before the next tick."""
+        for frame in frames:
+            self.movement.spells.add(frame)
+        self.heart.moves = self.movement
+        if self.movement.spells.latest.until > self.movement.observed_at:
+            self.heart.movement = self.movement.observe(self.body, self.last_seen, now)
 
     def _add_vitals(self, vitals: Vitals, t: float) -> None:
         if vitals.contact is False:

@@ -17,9 +17,10 @@ from physio.rhythm.limits import EFFORT_LASTS_S, extreme_priority
 from physio.rhythm.movement import Movement
 from physio.settings import Settings
 
-PAUSE_S = 3.0
+PAUSE_S, GRAVE_PAUSE_S = 3.0, 6.0
 _AF_PAUSE_S = 5.0  # shorter ones are common in AF, above all in sleep
 _BUSY_RR_S, _QUICKENED = 0.75, 0.9  # straps lose beats in movement, which leaves the heart quick
+_STIRRED = 0.93  # of the interval before a hole
 _REGULAR = 1.15
 _FLUTTER_BPM = 165.0  # up to here, a regular rate in someone with AF is most often flutter
 _EFFORT_RR_S = 0.6
@@ -87,15 +88,14 @@ class Rates:
         if self.movement.walking:
             self.walked_s = t_s
         if sure and rr_s >= PAUSE_S:
-            priority = self._pause_priority(t_s, rr_s, settings)
-            self.shown["pause"].renew(priority, t_s - rr_s, t_s + _LINGERS_S)
+            self.show_pause(self._pause_priority(t_s, rr_s, settings), t_s, rr_s)
         elif sure:
             self._judge_resumption(t_s, rr_s, settings)
             if self.usual_rr_s is None:
                 self.stepped_s = t_s
-            usual_s = self.usual_rr_s or rr_s
+            usual_s = self.usual_rr_s or median([*self.rr_s, rr_s])
             self.usual_rr_s = usual_s + (rr_s - usual_s) * rr_s / _USUAL_S
-            lately_s = self.lately_rr_s or rr_s
+            lately_s = self.lately_rr_s or usual_s
             self.lately_rr_s = lately_s + (rr_s - lately_s) * rr_s / _LATELY_S
         self.rr_s.append(rr_s)
         self.sure.append(sure)
@@ -106,6 +106,9 @@ class Rates:
             self._judge_slow(t_s, recent_s[-_SLOW_INTERVALS:], settings)
         self._judge_fast(t_s, recent_s, settings)
 
+    def show_pause(self, priority: Priority, t_s: float, pause_s: float) -> None:
+        self.shown["pause"].renew(priority, t_s - pause_s, t_s + _LINGERS_S)
+
     def conditions(self, now_s: float) -> dict[str, Condition]:
         return {kind: held for kind, shown in self.shown.items() if (held := shown.at(now_s))}
 
@@ -114,11 +117,15 @@ class Rates:
             return "medium"
         if self._is_harmless_pause(pause_s, settings):
             return "low"
-        effort = bool(self.rr_s) and median(self.rr_s) < _EFFORT_RR_S and not self.movement.still
-        if self.strap and (effort or not self.announced.is_news("pause", t_s)):
+        short = pause_s < GRAVE_PAUSE_S and bool(self.rr_s) and self.rr_s[-1] < PAUSE_S
+        if self.strap and (self._expects_holes(t_s) or (short and not self.movement.still)):
             return "low"  # until the next beat has been seen
         self.announced.note("pause", t_s)
         return "medium"
+
+    def _expects_holes(self, t_s: float) -> bool:
+        effort = bool(self.rr_s) and median(self.rr_s) < _EFFORT_RR_S and not self.movement.still
+        return effort or not self.announced.is_news("pause", t_s)
 
     def _is_harmless_pause(self, pause_s: float, settings: Settings) -> bool:
         walks_on = self.strap and self.movement.walking
@@ -126,11 +133,16 @@ class Rates:
 
     def _judge_resumption(self, t_s: float, rr_s: float, settings: Settings) -> None:
         """A pause after which the heart is no quicker is not one that movement made."""
-        pause_s = self.rr_s[-1] if self.rr_s else 0.0
+        pause_s = self.rr_s[-1] if self.rr_s and self.sure[-1] else 0.0
         if not self.strap or pause_s < PAUSE_S or self._is_harmless_pause(pause_s, settings):
             return
-        if rr_s >= max(_BUSY_RR_S, _QUICKENED * (self.usual_rr_s or 0.0)):
-            self.shown["pause"].renew("medium", t_s - rr_s - pause_s, t_s + _LINGERS_S)
+        if self._expects_holes(t_s):
+            quickest_s = max(_BUSY_RR_S, _QUICKENED * (self.usual_rr_s or 0.0))
+        else:
+            quickest_s = _STIRRED * median(list(self.rr_s)[-6:-1] or [0.0])
+        if rr_s >= quickest_s:
+            self.announced.note("pause", t_s)
+            self.show_pause("medium", t_s, rr_s + pause_s)
 
     def _judge_slow(self, t_s: float, rr_s: list[float], settings: Settings) -> None:
         # The longest interval counts as the second longest, since one pause is not a slow rate.
@@ -212,13 +224,22 @@ class Rates:
             if not due:
                 return
             news = self.announced.is_news(kind, t_s, beyond_bpm, _WORSE_BPM[kind])
-            if not (news or self._is_extreme_af(settings)):
+            if self._is_slowed_by_sleep(kind, settings) or not (
+                news or self._is_extreme_af(settings)
+            ):
                 priority = "low"
         if priority != "low":
             self.announced.note(kind, t_s, beyond_bpm)
         if priority != "low" and not calling:
             shown.until_s = t_s
         shown.renew(priority, since_s, t_s + _lingers_s(priority, settings))
+
+    def _is_slowed_by_sleep(self, kind: str, settings: Settings) -> bool:
+        """A limit that staff have set for this person holds in sleep too."""
+        if kind != "bradycardia" or settings.low_bpm != Settings.low_bpm:
+            return False
+        bpm = 60 / (self.lately_rr_s or self.rr_s[-1])
+        return self.movement.resting and bpm > settings.extreme_low_bpm
 
     def _is_extreme_af(self, settings: Settings) -> bool:
         """Any other rhythm that stays past an extreme limit becomes high, and so sounds."""

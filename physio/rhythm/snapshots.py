@@ -60,6 +60,7 @@ class RrSnapshot(Struct, frozen=True, kw_only=True):
     rhythm: RhythmSnapshot
     held: list[HeldFinding]
     episodes: list[OpenEpisode]
+    beats: int | None = None  # since the last long silence
 
 
 def snapshot_rr(monitor: RrMonitor) -> RrSnapshot:
@@ -70,6 +71,7 @@ def snapshot_rr(monitor: RrMonitor) -> RrSnapshot:
         rhythm=snapshot_rhythm(monitor.rhythm),
         held=_snapshot_held(monitor.shown),
         episodes=snapshot_episodes(monitor.episodes),
+        beats=monitor.beats,
     )
 
 
@@ -82,6 +84,8 @@ def restore_rr(saved: RrSnapshot, settings: Settings) -> RrMonitor:
         shown=_restore_held(saved.held),
         episodes=restore_episodes(saved.episodes),
     )
+    if saved.beats is not None:
+        monitor.beats = saved.beats
     restore_rhythm(monitor.rhythm, saved.rhythm)
     return monitor
 

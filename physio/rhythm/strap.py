@@ -8,7 +8,7 @@ from statistics import median
 from physio.episodes import Condition, Episodes, Lingering
 from physio.findings import Beat, Episode, Findings, Floats, Reading, Scd
 from physio.rhythm.movement import Movement
-from physio.rhythm.rates import PAUSE_S, Rates
+from physio.rhythm.rates import GRAVE_PAUSE_S, PAUSE_S, Rates
 from physio.rhythm.watch import ARRESTS, RhythmWatch
 from physio.settings import Settings
 
@@ -18,6 +18,11 @@ _SHORTEST_S, _LONGEST_S = 0.14, 60.0  # outside these, a value is a fault and no
 _PAUSE_S, _STANDSTILL_S, _ENDED_STANDSTILL_S = 4.0, 8.0, 15.0
 _MOVING_S = 3.0  # more, while the wearer moves
 _WALKED_ON_S = 20.0  # nobody walks this long with no heartbeat, so the strap has lost the skin
+_FITS_AFTER_S = 6.0  # a rhythm that is first felt later in a silence may be a fit, and not steps
+_BEATS_TO_END = 3  # fewer between two silences are stray ones, as a strap finds in VF
+_LOST_BEAT = 1.5  # times the usual interval
+_LOSES_FOR_S = 12.0  # movement leaves some usual interval within this time
+_UPSET, _UPSET_RUN = 1.5, 6  # the mean of so many intervals over the usual one, or the reverse
 _HANDLED_S = 30.0  # for so long, a strap that is being tugged is taken to lose beats
 _RUN = 12  # intervals that show VF or VT
 _VF_HELD_S = 60.0  # a strap undercounts VF, so only regular beats or standstill end it sooner
@@ -36,6 +41,13 @@ class RrMonitor:
     broken: bool = False  # a faulty value came after the last interval
     handled_s: float | None = None  # since when every beat has found it being handled
     racing_s: float | None = None  # since when the intervals have been those of VF or VT
+    spell_s: tuple[float, float] = (-math.inf, -math.inf)  # when the wearer last moved
+    sends_every_beat: bool = True
+    usual_beat_s: float = -math.inf  # the last that came in its usual time
+    upset_s: float = -math.inf  # when the rate last raced, or was far from usual at rest
+    walks_on: bool = False  # they were walking when this silence was young
+    beats: int = _BEATS_TO_END  # since the last long silence
+    lapsed_s: float = 0.0  # the silences before this one that only stray beats have parted from it
     faults_s: deque[float] = field(default_factory=lambda: deque(maxlen=_FAULTS))
     rhythm: RhythmWatch = field(default_factory=lambda: RhythmWatch(Rates(strap=True)))
     shown: dict[str, Lingering] = field(default_factory=dict)
@@ -67,11 +79,14 @@ class RrMonitor:
     def skip(self, gap_s: float) -> Findings:
         """Nothing is known of the next `gap_s`. No interval spans it."""
         self.elapsed_s += gap_s
-        self.silent_s, self.broken = 0.0, True
-        findings = Findings()
+        unheard_s, findings = gap_s - self.silent_s, Findings()
+        if self.silent_s > _PAUSE_S and self.sends_every_beat and not self.is_arrested():
+            self._note_unsent_pause(self.silent_s + min(unheard_s, 1.0))
+        self._end_silence()
+        self.broken = True
         if gap_s > _PAUSE_S:
             self.rhythm.rates.interrupt()
-        if gap_s > _ENDED_STANDSTILL_S:
+        if unheard_s > _ENDED_STANDSTILL_S:
             self.forget_findings()
             self._decide(findings)
         return findings
@@ -79,13 +94,17 @@ class RrMonitor:
     def forget_findings(self) -> None:
         self.rhythm.forget_findings()
         self.shown, self.racing_s = {}, None
+        self.beats, self.lapsed_s = _BEATS_TO_END, 0.0
 
     def wait(self, silent_s: float) -> Findings:
         """The strap is still sending, but has reported no beat for `silent_s`."""
         findings = Findings()
         if self.worn:
             self.silent_s = silent_s
-            if self.movement.walking and silent_s > _WALKED_ON_S and not self.is_arrested():
+            if silent_s > _PAUSE_S:
+                self.beats = 0
+            self.walks_on = self.movement.walking and (self.walks_on or silent_s <= _FITS_AFTER_S)
+            if self.walks_on and silent_s > _WALKED_ON_S and not self.is_arrested():
                 self.lose_heart()
             self._decide(findings)
         return findings
@@ -109,6 +128,19 @@ class RrMonitor:
     def _show(self, kind: str, condition: Condition, for_s: float) -> None:
         self.shown.setdefault(kind, Lingering()).renew(*condition, self.elapsed_s + for_s)
 
+    def _note_unsent_pause(self, pause_s: float) -> None:
+        """Some straps leave out an interval that is too long, and start counting afresh."""
+        rates = self.rhythm.rates
+        if rates.usual_rr_s is not None:
+            excused = self.movement.active and self.spell_s[0] < self.elapsed_s - pause_s + 2
+            grave = self.movement.collapsed or (pause_s >= GRAVE_PAUSE_S and not excused)
+            rates.show_pause("medium" if grave else "low", self.elapsed_s, pause_s)
+
+    def _end_silence(self) -> None:
+        if self.silent_s > _PAUSE_S:
+            self.lapsed_s += self.silent_s
+        self.silent_s = 0.0
+
     def _fault(self) -> None:
         self.broken = True
         self.faults_s.append(self.elapsed_s)
@@ -120,7 +152,11 @@ class RrMonitor:
 
     def _add(self, interval_s: float) -> Beat:
         now_s, rates = self.elapsed_s, self.rhythm.rates
-        sure = not self._is_fumbled(interval_s)
+        lost = self._has_lost_beats(interval_s)
+        fitting = rates.usual_rr_s is None and self.movement.active and len(rates.rr_s) < _RUN
+        sure = not (self._is_fumbled(interval_s) or lost or fitting)
+        if lost and interval_s >= PAUSE_S:
+            rates.show_pause("low", now_s, interval_s)
         again = sure and bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
         if interval_s >= _ENDED_STANDSTILL_S or again:
             self._show("asystole", Condition("high", now_s - interval_s), 3.0)
@@ -133,12 +169,40 @@ class RrMonitor:
         self._judge_run(list(rates.rr_s)[-_RUN:])
         if self.broken or interval_s >= _PAUSE_S:
             kind = "doubtful"
-        self.silent_s, self.broken = 0.0, False
+        self._note_upset()
+        self._end_silence()
+        self.beats, self.broken = self.beats + 1, False
+        if self.beats >= _BEATS_TO_END or not self.sends_every_beat:
+            self.beats, self.lapsed_s = _BEATS_TO_END, 0.0
         return Beat(t_s=now_s, rr_s=interval_s, kind=kind)
+
+    def _note_upset(self) -> None:
+        rates = self.rhythm.rates
+        if self.racing_s is not None:
+            self.upset_s = self.elapsed_s
+        elif rates.usual_rr_s and not self.movement.active:
+            run_s = list(rates.rr_s)[-_UPSET_RUN:]
+            if not 1 / _UPSET < sum(run_s) / len(run_s) / rates.usual_rr_s < _UPSET:
+                self.upset_s = self.elapsed_s
+
+    def _has_lost_beats(self, interval_s: float) -> bool:
+        """Whether the wearer was moving already when the first beat failed to come.
+
+        A pause makes them move only seconds later, and a block leaves no usual interval.
+        """
+        usual_s, began_s = self.rhythm.rates.usual_rr_s or 1.0, self.elapsed_s - interval_s
+        if interval_s < _LOST_BEAT * usual_s:
+            self.usual_beat_s = self.elapsed_s
+            return False
+        since_s, until_s = self.spell_s
+        moved = since_s < began_s + _LOST_BEAT * usual_s and began_s < until_s
+        brief = interval_s < GRAVE_PAUSE_S and self.elapsed_s - self.usual_beat_s < _LOSES_FOR_S
+        return moved and brief and not self.movement.collapsed
 
     def _is_fumbled(self, interval_s: float) -> bool:
         """Whether it was handled at both ends of an interval. Jerks after a pause may be a fit."""
-        if not self.movement.handled:
+        shaken_on = self.handled_s is not None and self.movement.tremor
+        if not (self.movement.handled or shaken_on):
             self.handled_s = None
             return False
         if self.handled_s is None:
@@ -169,11 +233,13 @@ class RrMonitor:
         return "vt" if 60 / usual_s > _VT_BPM and (regular or not self.settings.known_af) else None
 
     def _has_stood_still(self) -> bool:
-        if "asystole" in self.episodes.active and self.silent_s > _STANDSTILL_S:
+        if "asystole" in self.episodes.active and self.beats < _BEATS_TO_END:
             return True  # movement may put the alarm off, but never ends it
         moving = self.movement.active and not self.movement.collapsed
         waited = self.silent_s > _STANDSTILL_S + (_MOVING_S if moving else 0.0)
-        return waited and not self.movement.walking
+        lapsed = self.silent_s > _PAUSE_S and self.lapsed_s + self.silent_s > _ENDED_STANDSTILL_S
+        may_walk = self.movement.walking and self.silent_s <= _WALKED_ON_S
+        return (waited or lapsed) and not may_walk
 
     def _decide(self, findings: Findings) -> None:
         now_s = self.elapsed_s + self.silent_s

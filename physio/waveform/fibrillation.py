@@ -44,7 +44,7 @@ class Fibrillation:
     raised: bool = False
     beats: float = 0.0  # organised ones in a row, since it was raised
     beat_s: float = 0.0
-    walked_s: float = 0.0
+    walked_s: float | None = 0.0  # None once they have stopped, since CPR has a rhythm too
 
     @property
     def suspect(self) -> bool:
@@ -77,8 +77,11 @@ class Fibrillation:
             if chance < 0.3 and beat.is_clear:
                 self.beats += 1.0 if hop.run < 0.5 else 0.1  # VT turns back into VF too easily
                 self.beat_s = beat.t_s
-        self.walked_s = self.walked_s + HOP_S if movement.walking and chance < 0.5 else 0.0
+        if self.walked_s is None or not movement.walking:
+            self.walked_s = None
+        else:
+            self.walked_s = self.walked_s + HOP_S if chance < 0.5 else 0.0
         lasted_s = hop.seen_s - self.since_s
         needed = min(max(lasted_s / _VF_PER_BEAT_S, _FEWEST_BEATS), _MOST_BEATS)
-        if self.beats >= needed or self.walked_s >= _WALKED_S:
+        if self.beats >= needed or (self.walked_s or 0.0) >= _WALKED_S:
             self.end()

@@ -20,7 +20,7 @@ _IN_MOTION = 1 / 3  # of the time counts towards that, since fitting a strap mak
 _OVERLOAD_MV, _SINKING_MV, _RECOVERS_S = 1.5, 0.1, 6.0  # the first two are changes in a hop
 _HUMMED_S = 1.5
 _REMOVED_S, _FITTING_S = 30.0, 20.0  # a strap that was off this long takes a while to put on
-_NO_HEART_S = 4.0
+_NO_HEART_S, _NO_HEART_ON_SKIN_S = 4.0, 10.0
 _SWING_MV, _THROWN_RISE = 0.5, 0.35
 _NO_BEAT_S = 4.0  # whatever the reason, a lead that shows no beat is not monitoring anyone
 _LEVELS = 80  # hops
@@ -126,6 +126,11 @@ class Quality:
         """Whether silence means that the lead is on nobody, and not that a heart has stopped."""
         fitting = now_s < self.fitting_until_s
         return not usual.known or self.dead or fitting or self._lifeless_s >= 2
+
+    def is_quiet_on_skin(self, now_s: float, quiet_s: float) -> bool:
+        """Whether a lead that feels skin, and has never shown a heart, would have shown one."""
+        calm_s = min(quiet_s, now_s - self.disturbed_s)
+        return self.nobody and not self.dead and calm_s >= _NO_HEART_ON_SKIN_S
 
     def conditions(self, now_s: float, usual: UsualBeat, quiet_s: float) -> dict[str, Condition]:
         self.nobody = not usual.known and (

@@ -245,3 +245,12 @@ def test_two_beats_at_less_than_half_the_usual_rate_are_bradycardia():
     mv = np.concatenate([strap(20), strap(6, bpm=30), strap(5)])
     assert alarms(mv, HZ) == [("bradycardia", "medium")]
     assert alarms(mv, HZ, known_af=True) == []
+
+
+@pytest.mark.parametrize(("walked_in", "left"), [(False, ["vf"]), (True, [])])
+def test_steps_end_vf_only_if_they_never_stopped_since_compressions_feel_the_same(walked_in, left):
+    monitor = EcgMonitor(HZ, movement=Movement(walking=walked_in))
+    assert high(monitor.feed(strap(30, vf=(15, 30))).episodes)[-1] == "vf"
+    monitor.movement = Movement(walking=True, active=True)
+    monitor.feed(1.5 * np.abs(wave(16, 110 / 120, 1)) ** 16 + quiet(16))
+    assert [episode.kind for episode in monitor.active if episode.kind == "vf"] == left

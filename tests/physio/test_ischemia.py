@@ -4,6 +4,7 @@ from scipy import signal
 
 from physio.episodes import latest
 from physio.monitor import EcgMonitor
+from physio.rhythm.movement import Movement
 from physio.st.trend import StTrend
 from tests.support.hearts import alarms, ecg, named, watch
 
@@ -36,12 +37,15 @@ def test_an_st_level_that_was_always_low_is_the_wearers_own():
     assert alarms(ecg(90, ischemia=(-20, 200))) == []
 
 
-def test_turning_over_is_not_ischemia_but_a_later_shift_is():
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_turning_over_is_not_ischemia_but_a_later_shift_is(calibrated):
     mv = ecg(190, ischemia=(50, 300), st_mv=-0.15)
     mv[125 * 250 :] = ecg(190, ischemia=(50, 300), st_mv=-0.35)[125 * 250 :]
-    monitor = EcgMonitor(250, posture="supine")
-    monitor.feed(mv[: 52 * 250])
-    monitor.posture = "left"
+    monitor = EcgMonitor(250, posture="supine" if calibrated else "lying")
+    monitor.feed(mv[: 50 * 250])
+    monitor.movement = Movement(turned=not calibrated)
+    monitor.feed(mv[50 * 250 : 52 * 250])
+    monitor.posture, monitor.movement = "left" if calibrated else "lying", Movement()
     (episode,) = latest(monitor.feed(mv[52 * 250 :]).episodes)
     assert episode.start_s > 120
 
@@ -101,3 +105,16 @@ def test_a_wide_beat_needs_a_larger_shift_to_sound(wide, shift_mv, priority):
     for k in range(60):
         trend.add(shift_mv if k > 30 else 0.0, 5.0 * k, 0.1, wide=wide)
     assert trend.condition.priority == priority
+
+
+@pytest.mark.parametrize(("st_mv", "again"), [(-0.2, "low"), (-0.3, "medium")])
+def test_a_second_episode_in_a_day_sounds_as_soon_only_if_it_is_deeper(st_mv, again):
+    def episode(shift_mv):
+        found = monitor.feed(ecg(130, 100, ischemia=(40, 200), st_mv=shift_mv))
+        return named(latest(found.episodes))[-1]
+
+    monitor = EcgMonitor(100)
+    assert episode(-0.2) == ("ischemia", "medium")
+    monitor.skip(600)
+    monitor.feed(ecg(110, 100))
+    assert episode(st_mv) == ("ischemia", again)

@@ -38,7 +38,7 @@ def test_a_strap_off_the_skin_is_neither_normal_nor_vf():
         (np.full(40, 0.31), ("vt", "high")),
         (np.full(40, 0.38), ("tachycardia", "high")),
         (np.full(8, 1.9), ("bradycardia", "high")),
-        ([3.4], ("pause", "medium")),
+        ([3.4, 0.8], ("pause", "medium")),
         ([20.0], ("asystole", "high")),
     ],
 )
@@ -80,7 +80,7 @@ def test_fast_af_calls_the_nurse_once_and_again_if_it_gets_worse():
         (np.full(6, 2.4), [("bradycardia", "high")]),
         (irregular(90, 36), [("bradycardia", "medium")]),
         ([3.5], [("pause", "low")]),
-        ([5.5], [("pause", "medium")]),
+        ([5.5, 0.9], [("pause", "medium")]),
     ],
 )
 def test_known_af_hides_nothing_grave(rr_s, expected):
@@ -97,8 +97,25 @@ def test_a_brief_effort_is_no_alarm_but_a_leap_or_a_lasting_rate_is():
 
 @pytest.mark.parametrize(("after_s", "second"), [(0.6, "low"), (0.85, "medium")])
 def test_a_second_pause_is_low_if_it_leaves_the_heart_quicker_as_movement_does(after_s, second):
-    hole = [5.0, *[after_s] * 10]
-    assert alarms(RESTING, hole, RESTING, hole) == [("pause", "medium"), ("pause", second)]
+    found = alarms(RESTING, [7.0], RESTING, [7.0, *[after_s] * 10])
+    assert found == [("pause", "medium"), ("pause", second)]
+
+
+@pytest.mark.parametrize(
+    ("hole_s", "after_s", "still", "priority"),
+    [
+        (5, 0.7, False, "low"),
+        (5, 0.8, False, "medium"),
+        (7, 0.7, False, "medium"),
+        (5, 0.7, True, "medium"),
+    ],
+)
+def test_a_first_hole_is_low_only_if_it_is_short_and_they_may_have_stirred(
+    hole_s, after_s, still, priority
+):
+    monitor = RrMonitor(movement=Movement(still=still))
+    found = monitor.feed(np.append(RESTING, [hole_s, after_s]))
+    assert named(latest(found.episodes)) == [("pause", priority)]
 
 
 @pytest.mark.parametrize(("after_s", "priority"), [(0.5, "low"), (1.0, "medium")])
@@ -141,3 +158,16 @@ def test_jerks_that_begin_in_a_pause_excuse_none_that_follow():
     monitor.feed(RESTING)
     monitor.movement = Movement(handled=True, active=True)
     assert ("asystole", "high") in named(monitor.feed(np.array([5.0, 5.0])).episodes)
+
+
+@pytest.mark.parametrize(
+    ("limits", "slowest_bpm", "expected"),
+    [({}, 42, "low"), ({}, 38, "medium"), ({"low_bpm": 46}, 42, "medium")],
+)
+def test_a_sleepers_slow_rate_calls_only_past_an_extreme_or_their_own_limit(
+    limits, slowest_bpm, expected
+):
+    monitor = RrMonitor(Settings(**limits), Movement(still=True, resting=True))
+    rr_s = np.append(np.linspace(1.0, 60 / slowest_bpm, 150), np.full(30, 60 / slowest_bpm))
+    assert named(latest(monitor.feed(rr_s).episodes)) == [("bradycardia", expected)]
+    assert named(latest(monitor.feed(np.full(5, 2.4)).episodes)) == [("bradycardia", "high")]

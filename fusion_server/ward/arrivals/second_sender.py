@@ -41,6 +41,8 @@ class SecondSender:
     heard_at: float = -math.inf
 
     def is_from_second(self, block: Block, jumps: int, now: float, *, late: bool) -> bool:
+        if isinstance(block, Rr) and not len(block.ms):  # it covers no time, but lies in the next
+            return False
         if jumps != self.jumps:
             self.jumps, self.front_t = jumps, -math.inf
         twice_s = min(block.last_t, self.front_t) - block.t

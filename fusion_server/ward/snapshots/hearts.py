@@ -55,6 +55,7 @@ class SourceSnapshot(Struct, frozen=True, kw_only=True):
     active: dict[str, Priority]
     seen_live: list[str]
     analysis: LeadSnapshot | StrapSnapshot | None  # None for a node's own verdicts
+    pulled_off: bool = False
 
 
 class HeartSnapshot(Struct, frozen=True, kw_only=True):
@@ -75,6 +76,7 @@ def snapshot_heart(heart: Heart) -> HeartSnapshot:
             active=source.active,
             seen_live=sorted(source.seen_live),
             analysis=_snapshot_analysis(source),
+            pulled_off=source.pulled_off,
         )
         for (device, stream), source in heart.sources.items()
         if stream in _LIVE_STREAMS
@@ -133,4 +135,5 @@ def _restore_source(heart: Heart, saved: SourceSnapshot) -> Source:
             source = Verdicts(device=saved.device, reading=Reading(scd=saved.scd))
     source.data_at, source.heard_at, source.late = saved.data_at, saved.heard_at, saved.late
     source.active, source.seen_live = saved.active, set(saved.seen_live)
+    source.pulled_off = saved.pulled_off
     return source

@@ -8,7 +8,7 @@ from domain.alarms import Alarm, SetAbsence
 from domain.controls import Configure, Ended, Restore, Tick
 from domain.events import Status
 from domain.inputs import Stamped, decode_input, encode_input
-from domain.messages import Ecg, Imu
+from domain.messages import Ecg, Imu, Rr
 from domain.site import Person, Site
 from domain.wire import message_json, parse_message
 from fusion_server.live.news import alarm_news
@@ -26,6 +26,10 @@ def accelerations(doing, t):
     if doing == "tugs":
         lean = 1.3 + 0.6 * np.sin(times)
         tugs = np.random.default_rng(int(t)).normal(0, 2, (IMU_HZ, 3))
+        return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
+    if doing == "tumbles":
+        lean = 0.8 + np.sin(1.6 * times)
+        tugs = np.random.default_rng(int(t)).normal(0, 1, (IMU_HZ, 3))
         return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
     rhythm_hz, size = {"walks": (1.6, 1.2), "is pressed": (1.8, 2.0), "shakes": (5, 0.8)}.get(
         doing, (0.25, 0.02)
@@ -252,3 +256,115 @@ def test_a_wash_excuses_no_silence_from_a_strap_that_feels_the_skin():
     wash = SetAbsence(person="strap", absence="washing", since=strap.now, until=strap.now + 900)
     strap.ward.feed(strap.now, wash)
     assert strap.send(10) == [("asystole", "high")]
+
+
+def last_heart_alarm(strap):
+    return [alarm for alarm in of(Alarm, strap.events) if alarm.kind in ("asystole", "vf")][-1]
+
+
+@pytest.mark.parametrize("beats_for_s", [1, 7], ids=["unclipped at once", "lifted off last"])
+def test_a_strap_that_is_handled_as_its_beats_stop_calls_staff_but_is_no_arrest(beats_for_s):
+    strap = Worn()
+    strap.send(20, 800, doing="stands")
+    found = strap.send(beats_for_s, 800, doing="tumbles")
+    found += strap.send(8 - beats_for_s, doing="tumbles") + strap.send(12, doing="lies")
+    assert found == [("lead_off", "medium")]
+    (alarm,) = raised(strap.events)
+    assert alarm_news(alarm, strap.site, "ward").headline == "No heartbeat, or strap off"
+    strap.ward.feed(strap.now, Restore(through_storage(strap.ward.checkpoint())))
+    assert strap.send(5, doing="lies") + strap.send(8, doing="tumbles") == []
+    assert strap.send(20, 800, doing="stands") == []
+    assert strap.send(10, doing="stands") == [("asystole", "high")]
+
+
+@pytest.mark.parametrize(
+    ("contact", "before"),
+    [
+        (None, [(4, None, "stands"), (8, None, "tumbles")]),
+        (None, [(6, 420, "stands"), (8, 420, "tumbles")]),
+        (None, [(2, 800, "lies")]),
+        (None, [(8, 800, "tumbles"), (6, 800, "lies")]),
+        (True, [(8, 800, "tumbles")]),
+    ],
+    ids=["a fit follows", "VF is miscounted", "one turn", "beats outlast it", "on the skin"],
+)
+def test_movement_that_is_not_such_a_removal_leaves_silence_high(contact, before):
+    strap = Worn(contact)
+    found = strap.send(20, 800, doing="stands")
+    for seconds, rr_ms, doing in before:
+        found += strap.send(seconds, rr_ms, doing=doing)
+    assert ("asystole", "high") in found + strap.send(12, doing="lies")
+
+
+def test_a_long_fit_in_someone_never_seen_upright_is_not_taken_for_walking_on():
+    strap = Worn(True)
+    strap.send(20, 800, doing="lies")
+    strap.send(3, doing="lies")
+    assert strap.send(22, doing="is pressed") == [("asystole", "high")]
+
+
+def test_stray_beats_neither_put_off_an_asystole_nor_end_it():
+    strap = Worn(True)
+    found = strap.send(20, 800)
+    for _ in range(5):
+        found += strap.send(6) + strap.send(1, 800)
+        assert ("asystole", "high") not in found or last_heart_alarm(strap).ended_at is None
+    assert found[-1] == ("asystole", "high")
+    strap.send(5, 800)
+    assert last_heart_alarm(strap).ended_at is not None
+
+
+@pytest.mark.parametrize(("stirs_at_s", "priority"), [(0, "low"), (3, "medium")])
+def test_a_hole_is_a_lost_beat_only_if_the_movement_came_first(stirs_at_s, priority):
+    strap = Worn(True)
+    strap.send(20, 1000, doing="lies")
+    found = []
+    for second in range(4):
+        found += strap.send(1, 4000, doing="shakes" if second >= stirs_at_s else "lies")
+    assert found + strap.send(8, 1000, doing="lies") == [("pause", priority)]
+
+
+def test_a_long_pause_sounds_though_the_strap_leaves_its_interval_out():
+    strap = Worn(True)
+    strap.send(20, 800)
+    assert strap.send(6) + strap.send(5, 800) == [("pause", "medium")]
+
+
+def test_a_block_in_someone_who_keeps_moving_is_only_put_off():
+    strap = Worn(True)
+    strap.send(20, 800, doing="walks")
+    assert ("bradycardia", "high") in strap.send(22, 2200, doing="walks")
+
+
+@pytest.mark.parametrize(
+    ("contact", "graver"), [(None, []), (True, [("asystole", "high")])], ids=["unknown", "skin"]
+)
+def test_an_ecg_that_is_quiet_from_its_first_sample_calls_staff_and_says_why(contact, graver):
+    strap, quiet = Worn(contact), np.random.default_rng(0).normal(0, 0.01, 14 * ECG_HZ)
+    assert strap.send(14, bpm=0, mv=quiet) == [("lead_off", "medium"), *graver]
+    news = alarm_news(raised(strap.events)[0], strap.site, "ward")
+    assert news.headline == "No heartbeat, or strap off"
+
+
+def test_empty_packets_between_slow_beats_are_no_second_sender():
+    ward, events, beat_t = Ward(), [], START
+    for second in range(1, 40):
+        now, ms = START + second, 2900.0 + second
+        if beat_t + ms / 1000 <= now:
+            rr, beat_t = Rr(device="strap", t=beat_t, ms=np.array([ms])), beat_t + ms / 1000
+        else:
+            rr = Rr(device="strap", t=now, ms=np.empty(0))
+        events += ward.feed(now, rr) + ward.feed(now, Tick())
+    assert [alarm.kind for alarm in raised(events)] == ["bradycardia"]
+
+
+@pytest.mark.parametrize(
+    ("rr_ms", "expected"), [(800, ("lead_off", "medium")), (None, ("asystole", "high"))]
+)
+def test_a_rail_after_keeling_over_is_an_arrest_unless_beats_went_on_to_the_end(rr_ms, expected):
+    strap, noise = Worn(), np.random.default_rng(0).normal(0, 2, 6 * ECG_HZ)
+    strap.send(12, 800, mv=ecg(12, ECG_HZ), doing="walks")
+    found = strap.send(6, rr_ms, mv=noise, doing="walks")
+    found += strap.send(2, rr_ms, mv=noise, doing="lies")
+    found += strap.send(14, mv=OPEN_INPUT["rails"], doing="lies")
+    assert [alarm for alarm in found if alarm[1] != "low"] == [expected]
