@@ -23,6 +23,7 @@ FIELDS = {
     "picture": translatable("Floor picture"),
     "people": translatable("People"),
     "methods": translatable("Methods"),
+    "ischemia_model": translatable("Own ischemia model"),
     "storage": translatable("How long data is kept"),
     "response": translatable("Night and emergencies"),
     "escalation": translatable("Who is called, and when"),

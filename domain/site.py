@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.errors import InputError
+from domain.ischemia_model import IschemiaModel
 from domain.switches import SwitchBinding
 
 SITE_VERSION = 1
@@ -300,6 +301,7 @@ class Site(Struct, frozen=True, kw_only=True):
     people: tuple[Person, ...] = ()
     assignments: tuple[Assignment, ...] = ()
     methods: Methods = Methods()
+    ischemia_model: IschemiaModel | None = None  # it runs while `methods.ischemia` is "own"
     storage: Storage = Storage()
     response: Response = Response()
     escalation: Escalation = Escalation()

@@ -11,6 +11,7 @@ import shapely
 
 from domain.device_limits import MOST_NAMES_A_WARD
 from domain.faults import Fault
+from domain.ischemia_model import OWN, unpacked
 from domain.site import AfterFalls, Escalation, Person, Point, Scanner, Site, Zone, ZoneRule
 from domain.site_places import rooms_around
 from domain.switches import switch_faults
@@ -113,6 +114,13 @@ def _settings(site: Site) -> Iterator[Fault]:
     yield from _hours("response.night", site.response.night)
     yield from _escalation(site.escalation)
     yield from _after_falls(site.after_falls)
+    if site.ischemia_model and unpacked(site.ischemia_model) is None:
+        yield "ischemia_model", "This model is damaged, or needs a later Wardwatch."
+    elif site.methods.ischemia == OWN and not site.ischemia_model:
+        yield (
+            "methods.ischemia",
+            "This ward has no model of its own. `wardwatch site model` adds one.",
+        )
     for part, segments in (("walls", site.walls), ("doors", site.doors)):
         if len(segments) > 5000 or not all(_on_plan(end) for s in segments for end in s):
             yield part, _TOO_FAR if len(segments) <= 5000 else f"That is over 5,000 {part}."

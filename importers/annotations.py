@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from domain.errors import InputError
-from domain.files import blocks
+from domain.files import blocks, read_text
+from importers.text import plain_name
+from importers.wfdb_records import find_header
 
 Span = tuple[float, float]
 
@@ -98,6 +100,16 @@ def merged(files: Collection[Labels]) -> Labels:
     kept = np.flatnonzero(chosen | ~np.isin(symbols, BEAT_SYMBOLS))
     order = kept[np.argsort(t_s[kept], kind="stable")]
     return Labels(t_s[order], symbols[order], [notes[n] for n in order])
+
+
+def frame_rate(path: Path) -> float | None:
+    """What annotations count in, by the header beside `path`. Its signals need not be there."""
+    stem = plain_name(path).stem
+    if not (header := find_header(path.with_name(f"{stem}.hea"))):
+        return None
+    record_line = rf"^[ \t]*(?:{re.escape(stem)}|[^#\s]+)(?:/\d+)?[ \t]+\d+[ \t]+(\d+\.?\d*)"
+    stated = re.search(record_line, read_text(header, MAX_BYTES), re.MULTILINE)
+    return float(stated[1]) if stated else None
 
 
 def read_labels(path: Path, rate: float | None) -> Labels:

@@ -1,13 +1,17 @@
 """What can differ between wearers and sites: limits, known conditions, and methods by name."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # the command line reads this module as it starts
+    from physio.published.classifiers import Classifier
 
 CLASSIFIERS = ("knn", "mlp", "random-forest", "decision-tree", "naive-bayes", "svm", "logistic")
 TURBULENCE_CRITERIA = ("tseng", "stein")
 METHODS: dict[str, tuple[str, ...]] = {
     "baseline": ("default", "wavelet"),
     "beats": ("default", "pan-tompkins", "so-chan"),
-    "ischemia": ("default", *CLASSIFIERS),
+    "ischemia": ("default", *CLASSIFIERS, "own"),
     "scd": ("default", "tsipouras", "tseng", "full-tree", "pruned-tree", "combined"),
 }
 
@@ -23,12 +27,15 @@ class Settings:
     beats: str = "default"
     ischemia: str = "default"
     scd: str = "default"
+    own_classifier: "Classifier | None" = None  # what `ischemia="own"` runs
     member: int | None = None  # one member of each model, to score it on people it never saw
 
     def __post_init__(self) -> None:
         for stage, names in METHODS.items():
             if (name := getattr(self, stage)) not in names:
                 raise ValueError(f"{name!r} is no {stage} method; expected {', '.join(names)}")
+        if self.ischemia == "own" and self.own_classifier is None:
+            raise ValueError("'own' stands for a model that you trained; name its .json file")
 
     @property
     def extreme_low_bpm(self) -> float:

@@ -13,6 +13,12 @@ from msgspec import Struct
 from physio.findings import Floats
 from physio.ischemia import StWatch
 from physio.monitor import EcgMonitor
+from physio.published.ischemia import (
+    ClassifierSnapshot,
+    ClassifierWatch,
+    restore_classifier,
+    snapshot_classifier,
+)
 from physio.rhythm.snapshots import (
     OpenEpisode,
     RhythmSnapshot,
@@ -53,10 +59,12 @@ class EcgSnapshot(Struct, frozen=True, kw_only=True):
     flat_could_be_heart: bool = False
     clear_beat_s: float | None = None
     unseen_s: float = 0.0  # since the electrodes last gave a signal
+    classifier: ClassifierSnapshot | None = None
 
 
 def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
     usual, quality = monitor.usual, monitor.quality
+    st = monitor.st
     return EcgSnapshot(
         fs_hz=float(monitor.fs_hz),
         elapsed_s=monitor.elapsed_s,
@@ -70,7 +78,8 @@ def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
             baseline_mv=usual.baseline_mv,
             hum_mv=usual.hum_mv,
         ),
-        st=snapshot_st(monitor.st) if isinstance(monitor.st, StWatch) else None,
+        st=snapshot_st(st) if isinstance(st, StWatch) else None,
+        classifier=snapshot_classifier(st) if isinstance(st, ClassifierWatch) else None,
         rhythm=snapshot_rhythm(monitor.rhythm),
         episodes=snapshot_episodes(monitor.episodes),
         drift_mv=quality.drift_mv,
@@ -100,6 +109,8 @@ def restore_ecg(saved: EcgSnapshot, settings: Settings) -> EcgMonitor:
     monitor.elapsed_s = saved.elapsed_s
     monitor.usual = replace(_restore_usual(saved.usual), last_s=monitor.usual.last_s)
     restore_rhythm(monitor.rhythm, saved.rhythm)
+    if saved.classifier and isinstance(monitor.st, ClassifierWatch):
+        restore_classifier(monitor.st, saved.classifier)
     monitor.episodes = restore_episodes(saved.episodes)
     for kind, arrest in (("vf", monitor.fibrillation), ("asystole", monitor.standstill)):
         episode = monitor.episodes.active.get(kind)

@@ -43,21 +43,25 @@ def replay(
 
 
 def analyse_ecg(
-    path: "str | PathLike[str] | ArrayLike", *, lead: str | int = 0, **options: Any
+    path: "str | PathLike[str] | Iterable[str | PathLike[str]] | ArrayLike", **options: Any
 ) -> dict[str, Any]:
-    """The object that `wardwatch ecg --json` prints, for a file or for samples in mV with `rate=`.
+    """The object that `wardwatch ecg --json` prints.
 
-    `options` are that command's flags, such as `pacemaker=True, ischemia="knn"`.
+    It takes a file, a folder, several of those, or samples in mV with `rate=`. `options` are that
+    command's flags, such as `lead="V5", pacemaker=True, ischemia="knn", score=True`.
     """
     from dataclasses import fields
     from pathlib import Path
 
-    from importers.arrays import ecg_from_array
-    from importers.detect import open_heart
     from importers.hints import Hints
-    from wardwatch.heart_report import report_on
+    from wardwatch.heart_options import HeartOptions
+    from wardwatch.heart_report import report_on_array, report_on_files
 
     hints = Hints(**{f.name: options.pop(f.name) for f in fields(Hints) if f.name in options})
-    if isinstance(path, str | PathLike):
-        return report_on(lambda: open_heart(Path(path), str(lead), hints), **options).as_json()
-    return report_on(lambda: ecg_from_array(path, str(lead), hints), **options).as_json()
+    chosen = HeartOptions(**options)
+    given: Any = [path] if isinstance(path, str | PathLike) else path
+    if isinstance(given, Iterator | set):  # such as what `Path.glob` returns
+        given = list(given)
+    if isinstance(given, list | tuple) and all(isinstance(each, str | PathLike) for each in given):
+        return report_on_files([Path(each) for each in given], hints, chosen).as_json()
+    return report_on_array(given, hints, chosen).as_json()

@@ -1,53 +1,77 @@
-"""What `wardwatch ecg` and `analyse_ecg` share: their options, checked, and the analysis."""
+"""What `wardwatch ecg` and `analyse_ecg` do: report on one recording, or hand over many."""
 
-import math
-from collections.abc import Callable
-from os import PathLike
+import logging
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from domain.errors import InputError
 from fusion_server.records.ecg_analysis import Analysis, examine
-from importers.heart import EcgRecord, RrRecord
-from physio.settings import TURBULENCE_CRITERIA, Settings
+from importers.arrays import ecg_from_array
+from importers.hints import Hints
+from importers.wfdb_records import find_header
+from physio.settings import Settings
+from wardwatch.heart_options import HeartOptions
+from wardwatch.labels.examining import Batch, Examine, kept, open_record
+from wardwatch.labels.finding import RecordFile
+from wardwatch.labels.many import ManyReport, report_on_many
+from wardwatch.labels.outputs import check_export, export_beats, writing
+from wardwatch.labels.people import person_finder
+from wardwatch.labels.truth import truths
+
+log = logging.getLogger(__name__)
 
 
-def report_on(
-    read: Callable[[], EcgRecord | RrRecord],
-    *,
-    report: str | PathLike[str] | None = None,
-    highpass_hz: float | None = None,
-    turbulence: str = "tseng",
-    **chosen: Any,
-) -> Analysis:
-    """`chosen` are fields of `Settings`. A wrong option is refused before anything is read."""
-    try:
-        settings = Settings(**chosen)
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    _check_limits(settings, highpass_hz)
-    if turbulence not in TURBULENCE_CRITERIA:
-        expected = ", ".join(TURBULENCE_CRITERIA)
-        raise InputError(f"--turbulence is {turbulence!r}; expected {expected}")
-    if report and Path(report).suffix.lower() not in (".html", ".htm"):  # never over a recording
-        raise InputError(f"--report is {report}; expected a name that ends in .html")
-    analysis = examine(read(), settings, highpass_hz=highpass_hz, criterion=turbulence)
-    if report:
-        from fusion_server.reports.heart import page
-
-        try:
-            Path(report).write_text(page(analysis), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{report}: {error.strerror}") from None
+def report_on_files(
+    paths: Sequence[Path], hints: Hints, options: HeartOptions
+) -> Analysis | ManyReport:
+    settings = options.settings()
+    run = _examiner(settings, options)
+    if len(paths) != 1 or paths[0].is_dir() or options.asks_for_scores:
+        return report_on_many(paths, hints, options, settings, run)
+    file = RecordFile(find_header(paths[0]) or paths[0])
+    person = person_finder(str(options.people), [file])(file) if options.people else ""
+    analysis = run(open_record(file, str(options.lead), hints))
+    _write_page(analysis, options)
+    if options.export:
+        batch = Batch()
+        batch.keep(analysis, file, str(options.lead), options.annotators)
+        (truth,) = truths(batch, (), options.first_st_lead)
+        export_beats(Path(options.export), settings, batch.records, [truth], [person])
+        for problem in batch.problems:
+            log.warning("%s lacks labels: %s", options.export, problem)
     return analysis
 
 
-def _check_limits(settings: Settings, highpass_hz: float | None) -> None:
-    for flag, value, least, most in (
-        ("--high-bpm", settings.high_bpm, 60, 250),
-        ("--low-bpm", settings.low_bpm, 20, settings.high_bpm - 10),
-        ("--st-mv", settings.st_mv, 0.02, 1),
-        ("--highpass-hz", highpass_hz or 0, 0, math.inf),
-    ):
-        if not least <= value <= most:
-            raise InputError(f"{flag} is {value:g}; expected {least:g} to {most:g}")
+def report_on_array(samples: ArrayLike, hints: Hints, options: HeartOptions) -> Analysis:
+    if options.asks_for_scores or options.people:
+        raise InputError("an array has no annotation files, so it cannot be scored or trained on")
+    settings = options.settings()
+    analysis = _examiner(settings, options)(ecg_from_array(samples, str(options.lead), hints))
+    _write_page(analysis, options)
+    if options.export:
+        record = kept(analysis, RecordFile(Path(analysis.record.name)), None)
+        export_beats(Path(options.export), settings, [record], [None], [""])
+    return analysis
+
+
+def _examiner(settings: Settings, options: HeartOptions) -> Examine:
+    if options.export:
+        check_export(Path(options.export))
+    return partial(
+        examine,
+        settings=settings,
+        highpass_hz=options.highpass_hz,
+        criterion=options.turbulence,
+        with_st_beats=bool(options.export or options.train),
+    )
+
+
+def _write_page(analysis: Analysis, options: HeartOptions) -> None:
+    if options.report:
+        from fusion_server.reports.heart import page
+
+        with writing(Path(options.report)) as file:
+            file.write(page(analysis))

@@ -9,7 +9,7 @@ import numpy as np
 import wfdb
 
 from benchmarks.data import data_dir
-from importers.annotations import read_labels
+from importers.annotations import frame_rate, read_labels
 
 FOLDS = 3
 _SAME_PERSON = {"202": "201", "sele0122": "sele0121", "s2029": "sele0104", "s2058": "sele0603"}
@@ -49,8 +49,8 @@ class Record:
         return record.p_signal[:, 0], float(record.fs)
 
     def labels(self, ending="atr"):
-        rate = wfdb.rdheader(str(self.path)).fs
-        return read_labels(self.path.with_name(f"{self.name}.{ending}"), rate)
+        path = self.path.with_name(f"{self.name}.{ending}")
+        return read_labels(path, frame_rate(path))
 
 
 def records(database, ending="dat"):

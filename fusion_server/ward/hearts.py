@@ -11,12 +11,13 @@ import msgspec
 
 from domain.alarm_kinds import MAY_BE_THE_HEART, MAY_BE_THE_STRAP, AlarmKind
 from domain.messages import Ecg, Rr, Vitals
-from domain.site import Methods, Person
+from domain.site import Person, Site
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.alarms.kinds import KINDS
 from fusion_server.ward.clocks import LATE_S, Placement
 from fusion_server.ward.heart_sources import FINDINGS_LAST_S, Source, Strap, Verdicts, Waveform
 from fusion_server.ward.movement import MovementWatch
+from fusion_server.ward.own_classifier import own_classifier
 from physio.findings import Beat, Findings, Priority, Reading
 from physio.monitor import EcgMonitor, RrMonitor
 from physio.rhythm.movement import Movement
@@ -28,13 +29,16 @@ _WALKS_ON = "it looks like an arrest, but they walk on"
 _SCD_RANK = {None: 0, "none": 1, "warning": 2, "danger": 3}
 
 
-def heart_settings(profile: Person, methods: Methods) -> Settings:
+def heart_settings(profile: Person, site: Site) -> Settings:
     """A method that this version does not know is the default, so that monitoring goes on."""
     chosen: dict[str, Any] = {
         stage: name
         for stage, names in METHODS.items()
-        if (name := getattr(methods, stage)) in names
+        if (name := getattr(site.methods, stage)) in names
     }
+    if chosen.get("ischemia") == "own":
+        chosen["own_classifier"] = own_classifier(site.ischemia_model)
+        chosen["ischemia"] = "own" if chosen["own_classifier"] else "default"
     for limit in ("low_bpm", "high_bpm", "st_mv"):
         if value := getattr(profile.limits, limit):
             chosen[limit] = value
@@ -52,8 +56,8 @@ class Heart:
     movement: Movement = field(default_factory=Movement)
     moves: MovementWatch = field(default_factory=MovementWatch)  # what led up to `movement`
 
-    def configure(self, profile: Person, methods: Methods) -> None:
-        self.settings = heart_settings(profile, methods)
+    def configure(self, profile: Person, site: Site) -> None:
+        self.settings = heart_settings(profile, site)
         for source in self.sources.values():
             if isinstance(source, Waveform):
                 source.monitor.configure(self.settings)

@@ -40,7 +40,7 @@ class Wearer:
             self.heart, self.vitals, self.loose = Heart(self.id), VitalSigns(), {}
         if not profile.consents_to("motion"):
             self.body = Body()
-        self.heart.configure(profile, site.methods)
+        self.heart.configure(profile, site)
 
     def add_heart_data(self, device: Device, ready: Ready, now: float) -> None:
         message, offset_s, _, second = ready

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from physio.episodes import Condition
 from physio.findings import Beat, Floats
@@ -18,7 +19,8 @@ from physio.settings import Settings
 from physio.waveform.resampling import RATE_HZ
 
 FEATURES = ("rr_s", "st_slope_mv_per_s", "st_interval_s", "st_level_mv", "jx_mv")
-_VERDICT_S, _EPISODE_S = 5.0, 30.0
+# Just short of 5 s and 30 s: both fall on a decision, and a restored monitor rounds its time anew.
+_VERDICT_S, _EPISODE_S = 4.99, 29.9
 
 
 def st_features(mv: Floats, r_peak: float, rr_s: float) -> list[float]:
@@ -34,6 +36,8 @@ def st_features(mv: Floats, r_peak: float, rr_s: float) -> list[float]:
 
 
 def classifier_of(settings: Settings) -> Classifier | None:
+    if settings.ischemia == "own":
+        return settings.own_classifier
     return None if settings.ischemia == "default" else shipped(settings.ischemia)
 
 
@@ -91,3 +95,21 @@ class ClassifierWatch:
         if self.since_s is None or now_s - self.since_s < _EPISODE_S or not self.knows(now_s):
             return None
         return Condition("medium", self.since_s)
+
+
+class ClassifierSnapshot(Struct, frozen=True, kw_only=True):
+    rows: list[list[float]]  # the beats since the last verdict
+    due_s: float
+    judged_s: float | None
+    since_s: float | None
+
+
+def snapshot_classifier(watch: ClassifierWatch) -> ClassifierSnapshot:
+    return ClassifierSnapshot(
+        rows=list(watch.rows), due_s=watch.due_s, judged_s=watch.judged_s, since_s=watch.since_s
+    )
+
+
+def restore_classifier(watch: ClassifierWatch, saved: ClassifierSnapshot) -> None:
+    watch.rows, watch.due_s = list(saved.rows), saved.due_s
+    watch.judged_s, watch.since_s = saved.judged_s, saved.since_s

@@ -11,11 +11,10 @@ from typer.testing import CliRunner
 import wardwatch
 from domain.version import VERSION
 from importers.hints import Hints
-from physio.settings import Settings
 from tests.support.hearts import ecg
 from wardwatch.cli import build_cli
 from wardwatch.commands.ecg import ecg as command
-from wardwatch.heart_report import report_on
+from wardwatch.heart_options import HeartOptions
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MV = np.round(ecg(12), 3)
@@ -25,6 +24,7 @@ MV = np.round(ecg(12), 3)
     ("script", "printed"),
     [
         ("analyse_array.py", "asystole: the alarm would sound at 4"),
+        ("score_labels.py", "beats: 72 of 72 found\nasystole: 1 of 1 caught"),
         ("replay_messages.py", "tachycardia for strap-7 at "),
     ],
 )
@@ -44,9 +44,10 @@ def test_an_array_gives_what_its_file_gives_with_the_same_options(tmp_path):
 
 
 def test_every_flag_of_the_command_is_a_keyword():
-    keywords = {f.name for f in (*fields(Settings), *fields(Hints))}
-    keywords |= set(inspect.signature(report_on).parameters)
-    assert set(inspect.signature(command).parameters) - keywords == {"file", "lead", "as_json"}
+    keywords = {f.name: f.default for f in (*fields(HeartOptions), *fields(Hints))}
+    flags = {name: flag.default for name, flag in inspect.signature(command).parameters.items()}
+    assert flags.keys() - keywords.keys() == {"files", "as_json"}
+    assert {name for name in flags.keys() & keywords if flags[name] != keywords[name]} == {"lead"}
 
 
 @pytest.mark.parametrize(

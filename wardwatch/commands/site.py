@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from domain.errors import InputError
+from wardwatch.labels.ward_model import model
 from wardwatch.options import Data
 from wardwatch.people_list import people
 
@@ -16,6 +17,7 @@ def register(cli: typer.Typer) -> None:
     site.command()(export)
     site.command("import")(import_file)
     site.command()(people)
+    site.command()(model)
     cli.add_typer(site, name="site")
 
 

@@ -28,7 +28,7 @@ Indexes = NDArray[np.intp]
 
 FOLDS = 10
 MOST_BEATS = 12_000  # in one fit: the SVM's cost grows with the square, and `knn` stores them all
-_MOST_SHUFFLED = 2_000  # beats of each fold, on which the features' importances are measured
+_MOST_SHUFFLED = 1_000  # beats of each fold, on which the features' importances are measured
 _GAMMA = 0.2
 
 
@@ -74,7 +74,7 @@ def folds_of_people(people: NDArray[np.str_], y: Flags) -> Indexes:
 @dataclass(frozen=True)
 class HeldOut:
     said: Flags  # of each beat, by a classifier that was fitted without its fold
-    importances: Floats | None
+    importances: Floats  # zeros, unless they were asked for
 
 
 def held_out(
@@ -99,10 +99,12 @@ def held_out(
             spoilt = np.tile(x[tried], (features, 1, 1))
             for feature in range(features):
                 spoilt[feature, :, feature] = rng.choice(x[:, feature], len(tried))
-            still_right = model.predict(np.vstack(spoilt)).reshape(features, -1) == y[tried]
+            still_right = (
+                model.predict(spoilt.reshape(-1, features)).reshape(features, -1) == y[tried]
+            )
             change = (said[tried] == y[tried]).astype(float) - still_right
             lost += change @ weights[tried] * len(unseen) / len(tried)
-    return HeldOut(said, lost if with_importances else None)
+    return HeldOut(said, lost)
 
 
 def _sample(y: Flags, most: int) -> Indexes:
