@@ -17,7 +17,7 @@ from physio.findings import Beat, Episode, Findings, Reading
 from physio.hrv import hrv
 from physio.monitor import EcgMonitor, RrMonitor
 from physio.published.ischemia import StBeat
-from physio.published.measured import MeasuredWatch
+from physio.published.measured import measuring_watch
 from physio.published.turbulence import turbulence
 from physio.settings import Settings
 
@@ -130,7 +130,7 @@ def examine(
     if isinstance(record, EcgRecord):
         monitor = EcgMonitor(record.rate, analysis.settings, highpass_hz=highpass_hz)
         if with_st_beats:
-            monitor.st = MeasuredWatch(monitor.st, analysis.st_beats)  # type: ignore[assignment]
+            monitor.st = measuring_watch(analysis.settings, analysis.st_beats)
         _read_waveform(analysis, record, monitor)
     else:
         _read_intervals(analysis, record, RrMonitor(analysis.settings))

@@ -54,6 +54,7 @@ class StMeter:
     """
 
     waiting: list[tuple[float, float, Floats, float]] = field(default_factory=list)
+    kept: list[StBeat] | None = None  # every beat that was measured, for an export
 
     def add(self, beat: Beat, mv: Floats, origin_s: float) -> None:
         if beat.rr_s:
@@ -65,6 +66,8 @@ class StMeter:
             level_mv = mv if settings.baseline == "wavelet" else without_baseline(mv)
             measured.append(StBeat(t_s, st_features(level_mv, (t_s - origin_s) * RATE_HZ, rr_s)))
         self.waiting = []
+        if self.kept is not None:
+            self.kept += measured
         return measured
 
 

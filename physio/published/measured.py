@@ -1,6 +1,6 @@
 """Keep the study's ST features of each beat, whichever method judges ischemia."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from physio.episodes import Condition
 from physio.findings import Beat, Floats
@@ -9,25 +9,22 @@ from physio.published.ischemia import ClassifierWatch, StBeat, StMeter
 from physio.settings import Settings
 
 
-@dataclass
-class MeasuredWatch:
-    """Stands in for the watch of a monitor that reads a file, and changes none of its findings."""
+def measuring_watch(settings: Settings, beats: list[StBeat]) -> StWatch | ClassifierWatch:
+    """The watch that these settings choose, which also adds each beat that it meets to `beats`."""
+    meter = StMeter(kept=beats)
+    if settings.ischemia == "default":
+        return _MeasuringStWatch(meter=meter)
+    return ClassifierWatch(settings.ischemia, meter=meter)
 
-    watch: StWatch | ClassifierWatch
-    beats: list[StBeat]
-    meter: StMeter = field(default_factory=StMeter)
 
-    @property
-    def shift_mv(self) -> float | None:
-        return self.watch.shift_mv
+@dataclass(kw_only=True)
+class _MeasuringStWatch(StWatch):
+    meter: StMeter
 
     def add(self, beat: Beat, mv: Floats, origin_s: float) -> None:
         self.meter.add(beat, mv, origin_s)
-        self.watch.add(beat, mv, origin_s)
-
-    def knows(self, now_s: float) -> bool:
-        return self.watch.knows(now_s)
+        super().add(beat, mv, origin_s)
 
     def judge(self, now_s: float, settings: Settings, posture: str | None) -> Condition | None:
-        self.beats += self.meter.take(settings)
-        return self.watch.judge(now_s, settings, posture)
+        self.meter.take(settings)
+        return super().judge(now_s, settings, posture)

@@ -8,9 +8,10 @@ import pytest
 from typer.testing import CliRunner
 
 from domain.errors import InputError
+from importers.model_file import write_model
 from physio.published.ischemia import FEATURES
 from tests.support.hearts import ecg
-from tests.support.labelled import RATE, annotate, save_record
+from tests.support.labelled import RATE, annotate, flags_every_beat, save_record
 from wardwatch import analyse_ecg
 from wardwatch.cli import build_cli
 
@@ -128,8 +129,10 @@ def test_the_export_has_features_predictions_and_labels_and_runs_no_formula(tmp_
     assert rr_s == pytest.approx(np.median(np.diff([beat[0] for beat in beats()])), abs=0.02)
     assert max(abs(level_mv), abs(jx_mv)) < 0.2  # the offset of 3 mV is gone
 
-    analyse_ecg(CALM, rate=RATE, export="a.csv")
-    assert {row["ischemic_label"] for row in rows_of(tmp_path / "a.csv")} == {""}
+    (tmp_path / "own.json").write_bytes(write_model(flags_every_beat()))
+    analyse_ecg(CALM, rate=RATE, export="a.csv", ischemia="own.json")
+    rows = rows_of(tmp_path / "a.csv")[1:]
+    assert {(row["ischemic"], row["ischemic_label"]) for row in rows} == {("1", "")}
     (tmp_path / "a.csv").write_text("time,ecg\n")
     with pytest.raises(InputError, match="is no export"):
         analyse_ecg(path, export="a.csv")
