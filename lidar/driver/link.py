@@ -21,6 +21,7 @@ _AFTER_STOP_S, _AFTER_COMMAND_S = 0.1, 0.01
 _HEADER_S = 15.0  # the SDK waits for ever, but some firmware lists a mode and never starts it
 _USUAL_SPEED = 600  # as rpm or as PWM, for a scanner that does not give its own
 _MOTOR_SPEED = 0x01
+_REPLY_OPENS = b"\xa5\x5a"
 _MODELS = {1: "A1", 2: "A2", 3: "A3", 4: "C1", 6: "S1", 7: "S2", 8: "S3"}
 _MODE_COUNT, _SAMPLE_US, _REPLY_TYPE, _USUAL_MODE, _MODE_NAME = 0x70, 0x71, 0x75, 0x7C, 0x7F
 
@@ -114,11 +115,15 @@ class Link(RPLidar):  # type: ignore[misc]
             number = mode.number if self._lists_modes else 0
             self._send_payload_cmd(b"\x82", struct.pack("<BHH", number, 0, 0))
         time.sleep(_AFTER_COMMAND_S)
-        deadline = time.monotonic() + _HEADER_S
-        while not self._serial.in_waiting:  # the header may wait for the motor
-            if stop.wait(0.02) or time.monotonic() > deadline:
+        deadline, latest = time.monotonic() + _HEADER_S, b""
+        while latest != _REPLY_OPENS:  # it may wait for the motor, behind stray bytes
+            if stop.is_set() or time.monotonic() > deadline:
                 raise NoReply(f"mode {mode.name} did not start within {_HEADER_S:g} s")
-        _, reply_type = self._reply_head()
+            if self._serial.in_waiting:
+                latest = latest[-1:] + self._serial.read(1)
+            else:
+                stop.wait(0.02)
+        reply_type = self._read_response(5)[4]
         if reply_type != STANDARD and reply_type not in CAPSULES:
             raise NoReply(f"mode {mode.name} sends samples of the unknown type {reply_type:#x}")
         return reply_type
@@ -232,7 +237,7 @@ class Link(RPLidar):  # type: ignore[misc]
 
     def _reply_head(self) -> tuple[int, int]:
         """Stray bytes before it are passed over."""
-        if not self._serial.read_until(b"\xa5\x5a").endswith(b"\xa5\x5a"):
+        if not self._serial.read_until(_REPLY_OPENS).endswith(_REPLY_OPENS):
             raise NoReply("no reply opens with a55a")
         size, reply_type = struct.unpack("<IB", self._read_response(5))
         return size & 0x3FFFFFFF, reply_type

@@ -58,6 +58,7 @@ class ScannerEmulator:
         self.refused_modes: set[str] = set()
         self.strict, self.ignored = True, list[str]()
         self.reply_delay_s = self.header_delay_s = 0.0
+        self.before_header = b""  # stray bytes, which come as soon as a scan is asked for
         self.motor_speed = 0  # as it was last set
         self.mode: Mode | None = None  # what it is streaming
         self.motor_running = self.model.motor == "free"
@@ -213,6 +214,7 @@ class ScannerEmulator:
         for mode in self.model.modes[number : number + 1]:
             if mode.name not in self.refused_modes:
                 self._starting = time.monotonic() + self.header_delay_s, mode
+                self._write(self.before_header)
 
     def _send_header(self) -> None:
         if self._starting and time.monotonic() >= self._starting[0]:

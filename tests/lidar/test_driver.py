@@ -176,9 +176,10 @@ def test_the_motor_is_run_at_its_own_speed_and_stopped(model, own, speed):
         wait_until(lambda: not scanner.motor_running)
 
 
-def test_a_late_header_and_slow_replies_do_not_cost_the_fastest_mode():
+def test_a_late_header_stray_bytes_and_slow_replies_do_not_cost_the_fastest_mode():
     with ScannerEmulator("A1-old") as scanner:
         scanner.header_delay_s, scanner.reply_delay_s = 2.5, 0.7
+        scanner.before_header = b"\x00\xa5"
         with reading(scanner.port) as scans:
             next(scans)
             assert scanner.mode.name == "Express"
