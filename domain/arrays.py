@@ -17,9 +17,9 @@ def rounded(values: Floats, steps_per_unit: float) -> Floats:
     steps = np.array(values, dtype=np.float64, order="C")
     if steps.size == 0:
         return steps
-    too_large = np.abs(steps) >= (_LARGEST + 0.5) / steps_per_unit
-    if np.count_nonzero(too_large):
-        steps[too_large] = np.nan
+    limit = (_LARGEST + 0.5) / steps_per_unit
+    if not (steps.item(steps.argmin()) > -limit and steps.item(steps.argmax()) < limit):
+        steps[np.abs(steps) >= limit] = np.nan
     steps *= steps_per_unit
     np.rint(steps, out=steps)
     steps /= steps_per_unit
@@ -49,5 +49,6 @@ def unpack(data: bytes | memoryview) -> Floats:
     differences = ((zigzag >> 1) ^ -(zigzag & 1)).view(np.int32)
     steps = np.add.accumulate(differences, dtype=np.int32)
     values: Floats = steps / steps_per_unit
-    values[steps == _MISSING] = np.nan
+    if steps.item(steps.argmin()) == _MISSING:
+        values[steps == _MISSING] = np.nan
     return values.reshape(columns, -1).T.copy() if columns else values

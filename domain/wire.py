@@ -1,7 +1,10 @@
 """Device messages as JSON: one per WebSocket frame, or one per line of a `.jsonl` file."""
 
+import struct
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from itertools import chain
+from typing import Annotated, Any, Literal, get_args
 
 import msgspec
 import numpy as np
@@ -27,6 +30,14 @@ _Rows = list[tuple[float | None, float | None, float | None] | None]
 
 class UnknownType(InputError):
     """A well-formed message of a type that this version does not know."""
+
+
+def _floats(values: Sequence[float | None]) -> Floats:
+    """Null is NaN. Packing takes a fifth of the time that NumPy needs to read a list."""
+    try:
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values))
+    except struct.error:
+        return np.array(values, dtype=float)
 
 
 class _Envelope(Struct, kw_only=True):
@@ -56,16 +67,18 @@ class _Scan(_Envelope, tag="scan", kw_only=True):
             return Scan.as_before(self.device, self.t, self.sent)
         if self.ranges is None:
             raise InputError("a scan needs `ranges`, unless it is `unchanged`")
-        ranges = np.array(self.ranges, dtype=float)
+        ranges = _floats(self.ranges)
         if self.angles is not None:
-            angles = rounded(np.array(self.angles), Scan.STEPS_PER_UNIT["angles"])
+            angles = rounded(_floats(self.angles), Scan.STEPS_PER_UNIT["angles"])
             if len(angles) != len(ranges):
                 raise InputError(f"the scan has {len(ranges)} ranges but {len(angles)} angles")
         elif self.angle_min is not None and self.angle_step is not None:
             angles = _even_angles(self.angle_min, self.angle_step, len(ranges))
         else:
             raise InputError("a scan needs `angles`, or `angle_min` and `angle_step`")
-        if np.count_nonzero((ranges >= 0) & (ranges <= _FARTHEST_M)) < len(ranges):
+        if len(ranges) and not (
+            ranges[ranges.argmin()] >= 0 and ranges[ranges.argmax()] <= _FARTHEST_M
+        ):
             ranges = _within_reach(ranges)
         steps_per_m = Scan.STEPS_PER_UNIT["ranges"]
         ranges = np.rint(ranges * steps_per_m) / steps_per_m
@@ -110,8 +123,8 @@ class _Imu(_Envelope, tag="imu", kw_only=True):
     def _rows(self, name: str, rows: _Rows) -> Floats:
         if len(rows) != len(self.accel):
             raise InputError(f"`{name}` has {len(rows)} rows but `accel` has {len(self.accel)}")
-        values = [value for row in rows for value in row or (None, None, None)]
-        return np.array(values, dtype=float).reshape(-1, 3)
+        missing = (None, None, None)
+        return _floats([*chain.from_iterable([row or missing for row in rows])]).reshape(-1, 3)
 
 
 class _Ecg(_Envelope, tag="ecg", kw_only=True):
@@ -129,7 +142,7 @@ class _Ecg(_Envelope, tag="ecg", kw_only=True):
             t=self.t,
             sent=self.sent,
             rate=self.rate,
-            mv=np.array(self.mv, dtype=float),
+            mv=_floats(self.mv),
             lead=None if self.lead is None else str(self.lead),
             contact=self.contact,
             highpass_hz=self.highpass_hz,
@@ -210,10 +223,9 @@ class _Named(Struct):
     device: _Name
 
 
-_SHAPES = {
-    str(shape.__struct_config__.tag): msgspec.json.Decoder(shape)
-    for shape in (_Scan, _Imu, _Ecg, _Rr, _Vitals, _Pressure, _Verdict, _Nearby, _Switch)
-}
+_Shape = _Scan | _Imu | _Ecg | _Rr | _Vitals | _Pressure | _Verdict | _Nearby | _Switch
+_TYPES = [str(shape.__struct_config__.tag) for shape in get_args(_Shape)]
+_envelopes = msgspec.json.Decoder(_Shape)
 _typed = msgspec.json.Decoder(_Typed)
 
 
@@ -229,13 +241,21 @@ def _check_seconds(name: str, value: float | None) -> None:
         raise InputError(f"`{name}` is too large: it must be in seconds, not milliseconds or less")
 
 
+def _decode(text: str | bytes) -> _Envelope:
+    try:
+        envelope: _Envelope = _envelopes.decode(text)
+    except msgspec.ValidationError:
+        if (kind := _typed.decode(text).type) not in _TYPES:
+            known = ", ".join(_TYPES)
+            raise UnknownType(f"unknown type {kind[:40]!r}; expected one of {known}") from None
+        raise
+    return envelope
+
+
 def parse_message(text: str | bytes) -> tuple[Message, float | None]:
     """Return the message and its `received` time, if it has one."""
     try:
-        kind = _typed.decode(text).type
-        if kind not in _SHAPES:
-            raise UnknownType(f"unknown type {kind[:40]!r}; expected one of {', '.join(_SHAPES)}")
-        envelope: _Envelope = _SHAPES[kind].decode(text)
+        envelope = _decode(text)
     except (msgspec.DecodeError, UnicodeError) as error:
         raise InputError(str(error)) from None
     except RecursionError:

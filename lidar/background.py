@@ -85,17 +85,20 @@ class Background:
         ahead_m, margin = self.far_m - seen_m, margin_m(seen_m)
         matched = returned & (np.abs(ahead_m) <= margin)
         nearer = returned & (ahead_m > margin)
-        self.far_m -= ahead_m * (matched & ~occupied) * np.maximum(0.01, dt / (self.far_s + 0.3))
+        free = ~occupied
+        unexplained = nearer & free
+        self.far_m -= ahead_m * (matched & free) * np.maximum(0.01, dt / (self.far_s + 0.3))
         self.far_s += dt * matched
-        self._learn_fixtures(seen_m, nearer & ~occupied, dt)
+        self._learn_fixtures(seen_m, unexplained, dt)
 
-        swinging = (nearer & ~occupied & (ahead_m < _CURTAIN_M)).nonzero()[0]
         self.slack_m *= 1 - dt / _CALM_S
-        self.slack_m[swinging] += dt * np.maximum(ahead_m[swinging] - self.slack_m[swinging], 0)
+        if len(swinging := (unexplained & (ahead_m < _CURTAIN_M)).nonzero()[0]):
+            self.slack_m[swinging] += dt * np.maximum(ahead_m[swinging] - self.slack_m[swinging], 0)
 
-        self.farther = (self.farther + (returned & ~occupied)) * ~(matched | nearer)
+        self.farther = (self.farther + (returned & free)) * ~(matched | nearer)
         self.absent_s = (self.absent_s + dt) * ~returned
-        gone = (self.absent_s > _OPEN_AFTER_S + self.far_s.clip(max=60) / 2) & (self.far_m < OPEN_M)
+        patience_s = _OPEN_AFTER_S + np.minimum(self.far_s, 60.0) / 2
+        gone = (self.absent_s > patience_s) & (self.far_m < OPEN_M)
         receded = ((self.farther >= _SCANS_TO_RECEDE) | gone).nonzero()[0]
         if len(receded):
             self.fixture_m[receded] = self.far_m[receded]

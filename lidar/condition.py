@@ -47,14 +47,16 @@ class Condition:
     def check(self, sweep: Sweep, background: Background, dt: float) -> None:
         """Directions count by their range, or a scanner in a corner would judge by its corner."""
         seen_m, far_m = sweep.binned_m, background.far_m
-        weights = far_m * ((far_m < OPEN_M) & (far_m > _COVER_M))
-        self.knows_room = bool(np.count_nonzero(weights * (background.far_s > 1)) > _ROOM_BINS)
+        in_room = (far_m < OPEN_M) & (far_m > _COVER_M)
+        known = in_room & (background.far_s > 1)
+        self.knows_room = bool(np.count_nonzero(known) > _ROOM_BINS)
         if not self.knows_room:
             covered = not np.any(sweep.ranges_m > _COVER_M)
         else:
-            covered = weights @ ((seen_m < _COVER_M) | (seen_m == OPEN_M)) > 0.8 * weights.sum()
+            hidden = (seen_m < _COVER_M) | (seen_m == OPEN_M)
+            covered = far_m.dot(in_room & hidden) > 0.8 * far_m.dot(in_room)
         self.covered_s = self.covered_s + dt if covered else 0.0
-        self.blind = _blind_sector(seen_m, (weights > 0) & (background.far_s > 1))
+        self.blind = _blind_sector(seen_m, known)
         self.blind_s = self.blind_s + dt if self.blind is not _NOWHERE else 0.0
         nearer, farther = differences(seen_m, far_m * (background.far_s > 0.5))
         displaced = not covered and min(nearer, farther) > 0.12 and nearer + farther > 0.4
@@ -79,4 +81,5 @@ def differences(seen_m: Floats, known_m: Floats) -> tuple[float, float]:
     if np.count_nonzero(weights) < 40:
         return 0.0, 0.0
     ahead_m, margin, total = known_m - seen_m, margin_m(known_m), weights.sum()
-    return float(weights @ (ahead_m > margin) / total), float(weights @ (ahead_m < -margin) / total)
+    nearer, farther = weights.dot(ahead_m > margin), weights.dot(ahead_m < -margin)
+    return float(nearer / total), float(farther / total)

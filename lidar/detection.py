@@ -1,11 +1,12 @@
 """Gather pieces into people: a torso and its arms, two legs, or legs and a walking frame."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import scipy
+from msgspec import Struct
+from msgspec.structs import replace
 
 from lidar import wheelchairs
 from lidar.pieces import TORSO_M, WIDEST_M, Piece
@@ -16,7 +17,6 @@ _REACH_M = 0.42  # from the centre of a body to an arm, or to a part that someth
 _TRUNK_M, _ARM_M, _SWING_M = 0.33, 0.17, 0.52
 _SECOND_LEG = 0.04  # m²: the extra cost that leaves each track one piece before any gets two
 _TWO_WIDE_M = 0.62
-_NEVER = 1e3
 
 
 class Expected(NamedTuple):
@@ -28,8 +28,7 @@ class Expected(NamedTuple):
     wheeled: bool = False
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Detection:
+class Detection(Struct, frozen=True, kw_only=True):
     place: complex
     error_m: float = 0.05
     points: int = 10  # on pieces that are more than specks
@@ -89,26 +88,31 @@ def _claim(
     solid = [piece for piece in pieces if not piece.slight]
     if not solid or not expected:
         return groups, pieces
-    places, gates_m, confirmed, _ = map(np.array, zip(*expected, strict=True))
-    distance_m = np.abs(places[:, None] - np.array([piece.centre for piece in solid]))
-    cost = distance_m**2 + 0.03 * ~confirmed[:, None] - _STRIDE_M**2
-    cost = np.where(distance_m < gates_m[:, None], cost, _NEVER)
-    cost = np.minimum(np.vstack([cost, cost + _SECOND_LEG]), 0)
+    cost = [[_claim_cost(track, piece) for piece in solid] for track in expected]
+    cost += [[min(first + _SECOND_LEG, 0.0) for first in row] for row in cost]
     taken: set[Piece] = set()
     rows, columns = scipy.optimize.linear_sum_assignment(cost)
     for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
         group, piece = groups[row % len(groups)], solid[column]
-        if cost[row, column] == 0:
+        if cost[row][column] == 0:
             continue
         if not group or _is_attached(piece, group) or _are_legs(piece, group):
             group.append(piece)
-        elif cost[row % len(groups), column] < cost[row % len(groups), solid.index(group[0])]:
+        elif cost[row % len(groups)][column] < cost[row % len(groups)][solid.index(group[0])]:
             taken.discard(group[0])
             group[0] = piece
         else:
             continue
         taken.add(piece)
     return groups, [piece for piece in pieces if piece not in taken]
+
+
+def _claim_cost(track: Expected, piece: Piece) -> float:
+    """Below zero for a piece that the track may take."""
+    distance_m = abs(track.place - piece.centre)
+    if distance_m >= track.gate_m:
+        return 0.0
+    return min(distance_m**2 + (0.0 if track.confirmed else 0.03) - _STRIDE_M**2, 0.0)
 
 
 def _share_merged(groups: list[list[Piece]], expected: Sequence[Expected]) -> None:

@@ -174,8 +174,7 @@ class Floor:
         device = lookout.scanner.device
         if device not in self.reaches:
             self.reaches[device] = Reach(lookout.scanner, lookout.walls_m)
-        holds = self.reaches[device].holds
-        return [k for k in self.tracker.people + self.tracker.candidates if holds(k.x, k.y)]
+        return self.reaches[device].among(self.tracker.people + self.tracker.candidates)
 
     def _follow(
         self, lookout: Lookout, sweep: Sweep, occupied: Mask, nearby: list[Track], t: float

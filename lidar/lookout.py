@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from statistics import median
 
 import numpy as np
+from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.arrays import Floats
@@ -17,7 +19,7 @@ from lidar.geometry import Mask, Points, from_scanner, on_plan
 from lidar.heaps import Heap, HeapFinder
 from lidar.layout import Layout
 from lidar.pieces import Piece, find_pieces
-from lidar.sweep import BIN_ANGLES, BIN_RAD, BINS, OPEN_M, Sweep, bin_of
+from lidar.sweep import BIN_ANGLES, BIN_RAD, BINS, OPEN_M, Sweep, bin_of, bins_around
 from lidar.tracks import Sight
 
 SPARED_S = 30.0  # something with a torso's shape has this long to show a sign of life
@@ -104,7 +106,7 @@ class Lookout:
             if range_m > farthest_m:
                 continue
             reach = math.ceil(math.asin(min(_BODY_M / max(range_m, 0.01), 1)) / BIN_RAD)
-            bins = np.arange(bin_of(angle) - reach, bin_of(angle) + reach + 1) % BINS
+            bins = bins_around(bin_of(angle), reach)
             occupied[bins] |= np.abs(sweep.binned_m[bins] - range_m) < _BODY_M
         return occupied
 
@@ -118,14 +120,15 @@ class Lookout:
         if range_m < 0.3:
             return Sight.MERGED
         reach = max(round(0.12 / range_m / BIN_RAD), 1)
-        bins = np.arange(middle - reach, middle + reach + 1) % BINS
-        if not self.background.in_view[bins].all():
+        bins = bins_around(middle, reach)
+        if not all(self.background.in_view[bins].tolist()):
             return Sight.OUT
-        across_m = np.sort(sweep.binned_m[bins])
+        in_order_m = sweep.binned_m[bins].tolist()
+        across_m = sorted(in_order_m)
         # Half a body's width behind something is enough to lose it.
         nearest_m = across_m[len(across_m) // 4]
         if nearest_m < range_m - 0.25:
-            first = int(bins[sweep.binned_m[bins].argmin()])
+            first = (middle - reach + in_order_m.index(across_m[0])) % BINS
             if occupied[first] and self.background.far_m[first] > range_m:
                 return Sight.ECLIPSED
             return self._behind(sweep, first, range_m)
@@ -188,14 +191,15 @@ class Lookout:
         passing = far_m[at] > range_m
         if passing:
             far_m = np.where(sweep.binned_m < OPEN_M, sweep.binned_m, far_m)
-        past = np.flatnonzero(np.roll(far_m > range_m - 0.25, -at))
+        beyond = far_m > range_m - 0.25
+        past = np.concatenate([beyond[at:], beyond[:at]]).nonzero()[0]
         if len(past) == 0:
             return Sight.OUT
         if past[0] == 0:  # a fixture that the far surface has not taken in
             return Sight.SHADOW
         hiding = (at + np.arange(past[-1] - BINS, past[0] + 1)) % BINS
         width_rad = (len(hiding) - 2) * BIN_RAD
-        if np.median(far_m[hiding[1:-1]]) * width_rad > _PILLAR_M:
+        if median(far_m[hiding[1:-1]].tolist()) * width_rad > _PILLAR_M:
             return Sight.OUT
         if passing:
             return Sight.ECLIPSED

@@ -1,10 +1,10 @@
 """Cut the foreground into unbroken pieces, and fit a curve to each: a torso, a leg, a door."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from msgspec import Struct
 
 from domain.arrays import Floats
 from domain.site import Scanner
@@ -19,8 +19,7 @@ WIDEST_M = 1.15  # a wheelchair side on
 _THINNEST_M = 0.055  # the tubes of a walking frame or a chair are thinner than any ankle
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Piece:
+class Piece(Struct, frozen=True, eq=False):
     points: Points
     centre: complex  # of the thing itself, which lies behind the surface that is seen
     width_m: float
@@ -77,31 +76,34 @@ def find_pieces(sweep: Sweep, scanner: Scanner, chosen: Mask) -> list[Piece]:
     edges = [start - starts[0] for start in starts] + [len(index)]
     cuts = [c for a, b in pairwise(edges) for c in _part(run, run_m, a, b)]
 
-    first = np.array(cuts)
-    last = np.array([*cuts[1:], len(index)]) - 1
-    counts = last - first + 1
-    mean = np.add.reduceat(run, first) / counts
-    mean_m = np.add.reduceat(run_m, first) / counts
-    chord = run[last] - run[first]
-    spacing_m = mean_m * sweep.step_rad
-    width_m = np.abs(chord) + spacing_m
-    away = (mean - origin) / np.maximum(np.abs(mean - origin), 1e-6)
-    # The mean of the near side lies about 4 cm short of a leg's centre, and 12 cm of a torso's.
-    centre = mean + away * np.interp(width_m, (0.16, 0.26), (0.04, 0.12))
-    bulge_m = _bulges(run, first, counts, chord, away)
-    summed_m, quarter = np.concatenate([[0], np.cumsum(run_m)]), counts // 4
-    depth_m = (summed_m[last + 1 - quarter] - summed_m[first + quarter]) / (counts - 2 * quarter)
-    jumps = [_jumps(sweep, index[end], side) for end, side in ((first, -1), (last, 1))]
-    free = (jumps[0] > 1).astype(int) + (jumps[1] > 1)
-    hidden = (jumps[0] < -1).astype(int) + (jumps[1] < -1)
-    edge_on = np.abs((chord * away.conj()).real) > np.maximum(0.92 * np.abs(chord), 0.08)
-    columns = (centre, width_m, spacing_m, bulge_m, depth_m, free, hidden, edge_on)
-    return [
-        Piece(run[a:b], *row)
-        for (a, b), *row in zip(
-            pairwise([*cuts, len(index)]), *(column.tolist() for column in columns), strict=True
+    # A piece has a dozen points, and NumPy takes longer to start on those than Python to finish.
+    places, ranges, returns = run.tolist(), run_m.tolist(), index.tolist()
+    pieces = []
+    for a, b in pairwise([*cuts, len(index)]):
+        count, quarter = b - a, (b - a) // 4
+        mean, chord = sum(places[a:b]) / count, places[b - 1] - places[a]
+        spacing_m = sum(ranges[a:b]) / count * sweep.step_rad
+        width_m = abs(chord) + spacing_m
+        away = (mean - origin) / max(abs(mean - origin), 1e-6)
+        jumps = _jump(sweep, returns[a], -1), _jump(sweep, returns[b - 1], 1)
+        piece = Piece(
+            points=run[a:b],
+            centre=mean + away * _short_of_centre_m(width_m),
+            width_m=width_m,
+            spacing_m=spacing_m,
+            bulge_m=_bulge_m(places[a:b], away),
+            depth_m=sum(ranges[a + quarter : b - quarter]) / (count - 2 * quarter),
+            free_ends=(jumps[0] > 1) + (jumps[1] > 1),
+            hidden_ends=(jumps[0] < -1) + (jumps[1] < -1),
+            edge_on=abs((chord * away.conjugate()).real) > max(0.92 * abs(chord), 0.08),
         )
-    ]
+        pieces.append(piece)
+    return pieces
+
+
+def _short_of_centre_m(width_m: float) -> float:
+    """The mean of the near side lies about 4 cm short of a leg's centre, and 12 cm of a torso's."""
+    return min(max(0.04 + 0.8 * (width_m - 0.16), 0.04), 0.12)
 
 
 def _part(run: Points, run_m: Floats, start: int, end: int) -> list[int]:
@@ -120,23 +122,29 @@ def _part(run: Points, run_m: Floats, start: int, end: int) -> list[int]:
     return _part(run, run_m, start, start + notch) + _part(run, run_m, start + notch, end)
 
 
-def _bulges(
-    run: Points, first: np.ndarray, counts: np.ndarray, chord: Points, away: Points
-) -> Floats:
-    """Fit v = a + b·u² to each piece, where u runs from -1 to 1 along its chord."""
-    half = np.where(np.abs(chord) > 1e-6, chord / 2, 1)
-    local = (run - np.repeat(run[first] + chord / 2, counts)) / np.repeat(half, counts)
-    squared, across = local.real**2, local.imag
-    sums = np.add.reduceat([squared, across, squared * across, squared**2], first, axis=1)
-    spread = sums[3] - sums[0] ** 2 / counts
-    slope = (sums[2] - sums[0] * sums[1] / counts) / np.maximum(spread, 1e-6)
-    return np.asarray(slope * np.abs(half) * np.sign((away / half).imag))
+def _bulge_m(places: list[complex], away: complex) -> float:
+    """Fit v = a + b·u² to a piece, where u runs from -1 to 1 along its chord."""
+    if len(places) < 3:
+        return 0.0
+    chord = places[-1] - places[0]
+    middle, half = places[0] + chord / 2, chord / 2 if abs(chord) > 1e-6 else 1 + 0j
+    sum_uu = sum_v = sum_uuv = sum_uuuu = 0.0
+    for place in places:
+        local = (place - middle) / half
+        uu, v = local.real * local.real, local.imag
+        sum_uu, sum_v = sum_uu + uu, sum_v + v
+        sum_uuv, sum_uuuu = sum_uuv + uu * v, sum_uuuu + uu * uu
+    spread = sum_uuuu - sum_uu**2 / len(places)
+    slope = (sum_uuv - sum_uu * sum_v / len(places)) / max(spread, 1e-6)
+    return slope * math.copysign(abs(half), (away / half).imag)
 
 
-def _jumps(sweep: Sweep, ends: np.ndarray, side: int) -> Floats:
+def _jump(sweep: Sweep, end: int, side: int) -> float:
     """How much farther the next return is, in units of the largest step within one surface."""
-    beside = (ends + side) % len(sweep.angles)
-    turned = (side * (sweep.angles[beside] - sweep.angles[ends])) % math.tau
-    range_m = sweep.ranges_m[ends]
-    jump = (sweep.ranges_m[beside] - range_m) / (_GAP_M + 1.5 * range_m * sweep.step_rad)
-    return np.where((turned > 3.5 * sweep.step_rad) | (beside == ends), np.inf, jump)
+    beside = (end + side) % len(sweep.angles)
+    turned = (side * (sweep.angles.item(beside) - sweep.angles.item(end))) % math.tau
+    if turned > 3.5 * sweep.step_rad or beside == end:
+        return math.inf
+    range_m: float = sweep.ranges_m.item(end)
+    beside_m: float = sweep.ranges_m.item(beside)
+    return (beside_m - range_m) / (_GAP_M + 1.5 * range_m * sweep.step_rad)

@@ -33,6 +33,13 @@ def bin_of(angle: float) -> int:
     return math.floor(angle / BIN_RAD) % BINS
 
 
+def bins_around(middle: int, reach: int) -> slice | NDArray[np.intp]:
+    """An index for the bins up to `reach` to either side. A slice is quicker, where one will do."""
+    if reach <= middle < BINS - reach:
+        return slice(middle - reach, middle + reach + 1)
+    return np.arange(middle - reach, middle + reach + 1) % BINS
+
+
 @cache
 def neighbours(reach: int) -> NDArray[np.intp]:
     """A column for each bin: the bins up to `reach` to either side of it."""

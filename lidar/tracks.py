@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from msgspec import Struct
+
 from lidar.detection import Detection
 
 _ACCELERATION = 1.0  # spectral density, m²/s³
@@ -32,8 +34,7 @@ class Sight(IntEnum):
     EMPTY = 6  # the beams pass through
 
 
-@dataclass(frozen=True, kw_only=True)
-class TrackView:
+class TrackView(Struct, frozen=True, kw_only=True):
     """A confirmed track, as the rest of the ward sees it."""
 
     id: int
@@ -126,7 +127,11 @@ class Track:
         return unseen_s <= SEEN_S or (unseen_s <= FOLLOWED_S and self.sight != Sight.OUT)
 
     def expected(self, t: float) -> complex:
-        dt = min(max(t - self.seen_t, -_LATEST_S), self.coast_s)
+        dt = t - self.seen_t
+        if dt > self.coast_s:  # far quicker than `min` and `max`, in the tracker's commonest call
+            dt = self.coast_s
+        elif dt < -_LATEST_S:
+            dt = -_LATEST_S
         return complex(self.x + self.vx * dt, self.y + self.vy * dt)
 
     def variance(self, t: float) -> float:

@@ -28,17 +28,25 @@ class Bridge:
     held: Floats = field(default_factory=lambda: np.empty((0, 6)))  # from the first hole on
 
     def feed(self, rows: Floats) -> Floats:
+        if not (len(self.held) or np.count_nonzero(np.isnan(rows[:, :3]))):
+            whole = np.zeros((len(rows), 7))
+            whole[:, :6] = rows
+            self._remember(rows)
+            return whole
         self.held = np.concatenate([self.held, rows])
         ready = [np.empty((0, 7))]
         while len(self.held) and len(part := self._next()):
             self.held = self.held[len(part) :]
-            self.past = np.concatenate([self.past, part[:, :6]])[-self._samples(_MEMORY_S) :]
+            self._remember(part[:, :6])
             ready.append(part)
-        return ready[1] if len(ready) == 2 else np.concatenate(ready)
+        return np.concatenate(ready)
 
     def fill(self, behind: int, rows: Floats) -> None:
         """Take samples that came out of order. The first is `behind` rows from the end."""
         put_back(self.held, behind, rows)
+
+    def _remember(self, rows: Floats) -> None:
+        self.past = np.concatenate([self.past, rows])[-self._samples(_MEMORY_S) :]
 
     def _next(self) -> Floats:
         missing = np.isnan(self.held[:, :3].sum(axis=1))

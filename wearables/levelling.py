@@ -17,6 +17,7 @@ HINDSIGHT = 75  # frames
 
 _G = 9.81
 _CROSS = np.array([[_G], [-_G]])  # a tilt about y leaks gravity into x, and one about x into -y
+_NO_CHANGE = np.eye(7)
 _ROAMING = 1.0  # spectral density of a wearer's velocity, m²/s
 _TILT_NOISE = 1e-5  # rad²/s, at rest
 _SCALE_NOISE = 3e-5  # and more for each (rad/s)²
@@ -123,18 +124,18 @@ class Leveller:
             self.covariance[:, 4:] *= 0.98
 
     def _correct(self, axes: Floats, spin: float, seconds: float) -> None:
-        step = np.eye(7)
+        step = _NO_CHANGE.copy()
         step[0, 3], step[1, 2] = _G * seconds, -_G * seconds
         step[2:4, 4:] = axes * -seconds
-        prior = step @ self.covariance @ step.T
+        prior = step.dot(self.covariance).dot(step.T)
         tilt, bias = (_TILT_NOISE + _SCALE_NOISE * spin) * seconds, _BIAS_NOISE * seconds
         prior.flat[16::8] += (tilt, tilt, bias, bias, bias)
         (a, b), (_, d) = prior[:2, :2].tolist()
         a, d = a + _ROAMING / seconds, d + _ROAMING / seconds
-        gain = prior[:, :2] @ (np.array([[d, -b], [-b, a]]) / (a * d - b * b))
-        posterior = prior - gain @ prior[:2]
+        gain = prior[:, :2].dot([[d, -b], [-b, a]]) / (a * d - b * b)
+        posterior = prior - gain.dot(prior[:2])
         self.covariance = (posterior + posterior.T) / 2
-        error = gain @ self.velocity
+        error = gain.dot(self.velocity)
         vx, vy, p, q = error[:4].tolist()
         self.velocity = (self.velocity[0] - vx, self.velocity[1] - vy)
         self.bias = self.bias - error[4:]
@@ -149,10 +150,10 @@ class Leveller:
         """Against how the sensor is usually carried, since a swinging arm sums to a false turn."""
         if self.carried is None:
             self.carried = axes
-        (a, b), (c, d) = (axes @ self.carried.T).tolist()
+        (a, b), (c, d) = axes.dot(self.carried.T).tolist()
         heading = math.atan2(c - b, a + d)
         cos, sin = math.cos(heading), math.sin(heading)
-        self.carried = 0.85 * self.carried + 0.15 * (np.array([[cos, sin], [-sin, cos]]) @ axes)
+        self.carried = 0.85 * self.carried + 0.15 * np.dot([[cos, sin], [-sin, cos]], axes)
         turn, self.heading = math.remainder(heading - self.heading, math.tau), heading
         return turn
 

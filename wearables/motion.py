@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import starmap
 
+import msgspec
 import numpy as np
 
 from domain.arrays import Floats
@@ -17,18 +19,21 @@ _STRIDE_S = (0.4, 1.5)
 _FAINTEST_STEPS_M_S2 = 0.12
 _REGULAR = 0.5
 
+# NumPy takes longer to start on three numbers than Python takes to finish.
+Vector = tuple[float, float, float]
+_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
-@dataclass(frozen=True, kw_only=True)
-class MotionFrame:
+
+class MotionFrame(msgspec.Struct, frozen=True, kw_only=True):
     t: float  # ward time of the frame's middle
     energy: float  # RMS of acceleration along gravity, without gravity, in m/s²
     turn_rate: float  # about gravity, counter-clockwise in rad/s; NaN with no gyroscope
-    up: tuple[float, float, float]  # in the device's axes
+    up: Vector  # in the device's axes
     bounce: float = 0.0  # mean size of the acceleration, less gravity's
     # Horizontal acceleration, on axes of unknown bearing. They keep that bearing while the wearer
     # turns, unless there is no gyroscope.
     # The last row is this frame's, and any before it revise the frames before.
-    pushes: Floats = field(default_factory=lambda: np.zeros((1, 2)), compare=False)
+    pushes: Floats = msgspec.field(default_factory=lambda: np.zeros((1, 2)))
     trust: float = 0.0  # in this frame's push, from 0 to 1
     stepping: bool = False  # the last seconds had the rhythm of steps
     seconds: float = FRAME_S
@@ -40,11 +45,11 @@ class MotionMeter:
     rate: float
     bridge: Bridge = field(init=False)
     waiting: Floats = field(default_factory=lambda: np.empty((0, 7)))
-    gravity: Floats | None = None
-    slow_gravity: Floats = field(default_factory=lambda: np.zeros(3))
+    gravity: Vector | None = None
+    slow_gravity: Vector = (0.0, 0.0, 0.0)
     leveller: Leveller | None = None
-    forward: Floats | None = None  # a level axis that turns with the device, for want of a gyro
-    sizes: Floats = field(default_factory=lambda: np.empty(0))
+    forward: Vector | None = None  # a level axis that turns with the device, for want of a gyro
+    sizes: list[float] = field(default_factory=list)  # of the latest accelerations
     stepping: bool = False
     frames: int = 0
 
@@ -53,7 +58,8 @@ class MotionMeter:
 
     def feed(self, t: float, accel: Floats, gyro: Floats | None) -> list[MotionFrame]:
         """`t` is the ward time of the first sample."""
-        self.waiting = np.concatenate([self.waiting, self.bridge.feed(_rows(accel, gyro))])
+        rows = self.bridge.feed(_rows(accel, gyro))
+        self.waiting = np.concatenate([self.waiting, rows]) if len(self.waiting) else rows
         t += (len(accel) - len(self.waiting) - len(self.bridge.held)) / self.rate
         size = max(1, round(FRAME_S * self.rate))
         frames = []
@@ -78,42 +84,43 @@ class MotionMeter:
 
     def _restart(self) -> None:
         self.gravity = self.leveller = self.forward = None
-        self.sizes, self.stepping = self.sizes[:0], False
+        self.sizes, self.stepping = [], False
 
     def _frame(self, t: float, block: Floats) -> MotionFrame | None:
-        count, accel = len(block), block[:, :3]
-        mean = block.sum(axis=0) / count
-        if not mean[:3] @ mean[:3] > 0:  # missing, or a dead sensor's zeros
+        count, accel = len(block), block[:, :3].tolist()
+        mean = np.add.reduce(block) / count
+        ax, ay, az, gx, gy, gz, made_up_rad_s = mean.tolist()
+        force = (ax, ay, az)
+        if not _dot(force, force) > 0:  # missing, or a dead sensor's zeros
             self._restart()
             return None
         if self.gravity is None:
-            self.gravity = self.slow_gravity = mean[:3]
-        self.gravity = self.gravity + _GRAVITY_GAIN * (mean[:3] - self.gravity)
-        g = max(math.hypot(*self.gravity.tolist()), 1e-6)
-        up = self.gravity / g
-        vertical = accel @ up - g
-        sizes = np.sqrt(np.einsum("ij,ij->i", accel, accel))
+            self.gravity = self.slow_gravity = force
+        self.gravity = _towards(self.gravity, force, _GRAVITY_GAIN)
+        g, up = math.hypot(*self.gravity), _unit(self.gravity)
+        x, y, z = up
+        vertical = [a * x + b * y + c * z - g for a, b, c in accel]
+        sizes = list(starmap(math.hypot, accel))
         self._listen_for_steps(sizes)
-        x, y, z = up.tolist()
         if self.leveller and self.leveller.is_lost:
             self.leveller = None
-        if math.isnan(mean[3] + mean[4] + mean[5]) and not _patch_gyro(block, mean):
+        if math.isnan(gx + gy + gz) and not _patch_gyro(block, mean):
             follows, self.leveller = self.forward is not None, None
-            pushes, turn, trust = np.array([self._push_without_gyro(mean[:3])]), math.nan, 1.0
+            pushes, turn, trust = np.array([self._push_without_gyro(force)]), math.nan, 1.0
         else:
             follows, self.forward = self.leveller is not None, None
-            self.leveller = self.leveller or Leveller.facing((x, y, z))
-            if mean[6]:
-                self.leveller.doubt(mean[6] * count / self.rate)
-            spread = (np.square(block[:, :6] - mean[:6]).sum(axis=0) / count).tolist()
+            self.leveller = self.leveller or Leveller.facing(up)
+            if made_up_rad_s:
+                self.leveller.doubt(made_up_rad_s * count / self.rate)
+            spread = (np.add.reduce(np.square(block - mean)) / count).tolist()[:6]
             turn = self.leveller.step(block[:, :6], spread, 1 / self.rate)
             pushes, trust = self.leveller.pushes, self.leveller.trust
         return MotionFrame(
             t=t,
-            energy=math.sqrt(vertical @ vertical / count),
+            energy=math.hypot(*vertical) / math.sqrt(count),
             turn_rate=turn * self.rate / count,
-            up=(x, y, z),
-            bounce=float(sizes.sum() / count - self.sizes.sum() / len(self.sizes)),
+            up=up,
+            bounce=sum(sizes) / count - sum(self.sizes) / len(self.sizes),
             pushes=pushes,
             trust=trust,
             stepping=self.stepping,
@@ -121,25 +128,29 @@ class MotionMeter:
             follows=follows,
         )
 
-    def _push_without_gyro(self, accel: Floats) -> tuple[float, float]:
-        self.slow_gravity = self.slow_gravity + _SLOW_GRAVITY_GAIN * (accel - self.slow_gravity)
-        up = self.slow_gravity / max(math.hypot(*self.slow_gravity.tolist()), 1e-6)
-        if self.forward is None or abs(self.forward @ up) > 0.9:
-            self.forward = np.eye(3)[np.abs(up).argmin()]
-        forward = self.forward - (self.forward @ up) * up
-        self.forward = forward / math.hypot(*forward.tolist())
-        (a, b, c), (d, e, f) = up.tolist(), self.forward.tolist()
+    def _push_without_gyro(self, force: Vector) -> tuple[float, float]:
+        self.slow_gravity = _towards(self.slow_gravity, force, _SLOW_GRAVITY_GAIN)
+        a, b, c = up = _unit(self.slow_gravity)
+        if self.forward is None or abs(_dot(self.forward, up)) > 0.9:
+            self.forward = min(_AXES, key=lambda axis: abs(_dot(axis, up)))
+        (d, e, f), rise = self.forward, _dot(self.forward, up)
+        d, e, f = self.forward = _unit((d - rise * a, e - rise * b, f - rise * c))
         left = (b * f - c * e, c * d - a * f, a * e - b * d)
-        return float(accel @ self.forward), float(accel @ left)
+        return _dot(force, self.forward), _dot(force, left)
 
-    def _listen_for_steps(self, sizes: Floats) -> None:
+    def _listen_for_steps(self, sizes: list[float]) -> None:
         """Steps repeat within a stride. Eating and gesturing do not, and tremor is too quick."""
-        self.sizes = np.concatenate([self.sizes, sizes])[-round(_GAIT_S * self.rate) :]
+        self.sizes += sizes
+        del self.sizes[: -round(_GAIT_S * self.rate)]
         self.frames += 1
         if self.frames % 3 or len(self.sizes) < max(2 * _STRIDE_S[1] * self.rate - 1, 15):
             return
+        if max(self.sizes) - min(self.sizes) < _FAINTEST_STEPS_M_S2:  # as for most of a night
+            self.stepping = False
+            return
         width = round(FRAME_S * self.rate)
-        smooth = np.convolve(self.sizes - self.sizes.mean(), np.full(width, 1 / width), "valid")
+        swing = np.array(self.sizes) - sum(self.sizes) / len(self.sizes)
+        smooth = np.correlate(swing, np.full(width, 1 / width))
         last_second = smooth[-round(self.rate) :]
         if last_second @ last_second < _FAINTEST_STEPS_M_S2**2 * len(last_second):
             self.stepping = False
@@ -153,14 +164,30 @@ class MotionMeter:
         self.stepping = bool(swings and repeats[shortest:].max() > _REGULAR * repeats[0])
 
 
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _unit(vector: Vector) -> Vector:
+    length = max(math.hypot(*vector), 1e-6)
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
+def _towards(start: Vector, end: Vector, share: float) -> Vector:
+    (a, b, c), (d, e, f) = start, end
+    return a + share * (d - a), b + share * (e - b), c + share * (f - c)
+
+
 def _rows(accel: Floats, gyro: Floats | None) -> Floats:
-    return np.concatenate([accel, np.full_like(accel, np.nan) if gyro is None else gyro], axis=1)
+    rows = np.empty((len(accel), 6))
+    rows[:, :3], rows[:, 3:] = accel, np.nan if gyro is None else gyro
+    return rows
 
 
 def _patch_gyro(block: Floats, mean: Floats) -> bool:
     """Give rows that lack a rotation the mean of the rest. False if none has one."""
-    missing = np.isnan(block[:, 3:6].sum(axis=1))
-    if missing.all():
+    missing = np.isnan(block[:, 3] + block[:, 4] + block[:, 5])
+    if np.count_nonzero(missing) == len(block):
         return False
     block[missing, 3:6] = mean[3:6] = block[~missing, 3:6].mean(axis=0)
     return True

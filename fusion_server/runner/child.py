@@ -22,6 +22,8 @@ from fusion_server.runner.pipes import Parent
 from fusion_server.runner.recorder import RecordedWard
 from fusion_server.ward.ward import Ward
 
+_OBJECTS_PER_COLLECTION = 10_000
+
 
 def main(data_dir: Path | None) -> None:
     configure_logs()
@@ -30,6 +32,7 @@ def main(data_dir: Path | None) -> None:
     parent = Parent()
     recorded, ward = RecordedWard(data_dir) if data_dir else None, Ward()
     gc.freeze()  # else each full collection walks every imported library, while alarms wait
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         with suppress(BrokenPipeError):
             for encoded in parent.frames():

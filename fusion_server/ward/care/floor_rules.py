@@ -54,7 +54,7 @@ class FloorRules:
         causes: list[Cause] = []
         try:
             tracks = whereabouts.floor.tracks(now)
-            people = whereabouts.people(now, wearers).people if tracks else ()
+            people = whereabouts.shown
             self.places.observe(now, people, wearers)
             self.marks.expire({track.id for track in tracks}, now)
             names = {p.track: p.person for p in people if p.person}
