@@ -107,7 +107,8 @@ async def running_child(module: str, *arguments: str, ending: Ending) -> AsyncIt
             try:
                 await asyncio.wait_for(child.exited.wait(), _ENDS_WITHIN_S)
             except TimeoutError:
-                process.kill()
+                with suppress(ProcessLookupError):  # it has ended just now
+                    process.kill()
                 await child.exited.wait()
         finally:
             process.close()
