@@ -23,6 +23,7 @@ from fusion_server.api.certificates import (
     lan_addresses,
     own_certificate,
 )
+from fusion_server.api.gathering import new_event_loop
 from fusion_server.api.listening import listen, web_server
 from fusion_server.runner.clock import SystemClock
 from fusion_server.services.access import is_loopback
@@ -72,9 +73,9 @@ def serve_ward(
         with suppress(KeyboardInterrupt):
             # uvicorn raises the signal again once it has stopped; this lets clean-up run then.
             signal.signal(signal.SIGTERM, signal.default_int_handler)
-            asyncio.run(
-                _serve(Services(db, data_dir, mode, SystemClock()), listener, address, feed, beside)
-            )
+            services = Services(db, data_dir, mode, SystemClock())
+            with asyncio.Runner(loop_factory=new_event_loop) as runner:
+                runner.run(_serve(services, listener, address, feed, beside))
         db.dispose()
 
 

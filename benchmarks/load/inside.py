@@ -28,8 +28,8 @@ def slow_down(times):
     monotonic, began, wall = time.monotonic, time.monotonic(), time.time()
     time.monotonic = lambda: began + (monotonic() - began) / times
     time.time = lambda: wall + time.monotonic() - began
-    select = selectors.DefaultSelector.select
-    selectors.DefaultSelector.select = lambda self, s=None: select(self, s and s * times)
+    for kind in (selectors.DefaultSelector, selectors.PollSelector):
+        kind.select = lambda self, s=None, select=kind.select: select(self, s and s * times)
 
 
 if __name__ == "__main__":

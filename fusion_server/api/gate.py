@@ -1,6 +1,7 @@
 """Decide who is behind each request, and refuse it before any route or Dash sees it."""
 
 import asyncio
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -104,7 +105,7 @@ class Gate:
 
         serving = asyncio.ensure_future(self._app(scope, receive, answer))
         try:
-            while not (await asyncio.wait([serving], timeout=RECHECK_S))[0]:
+            while not (await asyncio.wait([serving], timeout=_until_recheck_s()))[0]:
                 if await self._has_changed(connection, actor) and serving.cancel():
                     await asyncio.wait([serving])
                     with suppress(RuntimeError, OSError, WebSocketDisconnect):  # already closed
@@ -135,6 +136,11 @@ class Gate:
             return "a socket that exists"
         reads_api = actor is not NOBODY and scope["path"].startswith("/api/")
         return None if actor.role or reads_api else "an account"
+
+
+def _until_recheck_s() -> float:
+    """All sockets are checked together, which takes one query for their tokens."""
+    return RECHECK_S - time.monotonic() % RECHECK_S
 
 
 def _refusal(connection: HTTPConnection, actor: Actor, wants: str) -> Response:

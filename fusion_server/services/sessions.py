@@ -19,9 +19,9 @@ from fusion_server.runner.hub import Hub
 from fusion_server.services.access import NOBODY, PERMISSIONS, Actor, Permission
 from fusion_server.services.attempts import Attempts
 from fusion_server.services.audit import Audit
+from fusion_server.services.token_lookup import TokenLookup
 from fusion_server.store import accounts, first_run
 from fusion_server.store.accounts import Account
-from fusion_server.store.tokens import find_grant
 
 _VIEWER = frozenset({Permission.VIEW, Permission.EVENTS})
 _AT_THE_KEYBOARD = Actor(role="administrator", permissions=PERMISSIONS["administrator"])
@@ -47,7 +47,7 @@ class Sessions:
         self._hub, self._db, self._audit = hub, hub.db, audit
         # Who someone on this machine is without signing in, where nothing real is at stake.
         self.local_actor = _AT_THE_KEYBOARD if trusts_this_machine else None
-        self._attempts = Attempts()
+        self._attempts, self._tokens = Attempts(), TokenLookup(hub.db)
         self._hashing = asyncio.Semaphore(1)  # the ward's own work must keep a core
 
     @property
@@ -55,7 +55,7 @@ class Sessions:
         return cookie_name(self._hub.site.id)
 
     async def of_device_token(self, secret: str) -> Actor:
-        grant = await asyncio.to_thread(find_grant, self._db, secret)
+        grant = await self._tokens.grant_of(secret)
         if grant is None:
             return NOBODY
         permissions = _VIEWER if grant.viewer else frozenset()

@@ -83,9 +83,15 @@ def add_token(
 
 
 def find_grant(db: Engine, token: str) -> Grant | None:
+    return find_grants(db, [token]).get(token)
+
+
+def find_grants(db: Engine, presented: Iterable[str]) -> dict[str, Grant]:
+    """For each of these tokens that is known."""
+    by_digest = {digest(token): token for token in presented}
     with db.connect() as connection:
-        row = connection.execute(select(tokens).where(tokens.c.digest == digest(token))).first()
-    return None if row is None else _grant(row)
+        rows = connection.execute(select(tokens).where(tokens.c.digest.in_(by_digest)))
+        return {by_digest[row.digest]: _grant(row) for row in rows}
 
 
 def list_grants(db: Engine) -> list[Grant]:
