@@ -53,8 +53,8 @@ def scan_to_pixel(watch_s: float = 30, slowed_s: float = 10) -> tuple[float, flo
         frames_per_s = len(_watch(page, slowed_s)) / slowed_s
         playing.result()
     # From when each scan was due to leave, to the first paint of positions decided after it.
-    sent = np.arange(start, decided[-1] - _IN_TRANSIT_S, 0.1 / len(script.site.scanners))
-    sent = sent[sent > decided[0]]
+    sent = start + np.arange(0, decided[-1] - start, 0.1 / len(script.site.scanners))
+    sent = sent[(sent > decided[0]) & (sent + _IN_TRANSIT_S <= decided[-1])]
     waits_s = shown[np.searchsorted(decided, sent + _IN_TRANSIT_S)] - sent
     return float(np.percentile(waits_s, 99)) * 1000, frames_per_s
 
