@@ -1,6 +1,5 @@
 """`wardwatch hrv`, `sleep`, `leads` and `denoise`: health reports on one file."""
 
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
@@ -14,6 +13,9 @@ from wardwatch.file_options import with_all_hints, with_hints
 from wardwatch.options import Json
 
 _SHOWN = "When the wearer was in a posture, such as supine=600. May be repeated."
+_AXES = "The columns of acceleration, by name or index, in any unit and at any rate."
+_TRY_AXES = "For postures, --axes X,Y,Z reads any three columns, in any unit and at any rate."
+_HOLD = "The seconds for which a posture must last to count."
 HeartPath = Annotated[Path, typer.Argument(help="An ECG or RR file.")]
 Lead = Annotated[str, typer.Option(help="The lead's name, or its index from 0.")]
 Inputs = Annotated[str, typer.Option(help="The three leads that the patches measure.")]
@@ -38,6 +40,8 @@ def sleep(
     file: Annotated[Path, typer.Argument(help="An ECG, RR or accelerometer file.")],
     lead: Lead = "0",
     posture: Annotated[list[str] | None, typer.Option(metavar="NAME=SECONDS", help=_SHOWN)] = None,
+    axes: Annotated[str | None, typer.Option(metavar="X,Y,Z", help=_AXES)] = None,
+    hold: Annotated[float, typer.Option(min=1, max=3600, help=_HOLD)] = 30.0,
     as_json: Json = False,
     *,
     hints: Hints,
@@ -45,40 +49,20 @@ def sleep(
     """Breathing and apnea in a night's heart file, or postures and turns in an accelerometer's."""
     from fusion_server.records.heart_files import read_heart_file, sleep_report
     from importers.heart import NoHeart
+    from wardwatch.postures import may_have_axes, posture_lines, read_postures
 
-    if not posture:
-        with suppress(NoHeart):
-            report = sleep_report(read_heart_file(file, lead, hints))
-            health_text.show(report, health_text.sleep_lines(report), as_json=as_json)
-            return
-    _show_postures(file, posture or [], hints, as_json=as_json)
-
-
-def _show_postures(file: Path, written: list[str], hints: Hints, *, as_json: bool) -> None:
-    from domain.messages import Imu
-    from fusion_server.records.ecg_analysis import clock
-    from fusion_server.records.motion_files import POSTURES, posture_report
-    from fusion_server.review.opening import open_paths
-
-    shown = {}
-    for text in written:
-        if not (found := re.fullmatch(rf"({'|'.join(POSTURES)})=(\d+(?:\.\d*)?)", text)):
-            raise InputError(f"--posture is {text!r}; expected NAME=SECONDS: {', '.join(POSTURES)}")
-        shown[found[1]] = float(found[2])
-    inputs = (item for source in open_paths([file], hints) for _, item in source.read())
-    report = posture_report(str(file), (item for item in inputs if isinstance(item, Imu)), shown)
-    lines = list(health_text.figure_lines(report))
-    lines += [f"{name.capitalize():<24}{n} min" for name, n in report.posture_min.items()]
-    lines += [
-        "",
-        *(f"{clock(s.start):>8} {clock(s.end):>8}  {s.posture}" for s in report.stretches),
-    ]
-    if not report.sides_known:
-        lines.append(
-            "\nTo name the sides, give --posture supine=SECONDS, and unless the wearer walks in "
-            "the file, a second posture at right angles to it."
-        )
-    health_text.show(report, lines, as_json=as_json)
+    try:
+        if not posture and axes is None:
+            with suppress(NoHeart):
+                report = sleep_report(read_heart_file(file, lead, hints))
+                health_text.show(report, health_text.sleep_lines(report), as_json=as_json)
+                return
+        postures = read_postures(file, hints, posture or [], axes, hold)
+    except InputError as error:
+        if axes is None and "--posture" not in str(error) and may_have_axes(file, hints):
+            raise InputError(f"{str(error).rstrip('.')}. {_TRY_AXES}") from None
+        raise
+    health_text.show(postures, posture_lines(postures, hold), as_json=as_json)
 
 
 def leads(
