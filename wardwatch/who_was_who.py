@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -52,6 +53,10 @@ class WhoWasWho:
     def __init__(self, files: OpenedFiles, walk: Walk) -> None:
         self._span, self._zone, self._names = walk.span, files.site.time_zone, files.names()
         self._ids = {NOBODY, *walk.wearers, *(person.id for person in files.site.people)}
+        self._by_spelling: dict[str, set[str]] = {}
+        for person in self._ids:
+            for spelling in (person, self._names.get(person, person)):
+                self._by_spelling.setdefault(_folded(spelling), set()).add(person)
 
     def from_flag(self, text: str) -> Statement:
         found, said_in = check_flag(text), f"--who {text}"
@@ -81,16 +86,18 @@ class WhoWasWho:
             person = self._person(written, said_in)
             if track.is_integer():
                 yield OnTrack(said_in, person, int(track), -math.inf if math.isnan(t) else t)
-            elif math.isnan(track) and not math.isnan(t):  # a measured path has gaps in x and y
+            elif math.isnan(track) and xs is not unknown and not math.isnan(t):
                 yield AtPlace(said_in, person, t, x, y, may_be_hidden=True)
             else:
                 raise InputError(f"{said_in}: expected a track's number, or a time and a place")
 
     def _person(self, written: str, said_in: str) -> str:
         written = written.strip()
-        alike = [each for each in self._ids if each.casefold() == written.casefold()]
+        alike = self._by_spelling.get(_folded(written), set())
         try:
-            return person_among(self._ids, self._names, alike[0] if len(alike) == 1 else written)
+            if len(alike) == 1:
+                return min(alike)
+            return person_among(self._ids, self._names, written)
         except InputError as error:
             raise InputError(f"{said_in}: {error}") from None
 
@@ -113,6 +120,10 @@ class WhoWasWho:
         """A few seconds count from the start of the walk, unless the files have no other clock."""
         start = self._span[0]
         return t + start if t < UNIX_FROM_S < start else t
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _metres(table: Table, column: int) -> list[float]:

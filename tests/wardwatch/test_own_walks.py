@@ -103,7 +103,7 @@ def test_a_recording_is_scored_with_no_help_from_the_names_in_its_checkpoint(tmp
     run("export", "tracks", *stretch, "--out", truth)
     first = {row["person"]: row["track"] for row in rows_of(truth)[:2]}
     assert set(first) == {"ann", "bob"}
-    truth.write_text(f"Person;Track\nAnn Appleby;{first['bob']}\nbob;{first['ann']}\n")
+    truth.write_text(f"Person;Track\nann\xa0 Appleby;{first['bob']}\nbob;{first['ann']}\n", "utf-8")
     text = run("compare", *stretch, "--truth", truth)
     assert text.splitlines()[1].split()[:4] == ["ts-dtw", "0.0%", "100.0%", "2"]
     mistake = next(line for line in text.splitlines() if "which was Bob Brown" in line)

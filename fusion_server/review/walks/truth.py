@@ -105,28 +105,36 @@ def _check_track(said: OnTrack, walk: Walk) -> None:
 
 
 def _on_tracks(places: list[AtPlace], walk: Walk) -> list[tuple[AtPlace, int]]:
-    """Most of a measured path must lie on tracks, or its clock or its axes are not the plan's."""
-    found, (start, end) = [], walk.span
-    paths: dict[str, list[InputError | None]] = {}
+    found = [(place, _track_at(place, walk)) for place in places if not place.may_be_hidden]
+    paths: dict[str, list[AtPlace]] = {}
     for place in places:
+        if place.may_be_hidden:
+            paths.setdefault(place.person, []).append(place)
+    along = [each for path in paths.values() for each in _along(path, walk)]
+    people: dict[tuple[float, int], set[str]] = {}
+    for place, track in along:
+        people.setdefault((place.t, track), set()).add(place.person)
+    # Where one person hides another, both are beside the one track, and neither place tells.
+    return found + [(place, track) for place, track in along if len(people[place.t, track]) == 1]
+
+
+def _along(path: list[AtPlace], walk: Walk) -> list[tuple[AtPlace, int]]:
+    """Most of a measured path must lie on tracks, or its clock or its axes are not the plan's."""
+    start, end = walk.span
+    during = [place for place in path if start <= place.t <= end]
+    if not during:
+        return [(path[0], _track_at(path[0], walk))]  # which says how its time is off
+    found, first_miss = [], None
+    for place in during:
         try:
             found.append((place, _track_at(place, walk)))
-            miss = None
         except InputError as error:
-            if not place.may_be_hidden:
-                raise
-            miss = error
-        if place.may_be_hidden and start <= place.t <= end:
-            paths.setdefault(place.person, []).append(miss)
-    for place in places:
-        if place.may_be_hidden and place.person not in paths:
-            _track_at(place, walk)  # none of their path is within the walk, and this says so
-    for person, tries in paths.items():
-        if misses := [miss for miss in tries if miss]:
-            count = f"{len(misses)} of the {len(tries)} places of {person} are on no one track"
-            if 2 * len(misses) > len(tries):
-                raise InputError(f"{count}; are the clock and the axes the scans'? {misses[0]}")
-            log.warning("%s, and are left out. The first is %s", count, misses[0])
+            first_miss = first_miss or error
+    if missed := len(during) - len(found):
+        count = f"{missed} of the {len(during)} places of {path[0].person} are on no one track"
+        if missed > len(found):
+            raise InputError(f"{count}; are the clock and the axes the scans'? {first_miss}")
+        log.warning("%s, and are left out. The first is %s", count, first_miss)
     return found
 
 

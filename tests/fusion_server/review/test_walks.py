@@ -48,6 +48,12 @@ def test_a_measured_path_may_be_hidden_at_times_and_outlast_the_walk(caplog):
     assert "1 of the 20 places of ann" in caplog.text
 
 
+def test_someone_who_is_hidden_behind_another_does_not_take_their_track():
+    ann = [at("ann", t, 0, may_be_hidden=True) for t in range(20)]
+    bob = [at("bob", t, 0.5 if t == 7 else 4.5, may_be_hidden=True) for t in range(20)]
+    assert owners(1, *ann, *bob) == ["ann"] * 4
+
+
 @pytest.mark.parametrize(
     ("statements", "words"),
     [
