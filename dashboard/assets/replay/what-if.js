@@ -72,7 +72,7 @@ function nameDifferences(player, task, names, unchangedS) {
   const row = (each) => {
     const [change, words] = NAME_CHANGES[each.change];
     const when = t("{time}, for {s} s", { time: player.clock.write(each.start, "exact"), s: lasted(each).toFixed(1) });
-    const watch = () => player.watch(each.start, [task.start, task.end], each.person);
+    const watch = () => player.watch((each.start + each.end) / 2, [task.start, task.end], each.person);
     return el(
       ".difference.of-name",
       {},

@@ -1,0 +1,1 @@
+"""The figures of Huang et al. (2022), drawn again from our own runs."""
