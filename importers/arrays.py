@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from domain.errors import InputError
-from importers.heart import EcgRecord, check_rate, choose_lead
+from importers.heart import EcgRecord, check_rate, choose_lead, in_millivolts
 from importers.hints import Hints
 from importers.samples import Samples
-from importers.signals.ecg import in_millivolts
 
 
 def ecg_from_array(array: ArrayLike, lead: str, hints: Hints) -> EcgRecord:

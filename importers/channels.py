@@ -10,13 +10,21 @@ import numpy as np
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import open_binary
-from importers.edf import EdfFile, is_edf
-from importers.heart import VOLTAGES, EcgRecord, check_rate, choose_lead, usual_swing
+from importers.edf import is_edf, open_edf
+from importers.heart import (
+    FLAT_MV,
+    VOLTAGES,
+    EcgRecord,
+    check_rate,
+    choose_lead,
+    in_millivolts,
+    swings,
+)
 from importers.hints import NO_HINTS, Hints
-from importers.samples import STRETCH, Channel, Samples, library_errors
+from importers.samples import STRETCH, Channel, Record, Samples, library_errors
 from importers.tables import unit_key
 from importers.text import plain_name
-from importers.wfdb_records import WfdbRecord, find_header
+from importers.wfdb_records import find_header, open_wfdb
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +38,7 @@ _PRESSURES = {
 }
 _MMHG_PER_UNIT = {"mmhg": 1.0, "kpa": 7.50062, "cmh2o": 0.735559}
 _MOST_SWING_MV = 100.0
+_FEW_LEVELS = 100
 
 
 class NoEcg(InputError):
@@ -39,7 +48,7 @@ class NoEcg(InputError):
 @dataclass(frozen=True)
 class Channels:
     path: Path
-    file: WfdbRecord | EdfFile | None = None
+    file: Record | None = None
 
     @property
     def channels(self) -> list[Channel]:
@@ -67,10 +76,10 @@ class Channels:
         index = self._index(lead, hints)
         channel = self.channels[index]
         samples, where = channel.load(), f"{self.path}: signal {channel.name or index}"
+        check_rate(str(self.path), samples)
         mv, unit = _millivolts(where, samples, channel.unit, hints)
-        check_rate(str(self.path), mv)
         log.info("%s is read as an ECG in %s at %g Hz", where, unit, mv.rate)
-        clock_s = self.file.clock_s() if self.file else None
+        clock_s = self.file.clock_s if self.file else None
         start = None if clock_s is None else clock_s - hints.ahead_s(clock_s)
         name = plain_name(self.path).stem
         return EcgRecord(name=name, samples=mv, lead=channel.name or None, start=start)
@@ -82,7 +91,7 @@ class Channels:
             short = [re.sub(r"^e[ck]g[ _-]+", "", name, flags=re.I).casefold() for name in names]
             if asked.casefold() in short:
                 return short.index(asked.casefold())
-        elif isinstance(self.file, EdfFile):
+        elif self.file and self.file.is_edf:
             ecg = [n for n, name in enumerate(names) if _ECG.search(name)]
             ecg = ecg or [n for n, name in enumerate(names) if not _OTHER.search(name)]
             self._require(ecg)
@@ -107,10 +116,10 @@ class Channels:
 def read_channels(path: Path) -> Channels:
     """A file of any other kind has no channels."""
     if header := find_header(path):
-        return Channels(header, WfdbRecord(header))
+        return Channels(header, open_wfdb(header))
     with open_binary(path) as file:
         edf = is_edf(file.read(256)) or plain_name(path).suffix.lower() in (".edf", ".bdf")
-    return Channels(path, EdfFile(path) if edf else None)
+    return Channels(path, open_edf(path) if edf else None)
 
 
 def read_beat_labels(path: Path) -> tuple[Floats, list[str]]:
@@ -133,23 +142,11 @@ def _may_be_ecg(channel: Channel, hints: Hints) -> bool:
 
 
 def _millivolts(where: str, samples: Samples, stated: str, hints: Hints) -> tuple[Samples, str]:
-    """From the voltage that the file states, or else by a flag, which may be another file's."""
-    start, unit = samples.read(0, min(samples.count, STRETCH)), unit_key(stated) or stated
-    if unit in VOLTAGES:
-        # The quieter stretches, so that neither drift nor bursts of noise count.
-        swing_mv = usual_swing(start, 1000, 0.25) * VOLTAGES[unit]
-        if swing_mv <= _MOST_SWING_MV:
-            return samples.scaled(VOLTAGES[unit]), unit
-        if not (hints.unit or hints.gain):
-            raise InputError(
-                f"{where} swings by {swing_mv:,.0f} mV, which no ECG does, so its unit is wrong or "
-                "missing. Give --unit, or --gain in counts per mV."
-            )
-    if hints.gain:
-        return samples.scaled(1 / hints.gain, zero=float(np.nanmedian(start))), "counts"
-    if (given := unit_key(hints.unit or "")) in VOLTAGES:
-        return samples.scaled(VOLTAGES[given]), given
-    raise InputError(
-        f"{where} is in {hints.unit or stated or 'no stated unit'}; an ECG is in mV, µV or V. "
-        "Choose another lead, or give --unit, or --gain in counts per mV."
-    )
+    """A recorder's own unit stands even for a start of heavy noise, or of a few counts of noise."""
+    if (unit := unit_key(stated)) not in VOLTAGES:
+        return in_millivolts(f"{where}, in {stated or 'no unit'},", samples, "counts", hints)
+    start = samples.read(0, min(samples.count, STRETCH))
+    quiet_mv, widest_mv = swings(start, 1000, (0.25, 0.95)) * VOLTAGES[unit]
+    if quiet_mv <= _MOST_SWING_MV and (widest_mv >= FLAT_MV or len(np.unique(start)) < _FEW_LEVELS):
+        return samples.scaled(VOLTAGES[unit]), unit
+    return in_millivolts(where, samples, unit, hints)

@@ -1,5 +1,6 @@
 """An ECG or a list of RR intervals, whatever file it came from."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +12,16 @@ from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Ecg, Rr
 from domain.source import Source
+from importers.hints import Hints
 from importers.samples import MAX_SPAN_S, Samples
+from importers.tables.cells import unit_key
+
+log = logging.getLogger(__name__)
 
 ECG_RATES_HZ = (50, 2000)
 VOLTAGES = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}  # in mV
+SWING_MV = (0.03, 30.0)  # of a living heart's trace; narrower than the step between two units
+FLAT_MV = 0.01
 _BLOCK_S = 0.2
 
 
@@ -98,9 +105,35 @@ def choose_lead(name: str, leads: Sequence[str | None], lead: str) -> int:
     raise InputError(f"{name}: there is no lead {lead!r}; it has {choices}")
 
 
-def usual_swing(values: Floats, size: int, quantile: float) -> float:
+def in_millivolts(
+    where: str, samples: Samples, stated: str | None, hints: Hints
+) -> tuple[Samples, str]:
+    """A unit counts only if it makes the trace the size of an ECG, whoever states it."""
+    values, given = samples.excerpt(), unit_key(hints.unit or "")
+    # The livelier stretches, since an arrest may fill the others.
+    swing, widest = swings(values, round(2 * samples.rate), (0.75, 0.95))
+    small_enough = [unit for unit, mv in VOLTAGES.items() if swing * mv < SWING_MV[1]]
+    if stated in small_enough and (widest * VOLTAGES[stated] >= FLAT_MV or not swing):
+        return samples.scaled(VOLTAGES[stated]), stated
+    if hints.gain:
+        return samples.scaled(1 / hints.gain, float(np.nanmedian(values))), "counts"
+    if given in small_enough:  # a flat trace is the one thing that a flag must vouch for
+        return samples.scaled(VOLTAGES[given]), given
+    likely = [unit for unit in small_enough if swing * VOLTAGES[unit] >= SWING_MV[0]]
+    if given in VOLTAGES or stated in VOLTAGES:
+        claim = f"is given as {given}" if given in VOLTAGES else f"says {stated}"
+        problem = f"{claim}, but swings by {swing:.3g}, which no ECG does"
+    elif stated != "counts" and likely in (["mV"], ["V"]) and np.any(values % 1 > 0):
+        log.warning("%s names no unit. Only %s fits its size; --unit overrides.", where, likely[0])
+        return samples.scaled(VOLTAGES[likely[0]]), likely[0]
+    else:
+        problem = f"names no voltage, and swings by {swing:.3g}, which may be µV or counts"
+    raise InputError(f"{where} {problem}. Give --unit (mV, uV or V), or --gain in counts per mV.")
+
+
+def swings(values: Floats, size: int, quantiles: tuple[float, float]) -> Floats:
     """From trough to peak, among the stretches of `size` samples that are not flat."""
     size = max(min(size, len(values)), 1)
     stretches = values[: len(values) // size * size].reshape(-1, size)
-    swings = np.fmax.reduce(stretches, axis=1) - np.fmin.reduce(stretches, axis=1)
-    return float(np.quantile(swings[swings > 0], quantile)) if np.any(swings > 0) else 0.0
+    each = np.fmax.reduce(stretches, axis=1) - np.fmin.reduce(stretches, axis=1)
+    return np.quantile(each[each > 0], quantiles) if np.any(each > 0) else np.zeros(2)

@@ -45,12 +45,15 @@ class Hints:
     def at_home(self, zone: str) -> "Hints":
         return replace(self, zone=self.zone or zone)
 
-    def ahead_s(self, clock_s: float) -> float:
-        """How far a local clock is ahead of UTC when it shows this many seconds since 1970."""
+    def ahead_s(self, clock_s: float, *, second_time: bool = False) -> float:
+        """How far a local clock is ahead of UTC when it shows this many seconds since 1970.
+
+        On the night when it goes back, it shows an hour a `second_time`.
+        """
         if not UNIX_FROM_S < clock_s < 1e10:
             return 0.0
-        shown = datetime.fromtimestamp(clock_s, UTC).replace(tzinfo=ZoneInfo(self.zone or "UTC"))
-        return clock_s - shown.timestamp()
+        shown, zone = datetime.fromtimestamp(clock_s, UTC), ZoneInfo(self.zone or "UTC")
+        return shown.timestamp() - shown.replace(tzinfo=zone, fold=second_time).timestamp()
 
 
 NO_HINTS = Hints()

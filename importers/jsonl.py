@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from domain.errors import InputError
+from domain.files import MAX_UNPACKED_BYTES
 from domain.inputs import Stamped
+from domain.source import Source
 from domain.wire import MAX_FRAME_BYTES, UnknownType, parse_message
-from importers.text import lines
+from importers.text import check_size, lines
 
 log = logging.getLogger(__name__)
 
@@ -22,8 +24,10 @@ def is_jsonl(start: str) -> bool:
     return first.startswith("{") and kind is not None
 
 
-def read_jsonl(path: Path) -> Iterator[Stamped]:
-    return read_messages(lines(path, MAX_LINE_BYTES), f"{path}, line", f"{path}: the file")
+def open_jsonl(path: Path) -> Source:
+    check_size(path, MAX_UNPACKED_BYTES)
+    each, whole = f"{path}, line", f"{path}: the file"
+    return Source(lambda: read_messages(lines(path, MAX_LINE_BYTES), each, whole), "own")
 
 
 def read_messages(texts: Iterable[str], each: str, whole: str) -> Iterator[Stamped]:

@@ -2,20 +2,21 @@
 
 import tempfile
 import weakref
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import File, blocks
+from importers.text import is_gzipped
 
-MAX_SAMPLES = 200_000_000
 MAX_SPAN_S = 14 * 86400
 MAX_RECORD_BYTES = 1 << 30  # of a gzipped WFDB or EDF file, once unpacked
 STRETCH = 1 << 17
@@ -53,18 +54,19 @@ class Samples:
     def window(self, first: int, stop: int) -> Floats:
         """NaN where a sample is missing. It ends early if the signal does."""
         indexes, places = self._runs
-        first, stop = max(first, 0), min(stop, int(places[-1]))
-        if not self.gaps and first < stop:
-            return self.read(first, stop)
+        first, stop = max(first, 0), min(stop, places[-1])
         values = np.full(max(stop - first, 0), np.nan)
-        runs = np.searchsorted(places, [first, stop - 1], side="right") - 1
-        shifts = places - indexes
-        begin = int(min(first - shifts[runs[0]], indexes[min(runs[0] + 1, len(indexes) - 1)]))
-        if len(values) and begin < (end := int(min(stop - shifts[runs[1]], indexes[runs[1] + 1]))):
-            stored = np.arange(begin, end)
-            shift = shifts[np.searchsorted(indexes, stored, side="right") - 1]
-            values[stored + shift - first] = self.read(begin, end)
+        for run in range(bisect_right(places, first) - 1, bisect_left(places, stop)):
+            shift = places[run] - indexes[run]
+            begin, end = max(first, places[run]), min(stop, indexes[run + 1] + shift)
+            if begin < end:
+                values[begin - first : end - first] = self.read(begin - shift, end - shift)
         return values
+
+    def excerpt(self) -> Floats:
+        """All that is stored, or of a long signal sixteen stretches from its start to its end."""
+        firsts = range(0, self.count, max(STRETCH, self.count // 16))
+        return np.concatenate([self.read(n, min(n + STRETCH, self.count)) for n in firsts])
 
     def blocks(self, size: int) -> Iterator[tuple[int, Floats]]:
         """Each with the place of its first sample. One with no sample at all is left out."""
@@ -76,10 +78,10 @@ class Samples:
                         yield start + first, block
 
     @cached_property
-    def _runs(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def _runs(self) -> tuple[list[int], list[int]]:
         """Where each unbroken run starts among the stored samples and in time, then the ends."""
-        indexes = np.array([0, *self.gaps, self.count], np.int64)
-        return indexes, indexes + np.cumsum([0, *self.gaps.values(), 0])
+        indexes, missing = [0, *self.gaps, self.count], accumulate([0, *self.gaps.values(), 0])
+        return indexes, [index + before for index, before in zip(indexes, missing, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -91,13 +93,26 @@ class Channel:
     load: Callable[[], Samples]
 
 
+@dataclass(frozen=True)
+class Record:
+    """What the loaders of WFDB and EDF give."""
+
+    channels: list[Channel]
+    markers: Callable[[], list[tuple[float, str]]]  # seconds from the start, and the text
+    clock_s: float | None = None  # what the local clock showed at the start, counted from 1970
+    is_edf: bool = False
+
+
 class Scratch:
     """A temporary folder, which lasts as long as something refers to it."""
 
     def __init__(self) -> None:
         folder = tempfile.TemporaryDirectory(prefix="wardwatch-")
         self.path = Path(folder.name)
-        weakref.finalize(self, folder.cleanup)
+        self._remove = weakref.finalize(self, folder.cleanup)
+
+    def remove(self) -> None:
+        self._remove()
 
     def unpack(self, file: File, name: str, most_bytes: int = MAX_RECORD_BYTES) -> Path:
         sum(map(len, blocks(file, most_bytes)))  # so that one past the limit never fills the disk
@@ -105,10 +120,18 @@ class Scratch:
             copy.writelines(blocks(file, most_bytes))
         return self.path / name
 
+    def link(self, file: Path, name: str) -> Path:
+        """For a library that takes no gzip."""
+        if not is_gzipped(file):
+            with suppress(OSError):  # Windows lets few users make links
+                (self.path / name).symlink_to(file.resolve())
+                return self.path / name
+        return self.unpack(file, name)
+
 
 @contextmanager
-def library_errors(path: Path, problem: str) -> Iterator[None]:
-    """The libraries for records and bags raise whatever their parsers run into."""
+def library_errors(path: File, problem: str) -> Iterator[None]:
+    """The libraries for records, workbooks and bags raise whatever their parsers run into."""
     try:
         yield
     except InputError:

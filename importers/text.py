@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from domain.errors import InputError
 from domain.files import File, blocks, open_text, was_cut_off
@@ -15,6 +15,12 @@ def plain_name(path: File | PurePath) -> PurePath:
     """The file's name without a `.gz` ending."""
     name = PurePath(path.name)
     return PurePath(name.stem) if name.suffix.lower() == ".gz" else name
+
+
+def is_gzipped(path: Path) -> bool:
+    """The first sample of a plain signal file may be these two bytes, so the third counts too."""
+    with path.open("rb") as file:
+        return file.read(3) == b"\x1f\x8b\x08"
 
 
 def lines(path: File, longest: int = 2 << 20) -> Iterator[str]:
@@ -39,5 +45,9 @@ def check_size(path: File, most_bytes: int, separator: str = "") -> None:
     for block in blocks(path, most_bytes):
         items += max(block.count(b"\n"), block.count(b"\r"))
         items += block.count(separator.encode()) if separator else 0
-        if items > MAX_ITEMS:
-            raise InputError(f"{path}: it may hold {MAX_ITEMS:,} lines or cells at most; split it")
+        check_count(path, items)
+
+
+def check_count(path: object, items: int) -> None:
+    if items > MAX_ITEMS:
+        raise InputError(f"{path}: it may hold {MAX_ITEMS:,} lines or cells at most; split it")

@@ -1,5 +1,6 @@
 """The text that the RPLiDAR SDK's `ultra_simple` program prints."""
 
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,9 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from domain.errors import InputError
+from domain.files import MAX_UNPACKED_BYTES
 from domain.inputs import Stamped
 from domain.messages import Scan
-from importers.text import lines, plain_name
+from domain.source import Source
+from importers.hints import Hints
+from importers.text import check_size, lines, plain_name
+
+log = logging.getLogger(__name__)
 
 # The text has no times, and the motor's speed varies. A scanner's sample rate does not.
 SAMPLES_PER_S = 4000  # an A2's, or an A1's in express mode
@@ -21,17 +27,21 @@ def is_ultra_simple(start: str) -> bool:
     return _SAMPLE.search(start) is not None
 
 
-def read_ultra_simple(path: Path, rate: float) -> Iterator[Stamped]:
-    samples = 0
-    for turn in _turns(path):
-        degrees, mm = np.array(turn).T
-        t = samples / rate
-        samples += len(turn)
-        # RPLiDAR angles grow clockwise.
-        scan = Scan(
-            device=plain_name(path).stem, t=t, angles=-np.radians(degrees), ranges=mm / 1000
-        )
-        yield Stamped(t, scan)
+def open_ultra_simple(path: Path, hints: Hints) -> Source:
+    check_size(path, MAX_UNPACKED_BYTES)
+    rate, name = hints.rate or SAMPLES_PER_S, plain_name(path).stem
+    log.info("%s: scans at %g samples a second; --rate gives another scanner's", path, rate)
+
+    def read() -> Iterator[Stamped]:
+        samples = 0
+        for turn in _turns(path):
+            (clockwise, mm), t = np.array(turn).T, samples / rate
+            samples += len(turn)
+            yield Stamped(
+                t, Scan(device=name, t=t, angles=-np.radians(clockwise), ranges=mm / 1000)
+            )
+
+    return Source(read, "none")
 
 
 def _turns(path: Path) -> Iterator[list[tuple[float, float]]]:

@@ -1,12 +1,13 @@
-"""WFDB records, however their files were saved.
+"""WFDB records, which the wfdb package parses and reads.
 
-The wfdb package reads a header as ASCII and drops the rest, which turns µV into V. It also takes no
-gzip, no space or dot in a name, and no signal file that was renamed or cut short. So it is handed
-a copy of the header, with plain names for links to the signal files.
+It drops every letter of a header that is not ASCII, which turns µV into V. It takes no gzip, no
+space or dot in a name, and no file that was renamed. So it reads a copy of the header in a scratch
+folder, where each file that the header names has a plain alias.
 """
 
 import logging
 import re
+from bisect import bisect_left
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,15 +16,13 @@ from typing import Any
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import read_text
-from importers.samples import MAX_SAMPLES, STRETCH, Channel, Samples, Scratch, library_errors
+from importers.samples import STRETCH, Channel, Record, Samples, Scratch, library_errors
 from importers.text import plain_name
 
 log = logging.getLogger(__name__)
 
-_RECORD = r"({})(/\d+)?\s+(\d+(?:\s.*)?)"
-_SIGNAL = re.compile(r"(.+?\.[A-Za-z]\w*|\S+)\s+(\d.*)")
-_SEGMENT = re.compile(r"(.+?)\s+(\d+)")
 _MAX_HEADER_BYTES = 4 << 20
+_MOST_FRAMES = 1 << 40
 _UNREADABLE = "not a readable WFDB record"
 
 
@@ -36,110 +35,105 @@ def find_header(path: Path) -> Path | None:
 
 def segments(header: Path) -> set[str]:
     """The records that are only parts of this one."""
-    record, lines = _read(header)
-    return {m[1] for line in lines if (m := _SEGMENT.fullmatch(line))} if record[2] else set()
+    first, *lines = _lines(header)
+    return {line.rsplit(maxsplit=1)[0] for line in lines if re.match(r"[^/]+/\d+\s", first)}
 
 
-class WfdbRecord:
-    def __init__(self, header: Path) -> None:
-        import wfdb
+def open_wfdb(header: Path) -> Record:
+    scratch = Scratch()
+    with library_errors(header, _UNREADABLE):
+        about, *parts = _stage(header, scratch, "record")
+        first = parts[0] if parts else about
+        channels = [
+            Channel(
+                name or "", _unit(first, parts, n), partial(_load, header, scratch, about, first, n)
+            )
+            for n, name in enumerate(first.sig_name or ())
+        ]
+    return Record(channels, partial(_markers, header, about.fs))
 
-        self._header, self._scratch = header, Scratch()
-        self._base = str(self._scratch.path / "record")
-        with library_errors(header, _UNREADABLE):
-            self._stage(header, "record")
-            self._about: Any = wfdb.rdheader(self._base)
-            if isinstance(self._about, wfdb.MultiRecord):
-                if sum(self._about.seg_len) * self._about.n_sig > MAX_SAMPLES:
-                    raise InputError(f"{header}: its segments hold over {MAX_SAMPLES:,} samples")
-                self._about = wfdb.rdrecord(self._base, smooth_frames=False)
-            self.channels = [
-                Channel(name or "", str(self._about.units[n]), partial(self._load, n))
-                for n, name in enumerate(self._about.sig_name or ())
-            ]
 
-    def markers(self) -> list[tuple[float, str]]:
-        import wfdb
+def _lines(header: Path) -> list[str]:
+    lines = (line.strip()[:500] for line in read_text(header, _MAX_HEADER_BYTES).splitlines())
+    return [line for line in lines if line and not line.startswith("#")] or ["?"]
 
-        if not (path := _beside(self._header, plain_name(self._header).stem + ".atr")):
-            return []
-        with library_errors(path, _UNREADABLE):
-            self._scratch.unpack(path, "record.atr", 64 << 20)
-            notes = wfdb.rdann(self._base, "atr")
-        texts = (text.strip("\0 ") for text in notes.aux_note)
-        marks = zip(notes.sample / (notes.fs or self._about.fs), notes.symbol, texts, strict=True)
-        return [(float(t), text) for t, symbol, text in marks if symbol == '"' and text]
 
-    def clock_s(self) -> float | None:
-        return None
+def _stage(header: Path, scratch: Scratch, alias: str) -> list[Any]:
+    """What the header says, and then what its segments' headers say."""
+    import wfdb
 
-    def _load(self, index: int) -> Samples:
-        import wfdb
-
-        about, per_frame = self._about, self._about.samps_per_frame[index]
-        rate, frames = about.fs * per_frame, about.sig_len or 0
-        if about.e_p_signal:
-            return Samples.of(rate, about.e_p_signal[index])
-
-        def stretch(first: int, stop: int | None) -> Floats:
-            part = wfdb.rdrecord(self._base, first, stop, channels=[index], smooth_frames=False)
-            return part.e_p_signal[0]  # type: ignore[no-any-return]
-
-        def read(first: int, stop: int) -> Floats:
-            with library_errors(self._header, _UNREADABLE):
-                values = stretch(first // per_frame, -(-stop // per_frame))
-            return values[first % per_frame :][: stop - first]
-
-        with library_errors(self._header, _UNREADABLE):
-            with suppress(ValueError):  # the file is shorter than its header says, or that says 0
-                if frames <= STRETCH or about.fmt[index] == "8":  # format 8 holds differences
-                    return Samples.of(rate, stretch(0, None))
-                stretch(frames - 1, frames)
-                return Samples(rate, frames * per_frame, read)
-            self._stage(self._header, "record", any_length=True)
-            values = stretch(0, None)
-        if len(values) < frames * per_frame:
-            log.warning("%s: its signal is cut short, at %.1f s", self._header, len(values) / rate)
-        return Samples.of(rate, values).on_disk()
-
-    def _stage(self, header: Path, base: str, *, any_length: bool = False) -> None:
-        """With `any_length`, the signal file's size tells its length."""
-        record, lines = _read(header)
-        if record[2] and base != "record":
+    stem, aliases = plain_name(header).stem, dict[str, str]()
+    name = re.compile(rf"^(?!~)({re.escape(stem)}\S*?|.+?\.[A-Za-z]\w*|.+?)(?=(/\d+)?\s+\d)")
+    first, *lines = (
+        name.sub(lambda found: aliases.setdefault(found[0], f"{alias}_{len(aliases)}"), line)
+        for line in _lines(header)
+    )
+    # A start time is not needed, and is often malformed. A length of 0 means that it is unknown.
+    text = "\n".join([" ".join(first.split()[:4]).removesuffix(" 0"), *lines])
+    (scratch.path / f"{alias}.hea").write_text(re.sub("[µμ]", "u", text), encoding="utf-8")
+    headers = [wfdb.rdheader(str(scratch.path / alias))]
+    if len(lines) < (count := getattr(headers[0], "n_seg", headers[0].n_sig)):
+        raise InputError(f"{header}: it states {count} signals or segments, and lists {len(lines)}")
+    own_name, *names = aliases
+    for part in names:
+        if not isinstance(headers[0], wfdb.MultiRecord):
+            # A file that was renamed with its header comes first: the old name may be another's.
+            renamed = part.replace(f"{own_name}.", f"{stem}.", 1)
+            scratch.link(_part(header, "signal file", renamed, part), aliases[part])
+        elif alias == "record":
+            headers += _stage(_part(header, "segment", f"{part}.hea"), scratch, aliases[part])
+        else:
             raise InputError(f"{header}: a segment may not have segments of its own")
-        fields = record[3].split()[: 2 if any_length else 3]
-        written, placed = [f"{base}{record[2] or ''} {' '.join(fields)}"], {"~": "~"}
-        for line in lines:
-            if not (match := (_SEGMENT if record[2] else _SIGNAL).fullmatch(line)):
-                raise InputError(f"{header}: not a WFDB header; cannot read the line {line[:60]!r}")
-            name, rest = match.groups()
-            if name not in placed:
-                placed[name] = f"{base}_{len(placed)}" + ("" if record[2] else ".dat")
-                if record[2]:
-                    self._stage(_part(header, "segment", name + ".hea"), placed[name])
-                elif not (self._scratch.path / placed[name]).exists():
-                    # A file renamed with its header comes first: the old name may be another's.
-                    renamed = name.replace(record[1] + ".", plain_name(header).stem + ".", 1)
-                    self._link(_part(header, "signal file", renamed, name), placed[name])
-            written.append(f"{placed[name]} {re.sub('[µμ]', 'u', rest)}")
-        (self._scratch.path / f"{base}.hea").write_text("\n".join(written) + "\n", encoding="utf-8")
-
-    def _link(self, source: Path, name: str) -> None:
-        if source.suffix != ".gz":
-            with suppress(OSError):  # Windows lets few users make links
-                (self._scratch.path / name).symlink_to(source.resolve())
-                return
-        self._scratch.unpack(source, name)
+    return headers
 
 
-def _read(header: Path) -> tuple[re.Match[str], list[str]]:
-    lines = [line.strip()[:500] for line in read_text(header, _MAX_HEADER_BYTES).splitlines()]
-    first, *lines = [line for line in lines if line and not line.startswith("#")] or [""]
-    stem = re.escape(plain_name(header).stem)  # a name such as `bed 3` ends in a number
-    record = re.fullmatch(_RECORD.format(stem), first) or re.fullmatch(_RECORD.format(".+?"), first)
-    if not record:
-        raise InputError(f"{header}: not a WFDB header; it does not open with a record line")
-    return record, lines
+def _unit(first: Any, parts: list[Any], index: int) -> str:
+    """That of the segments with samples. The first may only list the record's signals."""
+    name = first.sig_name[index]
+    units = {p.units[p.sig_name.index(name)] for p in parts if p.sig_len and name in p.sig_name}
+    return " and ".join(sorted(units)) if name and units else str(first.units[index])
+
+
+def _load(header: Path, scratch: Scratch, about: Any, signals: Any, index: int) -> Samples:
+    import wfdb
+
+    per_frame, frames = signals.samps_per_frame[index], about.sig_len or 0
+
+    def stretch(first: int, stop: int | None) -> Floats:
+        name = str(scratch.path / "record")
+        part = wfdb.rdrecord(name, first, stop, channels=[index], smooth_frames=False)
+        return part.e_p_signal[0]  # type: ignore[no-any-return]
+
+    def read(first: int, stop: int) -> Floats:
+        with library_errors(header, _UNREADABLE):
+            values = stretch(first // per_frame, -(-stop // per_frame))
+        return values[first % per_frame :][: stop - first]
+
+    def is_missing(frame: int) -> bool:
+        with suppress(ValueError, OSError):
+            return not len(stretch(frame, frame + 1))
+        return True
+
+    if max(filter(None, [*signals.skew, *signals.samps_per_frame])) > STRETCH:
+        raise InputError(f"{header}: a frame or a skew may be {STRETCH:,} samples at most")
+    rate = about.fs * per_frame
+    with library_errors(header, _UNREADABLE):
+        if frames and is_missing(frames - 1):
+            frames = bisect_left(range(min(frames, _MOST_FRAMES)), True, key=is_missing)
+            log.warning("%s: its signal is cut short, at %.1f s", header, frames / about.fs)
+        if frames <= STRETCH or signals.fmt[index] == "8":  # format 8 holds differences
+            return Samples.of(rate, stretch(0, frames or None)).on_disk()
+    return Samples(rate, frames * per_frame, read)
+
+
+def _markers(header: Path, rate: float) -> list[tuple[float, str]]:
+    from importers.annotations import read_labels
+
+    if not (path := _beside(header, plain_name(header).stem + ".atr")):
+        return []
+    labels = read_labels(path, rate)
+    marks = zip(labels.t_s.tolist(), labels.symbols, labels.notes, strict=True)
+    return [(t_s, note) for t_s, symbol, note in marks if symbol == '"' and note]
 
 
 def _part(header: Path, kind: str, *names: str) -> Path:

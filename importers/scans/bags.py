@@ -11,18 +11,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zstandard
 
 from domain.errors import InputError
 from domain.files import MAX_UNPACKED_BYTES, too_large
 from domain.inputs import Stamped
 from domain.messages import Scan
-from domain.site import Scanner
 from domain.source import Source
 from importers.hints import UNIX_FROM_S
 from importers.samples import Scratch, library_errors
 from importers.scans.salvage import salvage
 from importers.scans.transforms import FixedFrames
+from importers.scans.unpacking import limit_chunks, messages
 
 log = logging.getLogger(__name__)
 
@@ -47,18 +46,20 @@ def open_bag(path: Path, *, named: bool = True) -> list[Source]:
     """A bag with no scans is an error if it was `named`, and is passed over in a folder."""
     bag = _Bag(path)
     with bag.open() as reader:
-        if not any(c.msgtype == _SCAN and c.msgcount for c in reader.connections):
+        if not (connections := _of_scans(reader)):
             if not named:
                 return []
             topics = ", ".join(sorted(reader.topics)[:12]) or "none"
             raise InputError(f"{path}: the bag has no LaserScan messages; its topics are {topics}")
-        scanners = _poses(reader)
-        topics = ", ".join(sorted({c.topic for c in reader.connections if c.msgtype == _SCAN}))
-    log.info("%s: scans, from %s", path, topics)
-    first = next(bag.scans()).at
-    if first > UNIX_FROM_S:
+        frames, poses = FixedFrames(reader), {}
+        for connection in connections:
+            topic, _, first = next(messages(reader, [connection]))
+            poses[topic] = frames.scanner(_device(topic), first.header.frame_id)
+    log.info("%s: scans, from %s", path, ", ".join(sorted(poses)))
+    scanners = tuple(filter(None, poses.values()))
+    if (start := next(bag.scans()).at) > UNIX_FROM_S:
         return [Source(bag.scans, "own", scanners)]
-    return [Source(lambda: bag.scans(first), "none", scanners)]
+    return [Source(lambda: bag.scans(start), "none", scanners)]
 
 
 class _Bag:
@@ -67,44 +68,42 @@ class _Bag:
         with _reading(path):
             place = self._extracted() if path.name.lower().endswith(_ARCHIVES) else path
             parts = sorted(filter(_storage, place.iterdir())) if place.is_dir() else [place]
-            self._opened = [self._unpacked(part) for part in parts]
-            if place.is_dir() and self._opened == parts:  # its metadata may say how to unpack them
-                self._opened = [place]
+            self._parts = [self._unpacked(part) for part in parts]
             try:
                 with self.open():
                     return
             except InputError:
-                parts = parts if self._opened == [place] else self._opened
-                mended = [self._scratch.path / f"whole{n}{p.suffix}" for n, p in enumerate(parts)]
-                if not sum(map(salvage, parts, mended)):
+                mended = [self._scratch.path / f"{n}{p.suffix}" for n, p in enumerate(self._parts)]
+                if not sum(map(salvage, self._parts, mended)):
                     raise
         log.warning("%s is cut short or was never closed; its whole messages were read", path)
-        self._opened = mended
+        self._parts = mended
 
     @contextmanager
     def open(self) -> Iterator[Any]:
         from rosbags.highlevel import AnyReader
         from rosbags.typesys import Stores, get_typestore
 
+        limit_chunks()
         types = get_typestore(Stores.ROS2_HUMBLE)  # older ROS 2 bags do not hold their types
-        with _reading(self._path), AnyReader(self._opened, default_typestore=types) as reader:
+        with _reading(self._path), AnyReader(self._parts, default_typestore=types) as reader:
             yield reader
 
     def scans(self, start: float = 0.0) -> Iterator[Stamped]:
         clocks: dict[str, _Clock] = {}
         with self.open() as reader:
-            connections = [c for c in reader.connections if c.msgtype == _SCAN]
-            for connection, logged_ns, raw in reader.messages(connections):
-                message = reader.deserialize(raw, _SCAN)
-                stamp = message.header.stamp
-                clock = clocks.setdefault(connection.topic, _Clock())
-                t = clock.time(stamp.sec + stamp.nanosec / 1e9, logged_ns / 1e9) - start
-                yield Stamped(t, _scan(_device(connection.topic), t, message))
+            for topic, logged_s, message in messages(reader, _of_scans(reader)):
+                stamp, clock = message.header.stamp, clocks.setdefault(topic, _Clock())
+                t = clock.time(stamp.sec + stamp.nanosec / 1e9, logged_s) - start
+                yield Stamped(t, _scan(_device(topic), t, message))
 
     def _extracted(self) -> Path:
-        with tarfile.open(self._path) as archive:
-            files = [member for member in _members(archive, self._path) if member.isfile()]
-            archive.extractall(self._scratch.path, files, filter="data")
+        try:
+            with tarfile.open(self._path) as archive:
+                files = (member for member in _members(archive, self._path) if member.isfile())
+                archive.extractall(self._scratch.path, files, filter="data")
+        except (EOFError, tarfile.ReadError):
+            log.warning("%s is cut short; it was read as far as it goes", self._path)
         parts = filter(_storage, self._scratch.path.rglob("*.*"))
         bags = {p.parent if p.with_name("metadata.yaml").exists() else p for p in parts}
         if len(bags) > 1:
@@ -113,6 +112,8 @@ class _Bag:
 
     def _unpacked(self, part: Path) -> Path:
         """The library goes by a file's ending, and unpacks without a limit."""
+        import zstandard
+
         if part.suffix in _STORAGE:
             return part
         name = f"{part.name}{_storage(part)}"
@@ -160,6 +161,10 @@ def _reading(path: Path) -> AbstractContextManager[None]:
     return library_errors(path, "the bag cannot be read")
 
 
+def _of_scans(reader: Any) -> list[Any]:
+    return [c for c in reader.connections if c.msgtype == _SCAN and c.msgcount]
+
+
 def _device(topic: str) -> str:
     return topic.strip("/").replace("/", "-")
 
@@ -172,15 +177,3 @@ def _scan(device: str, t: float, message: Any) -> Scan:
         valid &= ranges <= message.range_max
     angles = message.angle_min + message.angle_increment * np.arange(len(ranges), dtype=np.float64)
     return Scan(device=device, t=t, angles=angles, ranges=np.where(valid, ranges, 0.0))
-
-
-def _poses(reader: Any) -> tuple[Scanner, ...]:
-    frames = FixedFrames(reader)
-    poses = {}
-    for connection in reader.connections:
-        if connection.msgtype == _SCAN and connection.msgcount:
-            _, _, raw = next(reader.messages([connection]))
-            frame = reader.deserialize(raw, _SCAN).header.frame_id
-            if scanner := frames.scanner(_device(connection.topic), frame):
-                poses[scanner.device] = scanner
-    return tuple(poses.values())

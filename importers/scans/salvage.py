@@ -1,22 +1,25 @@
 """Copy the whole messages of a bag that has no index, as a power cut leaves it, into a new one."""
 
-import bz2
 import io
+import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from domain.files import MAX_UNPACKED_BYTES
+from importers.scans.unpacking import MAX_CHUNK_BYTES, unpack
 
-_LARGEST_RECORD = 256 << 20
+_BAG_TABLES = {"schema", "topics", "message_definitions", "messages"}
 
 
 def salvage(source: Path, target: Path) -> int:
-    """Returns the number of messages. SQLite looks after a `.db3` itself."""
-    copy = {".bag": _copy_ros1, ".mcap": _copy_mcap}.get(source.suffix)
+    """Returns the number of messages."""
+    if source.suffix == ".db3":
+        return _copy_sqlite(source, target)
     with source.open("rb") as file:
-        return copy(file, target) if copy else 0
+        return (_copy_ros1 if source.suffix == ".bag" else _copy_mcap)(file, target)
 
 
 def _until_damage(records: Iterator[Any], size: Callable[[Any], int]) -> Iterator[Any]:
@@ -28,13 +31,25 @@ def _until_damage(records: Iterator[Any], size: Callable[[Any], int]) -> Iterato
             yield record
 
 
+def _copy_sqlite(source: Path, target: Path) -> int:
+    uri = f"{source.resolve().as_uri()}?immutable=1"
+    with closing(sqlite3.connect(uri, uri=True)) as cut, closing(sqlite3.connect(target)) as copy:
+        cut.execute("PRAGMA writable_schema = ON")  # or it refuses a file that lacks pages
+        for name in _BAG_TABLES & {row[0] for row in cut.execute("SELECT name FROM sqlite_master")}:
+            rows = cut.execute(f"SELECT * FROM {name}")
+            columns = [column for column, *_ in rows.description if column.isidentifier()]
+            copy.execute(f"CREATE TABLE {name} ({','.join(columns)})")
+            whole = takewhile(lambda row: None not in row, _until_damage(rows, len))
+            copy.executemany(f"INSERT INTO {name} VALUES ({','.join('?' * len(columns))})", whole)
+        copy.commit()
+        return int(copy.execute("SELECT count(*) FROM messages").fetchone()[0])
+
+
 def _copy_mcap(file: BinaryIO, target: Path) -> int:
     from mcap.records import Channel, Message, Schema
-    from mcap.stream_reader import StreamReader
     from mcap.writer import Writer
 
-    records = StreamReader(file, validate_crcs=True, record_size_limit=_LARGEST_RECORD).records
-    schemas, channels, count = {}, {}, 0
+    records, schemas, channels, count = _mcap_records(file), {}, {}, 0
     with target.open("wb") as copy:
         writer = Writer(copy)
         writer.start("ros2")
@@ -49,6 +64,16 @@ def _copy_mcap(file: BinaryIO, target: Path) -> int:
                 count += 1
         writer.finish()  # type: ignore[no-untyped-call]
     return count
+
+
+def _mcap_records(file: BinaryIO) -> Iterator[Any]:
+    from mcap.records import Chunk
+    from mcap.stream_reader import StreamReader, breakup_chunk
+
+    for record in StreamReader(file, emit_chunks=True, record_size_limit=MAX_CHUNK_BYTES).records:
+        if isinstance(record, Chunk) and record.compression:
+            record.data, record.compression = unpack(record.compression, record.data), ""
+        yield from breakup_chunk(record, True) if isinstance(record, Chunk) else [record]
 
 
 def _copy_ros1(file: BinaryIO, target: Path) -> int:
@@ -76,18 +101,17 @@ def _copy_ros1(file: BinaryIO, target: Path) -> int:
     return count
 
 
-def _ros1_records(file: BinaryIO, *, in_chunk: bool = False) -> Iterator[tuple[Any, bytes]]:
+def _ros1_records(file: Any, *, in_chunk: bool = False) -> Iterator[tuple[Any, bytes]]:
     """A plain chunk's records simply follow its header, also while its length is still 0."""
-    import lz4.frame  # type: ignore[import-untyped]
     from rosbags.rosbag1.reader import Header, read_bytes, read_uint32
 
-    while file.read(1):
-        file.seek(-1, io.SEEK_CUR)
+    while file.peek(1):
         header, length = Header.read(file), read_uint32(file)
         if header["op"] != b"\5":
-            yield header, read_bytes(file, length)
+            data = read_bytes(file, length)
+            if file.peek(4)[:4] == bytes(4):  # a power cut left zeros, perhaps in this record too
+                return
+            yield header, data
         elif header["compression"] != b"none" and not in_chunk:
-            bzip = header["compression"] == b"bz2"
-            unpacker = bz2.BZ2Decompressor() if bzip else lz4.frame.LZ4FrameDecompressor()
-            chunk = unpacker.decompress(read_bytes(file, length), _LARGEST_RECORD)
-            yield from _ros1_records(io.BytesIO(chunk), in_chunk=True)
+            chunk = unpack(header.get_string("compression"), read_bytes(file, length))
+            yield from _ros1_records(io.BufferedReader(io.BytesIO(chunk)), in_chunk=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.site import Scanner
+from importers.scans.unpacking import messages
 
 _MOST_MESSAGES = 2000
 
@@ -50,11 +51,9 @@ def _transforms(reader: Any, topic: str) -> list[tuple[str, str, Floats]]:
     from scipy.spatial.transform import Rotation
 
     connections = [c for c in reader.connections if c.topic.rpartition("/")[2] == topic]
-    if not connections:  # asking for no connections would give every message
-        return []
     found = []
-    for connection, _, raw in islice(reader.messages(connections), _MOST_MESSAGES):
-        for link in reader.deserialize(raw, connection.msgtype).transforms:
+    for _, _, message in islice(messages(reader, connections), _MOST_MESSAGES):
+        for link in message.transforms:
             at, turn, pose = link.transform.translation, link.transform.rotation, np.eye(4)
             pose[:3, :3] = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
             pose[:3, 3] = at.x, at.y, at.z

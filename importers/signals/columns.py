@@ -47,14 +47,11 @@ def ecg_columns(table: Table) -> list[int]:
         and not _NO_ECG.search(key)
         and not (key == "i" and np.all(np.diff(table.start.numbers(column)) == 1))
     ]
-    leads = [c for c in found if table.unit(c) in ("mV", "uV") or not _is_supply(table, c)]
-    if len(leads) < len(found) and not (leads or _has_vitals(table) or axis_sets(table, "accel")):
-        return found
-    return leads
-
-
-def _is_supply(table: Table, column: int) -> bool:
-    return _SUPPLY.fullmatch(table.keys[column]) is not None
+    supply = [c for c in found if _SUPPLY.fullmatch(table.keys[c])]
+    leads = [c for c in found if c not in supply or table.unit(c) in ("mV", "uV")]
+    return leads or (
+        found if found and not (_has_vitals(table) or axis_sets(table, "accel")) else []
+    )
 
 
 def _has_vitals(table: Table) -> bool:
@@ -97,17 +94,14 @@ def value_columns(table: Table) -> list[int]:
     clocks = {name_key(name) for name in (*TIME_NAMES, *COUNTER_NAMES)} | {""}
     time = time_column(table)
     numeric = [c for c in range(table.width) if c != time and table.holds_numbers(c)]
-    return [c for c in numeric if not table.header or table.keys[c] not in clocks] or (
-        numeric if table.width == 1 else []
-    )
+    values = [c for c in numeric if not table.header or table.keys[c] not in clocks]
+    return values or [c for c in numeric if table.width == 1 or table.keys[c].startswith("sample")]
 
 
 def chosen_column(table: Table, choice: str) -> int:
-    if (column := table.find(choice)) is not None:
-        return column
-    if choice.isdecimal() and int(choice) < table.width:
-        return int(choice)
-    raise InputError(f"{table.name}: there is no column {choice!r}; {table.choices()}")
+    """By its heading, or else by its index."""
+    by_index = table.find(choice) is None and choice.isdecimal() and int(choice) < table.width
+    return int(choice) if by_index else table.require(choice)
 
 
 def named_kind(table: Table, *, asked_for: bool = True) -> Kind | None:
@@ -146,9 +140,8 @@ def say_read(table: Table, what: str, columns: Collection[int]) -> None:
     def listed(some: Collection[int]) -> str:
         return ", ".join(table.label(column).removeprefix("column ") for column in list(some)[:9])
 
-    maker = f" ({table.profile.maker})" if table.profile.maker else ""
-    if table.profile.rows_with:
-        maker = f" ({table.profile.maker}, its {table.profile.rows_with} rows)"
+    rows = f", its {table.profile.rows_with} rows" if table.profile.rows_with else ""
+    maker = f" ({table.profile.maker}{rows})" if table.profile.maker else ""
     others = [column for column in value_columns(table) if column not in columns]
     rest = f"; not read: {listed(others)}" if others else ""
     log.info("%s%s: %s, from column %s%s", table.name, maker, what, listed(columns), rest)

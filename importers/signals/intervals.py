@@ -11,6 +11,7 @@ from domain.arrays import Floats
 from domain.errors import InputError
 from domain.messages import Rr
 from importers.heart import RrRecord, RrRun
+from importers.samples import MAX_SPAN_S
 from importers.signals.columns import say_read
 from importers.signals.timing import row_times, time_column, unix_start
 from importers.tables import Table, unit_key
@@ -38,7 +39,7 @@ def read_intervals(table: Table, column: int, name: str) -> RrRecord:
         clock = table
         if listed is not table and not (table.hints.time_unit or table.unit(time)):
             # Rows of several beats come once a second, so steps of 1 count seconds and not beats.
-            counts = table.holds_numbers(time) and np.all(np.diff(table.numbers(time)) == 1)
+            counts = table.holds_numbers(time) and np.nanmedian(np.diff(table.numbers(time))) == 1
             clock = replace(table, hints=replace(table.hints, time_unit="s")) if counts else table
         times = row_times(clock, time, (0.0005, 0.4) if sparse else (0.02, 5.0), _BATCH_S)[rows]
     keep = np.arange(len(ms))
@@ -46,7 +47,7 @@ def read_intervals(table: Table, column: int, name: str) -> RrRecord:
         keep = np.flatnonzero(usable)  # an empty cell is then a row with no beat, not a lost beat
     if times is not None and _outlast(ms[keep], times[keep]):
         keep = keep[_polled_beats(table, ms[keep], times[keep])]
-    usable, times = (usable & _trusted(table)[rows])[keep], None if times is None else times[keep]
+    usable, times = (usable & _trusted(table, rows))[keep], None if times is None else times[keep]
     if not usable.any():
         raise InputError(f"{table.name}: the sensor marked every interval as unreliable")
     runs = _runs(table, ms[keep], usable, times)
@@ -144,52 +145,51 @@ def _polled_beats(table: Table, ms: Floats, times: Floats) -> NDArray[np.int64]:
 def _runs(
     table: Table, ms: Floats, usable: NDArray[np.bool_], times: Floats | None
 ) -> tuple[RrRun, ...]:
-    lasts_s = _lasts_s(ms)
-    starts_s = np.cumsum(lasts_s) - lasts_s
-    opens = usable & ~np.r_[False, usable[:-1]]
-    if times is not None:
-        for row, missing_s in _silences(table, lasts_s, times).items():
-            starts_s[row:] += missing_s
-            opens[row] = usable[row]
+    if (lasts_s := _lasts_s(ms)).sum() > MAX_SPAN_S:
+        raise InputError(f"{table.name}: intervals may span {MAX_SPAN_S // 86400} days at most")
+    missing_s = np.zeros(len(ms)) if times is None else _silences(table, lasts_s, times)
+    starts_s = np.cumsum(lasts_s + missing_s) - lasts_s
+    opens = usable & (~np.r_[False, usable[:-1]] | (missing_s > 0))
     return tuple(
         RrRun(start_s=float(starts_s[rows[0]]), ms=ms[rows[usable[rows]]])
         for rows in np.split(np.arange(len(ms)), np.flatnonzero(opens))[1:]
     )
 
 
-def _silences(table: Table, lasts_s: Floats, times: Floats) -> dict[int, float]:
-    """Seconds with no interval before a row, whose time may be of its first beat or its last."""
+def _silences(table: Table, lasts_s: Floats, times: Floats) -> Floats:
+    """Seconds with no interval before each row, whose time may be of its first beat or its last."""
     for own_s in (lasts_s[1:], lasts_s[:-1]):
         unexplained_s = np.diff(times) - own_s
         exact = len(own_s) > 10 and np.mean(np.abs(unexplained_s) < 0.005) > 0.6
         if exact and unexplained_s.min() > -0.25:  # the beats' own times show even one missing
-            return {r + 1: unexplained_s[r] for r in np.flatnonzero(unexplained_s > 0.25).tolist()}
-    lag_s, silences = times - times[0] - (np.cumsum(lasts_s) - lasts_s), {}
+            return np.append(0.0, np.where(unexplained_s > 0.25, unexplained_s, 0.0))
+    lag_s, silences = times - times[0] - (np.cumsum(lasts_s) - lasts_s), np.zeros(len(times))
     silent_s = np.diff(times) - np.maximum(lasts_s[1:], lasts_s[:-1])
     for row in (np.flatnonzero(silent_s > _GAP_S) + 1).tolist():
-        before, after = lag_s[max(row - _BATCH_ROWS, 0) : row], lag_s[row : row + _BATCH_ROWS]
-        missing_s = min(after[0], np.median(after)) - np.median(before)
-        caught_up = lag_s[row : row + _MINUTE_ROWS].min() - np.median(before) < _GAP_S / 2
-        if missing_s > _GAP_S and not (caught_up and times[row] in times[row + 1 : row + 2]):
-            silences[row] = missing_s
-            lag_s[row:] -= missing_s
+        above = slice(max(row - _BATCH_ROWS, 0), row)
+        since_s = silences[above].sum() - np.cumsum(silences[above])  # found below each of these
+        growth_s = lag_s[row : row + _MINUTE_ROWS] - np.median(lag_s[above] + since_s)
+        missing_s = min(growth_s[0], np.median(growth_s[:_BATCH_ROWS]))
+        caught_up = growth_s.min() < _GAP_S / 2 and times[row] in times[row + 1 : row + 2]
+        silences[row] = missing_s if missing_s > _GAP_S and not caught_up else 0.0
+    lag_s -= np.cumsum(silences)
     if lag_s[-_BATCH_ROWS:].min() > _MISFIT * lasts_s.sum() + _BATCH_S:
         log.warning("%s: its intervals fall short of its times, so beats are missing", table.name)
         made_up_s = 0.0
         for row, least_s in enumerate(np.minimum.accumulate(lag_s[::-1])[::-1].tolist()):
             if least_s - made_up_s > _GAP_S:
-                silences[row], made_up_s = silences.get(row, 0) + least_s - made_up_s, least_s
+                silences[row], made_up_s = silences[row] + least_s - made_up_s, least_s
     return silences
 
 
-def _trusted(table: Table) -> NDArray[np.bool_]:
+def _trusted(table: Table, rows: NDArray[np.int64]) -> NDArray[np.bool_]:
     """Polar's optical sensors flag intervals taken in motion, or off the skin."""
-    trusted = np.ones(sum(1 for _ in table.rows()), bool)
+    flagged = np.zeros(len(rows), bool)
     if (blocker := table.find("blocker")) is not None:
-        trusted &= table.numbers(blocker) != 1
-    contact = [table.numbers(c) for c, key in enumerate(table.keys) if key == "contact"]
+        flagged |= table.flags(blocker)[rows]
+    contact = [table.flags(c)[rows] for c, key in enumerate(table.keys) if key == "contact"]
     if len(contact) == 2:  # whether it touches, and whether it can tell: 0 and 0 says nothing
-        trusted &= contact[0] + contact[1] != 1
-    if not trusted.all():
-        log.warning("%s: %d intervals are flagged, and left out", table.name, np.sum(~trusted))
-    return trusted
+        flagged |= contact[0] != contact[1]
+    if flagged.any():
+        log.warning("%s: %d intervals are flagged, and left out", table.name, flagged.sum())
+    return ~flagged

@@ -12,8 +12,17 @@ from importers.tables import Profile
 
 _PLUX_RANGE_MV = 3.0  # ±1.5 mV, for BITalino's ECG sensor and for biosignalsplux's
 _START = r"^(?P<start>\d{10}(?:[.,]\d+)?)"
-_EMPATICA = r"(.+)/(?:IBI|ACC|HR)"
-_MOVESENSE = r".*/\d{8}T\d{6}Z_(\d+)_\w+_stream"
+_EMPATICA = Profile(maker="Empatica E4", device=r"(.+)/(?:IBI|ACC|HR)")
+_MOVESENSE = Profile(maker="Movesense", device=r".*/\d{8}T\d{6}Z_(\d+)_\w+_stream")
+_POLAR_LOGGER = Profile(
+    maker="Polar Sensor Logger", device=r".*/(Polar_\w+?_[0-9A-F]{8})_\d{8}_\d{6}_[A-Z]+"
+)
+_POLAR_RECORDER = Profile(
+    maker="Polar Recorder",
+    headings=("datatype", "phonetimestamp"),
+    device=r"(.+)/(?:ECG|ACC|HR|PPI)(?:_part\d+)?",
+)
+_SENSOR_TIME = {"timestamp": "sensor timestamp (ns)"}
 
 
 def _xyz(theirs: str, ours: str, unit: str) -> dict[str, str]:
@@ -49,51 +58,50 @@ def _open_signals(profile: Profile, preamble: re.Match[str]) -> Profile:
     return replace(stated, start=start.replace(tzinfo=UTC).timestamp(), start_is_local=True)
 
 
-PROFILES = (
-    Profile(
-        maker="Polar Recorder",
-        headings=("datatype", "phonetimestamp", "voltage"),
-        rows_with="ECG",
-        renamed={"voltage": "ecg (uV)", "timestamp": "sensor timestamp (ns)"},
+# In each list, the first profile that fits is taken.
+OF_JSON = (
+    replace(_POLAR_RECORDER, rows_with="ECG", renamed=_SENSOR_TIME | {"voltage": "ecg (uV)"}),
+    replace(_POLAR_RECORDER, rows_with="ACC", renamed=_SENSOR_TIME | _xyz("data", "acc", "mg")),
+    replace(_POLAR_RECORDER, rows_with="HR", renamed={"rrsms": "rr (ms)"}),
+    replace(
+        _POLAR_RECORDER,
+        rows_with="PPI",
+        renamed={"ppi": "ppi (ms)", "blockerbit": "blocker", "timestamp": "often zero"}
+        | {"skincontactstatus": "contact", "skincontactsupported": "contact"},
     ),
-    Profile(
-        maker="Polar Recorder",
-        headings=("datatype", "phonetimestamp", "datax"),
-        rows_with="ACC",
-        renamed={**_xyz("data", "acc", "mg"), "timestamp": "sensor timestamp (ns)"},
-    ),
-    Profile(
-        maker="Polar Recorder",
-        headings=("datatype", "phonetimestamp", "hr"),
-        rows_with="HR",
-        renamed={"rrsms": "rr (ms)"},
-    ),
-    Profile(
-        maker="Polar Sensor Logger",
-        headings=("phonetimestamp",),
-        device=r".*/(Polar_\w+?_[0-9A-F]{8})_\d{8}_\d{6}_[A-Z]+",
-    ),
-    Profile(maker="ECGLogger", headings=("time", "ecg", "hr", "rr"), renamed={"ecg": "ecg (mV)"}),
-    Profile(
-        maker="Movesense",
+    replace(_POLAR_RECORDER, unreadable="no ECG, intervals, heart rates or acceleration"),
+    replace(
+        _MOVESENSE,
         headings=("timestamp", "samples"),
         renamed={"samples": "ecg (0.38147 uV)", "timestamp": "time (ms)"},
-        device=_MOVESENSE,
     ),
-    Profile(
-        maker="Movesense",
+    replace(
+        _MOVESENSE,
         headings=("timestamp", "arrayaccx"),
         renamed={"timestamp": "time (ms)"}
         | _xyz("arrayacc", "acc", "m/s2")
         | _xyz("arraygyro", "gyro", "deg/s")
         | _xyz("arraymagn", "mag", "uT"),
-        device=_MOVESENSE,
     ),
-    Profile(
-        maker="Movesense",
-        headings=("average", "rrdata"),
-        renamed={"rrdata": "rr (ms)"},
-        device=_MOVESENSE,
+    replace(_MOVESENSE, headings=("average", "rrdata"), renamed={"rrdata": "rr (ms)"}),
+)
+OF_TABLES = (
+    replace(
+        _POLAR_LOGGER,
+        preamble=r"^Phone timestamp\t.*\tX \[(?-i:G|dps)\]",  # G is gauss, and not g
+        unreadable="rotation or a magnetic field, and no acceleration",
+    ),
+    replace(_POLAR_LOGGER, headings=("phonetimestamp",)),
+    replace(
+        _POLAR_LOGGER,
+        headings=("phonedatarxtimestamp",),
+        renamed={"phonedatarxtimestamp": "phone timestamp"},
+    ),
+    Profile(maker="ECGLogger", headings=("time", "ecg", "hr", "rr"), renamed={"ecg": "ecg (mV)"}),
+    replace(
+        _MOVESENSE,
+        preamble=r"^#unit s mV\nElapsed time\tECG$",
+        columns=("Elapsed time (s)", "ECG (mV)"),
     ),
     Profile(
         maker="Apple Watch",  # its notes are in the phone's language
@@ -101,26 +109,15 @@ PROFILES = (
         r"(?s:.{0,300}?)[µμ]V\W?$",
         columns=("Lead I (uV)",),
     ),
-    Profile(
-        maker="Empatica E4",
-        preamble=_START + r"\tIBI$",
-        columns=("time (s)", "ibi (s)"),
-        device=_EMPATICA,
-    ),
-    Profile(
-        maker="Empatica E4",
+    replace(_EMPATICA, preamble=_START + r"\tIBI$", columns=("time (s)", "ibi (s)")),
+    replace(
+        _EMPATICA,
         preamble=_START + r"(?:\t(?P=start)){2}\n(?P<rate>32)(?:[.,]0+)?\t32.*",
         columns=("acc x (1/64 g)", "acc y (1/64 g)", "acc z (1/64 g)"),
-        device=_EMPATICA,
     ),
-    Profile(
-        maker="Empatica E4",
-        preamble=_START + r"\n(?P<rate>1)(?:[.,]0+)?$",
-        columns=("hr (bpm)",),
-        device=_EMPATICA,
-    ),
-    Profile(
-        maker="Empatica E4",
+    replace(_EMPATICA, preamble=_START + r"\n(?P<rate>1)(?:[.,]0+)?$", columns=("hr (bpm)",)),
+    replace(
+        _EMPATICA,
         preamble=_START + r"\n(?:4|64)(?:[.,]0+)?$",
         unreadable="a pulse wave, or the skin's conductance or temperature",
     ),
@@ -130,9 +127,7 @@ PROFILES = (
         describe=_open_signals,
     ),
     Profile(
-        maker="Sensor Logger",
-        headings=("time", "secondselapsed"),
-        renamed={"time": "time (ns)"},
+        maker="Sensor Logger", headings=("time", "secondselapsed"), renamed={"time": "time (ns)"}
     ),
     Profile(
         maker="phyphox",

@@ -78,7 +78,7 @@ def read_motion(table: Table, name: str) -> MotionRecord:
 
 
 def read_vectors(table: Table, columns: list[int]) -> Vectors:
-    xyz = np.column_stack([table.numbers(column) for column in columns])
+    xyz = table.matrix(columns)
     if np.count_nonzero(~np.isnan(xyz).any(axis=1)) < 2:
         raise InputError(f"{table.name}: it holds too few rows with all of x, y and z")
     if np.nanmax(np.abs(xyz)) > 1e9:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from heapq import merge
@@ -17,20 +18,22 @@ from importers.hints import Hints
 from importers.signals import columns
 from importers.signals.ecg import RATE_NOTE, read_ecg
 from importers.signals.intervals import read_intervals
-from importers.signals.makers import PROFILES
+from importers.signals.makers import OF_TABLES
 from importers.signals.motion import read_motion
 from importers.signals.shape import like_intervals
 from importers.signals.timing import row_times, time_column
 from importers.signals.vitals import open_vitals
-from importers.tables import Table, read_table
+from importers.tables import Profile, Table, read_table
 from importers.text import plain_name
 
 log = logging.getLogger(__name__)
 
 
-def read_signals(path: File, hints: Hints, expect: tuple[str, ...] = ()) -> Table:
+def read_signals(
+    path: File, hints: Hints, profiles: Sequence[Profile] = OF_TABLES, expect: tuple[str, ...] = ()
+) -> Table:
     expect = (*columns.HEADINGS, *expect)
-    table = read_table(path, expect=expect, profiles=PROFILES, listed=columns.RR, hints=hints)
+    table = read_table(path, expect=expect, profiles=profiles, listed=columns.RR, hints=hints)
     if len(table.sample) == 1 and not table.header and table.width > 4:  # a list on one line
         line, cells = table.sample[0]
         table = replace(table, width=1).of([(line, [cell]) for cell in cells])
@@ -48,11 +51,13 @@ def is_signal_table(table: Table) -> bool:
     """For a file that was not asked for by name: whether it plainly holds a signal."""
     hints, table = table.hints, replace(table, hints=replace(table.hints, column=None)).start
     try:
+        if table.profile.unreadable:
+            return False
         if hints.column is not None and table.find(hints.column) is not None:
             return True
         if columns.named_kind(table, asked_for=False):
             return bool(columns.value_columns(table) or table.profile.maker)
-        if table.width != 1 or len(table.sample) < 10 or table.profile.unreadable:
+        if table.width != 1 or len(table.sample) < 10:
             return False
         kind = columns.stated_kind(table, 0)
         stated = hints.rate or kind == "rr"
@@ -72,7 +77,8 @@ def open_signals(table: Table, name: str) -> Source:
             return open_vitals(table, name)
     heart = read_heart(table, name, "0").open()
     if table.hints.column is None and columns.axis_sets(table, "accel"):
-        return _merged(heart, read_motion(table, name).open())
+        both = heart, read_motion(table, name).open()
+        return Source(lambda: merge(*(s.read() for s in both), key=lambda s: s.at), heart.clock)
     return heart
 
 
@@ -91,16 +97,14 @@ def read_heart(table: Table, name: str, lead: str) -> EcgRecord | RrRecord:
     else:
         column = _lead_column(table, lead)
     kind = "ecg" if kind == "ecg" else columns.stated_kind(table, column)
-    if kind == "rr":
-        return read_intervals(table, column, name)
     if kind is None and _passes_for_intervals(table, column):
         log.warning(
             "%s does not say what it holds, and is read as RR intervals by its shape. "
             "--unit ms or --unit s confirms that; if it is an ECG, give --rate.",
             table.name,
         )
-        return read_intervals(table, column, name)
-    return read_ecg(table, column, name)
+        kind = "rr"
+    return read_intervals(table, column, name) if kind == "rr" else read_ecg(table, column, name)
 
 
 def _passes_for_intervals(table: Table, column: int) -> bool:
@@ -128,16 +132,12 @@ def _lead_column(table: Table, lead: str) -> int:
                 f"{table.name}: cannot tell which column is the ECG or the RR intervals; "
                 f"{table.choices()}. Give --column.{split}"
             )
-    names = [table.header[column] if table.header else str(column) for column in leads]
+    names = [table.heading(column) or str(column) for column in leads]
     return leads[choose_lead(table.name, names, lead)]
 
 
 def _check_rows(table: Table) -> None:
     if table.profile.unreadable:
-        raise InputError(f"{table.name}: it holds {table.profile.unreadable}, which is not read")
+        raise NoHeart(f"{table.name}: it is not read, as it holds {table.profile.unreadable}")
     if not table.sample:
         raise InputError(f"{table.name}: it holds no rows of data")
-
-
-def _merged(first: Source, second: Source) -> Source:
-    return Source(lambda: merge(first.read(), second.read(), key=lambda s: s.at), first.clock)

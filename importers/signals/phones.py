@@ -2,7 +2,6 @@
 
 import re
 import zipfile
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath, PurePosixPath
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from domain.errors import InputError
 from domain.files import File
+from domain.source import Source
 from domain.vectors import Vectors
 from importers.hints import Hints
 from importers.signals import motion
@@ -51,14 +51,29 @@ class Export:
     def has(self, *roles: str) -> bool:
         return any(key in self.files for role in roles for key in _ROLES[role])
 
+    def open(self) -> Source:
+        return _on_the_clock(_read(self), self).open()
+
 
 def is_export_part(path: Path) -> bool:
     """Whether a file is named as these apps name a sensor's."""
     return any(_key(path) in keys for keys in _ROLES.values())
 
 
-def export_in(folder: Path, hints: Hints, only: Iterable[Path] | None = None) -> Export | None:
-    paths = [*(only or folder.iterdir()), *folder.glob("meta/time.*")]
+def export_among(path: Path, named: list[Path], hints: Hints) -> Export | None:
+    """Files of one export that were named one by one, as a shell's `*` names them."""
+    if not is_export_part(path):
+        return None
+    parts = [p for p in named if p.parent == path.parent and is_export_part(p)]
+    export = export_in(path.parent, [*parts, path.parent / "Metadata.csv"], hints)
+    other_sensor = _key(path).startswith(("gyro", "mag"))
+    if not export and other_sensor and not axis_sets(read_signals(path, hints), "accel"):
+        raise InputError(f"{path}: it holds no acceleration; name its export's folder or zip")
+    return replace(export, name=plain_name(path).stem) if export and len(parts) == 1 else export
+
+
+def export_in(folder: Path, paths: list[Path], hints: Hints) -> Export | None:
+    paths = [*paths, *folder.glob("meta/time.*")]
     files: dict[str, File] = {_key(p): p for p in sorted(paths) if p.is_file() and p.stat().st_size}
     if "rawdata" in files and not axis_sets(read_signals(files["rawdata"], hints), "accel"):
         del files["rawdata"]  # any of phyphox's experiments may use that name, and so may anyone
@@ -86,7 +101,7 @@ def exports_in_zip(path: Path, hints: Hints) -> list[Export]:
     return [replace(found[0], name=path.stem)] if len(found) == 1 else found
 
 
-def read_export(export: Export) -> MotionRecord:
+def _read(export: Export) -> MotionRecord:
     """Sensor Logger names no units. It writes SI, except for an iPhone's uncalibrated sensor."""
     role, first = next(((r, t) for r in _ACCELERATION if (t := export.table(r))), ("", None))
     if first is None:
@@ -102,18 +117,17 @@ def read_export(export: Export) -> MotionRecord:
     elif not has_gravity and (table := export.table("uncalibrated")):
         accel, has_gravity = motion.read_acceleration(table)
     if not has_gravity:
-        return _on_the_clock(motion.without_gravity(export.name, export.source, accel), export)
+        return motion.without_gravity(export.name, export.source, accel)
     if si and role != "total":  # only Android has that stream, and it is as we want it
         accel = accel.scaled(_sign(export))
     turns, field = export.table("gyro"), export.table("mag")
-    record = MotionRecord(
+    return MotionRecord(
         name=export.name,
         source=export.source,
         accel=accel,
         gyro=motion.read_rotation(turns or first, accel, "rad/s" if si and turns else None),
         mag=motion.read_field(field or first, "uT" if si and field else None),
     )
-    return _on_the_clock(record, export)
 
 
 def _key(path: PurePath) -> str:
@@ -132,7 +146,7 @@ def _sign(export: Export) -> int:
             'ios, or --phone android (also for an iPhone with "Standardise Units & Frames" on).'
         )
     setting = metadata.find("standardisation")
-    standardised = setting is not None and metadata.text(setting)[0].lower() == "true"
+    standardised = setting is not None and metadata.flags(setting)[0]
     return -1 if metadata.text(platform)[0].lower() == "ios" and not standardised else 1
 
 

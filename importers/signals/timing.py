@@ -1,6 +1,8 @@
 """When each row of a table was sampled."""
 
-from contextlib import suppress
+import logging
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,9 @@ from domain.errors import InputError
 from importers.hints import UNIX_FROM_S
 from importers.samples import MAX_SPAN_S
 from importers.tables import Table
-from importers.tables.dates import NO_DAY
+from importers.tables.table import EXCEL_1970, UNIX_UNTIL_S
+
+log = logging.getLogger(__name__)
 
 # Best first: a sensor's own clock is steadier than the phone's that logged it.
 TIME_NAMES = (
@@ -38,7 +42,7 @@ class Grid(NamedTuple):
 def time_column(table: Table) -> int | None:
     if table.header:
         named = table.find(*TIME_NAMES)
-        like = (i for i, key in enumerate(table.keys) if key.startswith("time"))
+        like = (i for i, key in enumerate(table.keys) if re.search("^time|timestamp", key))
         return next((i for i in like if _rises(table, i)), None) if named is None else named
     return 0 if table.width > 1 and _rises(table, 0) else None
 
@@ -64,15 +68,19 @@ def row_times(
         raise InputError(f"{table.name}: {table.label(column)} holds no times; give --rate")
     if np.isnan(times).any():
         times = _filled_in(times)
-    if len(back := np.flatnonzero(np.diff(times) < -slack_s)):
+    if times[0] < 86400 and not table.holds_numbers(column):
+        times = _on_their_dates(table, times)
+    if len(back := np.flatnonzero(_steps(times) < -slack_s)):
         raise table.error(back[0] + 1, column, "a time after that of the row above")
     if times[-1] < times[0]:
         raise InputError(f"{table.name}: its times run backwards; sort the rows, oldest first")
     if np.ptp(times) > MAX_SPAN_S:
         row = int(np.argmax(np.abs(times - times[0]) > MAX_SPAN_S))
         raise table.error(row, column, f"a time within {MAX_SPAN_S // 86400} days of the first")
-    offset_s = _clock_offset_s(table, column, float(times[0]), steps_s)
-    return times + offset_s if offset_s else times
+    if (phone := table.find("phone timestamp")) not in (None, column):
+        times += float(row_times(table.start, phone, steps_s)[0]) - times[0]
+    times += stated_start(table) or 0.0
+    return times
 
 
 def _filled_in(times: Floats) -> Floats:
@@ -86,18 +94,21 @@ def _filled_in(times: Floats) -> Floats:
     return np.asarray(stamps[owner] - known[0] * step)
 
 
-def _clock_offset_s(table: Table, column: int, first: float, steps_s: tuple[float, float]) -> float:
-    """From a column's times to Unix time, where a preamble or another column tells that."""
-    if (start := stated_start(table)) is not None:
-        return start
-    if (phone := table.find("phone timestamp")) not in (None, column):
-        return float(row_times(table.start, phone, steps_s)[0]) - first
-    if (date := table.find("date", "日期")) is not None and not table.holds_numbers(column):
-        with suppress(InputError):  # a date that reads two ways leaves the file undated
-            if first < 86400 and (day := table.start.dates(date)[0]):
-                midnight_s = (day - NO_DAY.date()).total_seconds()
-                return midnight_s - table.hints.ahead_s(round(midnight_s + first))
-    return 0.0
+def _on_their_dates(table: Table, times: Floats) -> Floats:
+    """Times of day, with a column of dates beside them. It may give only the first row's."""
+    if (date := table.find("date", "日期")) is None:
+        return times
+    try:
+        shown = replace(table, hints=replace(table.hints, zone="UTC"))
+        counted = shown.holds_numbers(date)
+        days = shown.numbers(date) - EXCEL_1970 if counted else shown.seconds(date) / 86400
+    except InputError as error:
+        log.warning("%s. So it is read with no dates.", str(error).rstrip("."))
+        return times
+    if not UNIX_FROM_S < days[0] * 86400 < UNIX_UNTIL_S:
+        return times
+    local = times + np.fmax.accumulate(np.floor(days) - times // 86400) * 86400
+    return np.asarray(local - table.hints.ahead_s(local[0]))
 
 
 def stated_start(table: Table) -> float | None:
@@ -112,9 +123,11 @@ def times_or_rate(table: Table, rows: int, steps_s: tuple[float, float]) -> Floa
         if column is None:
             raise InputError(f"{table.name}: it has no time column; give --rate in rows a second")
         return row_times(table, column, steps_s)
-    except InputError:
+    except InputError as error:
         if not rate:
             raise
+        if column is not None:
+            log.warning("%s. So it is read at %g Hz, with no gaps.", str(error).rstrip("."), rate)
         return (stated_start(table) or 0.0) + np.arange(rows) / rate
 
 
@@ -124,8 +137,7 @@ def unix_start(times: Floats | None) -> float | None:
 
 def find_grid(times: Floats, name: str) -> Grid:
     """The steady rate behind times that may be rounded, late or stamped a packet at a time."""
-    steps = np.diff(times)
-    some = steps[:_ENOUGH_ROWS]
+    steps, some = _steps(times), np.diff(times[:_ENOUGH_ROWS])
     usual = np.sort(some[(some > 0) & (some < _SURELY_A_GAP_S)])
     if not len(usual):
         raise InputError(f"{name}: its times are too few or too coarse to give a rate; give --rate")
@@ -136,9 +148,9 @@ def find_grid(times: Floats, name: str) -> Grid:
     shared = np.mean(some < by_time / 10) > 0.4
     between = np.flatnonzero(steps > by_time / 2) if shared else None
     counted = _telling(len(steps), np.flatnonzero(long), between)
-    gaps = _gaps(times, np.flatnonzero(long), float(np.mean(steps, where=counted)))
+    gaps = _gaps(times, np.flatnonzero(long), float(np.mean(steps, dtype=float, where=counted)))
     counted = _telling(len(steps), np.array(list(gaps), np.int64), between)
-    seconds = float(np.sum(steps, where=counted))
+    seconds = float(np.sum(steps, dtype=float, where=counted))
     if seconds <= 0:
         raise InputError(f"{name}: its times run backwards; sort the rows, oldest first")
     jitter = steps.max(where=counted, initial=0) - steps.min(where=counted, initial=np.inf)
@@ -146,6 +158,11 @@ def find_grid(times: Floats, name: str) -> Grid:
     rate = min(np.count_nonzero(counted) / seconds, 1e9)
     rate = float(round(rate) if abs(rate - round(rate)) <= doubt * rate else round(rate, 3))
     return Grid(rate, {row + 1: n for row, s in gaps.items() if (n := round(s * rate))})
+
+
+def _steps(times: Floats) -> NDArray[np.float32]:
+    """In half the memory, since a night has millions."""
+    return np.subtract(times[1:], times[:-1], out=np.empty(len(times[1:]), np.float32))
 
 
 def _telling(
@@ -178,6 +195,10 @@ def _gaps(times: Floats, long: NDArray[np.int64], period: float) -> dict[int, fl
         before = least_lag(max(since, row + 1 - reach), row + 1)
         step_s = times[row + 1] - times[row]
         missing_s = min(least_lag(row + 1, row + 1 + reach) - before, step_s - period)
-        if missing_s > max(0.5 * period, 0.25 * step_s):
+        # A packet may bear the stamp of the one before, and the two then fill the step.
+        sharing = np.count_nonzero(times[max(row - reach, 0) : row + 1] == times[row])
+        if abs(sharing * period - step_s) < 0.1 * step_s:
+            since = row + 1
+        elif missing_s > max(0.5 * period, 0.25 * step_s):
             gaps[row], since = float(missing_s), row + 1
     return gaps

@@ -36,7 +36,7 @@ def open_vitals(table: Table, name: str) -> Source:
 
 
 def _values(table: Table, column: int, vital: str) -> Floats:
-    values = table.numbers(column).copy()
+    values = table.numbers(column)
     values[np.isin(values, (0, *_NO_READING[vital]))] = np.nan  # as oximeters mark it
     if vital == "temperature_c" and table.unit(column) == "°F":
         values = np.round((values - 32) / 1.8, 2)

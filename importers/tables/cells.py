@@ -57,6 +57,7 @@ _PROOFS = {
     )
     for mark, other in (".,", ",.")
 }
+_DOTTED_DATE = re.compile(r"\d{1,4}\.\d\d?\.\d{1,4}")
 _DATED = re.compile(
     r"\d{1,4}[-/.年 ]\w{1,9}[-/.月 ]\d{1,4}|\d{1,2}:\d\d|[A-Za-z]{3,9} \d\d?, \d{4}"
 )
@@ -94,7 +95,9 @@ def name_key(heading: str) -> str:
 
 
 def is_number(text: str) -> bool:
-    found = _NUMBER.fullmatch(plain(text)) if len(text) < _LONGEST else None
+    if len(text) >= _LONGEST or _DOTTED_DATE.fullmatch(text):
+        return False
+    found = _NUMBER.fullmatch(plain(text))
     return found is not None and (found["unit"] is None or unit_key(found["unit"]) is not None)
 
 
@@ -103,8 +106,9 @@ def is_value(text: str) -> bool:
     return is_number(text) or _DATED.match(plain(text).lstrip("'[")) is not None
 
 
-def proven_mark(texts: str) -> str | None:
-    """The decimal mark that these numbers, one a line, prove. "1,234" and "12" prove nothing."""
+def proven_mark(numbers: list[str]) -> str | None:
+    """The decimal mark that these prove. "1,234" and "12" prove nothing."""
+    texts = "\n".join(numbers)
     if not (marks := [mark for mark in ".," if mark in texts]):
         return None
     proofs = {

@@ -20,8 +20,6 @@ class Layout(NamedTuple):
 
 def find_separator(lines: list[str], decimal: str | None) -> str:
     """Spaces part only numbers, since names have them too."""
-    import clevercsv
-
     lines = [line for line in lines if line.strip() and not line.startswith("```")]
     if lines and (told := re.match(r'"?sep=([^"\n])', lines[0], re.I)):
         return told[1]
@@ -29,8 +27,13 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
     if spaced and all(len(w) > 1 and all(map(_is_bare_number, w)) for w in spaced[:-1] or spaced):
         return " "
     some = "".join(line[:500].rstrip("\n") + "\n" for line in lines[:12] + lines[12:][-20:])
-    dialect = clevercsv.Sniffer().sniff(some.replace("\0", ""), delimiters=list("\t;|,"))
-    found = (dialect and dialect.delimiter) or ONE_COLUMN
+    marks = [mark for mark in "\t;|," if mark in some]
+    if len(marks) > 1 or any(mark not in line for mark in marks for line in some.split("\n")[:-1]):
+        import clevercsv  # it takes 0.2 s to load, and so is asked only where there is a choice
+
+        dialect = clevercsv.Sniffer().sniff(some.replace("\0", ""), delimiters=list("\t;|,"))
+        marks = [dialect.delimiter or ""] if dialect else []
+    found = "".join(marks) or ONE_COLUMN
     return ONE_COLUMN if found == "," and _commas_are_decimal(lines, decimal) else found
 
 
@@ -53,13 +56,12 @@ def _commas_are_decimal(lines: list[str], decimal: str | None) -> bool:
     return first > 0 and "," not in lines[first - 1] and not counting
 
 
-def find_layout(rows: list[list[str]], expect: Collection[str]) -> Layout:
-    """`rows` are the first ones, with no empty row among them."""
-    body = rows[len(rows) // 2 :][:40]
+def find_layout(rows: list[list[str]], wanted: Collection[str]) -> Layout:
+    """`rows` are the first ones, with no empty row among them. `wanted` headings are folded."""
+    body = rows[len(rows) // 2 :][-40:]
     votes = Counter(index for row in body for index, cell in enumerate(row) if is_value(cell))
     numeric = [index for index, count in votes.items() if 2 * count >= len(body)]
     data = next((i for i, row in enumerate(rows) if _holds_values(row, numeric)), len(rows))
-    wanted = {name_key(name) for name in expect}
 
     def known_headings(row: list[str]) -> int:
         too_short = sum(map(bool, row)) < min(len(numeric), 2)  # a title may be a heading's word

@@ -52,4 +52,5 @@ class Profile:
         if key not in self.renamed:
             return written
         name, _, our_unit = self.renamed[key].rstrip(")").partition(" (")
-        return f"{written if name == key and not unit else name} ({unit or our_unit})"
+        name, unit = written if name == key and not unit else name, unit or our_unit
+        return f"{name} ({unit})" if unit else name

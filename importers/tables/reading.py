@@ -7,7 +7,7 @@ from itertools import dropwhile
 from domain.errors import InputError
 from domain.files import File
 from importers.hints import NO_HINTS, Hints
-from importers.tables.cells import is_value, split_name
+from importers.tables.cells import is_value, name_key, split_name
 from importers.tables.layout import Layout, find_layout
 from importers.tables.profile import Profile
 from importers.tables.rows import Row, open_rows
@@ -15,6 +15,7 @@ from importers.tables.table import Table
 
 MAX_COLUMNS = 50_000
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum|average|mean|合計|總計", re.I)
+_OF_A_NUMBER = frozenset("-0123456789")
 
 
 def read_table(
@@ -30,75 +31,76 @@ def read_table(
     `expect` lists headings that may occur, and so tells the header from a title where no numbers
     do. A last column whose folded heading matches `listed` may have several cells in a row.
     """
-    first_rows, all_rows = open_rows(path, expect, hints.decimal)
+    wanted = set(map(name_key, expect))
+    first_rows, all_rows = open_rows(path, wanted, hints.decimal)
     start = [(line, [cell.strip() for cell in row]) for line, row in first_rows if _has_text(row)]
-    last_above = start.pop(0)[0] if start and start[0][1][0].lower().startswith("sep=") else -1
     if not start:
         raise InputError(f"{path}: the file is empty")
     if max(len(row) for _, row in start) > MAX_COLUMNS:
         raise InputError(f"{path}: a table has {MAX_COLUMNS:,} columns at most")
-    profile, layout = _recognise([row for _, row in start[:200]], expect, profiles)
+    profile, layout = _recognise([row for _, row in start[:200]], wanted, profiles)
     body = start[layout.first_data_row :]
+    first_line = body[0][0] if body else start[-1][0] + 1
     width = max(map(_filled, (layout.header, *(row for _, row in body[:200]))))
     width = max(min(width, len(layout.header) or width), 1)
     header = tuple(map(profile.heading, layout.header[:width]))
-    named = _filled(list(header))
+    named = _filled(header)
     if open_ended := bool(listed and named and listed.fullmatch(split_name(header[named - 1])[0])):
         header, width = header[:named], named
-    of_values = any(is_value(cell) for _, row in body[:5] for cell in row[:1] or ())
-    last_above = start[layout.first_data_row - 1][0] if layout.first_data_row else last_above
+    of_values = any(is_value(row[0]) for _, row in body[:5])
+
+    def is_data(row: list[str]) -> bool:
+        """Files that were joined repeat their header."""
+        aside = of_values and row and (row == layout.header or row[0][:2] in ("# ", "//"))
+        return _has_text(row) and not (aside or _SUMMARY.fullmatch(next(filter(None, row))))
 
     def fitted(line: int, row: list[str]) -> list[str]:
-        if (filled := _filled(row)) > width:
-            if not open_ended:
-                raise InputError(
-                    f"{path}, line {line}: got {filled} cells, expected {width}. "
-                    "Is there a separator or a decimal comma inside a cell without quotes?"
-                )
+        if (filled := _filled(row)) <= width:
+            return row[:width] + [""] * (width - len(row))
+        if open_ended:
             return [*row[: width - 1], "|".join(row[width - 1 : filled])]
-        return row[:width] + [""] * (width - len(row))
+        raise InputError(
+            f"{path}, line {line}: got {filled} cells, expected {width}. "
+            "Is there a separator or a decimal comma inside a cell without quotes?"
+        )
 
     def tidy(rows: Iterable[Row]) -> Iterator[Row]:
-        """Files that were joined repeat their header."""
-        held, only = None, profile.rows_with
-        for line, row in dropwhile(lambda row: row[0] <= last_above, rows):
-            if not (row and row[0][:1].isdigit()):
-                aside = of_values and row and (row == layout.header or row[0][:2] in ("# ", "//"))
-                if aside or not _has_text(row):
-                    continue
-            if only is None or only in map(str.strip, row):
-                if held:
-                    yield held
-                held = line, row if len(row) == width else fitted(line, row)
-        if held and not (len(body) > 1 and _SUMMARY.fullmatch(next(filter(None, held[1]), ""))):
-            yield held
+        for line, row in dropwhile(lambda row: row[0] < first_line, rows):
+            if (row and row[0][:1] in _OF_A_NUMBER) or is_data(row):
+                yield line, row if len(row) == width else fitted(line, row)
+
+    def of_the_profile(rows: Iterable[Row]) -> Iterator[Row]:
+        only = profile.rows_with
+        return tidy(
+            rows if only is None else (row for row in rows if only in map(str.strip, row[1]))
+        )
 
     return Table(
         name=str(path),
         header=header,
         notes=tuple(" ".join(row).strip() for _, row in start[: layout.title_rows]),
         width=width,
-        sample=list(tidy(body)),
-        rows=lambda: tidy(all_rows()),
+        sample=list(of_the_profile(body)),
+        rows=lambda: of_the_profile(all_rows()),
         hints=hints,
         profile=profile,
     )
 
 
 def _recognise(
-    rows: list[list[str]], expect: Collection[str], profiles: Sequence[Profile]
+    rows: list[list[str]], wanted: Collection[str], profiles: Sequence[Profile]
 ) -> tuple[Profile, Layout]:
     for profile in profiles:
         if found := profile.below_preamble(rows[:30]):
             return found[0], Layout(list(found[0].columns), 0, found[1])
-    layout = find_layout(rows, expect)
+    layout = find_layout(rows, wanted)
     first = rows[min(layout.first_data_row, len(rows) - 1)]
     return next((p for p in profiles if p.fits(layout.header[:100], first)), Profile()), layout
 
 
 def _has_text(row: list[str]) -> bool:
-    return bool("".join(row).strip()) and not row[0].startswith("```")
+    return bool("".join(row).strip()) and not row[0].lower().startswith(("```", "sep="))
 
 
-def _filled(row: list[str]) -> int:
+def _filled(row: Sequence[str]) -> int:
     return next((index + 1 for index in reversed(range(len(row))) if row[index].strip()), 0)

@@ -1,13 +1,15 @@
-"""A table's columns as text, numbers, dates or times. Only numbers are kept in memory."""
+"""A table's columns as text, numbers or times. A long table's numbers wait in a temporary file."""
 
 import math
 import re
-from array import array
+import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
 from functools import cached_property
 from itertools import chain, islice
+from operator import itemgetter
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,18 +20,16 @@ from importers.hints import UNIX_FROM_S, Hints
 from importers.tables import cells, dates
 from importers.tables.profile import Profile
 from importers.tables.rows import Row, Rows
-from importers.text import MAX_ITEMS
+from importers.text import check_count
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-_UNIX_UNTIL_S = 4.2e9  # 2103; Polar's sensors, which count from 2000, fall in the range too
-_EXCEL_1970 = 25569  # a spreadsheet's date that has lost its format is a count of days
+UNIX_UNTIL_S = 4.2e9  # 2103; Polar's sensors, which count from 2000, fall in the range too
+EXCEL_1970 = 25569  # a spreadsheet's date that has lost its format is a count of days
 _ALL = slice(None)
 _CHUNK_CELLS = 60_000
+_CLOCK_CHANGE_S = 1800  # the least by which a zone's clocks go forward or back
 _EITHER_MARK = "a number that reads only one way. Give --decimal point or --decimal comma"
-_EITHER_ORDER = (
-    "a date that shows which is the month. Write it like 2025-01-31, "
-    "or give --dates dmy or --dates mdy"
-)
+_EITHER_ORDER = "a date that shows which is the month. Give --dates dmy or --dates mdy"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +76,9 @@ class Table:
             return f"it has no header, and columns 0 to {self.width - 1}"
         return "it has " + ", ".join(f"{i} ({h[:40]})" for i, h in enumerate(self.header[:20]))
 
+    def heading(self, column: int) -> str:
+        return self.header[column] if self.header else ""
+
     def label(self, column: int) -> str:
         return f"column {self.header[column][:60]!r}" if self.header else f"column {column}"
 
@@ -105,14 +108,26 @@ class Table:
         present = self.first_cells(column)
         return 2 * sum(map(cells.is_number, present)) > len(present)
 
+    def flags(self, column: int) -> NDArray[np.bool_]:
+        if self.holds_numbers(column):
+            return np.asarray(self.numbers(column) == 1)
+        return np.array([text.lower() in ("true", "yes", "s") for text in self.text(column)], bool)
+
     def numbers(self, column: int) -> Floats:
         """NaN where a cell is empty or says that it has no value."""
-        if isinstance(values := self._numbers[column], InputError):
-            raise values
-        return np.frombuffer(values)
+        return self.matrix([column])[:, 0]
 
-    def dates(self, column: int) -> list[date | None]:
-        return [moment and moment[0].date() for moment in self._moments(column, need_day=True)]
+    def matrix(self, columns: Sequence[int]) -> Floats:
+        """A row of these columns' numbers for each row. It is the caller's to change."""
+        spool, count, faults = self._parsed
+        if fault := next(filter(None, map(faults.get, columns)), None):
+            raise InputError(fault)
+        values, step = np.empty((count, len(columns))), _CHUNK_CELLS // self.width + 1
+        spool.seek(0)
+        for first in range(0, count, step):
+            chunk = np.frombuffer(spool.read(8 * step * self.width)).reshape(-1, self.width)
+            values[first : first + step] = chunk[:, columns]
+        return values
 
     def seconds(
         self,
@@ -126,7 +141,7 @@ class Table:
         """
         if not self.holds_numbers(column):
             return np.fromiter(self._clock_seconds(column), float)[rows]
-        values, key = self.numbers(column)[rows], self.keys[column] if self.header else ""
+        values, key = self.numbers(column)[rows], cells.split_name(self.heading(column))[0]
         unit = self.hints.time_unit or self.unit(column)
         unit = unit or cells.unit_key(re.sub(r"elapsed|timestamp|time", "", key))
         if unit == "min":
@@ -134,12 +149,13 @@ class Table:
         if unit not in _PER_SECOND:
             unit = self._time_unit(column, values[:500_000], steps_s)
         if unit == "days":
-            local = (values - _EXCEL_1970) * 86400
+            local = (values - EXCEL_1970) * 86400
             return local - self.hints.ahead_s(round(np.nanmin(local)))
-        return values if unit == "s" else values / _PER_SECOND[unit]
+        values /= _PER_SECOND[unit]
+        return values
 
     def _unit(self, column: int) -> tuple[float, str | None]:
-        if self.header and (unit := cells.split_name(self.header[column])[1]):
+        if unit := cells.split_name(self.heading(column))[1]:
             return cells.split_factor(unit)
         texts = (row[column] for _, row in self.sample)
         return 1.0, cells.typed_unit(next(filter(cells.is_number, texts), ""))
@@ -151,10 +167,10 @@ class Table:
             ordinary = steps <= 3 * np.median(steps[steps > 0])
             step = float(steps[ordinary].sum() / np.diff(rows)[ordinary].sum())
         fits = [u for u, n in _PER_SECOND.items() if steps_s[0] <= step / n <= steps_s[1]]
-        unix = [u for u, n in _PER_SECOND.items() if UNIX_FROM_S < first / n < _UNIX_UNTIL_S]
+        unix = [u for u, n in _PER_SECOND.items() if UNIX_FROM_S < first / n < UNIX_UNTIL_S]
         if unix and (unix[0] in fits or not fits):
             return unix[0]
-        dated = UNIX_FROM_S < (first - _EXCEL_1970) * 86400 < _UNIX_UNTIL_S
+        dated = UNIX_FROM_S < (first - EXCEL_1970) * 86400 < UNIX_UNTIL_S
         if dated and not fits and steps_s[0] <= step * 86400 <= steps_s[1]:
             return "days"
         if len(fits) == 1 and not np.all(steps == 1):  # steps of 1 may only count the rows
@@ -165,68 +181,59 @@ class Table:
         )
 
     def _clock_seconds(self, column: int) -> Iterator[float]:
-        midnights_s, before, ahead_s = 0.0, 0.0, None
-        for moment in self._moments(column, need_day=False):
-            if moment is None:
-                yield math.nan
-            elif moment[0].tzinfo:
-                yield moment[0].timestamp() + moment[1]
-            elif (shown := (moment[0] - dates.NO_DAY).total_seconds()) > UNIX_FROM_S:
-                ahead_s = self.hints.ahead_s(shown) if ahead_s is None else ahead_s
-                yield shown + moment[1] - ahead_s
-            else:
-                if shown < before - 43200:
-                    midnights_s += 86400
-                before = shown
-                yield shown + moment[1] + midnights_s
-
-    def _moments(self, column: int, need_day: bool) -> Iterator[tuple[datetime, float] | None]:
-        order = self.hints.dates
-        either_way = need_day or any(map(dates.has_order, self.first_cells(column)))
-        if not order and either_way:
+        """Times of day run on past midnight. Local dates take their zone's offset at each jump."""
+        order, either_way = self.hints.dates, any(map(dates.has_order, self.first_cells(column)))
+        if either_way and not order:
             order = dates.date_order(cells.plain(row[column]) for _, row in self.rows())
+        shift_s, before = 0.0, 0.0
         for row in self.rows():
             if (text := cells.plain(row[1][column])).casefold() in cells.MISSING:
-                yield None
+                yield math.nan
                 continue
             try:
-                moment = dates.parse_moment(text, order or "dmy")
-                unclear = either_way and not order and moment != dates.parse_moment(text, "mdy")
-                if need_day and ":" in text and moment[0].date() == dates.NO_DAY.date():
-                    raise ValueError(text)
+                moment, fraction_s = dates.parse_moment(text, order or "dmy")
+                unclear = either_way and not order and moment != dates.parse_moment(text, "mdy")[0]
             except ValueError:
                 raise self.error(row, column, "a date or time like 2025-01-31 14:05:09") from None
             if unclear:
                 raise self.error(row, column, _EITHER_ORDER)
-            yield moment
+            if moment.tzinfo:
+                yield moment.timestamp() + fraction_s
+                continue
+            if (shown := (moment - dates.NO_DAY).total_seconds()) < UNIX_FROM_S:
+                shift_s += 86400 if 0 <= shown < before - 43200 else 0
+            elif abs(shown - before) > _CLOCK_CHANGE_S - 60:
+                shift_s = -self.hints.ahead_s(shown, second_time=shown < before)
+            before = shown
+            yield shown + fraction_s + shift_s
 
     @cached_property
-    def _numbers(self) -> "list[array[float] | InputError]":
-        """Every column in one pass. An error waits until its column is asked for."""
-        columns: list[array[float] | InputError] = [array("d") for _ in range(self.width)]
-        told = {"point": ".", "comma": ","}.get(self.hints.decimal or "")
-        marks, units = [told] * self.width, list(map(self._unit, range(self.width)))
-        flat, done = chain.from_iterable(row for _, row in self.rows()), 0
+    def _parsed(self) -> tuple[IO[bytes], int, dict[int, str]]:
+        """Every column's numbers, in one pass; the count of rows; and each column's first fault."""
+        spool, count, faults = SpooledTemporaryFile(8 << 20), 0, dict[int, str]()  # noqa: SIM115
+        weakref.finalize(self, spool.close)
+        marks = [{"point": ".", "comma": ","}.get(self.hints.decimal or "")] * self.width
+        units = list(map(self._unit, range(self.width)))
+        flat = chain.from_iterable(map(itemgetter(1), self.rows()))
         while chunk := list(islice(flat, (_CHUNK_CELLS // self.width + 1) * self.width)):
-            if done * self.width + len(chunk) > MAX_ITEMS:
-                raise InputError(f"{self.name}: it may hold {MAX_ITEMS:,} cells at most; split it")
+            check_count(self.name, count * self.width + len(chunk))
             texts = [chunk[column :: self.width] for column in range(self.width)]
-            marks = [
-                m or cells.proven_mark("\n".join(t)) for m, t in zip(marks, texts, strict=True)
-            ]
+            marks = [m or cells.proven_mark(t) for m, t in zip(marks, texts, strict=True)]
             any_mark = next(filter(None, marks), None)  # "1,136" could be either; others show which
-            for column, kept in enumerate(columns):
-                if isinstance(kept, array):
-                    mark, (factor, unit) = marks[column] or any_mark, units[column]
-                    try:
-                        values = self._parse(done, column, texts[column], mark, unit) * factor
-                        kept.frombytes(np.where(np.isfinite(values), values, np.nan).tobytes())
-                    except InputError as error:
-                        columns[column] = InputError(str(error))
-            done += len(texts[0])
-        return columns
+            values = np.zeros((len(texts[0]), self.width))
+            for column in set(range(self.width)).difference(faults):
+                mark, (factor, unit) = marks[column] or any_mark, units[column]
+                try:
+                    values[:, column] = (
+                        self._read(count, column, texts[column], mark, unit) * factor
+                    )
+                except InputError as error:
+                    faults[column] = str(error)
+            spool.write(np.where(np.isfinite(values), values, np.nan).tobytes())
+            count += len(values)
+        return spool, count, faults
 
-    def _parse(
+    def _read(
         self, first: int, column: int, texts: Sequence[str], mark: str | None, unit: str | None
     ) -> Floats:
         if mark is None:

@@ -43,6 +43,9 @@ def saved(tmp_path):
         ("Name,Ann\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n", (MV * 1000,), {}),
         ("ECG\n\ntime,signal", (T, MV), {}),
         ("t,a,b", (T, MV * 0, MV), {"column": "b"}),
+        ("timestamp,samples", (T * 1000, MV * 1000), {"unit": "uV"}),
+        ("unix_timestamp,ecg (mV)", (1.7e9 + T, MV), {}),
+        ('# device Movesense\n#unit s mV\n"Elapsed time","ECG"', (T, MV), {}),
     ],
 )
 def test_an_ecg_table_gives_millivolts_at_its_own_rate(saved, header, columns, hints):
@@ -185,8 +188,11 @@ def test_a_gzipped_edf_needs_no_such_ending(tmp_path):
     np.testing.assert_allclose(open_heart(tmp_path / "night.edf").mv, MV, atol=1e-4)
 
 
-def test_an_interrupted_edf_keeps_its_gap(tmp_path):
-    data = sleep_study(annotations=()).to_bytes().replace(b"EDF+C", b"EDF+D")
+@pytest.mark.parametrize("kind", ["edf", "bdf"])
+def test_an_interrupted_edf_keeps_its_gap(tmp_path, kind):
+    ecg = edfio.BdfSignal(MV, 250, label="ECG", physical_dimension="mV")
+    record = sleep_study(annotations=()) if kind == "edf" else edfio.Bdf([ecg], annotations=())
+    data = record.to_bytes().replace(b"DF+C", b"DF+D")
     (tmp_path / "night.edf").write_bytes(data.replace(b"+7\x14\x14", b"+9\x14\x14"))
     mv = open_heart(tmp_path / "night.edf").mv
     np.testing.assert_allclose(mv, np.r_[MV[:1750], [np.nan] * 500, MV[1750:]], atol=1e-4)
@@ -337,6 +343,24 @@ def test_a_chart_of_vital_signs_is_no_list_of_beats(tmp_path, header, row, tempe
     first, _, last = (stamped.input for stamped in source.read())
     assert (first.t, first.heart_rate, first.spo2, last.heart_rate) == (1738332309, 70, 97, None)
     assert first.temperature_c == temperature_c
+
+
+@pytest.mark.parametrize(
+    ("rows", "hours"),
+    [
+        (["2025-01-29,10:00:00", "2025-01-31,09:00:00"], 47),
+        (["2025-01-29,23:00:00", "2025-01-30,01:00:00"], 2),
+        (["2025-01-29,23:00:00", "2025-01-29,01:00:00"], 2),  # the date when the night began
+        (["2025-01-29,23:00:00", ",01:00:00"], 2),
+        (["29.01.2025,10:00:00", "31.01.2025,10:00:00"], 48),
+        (["45686,10:00:00", "45688,10:00:00"], 48),
+    ],
+)
+def test_a_column_of_dates_counts_in_every_row(tmp_path, rows, hours):
+    (tmp_path / "chart.csv").write_text("Date,Time,HR\n" + "".join(f"{row},70\n" for row in rows))
+    (source,) = open_sources([tmp_path / "chart.csv"])
+    first, second = (stamped.at for stamped in source.read())
+    assert (first // 86400, (second - first) / 3600) == (20117, hours)
 
 
 def test_a_clock_with_no_zone_is_the_homes_clock(tmp_path):

@@ -73,6 +73,42 @@ def test_polar_recorder_and_movesense_give_acceleration(saved):
         assert (imu.rate, imu.accel[0].tolist()) == (50, [0, 9.807, 0])
 
 
+def test_a_polar_recorder_folder_is_one_wearable_whatever_else_it_holds(saved, tmp_path):
+    flags = {"skinContactStatus": True, "skinContactSupported": True, "timeStamp": 0}
+    packets = [
+        {"phoneTimestamp": round((START + t) * 1000), "dataType": "PPI"}
+        | {"data": [{"ppi": ms, "hr": 85, "blockerBit": n == 50} | flags]}
+        for n, (t, ms) in enumerate(zip(BEATS_S, MS, strict=True))
+    ]
+    beats = saved(*map(json.dumps, packets), name="PPI.jsonl")
+    assert intervals(beats) == [MS[:50].tolist(), MS[51:].tolist()]
+    rows = [{"timeStamp": n * 2 * 10**7, "x": 0, "y": 1000, "z": 0} for n in range(99)]
+    for kind in ("ACC", "GYRO"):
+        saved(*polar_packets(kind, rows, 33), name=f"{kind}.jsonl")
+    devices = [next(source.read()).input.device for source in open_sources([tmp_path])]
+    assert devices == [tmp_path.name] * 2
+
+
+@pytest.mark.parametrize("gauss", [0.45, 0.9])
+def test_polars_magnetic_field_in_gauss_is_no_acceleration_in_g(saved, tmp_path, gauss):
+    header = "Phone timestamp;sensor timestamp [ns];X [{0}];Y [{0}];Z [{0}]".format
+    for name, unit, size in (("ACC", "mg", 1000), ("MAGN", "G", gauss)):
+        rows = (f"2025-01-31T14:05:{n / 50:06.3f};{n * 2 * 10**7};0;{size};0" for n in range(99))
+        saved(header(unit), *rows, name=f"{name}.txt")
+    (source,) = open_sources([tmp_path])
+    assert source.origin.name == "ACC.txt"
+    with pytest.raises(InputError, match="magnetic field"):
+        open_sources([tmp_path / "MAGN.txt"])
+
+
+def test_packets_that_were_stamped_in_a_bunch_are_no_gap_and_lost_ones_are(saved):
+    stamps = 32 * np.r_[0:20, 19, 21:40, 43:85]
+    counts = np.rint(UV[: 16 * len(stamps)] / 0.38147).reshape(-1, 16).tolist()
+    ecg = [{"Timestamp": t, "Samples": c} for t, c in zip(stamps.tolist(), counts, strict=True)]
+    record = open_heart(saved(json.dumps({"data": [{"ecg": packet} for packet in ecg]})))
+    assert (record.rate, record.samples.gaps) == (500, {40 * 16: 3 * 16})
+
+
 def test_a_movesense_stream_is_in_counts_and_its_files_are_one_wearable(saved, tmp_path):
     counts = np.rint(UV[:1280] / 0.38147).reshape(-1, 16).tolist()
     ecg = [{"ecg": {"Timestamp": 900 + 128 * n, "Samples": c}} for n, c in enumerate(counts)]

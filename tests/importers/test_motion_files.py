@@ -66,6 +66,11 @@ def test_which_way_is_up_is_not_guessed_when_the_metadata_is_lost(tmp_path):
     np.testing.assert_allclose(read(folder, phone="ios")[1], STEPS + GRAVITY, atol=1e-3)
 
 
+def test_a_steady_turn_of_one_radian_a_second_is_not_gravity(tmp_path):
+    with pytest.raises(InputError, match="no acceleration; name its export's folder"):
+        read(sensor_logger(tmp_path, None, Gyroscope=2 * TURNS) / "Gyroscope.csv")
+
+
 def test_an_export_with_no_gravity_says_what_it_cannot_show(tmp_path, caplog):
     _, accel, gyro = read(sensor_logger(tmp_path / "w", None, Accelerometer=STEPS, Gyroscope=TURNS))
     np.testing.assert_allclose(accel, STEPS + GRAVITY, atol=0.1)

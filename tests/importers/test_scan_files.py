@@ -13,6 +13,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from domain.errors import InputError
 from importers.detect import open_sources
 from importers.hints import Hints
+from importers.scans import unpacking
 
 START = 1_700_000_000
 
@@ -22,7 +23,9 @@ def read(path, **hints):
     return source, [stamped.input for stamped in source.read()]
 
 
-def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=None, turns=3):
+def write_bag(
+    path, topics=("/front/scan", "/rear"), *, stamped=True, storage=None, turns=3, packed=()
+):
     """The front scanner is 1 m ahead on a base turned left; the rear one hangs upside down."""
     old = path.suffix == ".bag"
     store = get_typestore(Stores.ROS1_NOETIC if old else Stores.ROS2_HUMBLE)
@@ -55,7 +58,10 @@ def write_bag(path, topics=("/front/scan", "/rear"), *, stamped=True, storage=No
     ranges = np.array([2.5, np.inf, np.nan, 0.01, 9.0], dtype=np.float32)
     pack = store.serialize_ros1 if old else store.serialize_cdr
     options = {"storage_plugin": storage} if storage else {}
-    with rosbag1.Writer(path) if old else rosbag2.Writer(path, version=9, **options) as bag:
+    bag = rosbag1.Writer(path) if old else rosbag2.Writer(path, version=9, **options)
+    if packed:
+        bag.set_compression(*packed)
+    with bag:
         tf = bag.add_connection("/tf_static", "tf2_msgs/msg/TFMessage", typestore=store)
         bag.write(tf, START * 10**9, pack(new("tf2_msgs/TFMessage", links), tf.msgtype))
         for number, topic in enumerate(topics):
@@ -112,19 +118,48 @@ def test_a_bag_with_no_scans_or_cut_short_says_so(tmp_path):
         read(path)
 
 
-@pytest.mark.parametrize("name", ["walk.bag.active", "walk.bag.gz", "walk.mcap"])
+@pytest.mark.parametrize(
+    "name", ["walk.bag.active", "walk.bag.gz", "walk.tar.gz", "walk.mcap", "walk.db3"]
+)
 def test_a_bag_that_lost_power_gives_its_whole_scans_and_says_so(tmp_path, name, caplog):
-    ros2 = {"storage": rosbag2.StoragePlugin.MCAP} if "mcap" in name else {}
-    path = write_bag(tmp_path / ("w" if ros2 else "w.bag"), ["/scan"], turns=300, **ros2)
-    data = (next(path.glob("*.mcap")) if ros2 else path).read_bytes()
+    storage = rosbag2.StoragePlugin.MCAP if "mcap" in name else None
+    ros2 = name.endswith(("mcap", "db3"))
+    path = write_bag(tmp_path / ("w" if ros2 else "w.bag"), ["/scan"], turns=300, storage=storage)
+    data = (next(path.glob("w*")) if ros2 else path).read_bytes()
+    if "tar" in name:
+        member = tarfile.TarInfo("walk.bag")
+        member.size = len(data)
+        data = member.tobuf() + data
     data = gzip.compress(data, 0) if "gz" in name else data
     (folder := tmp_path / "night").mkdir()
-    (folder / name).write_bytes(data[:-100] if ros2 else data[:25_000])
+    kept = data[: {"walk.mcap": -100, "walk.db3": -13_000}.get(name, 25_000)]
+    (folder / name).write_bytes(kept + bytes(4096 if "active" in name else 0))
     source, scans = read(folder)
-    assert (len(scans) == 300) if ros2 else (50 < len(scans) < 300)
+    assert (len(scans) == 300) if storage else (50 < len(scans) < 300)
+    assert {scan.ranges[0] for scan in scans} == {2.5}
     np.testing.assert_allclose([s.t - START for s in scans], np.arange(len(scans)) / 10, atol=1e-5)
     assert (source.scanners[0].x, source.scanners[0].y) == pytest.approx((2, 4))
     assert "its whole messages were read" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "packed"),
+    [
+        ("walk.bag", [rosbag1.Writer.CompressionFormat.BZ2]),
+        ("walk.bag", [rosbag1.Writer.CompressionFormat.LZ4]),
+        ("db3", [rosbag2.CompressionMode.MESSAGE, rosbag2.CompressionFormat.ZSTD]),
+        ("mcap", [rosbag2.CompressionMode.STORAGE, rosbag2.CompressionFormat.ZSTD]),
+    ],
+)
+def test_what_is_compressed_inside_a_bag_is_read_up_to_a_limit(tmp_path, monkeypatch, name, packed):
+    storage = rosbag2.StoragePlugin.MCAP if name == "mcap" else None
+    path = write_bag(tmp_path / name, ["/scan"], storage=storage, packed=packed)
+    if path.is_dir():
+        (path / "metadata.yaml").unlink()
+    assert len(read(path)[1]) == 3
+    monkeypatch.setattr(unpacking, "MAX_CHUNK_BYTES", 0)
+    with pytest.raises(InputError, match="0 MiB at most, unpacked"):
+        read(path)
 
 
 @pytest.mark.parametrize("metadata", [True, False])

@@ -2,7 +2,7 @@ import contextlib
 import csv
 import gzip
 import io
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 import numpy as np
 import openpyxl
@@ -22,6 +22,10 @@ NAME = st.text(st.sampled_from("abé王明 ,;\"'\n-"), min_size=1, max_size=9).m
 
 def read_table(data, **options):
     return tables.read_table(Upload("the table", data), **options)
+
+
+def days(table, column):
+    return [datetime.fromtimestamp(t, UTC).date() for t in table.seconds(column)]
 
 
 def written(rows, separator=",", end="\n", **options):
@@ -75,19 +79,20 @@ def test_a_list_of_residents_in_big5_keeps_its_names_and_republic_years():
     text = "住民名單\n\n姓名,房間,生日\n王小明,101,1940/1/2\n陳美麗,102,民國39年3月4日\n"
     table = read_table(text.encode("big5"), expect=["姓名"])
     assert table.text(0) == ["王小明", "陳美麗"]
-    assert table.dates(2) == [date(1940, 1, 2), date(1950, 3, 4)]
+    assert days(table, 2) == [date(1940, 1, 2), date(1950, 3, 4)]
     assert read_table("Name\nRenée".encode("cp1252")).text(0) == ["Renée"]
 
 
-def test_a_workbook_is_read_past_its_cover_sheet():
+def test_a_workbook_is_read_past_its_cover_sheet_and_a_second_table_is_named(caplog):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Exported on Monday"])
-    sheet = book.create_sheet()
-    for row in (["Name", "Born", "Weight"], ["Ann", datetime(1940, 2, 1), 61.125]):
-        sheet.append(row)
+    for sheet in map(book.create_sheet, ("East", "West")):
+        sheet.append(["Name", "Born", "Weight"])
+        sheet.append(["Ann", datetime(1940, 2, 1), 61.125])
     book.save(saved)
     table = read_table(saved.getvalue(), expect=["name"])
-    assert (table.dates(1), table.numbers(2).tolist()) == ([date(1940, 2, 1)], [61.125])
+    assert (days(table, 1), table.numbers(2).tolist()) == ([date(1940, 2, 1)], [61.125])
+    assert "sheet East is read, and not West" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -110,6 +115,18 @@ def test_every_spelling_of_a_time_gives_the_same_moment(times):
     np.testing.assert_allclose(table.seconds(0), [1738332309, 1738332309.5], rtol=0, atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("2025-03-30 00:59:59", "2025-03-30 02:00:00"),
+        ("2025-10-26 01:59:59", "2025-10-26 01:00:00"),
+    ],
+)
+def test_the_night_when_the_clocks_change_has_no_gap(times):
+    table = read_table("\n".join(["time", *times]).encode(), hints=Hints(zone="Europe/London"))
+    assert np.diff(table.seconds(0)).tolist() == [1]
+
+
 def test_clock_times_run_on_past_midnight():
     assert np.diff(read_table(b"time\n23:59:59.5\n00:00:00.0").seconds(0)).tolist() == [0.5]
 
@@ -122,7 +139,7 @@ def test_clock_times_run_on_past_midnight():
         ("a;b\n1.234,5;1\n−２,５;2\n#N/A;3", [1234.5, -2.5, np.nan]),
         ("a (mV)  b (s)\n0.5   1\n0.25  2", [0.5, 0.25]),
         ("a,b\n1,2\n3,4\na,b\n5,6\n7", [1, 3, 5]),  # joined, and then cut short
-        ("room,name\n1,Ann\n2,Bob\n3", [1, 2, 3]),
+        ("a,b\n1,2\nTotal,2\na,b\n3,4\n,Total\n", [1, 3]),
         ("sep=;\na;b\nmV;s\n1;2\n3;4\nTotal;6", [1, 3]),
     ],
 )
@@ -141,7 +158,7 @@ def test_numbers_as_people_write_them(text, values):
             [1136, 956],
         ),
         ("rr\n1.136\n956", "numbers", "--decimal", {"decimal": "comma"}, [1136, 956]),
-        ("born\n01/02/1940", "dates", "01/02/1940.*--dates", {"dates": "mdy"}, [date(1940, 1, 2)]),
+        ("day\n01/02/2025", "seconds", "01/02/2025.*--dates", {"dates": "mdy"}, [1735776000]),
         ("time\n0\n1\n2", "seconds", "--time-unit", {"time_unit": "ms"}, [0, 0.001, 0.002]),
     ],
 )
