@@ -1,6 +1,7 @@
 """python -m benchmarks.files [memory] [limits]
 
-Each file is read in a process of its own, which may take 1 GiB more and 60 s of CPU time.
+Each file is read in a process of its own, which may take 1 GiB more and 60 s of CPU time. The
+figures go into docs/files.md.
 """
 
 import logging
@@ -16,6 +17,7 @@ import edfio  # noqa: F401  (the readers load these on first use, which is not w
 import psutil
 import wfdb  # noqa: F401
 
+from benchmarks.heart.results_page import publish, table
 from domain.errors import InputError
 from importers.detect import open_sources
 from importers.site_file import read_site
@@ -42,7 +44,7 @@ def attempt(path):
                 next(stream)
             outcome = f"{1 + sum(1 for _ in streams[0]):,} messages"
     except InputError as error:
-        outcome = "refused: " + str(error).rpartition(str(path.parent))[2].partition(": ")[2][:70]
+        outcome = "refused: " + str(error).rpartition(str(path.parent))[2].partition(": ")[2][:90]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     return outcome, time.process_time() - began, (peak - memory.rss) / 1e6
 
@@ -52,16 +54,32 @@ def apart(function, *arguments):
         return process.submit(function, *arguments).result()
 
 
+def measured(maker):
+    with tempfile.TemporaryDirectory() as folder:
+        results = {}
+        for name, path in apart(made, maker, Path(folder)).items():
+            outcome, cpu_s, mb = results[name] = apart(attempt, path)
+            print(f"{name:<34}{cpu_s:5.1f} s {mb:+6.0f} MB  {outcome}", flush=True)
+        return results
+
+
+def memory():
+    results = measured("long_files")
+    assert all(outcome.endswith("messages") for outcome, _, _ in results.values())
+    return [(name, f"{cpu_s:.1f} s", f"{mb:.0f} MB") for name, (_, cpu_s, mb) in results.items()]
+
+
+def limits():
+    outcomes, cpu_s, mb = zip(*measured("files_past_limits").values(), strict=True)
+    named = sum("at most" in outcome or "too deeply" in outcome for outcome in outcomes)
+    what = f"{len(outcomes)} files past a limit, of which {named} are refused by naming it"
+    return [(what, f"{max(cpu_s):.1f} s at most", f"{max(mb):.0f} MB at most")]
+
+
 def main(parts):
-    for part in parts or ("memory", "limits"):
-        with tempfile.TemporaryDirectory() as folder:
-            if part == "memory":
-                files = apart(made, "long_files", Path(folder))
-            else:
-                files = {p.name: p for p in apart(made, "files_past_limits", Path(folder))}
-            for name, path in files.items():
-                outcome, cpu_s, mb = apart(attempt, path)
-                print(f"{name:<34}{cpu_s:5.1f} s {mb:+6.0f} MB  {outcome}", flush=True)
+    for part in (memory, limits):
+        if part.__name__ in (parts or [part.__name__]):
+            publish(part.__name__, table(("Input", "CPU", "Memory"), part()), "files.md")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,16 @@
 """Made-up files: long ones that must be read, and ones past a limit that must be refused."""
 
 import gzip
+import io
+import json
 import tarfile
 import zipfile
 
 import edfio
 import numpy as np
+import openpyxl
 import zstandard
+from mcap.writer import Writer
 
 from simulator.ecg import HeartScript, ecg_signal
 
@@ -51,7 +55,8 @@ def files_past_limits(folder):
     gzipped("a.edf.gz", edf, b"\0")
     gzipped("a.dat.gz", b"", b"\0")
     (folder / "a.hea").write_text("a 1 250\na.dat 16\n")
-    (folder / "gap.hea").write_text("gap/2 1 250 9000000000\n~ 4500000000\n~ 4500000000\n")
+    (folder / "gap.hea").write_text("gap/2 1 250 9000000000\nlayout 0\n~ 9000000000\n")
+    (folder / "layout.hea").write_text("layout 1 250 0\n~ 0 1000/mV 16 0 0 0 0 II\n")
     gzipped("rows.csv.gz", b"rr\n", b"800\n")
     gzipped("line.csv.gz", b"rr\n", b"800,")
     message = b'{"type":"rr","device":"a","t":1767000000,"ms":[800]}\n'
@@ -62,6 +67,10 @@ def files_past_limits(folder):
     gzipped("site.json.gz", b"{", b" ")
     (folder / "deep.site.json").write_text('{"notes":' + "[" * 10**6)
     (folder / "deep.json").write_text('{"data":' + "[" * 10**6)
+    fields = {f"f{n}": 0 for n in range(40_000)}
+    (folder / "wide.json").write_text(json.dumps(fields | {"Samples": [1] * 100_000}))
+    _bag_of_one_chunk(folder / "chunk.mcap")
+    _sheet_with_a_far_row(folder / "far.xlsx")
     (folder / "a.db3.zstd").write_bytes(zstandard.compress(bytes(_BLOCK)) * 300)
     member = tarfile.TarInfo("a.bag")
     member.size = 5000 << 20
@@ -73,4 +82,24 @@ def files_past_limits(folder):
         ):
             file.write(b"t (s),ax (g),ay (g),az (g)\n")
             file.writelines([(b"0,0,0," + b"1" * 57 + b"\n") * (_BLOCK // 64)] * 33)
-    return sorted(path for path in folder.iterdir() if path.name != "a.dat.gz")
+    parts = ("a.dat.gz", "layout.hea")
+    return {path.name: path for path in sorted(folder.iterdir()) if path.name not in parts}
+
+
+def _bag_of_one_chunk(path):
+    with path.open("wb") as file:
+        writer = Writer(file)
+        writer.start("ros2")
+        schema = writer.register_schema("sensor_msgs/msg/LaserScan", "ros2msg", b"float32[] ranges")
+        writer.add_message(writer.register_channel("/scan", "cdr", schema), 0, bytes(300 << 20), 0)
+        writer.finish()
+
+
+def _sheet_with_a_far_row(path):
+    book = openpyxl.Workbook()
+    for cell in ("rr", *[800] * 300):
+        book.active.append([cell])
+    book.save(saved := io.BytesIO())
+    with zipfile.ZipFile(saved) as parts, zipfile.ZipFile(path, "w") as archive:
+        for name in parts.namelist():
+            archive.writestr(name, parts.read(name).replace(b'r="301"', b'r="2000000000"'))
