@@ -76,9 +76,11 @@ class Waveform(Source):
         return self.monitor.could_be_off
 
     def fell_silent_at(self) -> float | None:
-        """Noise passes for beats, so only a clear one counts."""
-        clear_s = self.monitor.standstill.clear_s
-        return None if clear_s is None else self.data_at - (self.monitor.elapsed_s - clear_s)
+        """At its last clear beat. None unless it rails or hums, as a lead off the skin does."""
+        clear_s, quality = self.monitor.standstill.clear_s, self.monitor.quality
+        if clear_s is None or not (quality.dead or quality.hum_s):
+            return None
+        return self.data_at - (self.monitor.elapsed_s - clear_s)
 
     def note_size(self, ecg: Ecg) -> None:
         per_second = round(ecg.rate)

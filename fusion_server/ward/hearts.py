@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -338,17 +338,17 @@ class Heart:
         if reading.heart_rate is not None or self.movement.fell or "vf" in active:
             source.pulled_off = False
         elif "asystole" in active:
-            silent_at, raised = self._fell_silent_at(source, active), source.active.keys() & ARRESTS
+            silent_at, raised = self._fell_silent_at(source), source.active.keys() & ARRESTS
             if silent_at is not None and source.could_be_off and not (raised or source.late):
                 source.pulled_off |= self.moves.explains_silence(silent_at)
             if source.pulled_off:
                 return Reading(), {"lead_off": "medium"}
         return reading, active
 
-    def _fell_silent_at(self, source: Waveform | Strap, found: Container[str]) -> float | None:
+    def _fell_silent_at(self, source: Waveform | Strap) -> float | None:
         """Handling drowns an ECG before it rails, while the strap may still find the beats."""
         silent_at, strap = source.fell_silent_at(), self.sources.get((source.device, "rr"))
-        if silent_at is None or "lead_off" not in found or not isinstance(strap, Strap):
+        if silent_at is None or not isinstance(strap, Strap):
             return silent_at
         return max(silent_at, strap.fell_silent_at() or silent_at)
 

@@ -368,3 +368,10 @@ def test_a_rail_after_keeling_over_is_an_arrest_unless_beats_went_on_to_the_end(
     found += strap.send(2, rr_ms, mv=noise, doing="lies")
     found += strap.send(14, mv=OPEN_INPUT["rails"], doing="lies")
     assert [alarm for alarm in found if alarm[1] != "low"] == [expected]
+
+
+def test_handling_does_not_excuse_an_ecg_that_stays_clean_and_falls_quiet():
+    strap, mv = Worn(), heart(32, ECG_HZ, asystole=(20, 32))
+    strap.send(12, 833, mv=mv, doing="stands")
+    strap.send(8, 833, mv=mv[12 * ECG_HZ :], doing="tumbles")
+    assert strap.send(12, mv=mv[20 * ECG_HZ :], doing="lies") == [("asystole", "high")]
