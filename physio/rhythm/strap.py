@@ -201,7 +201,9 @@ class RrMonitor:
 
     def _is_fumbled(self, interval_s: float) -> bool:
         """Whether it was handled at both ends of an interval. Jerks after a pause may be a fit."""
-        shaken_on = self.handled_s is not None and self.movement.tremor
+        # Tugs pass for steps or a tremor now and then.
+        moves_on = self.movement.active and not self.movement.collapsed
+        shaken_on = self.handled_s is not None and moves_on
         if not (self.movement.handled or shaken_on):
             self.handled_s = None
             return False

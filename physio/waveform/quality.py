@@ -37,6 +37,7 @@ class Quality:
     dead_s: float = 0.0  # rises while dead and falls while not, so a flicker counts too
     off: bool = False
     fitting_until_s: float = -math.inf  # it was off for long, and no beat has shown since
+    refitting: bool = False  # it was off for long, and has not been calm since
     nobody: bool = False  # quiet, and no heart has ever shown
     flat_s: float = 0.0
     flat_could_be_heart: bool = False  # the flat line did not follow a rail, hum or a gap
@@ -96,12 +97,13 @@ class Quality:
         self.dead_s = min(max(self.dead_s + (HOP_S if dead else -HOP_S), 0.0), _OFF_AFTER_S)
         self.off = self.dead_s > 0 if self.off else self.dead_s >= _OFF_AFTER_S
         if self.off and dead and hop.now_s - self.dead_since_s > _REMOVED_S:
-            self.fitting_until_s = hop.now_s + _FITTING_S
+            self.fitting_until_s, self.refitting = hop.now_s + _FITTING_S, True
             self.beat_s = self.beat_s and hop.seen_s  # the time off the skin was not noise
         self.unseen_s = 0.0 if self.beat_s is None else hop.now_s - self.beat_s
         moving = movement.active and not movement.collapsed
         self.blind_s = min(self.blind_s + HOP_S * (_IN_MOTION if moving else 1.0), self.unseen_s)
         self._add_noise(hop)
+        self.refitting &= self.noisy_s > 0 or hop.now_s < self.fitting_until_s
         self._add_level(hop)
 
     def forget_noise(self) -> None:
@@ -144,6 +146,8 @@ class Quality:
             return {"lead_off": Condition("medium", now_s - quiet_s)}
         if self.noisy:
             blind = self.blind_s >= _BLIND_S
+            if self.refitting and not blind:  # staff know of it already, as an electrode off
+                return {"lead_off": Condition("low", self.noisy_since_s)}
             return {"noisy": Condition("medium" if blind else "low", self.noisy_since_s)}
         return {}
 

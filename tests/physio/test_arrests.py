@@ -159,7 +159,7 @@ def test_an_arrest_gives_way_to_a_lead_that_stays_off():
 
 def test_the_noise_of_putting_a_strap_back_on_makes_no_sound():
     mv = np.concatenate([strap(15), np.full(40 * HZ, np.nan), handling(14), strap(10)])
-    assert {priority for _, priority in alarms(mv, HZ)} == {"low"}
+    assert set(alarms(mv, HZ)) == {("lead_off", "low")}
 
 
 @pytest.mark.parametrize("contact", [None, True])
