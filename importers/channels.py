@@ -10,7 +10,8 @@ import numpy as np
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import open_binary
-from importers.edf import is_edf, open_edf
+from importers.annotations import frame_rate, read_labels
+from importers.edf import EdfFile, is_edf, open_edf
 from importers.heart import (
     FLAT_MV,
     VOLTAGES,
@@ -21,10 +22,10 @@ from importers.heart import (
     swings,
 )
 from importers.hints import NO_HINTS, Hints
-from importers.samples import STRETCH, Channel, Record, Samples, library_errors
+from importers.samples import STRETCH, Channel, Samples
 from importers.tables import unit_key
 from importers.text import plain_name
-from importers.wfdb_records import find_header, open_wfdb
+from importers.wfdb_records import beside, find_header, open_wfdb
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ _PRESSURES = {
 _MMHG_PER_UNIT = {"mmhg": 1.0, "kpa": 7.50062, "cmh2o": 0.735559}
 _MOST_SWING_MV = 100.0
 _FEW_LEVELS = 100
+_UNSTATED_WFDB_HZ = 250
 
 
 class NoEcg(InputError):
@@ -48,15 +50,22 @@ class NoEcg(InputError):
 @dataclass(frozen=True)
 class Channels:
     path: Path
-    file: Record | None = None
+    channels: list[Channel]
+    edf: EdfFile | None = None
 
     @property
-    def channels(self) -> list[Channel]:
-        return self.file.channels if self.file else []
+    def is_record(self) -> bool:
+        return self.edf is not None or plain_name(self.path).suffix.lower() == ".hea"
 
     def markers(self) -> list[tuple[float, str]]:
         """Seconds from the start, and the text."""
-        return self.file.markers() if self.file else []
+        if self.edf:
+            return self.edf.markers()
+        if not (self.channels and (path := beside(self.path, plain_name(self.path).stem + ".atr"))):
+            return []
+        labels = read_labels(path, frame_rate(path) or _UNSTATED_WFDB_HZ)
+        marks = zip(labels.t_s.tolist(), labels.symbols, labels.notes, strict=True)
+        return [(t_s, note) for t_s, symbol, note in marks if symbol == '"' and note]
 
     def pressures(self) -> dict[str, Samples]:
         """The first arterial and the first intracranial pressure, in mmHg."""
@@ -79,9 +88,7 @@ class Channels:
         check_rate(str(self.path), samples)
         mv, unit = _millivolts(where, samples, channel.unit, hints)
         log.info("%s is read as an ECG in %s at %g Hz", where, unit, mv.rate)
-        clock_s = self.file.clock_s if self.file else None
-        start = None if clock_s is None else clock_s - hints.ahead_s(clock_s)
-        name = plain_name(self.path).stem
+        name, start = plain_name(self.path).stem, self.edf.start(hints) if self.edf else None
         return EcgRecord(name=name, samples=mv, lead=channel.name or None, start=start)
 
     def _index(self, lead: str, hints: Hints) -> int:
@@ -91,12 +98,12 @@ class Channels:
             short = [re.sub(r"^e[ck]g[ _-]+", "", name, flags=re.I).casefold() for name in names]
             if asked.casefold() in short:
                 return short.index(asked.casefold())
-        elif self.file and self.file.is_edf:
+        elif self.edf:
             ecg = [n for n, name in enumerate(names) if _ECG.search(name)]
             ecg = ecg or [n for n, name in enumerate(names) if not _OTHER.search(name)]
             self._require(ecg)
             return ecg[choose_lead(str(self.path), [names[n] for n in ecg], asked)]
-        elif asked == "0" and hints.column is None and names:
+        elif asked == "0" and hints.column is None:
             ecg = [n for n, channel in enumerate(self.channels) if _may_be_ecg(channel, hints)]
             self._require(ecg)
             if ecg[0]:
@@ -105,11 +112,11 @@ class Channels:
         return choose_lead(str(self.path), names, asked)
 
     def _require(self, ecg: list[int]) -> None:
-        if self.channels and not ecg:
+        if not ecg:
             listed = ", ".join(f"{c.name or n} in {c.unit}" for n, c in enumerate(self.channels))
             raise NoEcg(
-                f"{self.path}: no signal looks like an ECG; it has {listed}. Name one with "
-                "--column, and if it is not in mV, µV or V give --unit, or --gain in counts per mV."
+                f"{self.path}: no signal looks like an ECG; it has {listed or 'none'}. "
+                "Name one with --column, and if it is not in mV, µV or V give --unit, or --gain."
             )
 
 
@@ -118,22 +125,16 @@ def read_channels(path: Path) -> Channels:
     if header := find_header(path):
         return Channels(header, open_wfdb(header))
     with open_binary(path) as file:
-        edf = is_edf(file.read(256)) or plain_name(path).suffix.lower() in (".edf", ".bdf")
-    return Channels(path, open_edf(path) if edf else None)
+        if not (is_edf(file.read(256)) or plain_name(path).suffix.lower() in (".edf", ".bdf")):
+            return Channels(path, [])
+    edf = open_edf(path)
+    return Channels(path, edf.channels, edf)
 
 
 def read_beat_labels(path: Path) -> tuple[Floats, list[str]]:
     """The times and symbols of the beats in a WFDB annotation file."""
-    import wfdb
-
-    if not path.is_file():
-        raise InputError(f"{path}: no such file")
-    with library_errors(path, "not a readable WFDB annotation file"):
-        labels = wfdb.rdann(str(path.resolve().with_suffix("")), path.suffix[1:])
-    if not labels.fs:
-        raise InputError(f"{path}: its header {path.stem}.hea, which gives the rate, is missing")
-    beat = np.isin(labels.symbol, list("NLRBAaJSVrFejnE/fQ?"))
-    return labels.sample[beat] / labels.fs, np.array(labels.symbol)[beat].tolist()
+    t_s, symbols = read_labels(path, frame_rate(path)).beats()
+    return t_s, symbols.tolist()
 
 
 def _may_be_ecg(channel: Channel, hints: Hints) -> bool:

@@ -64,7 +64,7 @@ def open_heart(path: Path, lead: str = "0", hints: Hints = NO_HINTS) -> EcgRecor
         if path.is_dir():
             raise NoHeart(f"{path}: a folder; name one file")
         raise InputError(f"{path}: no such file or WFDB record")
-    if (record := read_channels(path)).file:
+    if (record := read_channels(path)).is_record:
         return record.lead(lead, hints)
     start = _start(path)
     if not start and plain_name(path).suffix.lower() in (".dat", ".mat"):
@@ -119,7 +119,7 @@ def _read(path: Path, hints: Hints, open_own: OwnFormat, *, named: bool) -> list
         return [recording]
     if bags.is_bag(path):
         return bags.open_bag(path, named=named)
-    if (record := read_channels(path)).file:
+    if (record := read_channels(path)).is_record:
         return [record.lead(hints=hints).open()]
     if ending == ".zip":
         if not (exports := phones.exports_in_zip(path, hints)) and named:

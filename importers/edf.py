@@ -4,6 +4,7 @@ import logging
 import re
 import warnings
 import weakref
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,8 @@ import numpy as np
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import encoding_of, open_binary, too_large
-from importers.samples import Channel, Record, Samples, Scratch, library_errors
+from importers.hints import Hints
+from importers.samples import Channel, Samples, Scratch, library_errors
 
 log = logging.getLogger(__name__)
 
@@ -23,12 +25,32 @@ _BDF = b"\xffBIOSEMI"
 _UNREADABLE = "not a readable EDF file"
 
 
+@dataclass(frozen=True)
+class EdfFile:
+    path: Path
+    channels: list[Channel]
+    _edf: Any
+
+    def markers(self) -> list[tuple[float, str]]:
+        with library_errors(self.path, _UNREADABLE):
+            return [(float(note.onset), note.text) for note in self._edf.annotations]
+
+    def start(self, hints: Hints) -> float | None:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                shown = datetime.combine(self._edf.startdate, self._edf.starttime, UTC)
+        except ValueError:  # anonymised
+            return None
+        clock_s = shown.timestamp()
+        return clock_s - hints.ahead_s(clock_s) if shown.year > 1985 else None  # 1985 is no date
+
+
 def is_edf(start: bytes) -> bool:
     dated = re.fullmatch(rb"\d\d.\d\d.(\d\d|yy)", start[168:176]) is not None
     return start.startswith(_BDF) or (start.startswith(b"0       ") and dated)
 
 
-def open_edf(path: Path) -> Record:
+def open_edf(path: Path) -> EdfFile:
     import edfio
 
     with open_binary(path) as file, library_errors(path, _UNREADABLE):
@@ -51,21 +73,7 @@ def open_edf(path: Path) -> Record:
         ]
     for complaint in complaints:
         log.warning("%s: %s", path, complaint.message)
-    return Record(channels, partial(_markers, path, edf), _clock_s(edf), is_edf=True)
-
-
-def _markers(path: Path, edf: Any) -> list[tuple[float, str]]:
-    with library_errors(path, _UNREADABLE):
-        return [(float(note.onset), note.text) for note in edf.annotations]
-
-
-def _clock_s(edf: Any) -> float | None:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            start = datetime.combine(edf.startdate, edf.starttime, UTC)
-    except (ValueError, IndexError):  # anonymised, or with no whole record
-        return None
-    return start.timestamp() if start.year > 1985 else None  # 1985 stands for no date
+    return EdfFile(path, channels, edf)
 
 
 def _load(path: Path, edf: Any, signal: Any) -> Samples:

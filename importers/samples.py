@@ -93,16 +93,6 @@ class Channel:
     load: Callable[[], Samples]
 
 
-@dataclass(frozen=True)
-class Record:
-    """What the loaders of WFDB and EDF give."""
-
-    channels: list[Channel]
-    markers: Callable[[], list[tuple[float, str]]]  # seconds from the start, and the text
-    clock_s: float | None = None  # what the local clock showed at the start, counted from 1970
-    is_edf: bool = False
-
-
 class Scratch:
     """A temporary folder, which lasts as long as something refers to it."""
 

@@ -16,7 +16,7 @@ from typing import Any
 from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import read_text
-from importers.samples import STRETCH, Channel, Record, Samples, Scratch, library_errors
+from importers.samples import STRETCH, Channel, Samples, Scratch, library_errors
 from importers.text import plain_name
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ def find_header(path: Path) -> Path | None:
     """The header of the record that `path` names, with or without an ending."""
     name = plain_name(path)
     stem = name.stem if name.suffix.lower() in (".hea", ".dat", ".mat") else name.name
-    return _beside(path, stem + ".hea")
+    return beside(path, stem + ".hea")
 
 
 def segments(header: Path) -> set[str]:
@@ -39,18 +39,17 @@ def segments(header: Path) -> set[str]:
     return {line.rsplit(maxsplit=1)[0] for line in lines if re.match(r"[^/]+/\d+\s", first)}
 
 
-def open_wfdb(header: Path) -> Record:
+def open_wfdb(header: Path) -> list[Channel]:
     scratch = Scratch()
     with library_errors(header, _UNREADABLE):
         about, *parts = _stage(header, scratch, "record")
         first = parts[0] if parts else about
-        channels = [
+        return [
             Channel(
                 name or "", _unit(first, parts, n), partial(_load, header, scratch, about, first, n)
             )
             for n, name in enumerate(first.sig_name or ())
         ]
-    return Record(channels, partial(_markers, header, about.fs))
 
 
 def _lines(header: Path) -> list[str]:
@@ -126,24 +125,15 @@ def _load(header: Path, scratch: Scratch, about: Any, signals: Any, index: int) 
     return Samples(rate, frames * per_frame, read)
 
 
-def _markers(header: Path, rate: float) -> list[tuple[float, str]]:
-    from importers.annotations import read_labels
-
-    if not (path := _beside(header, plain_name(header).stem + ".atr")):
-        return []
-    labels = read_labels(path, rate)
-    marks = zip(labels.t_s.tolist(), labels.symbols, labels.notes, strict=True)
-    return [(t_s, note) for t_s, symbol, note in marks if symbol == '"' and note]
-
-
 def _part(header: Path, kind: str, *names: str) -> Path:
-    found = next(filter(None, (_beside(header, name) for name in names)), None)
+    found = next(filter(None, (beside(header, name) for name in names)), None)
     if not (found and found.stat().st_size):
         raise InputError(f"{header}: its {kind} {names[-1]} is {'empty' if found else 'missing'}")
     return found
 
 
-def _beside(header: Path, name: str) -> Path | None:
+def beside(header: Path, name: str) -> Path | None:
+    """A file in the same folder, which may be gzipped or named in capitals."""
     stem, dot, ending = Path(name).name.rpartition(".")
     names = (stem + dot + ending, stem + dot + ending.upper(), Path(name).name.upper())
     paths = (header.parent / (each + packed) for each in names for packed in ("", ".gz"))

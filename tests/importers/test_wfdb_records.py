@@ -102,6 +102,7 @@ def test_a_folder_gives_each_ecg_once_and_passes_over_other_records(tmp_path):
     (tmp_path / "stay.hea").write_text(
         "stay/4 1 250 2500\nlayout 0\npart1 1000\n~ 500\npart2 1000\n"
     )
+    (tmp_path / "labels.hea").write_text("labels 0 250 1000\n")
     assert devices(tmp_path) == ["stay"]
     np.testing.assert_allclose(open_heart(tmp_path / "stay").mv, [*MV, *[np.nan] * 500, *MV])
 
