@@ -7,8 +7,9 @@ import numpy as np
 from msgspec import Struct
 
 from identity.beliefs import CLAIM, REASONS, Figure, Node, Reason, Sighting
+from identity.ledger import Name
 from identity.long_term import CAP_SHOWN
-from identity.pairing import Name, Pairing
+from identity.pairing import Pairing
 from identity.places import Hideout, Kind, Place
 
 

@@ -14,6 +14,7 @@ from domain.track_controls import ClearTrack, TrackControl
 from fusion_server.ward.naming.plan import SitePlan
 from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.wearers import Wearer
+from identity import overruling
 from identity.beliefs import Sighting
 from identity.pairing import Pairing
 from identity.series import Motion
@@ -54,7 +55,7 @@ class Whereabouts:
         shown = self.pairing.names.get(control.track)
         if isinstance(control, ClearTrack):
             self.floor.end_track(control.track)
-            self.pairing.clear(control.track)
+            overruling.clear(self.pairing, control.track)
         elif control.person in self.unlocated:
             return
         else:
@@ -106,7 +107,9 @@ class Whereabouts:
         sightings = [self._sighting(track) for track in tracks]
         self.pairing.advance(now, sightings)
         for person, wearer in wearers.items():
-            if _is_pulseless(wearer, now) and self.pairing.rule_out_walking(person, sightings):
+            if _is_pulseless(wearer, now) and overruling.rule_out_walking(
+                self.pairing, person, sightings
+            ):
                 self.rejected.add(person)
         for person in (self.rejected | self.unlocated) & wearers.keys():
             wearers[person].last_seen = None

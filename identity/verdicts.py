@@ -1,0 +1,63 @@
+"""Which names are sure enough to show, and where to look for everyone else."""
+
+import numpy as np
+
+from identity import continuity
+from identity.assignment import Shares
+from identity.beliefs import REASONS, Reason
+from identity.guesses import Guess, likeliest
+from identity.ledger import OUT_OF_DATE_S, PROVEN, PROVEN_WITHOUT_GYRO, Ledger, Name
+from identity.long_term import Standing
+from identity.series import Array
+
+SUREST = 0.999
+
+_SHOW, _KEEP = 0.97, 0.95
+_LIKELY = 0.8
+_STILL_PROVEN = 1.0
+_WALKED_OFF_S = 5.0
+
+
+def show_names(ledger: Ledger, now: float, claims: Array, standing: Standing) -> Shares:
+    shares = ledger.share(now, "evidence")
+    people, figures = list(ledger.beliefs), list(ledger.figures.values())
+    for figure, stranger, chances in zip(figures, shares.stranger, shares.chance.T, strict=True):
+        figure.stranger = float(stranger)
+        figure.likeliest = people[chances.argmax()] if chances.max() > _LIKELY else None
+    sure = shares.chance >= np.where(standing.shown, _KEEP, _SHOW)
+    sure &= standing.seen | (claims["astray_s"] < _WALKED_OFF_S)
+    before, ledger.names = ledger.names, {}
+    for row, column in np.argwhere(sure).tolist():
+        claim, figure = claims[row, column], figures[column]
+        proof = claim["proof"] + max(claim["evidence"] - claim["odds"], 0)
+        needed = PROVEN if standing.has_gyro[row, 0] else PROVEN_WITHOUT_GYRO
+        was_certain = standing.shown[row, column] and not before[figure.last.track].presumed
+        presumed: Reason | None = REASONS[claim["reason"]]
+        if claim["told"] or proof >= needed or (was_certain and proof > _STILL_PROVEN):
+            presumed = None
+        elif people[row] in ledger.never_presumed:
+            continue
+        elif (
+            np.delete(claims["evidence"][row], column).max(initial=-np.inf) > claim["evidence"] - 2
+        ):
+            presumed = "others"
+        confidence = min(float(shares.chance[row, column]), SUREST)
+        ledger.names[figure.last.track] = Name(people[row], confidence, presumed)
+    return shares
+
+
+def guess_places(ledger: Ledger, now: float, shares: Shares | None) -> None:
+    """Let hideouts fade, and find where most of the belief in each unnamed person lies."""
+    seconds = min(now - ledger.weighed_t, OUT_OF_DATE_S)
+    ledger.strangers.fade(seconds)
+    named = {n.person for track, n in ledger.names.items() if ledger.figures[track].last.seen}
+    tracks = [
+        Guess(f.last.at if f.last.seen else f.went_to(ledger.plan).within, f.seen_t)
+        for f in ledger.figures.values()
+    ]
+    ledger.guesses = {}
+    for row, (person, belief) in enumerate(ledger.beliefs.items()):
+        chances = [] if shares is None else shares.chance[row].tolist()
+        continuity.fade(belief, now, seconds, in_view=sum(chances))
+        if person not in named and (guess := likeliest(belief, tracks, chances)):
+            ledger.guesses[person] = guess
