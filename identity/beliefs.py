@@ -103,6 +103,9 @@ class Figure:
         self.went = self.went or plan.place(self.last.at, self.last.velocity)
         return self.went
 
+    def sought_at(self, plan: Plan) -> complex:
+        return self.last.at if self.last.seen else self.went_to(plan).within
+
     def note_reach(self, reach_m: float, now: float) -> None:
         """How far it has ranged in the last seconds says whether it goes or rests."""
         if self.last.seen:

@@ -51,10 +51,7 @@ def guess_places(ledger: Ledger, now: float, shares: Shares | None) -> None:
     seconds = min(now - ledger.weighed_t, OUT_OF_DATE_S)
     ledger.strangers.fade(seconds)
     named = {n.person for track, n in ledger.names.items() if ledger.figures[track].last.seen}
-    tracks = [
-        Guess(f.last.at if f.last.seen else f.went_to(ledger.plan).within, f.seen_t)
-        for f in ledger.figures.values()
-    ]
+    tracks = [Guess(f.sought_at(ledger.plan), f.seen_t) for f in ledger.figures.values()]
     ledger.guesses = {}
     for row, (person, belief) in enumerate(ledger.beliefs.items()):
         chances = [] if shares is None else shares.chance[row].tolist()

@@ -11,6 +11,7 @@ from domain.events import LastSeen, People, Presence
 from domain.messages import Nearby, Scan
 from domain.site import Site
 from domain.track_controls import ClearTrack, TrackControl
+from fusion_server.ward.naming.arrests import Arrests
 from fusion_server.ward.naming.plan import SitePlan
 from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.wearers import Wearer
@@ -30,6 +31,7 @@ class Whereabouts:
     floor: Floor = field(default_factory=Floor)
     pairing: Pairing = field(default_factory=Pairing)
     plan: SitePlan = field(default_factory=lambda: SitePlan(Site()))
+    arrests: Arrests = field(default_factory=Arrests)
     residents: tuple[str, ...] = ()
     staff: frozenset[str] = frozenset()
     unlocated: frozenset[str] = frozenset()  # those who refuse to have their place shown
@@ -66,13 +68,24 @@ class Whereabouts:
         if shown and (isinstance(control, ClearTrack) or shown.person != control.person):
             self.rejected.add(shown.person)
 
+    def reject(self, track: int, person: str) -> None:
+        """Staff have taken this name off a track's alarm, though the figure may not bear it."""
+        if overruling.reject(self.pairing, track, person):
+            self.rejected.add(person)
+
     def take_said(self) -> dict[int, str | None]:
         said, self.said = self.said, {}
         return said
 
     def heed(self, marks: Mapping[int, Mark], absences: Mapping[str, Absence | None]) -> None:
         """What else staff have said: which figures are no residents, and who is not here."""
-        self.marked = frozenset(track for track, mark in marks.items() if mark != "escorted")
+        marked = frozenset(track for track, mark in marks.items() if mark != "escorted")
+        for track in marked - self.marked:
+            if (name := self.pairing.names.get(track)) and name.presumed:
+                del self.pairing.names[track]
+                self.pairing.guesses.pop(name.person, None)
+                self.rejected.add(name.person)
+        self.marked = marked
         self.away = frozenset(p for p, why in absences.items() if why and why not in TIMED_ABSENCES)
 
     def add_scan(self, scan: Scan, t: float) -> None:
@@ -84,8 +97,11 @@ class Whereabouts:
         if person in self.unlocated:
             return
         for f in frames:
+            felt = motion_of(f)
+            still = self.arrests.stillness(person, felt)
+            stepping = f.stepping and still is None
             self.pairing.add_motion(
-                person, f.t, motion_of(f), f.seconds, follows=f.follows, stepping=f.stepping
+                person, f.t, still or felt, f.seconds, follows=f.follows, stepping=stepping
             )
 
     def add_nearby(self, wearer: Wearer, nearby: Nearby, t: float) -> None:
@@ -99,18 +115,14 @@ class Whereabouts:
         for still, place in self.floor.found_at(now).items():  # in views that have not changed
             self.pairing.add_position(still, now, place.real, place.imag)
         tracks = self.floor.tracks(now)
-        if self.pairing.is_due(now):
+        if weighs := self.pairing.is_due(now):
             for person in self.residents:
                 self.pairing.know(person)
         # A presumed carer would be exempt from the rules, and an absent resident from alarms.
         self.pairing.never_presumed = self.staff | self.away | self.abed
         sightings = [self._sighting(track) for track in tracks]
         self.pairing.advance(now, sightings)
-        for person, wearer in wearers.items():
-            if _is_pulseless(wearer, now) and overruling.rule_out_walking(
-                self.pairing, person, sightings
-            ):
-                self.rejected.add(person)
+        self._mind_arrests(now, wearers, sightings, weighed=weighs)
         for person in (self.rejected | self.unlocated) & wearers.keys():
             wearers[person].last_seen = None
         self.rejected = set()
@@ -121,6 +133,20 @@ class Whereabouts:
 
     def people(self, now: float, wearers: Mapping[str, Wearer]) -> People:
         return People(t=now, people=self._presences(self.floor.tracks(now), wearers))
+
+    def _mind_arrests(
+        self, now: float, wearers: Mapping[str, Wearer], sightings: list[Sighting], *, weighed: bool
+    ) -> None:
+        for person in self.arrests.by_person.keys() - wearers.keys():
+            del self.arrests.by_person[person]
+        for person, wearer in wearers.items():
+            if weighed or not wearer.body.is_live(now):  # with no motion, nothing else would tell
+                self.arrests.observe(wearer, now)
+            if self.arrests.cannot_walk(wearer, now):
+                walking = self.arrests.walking(sightings, now)
+                for_good = self.arrests.is_unconscious(person, now)
+                if overruling.rule_out_walking(self.pairing, person, walking, for_good=for_good):
+                    self.rejected.add(person)
 
     def _presences(
         self, tracks: list[TrackView], wearers: Mapping[str, Wearer]
@@ -175,14 +201,6 @@ class Whereabouts:
             for track, name in self.pairing.names.items()
             if (wearer := wearers.get(name.person)) and now - wearer.body.data_at < _VOUCHES_S
         ]
-
-
-def _is_pulseless(wearer: Wearer, now: float) -> bool:
-    """A wearable that also sends motion says for itself whether its wearer walks."""
-    if wearer.body.is_live(now):
-        return False
-    reading, _ = wearer.heart.reading(now)
-    return reading.scd == "danger" and reading.heart_rate is None
 
 
 def motion_of(frame: MotionFrame) -> Motion:

@@ -1,6 +1,7 @@
 """Whose alarm it is, when a scanner raised it. The name on a track may come, change and go."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from domain.track_controls import Presumption
 from fusion_server.ward.alarms.book import AlarmBook
 from fusion_server.ward.alarms.causes import Cause
 
-_REMEMBERED_S = 120.0  # a fall is raised some time after its track has ended
+_FRESH_S = 120.0  # a fall is raised some time after its track has ended
+_MOST_REMEMBERED = 2000  # tracks: a bathroom's timer runs long after its track has ended
 
 
 class Subject(NamedTuple):
@@ -23,6 +25,7 @@ class AlarmNames:
     subjects: dict[int, Subject] = field(default_factory=dict)  # of each track that has an alarm
     latest: dict[int, tuple[Subject, float]] = field(default_factory=dict)  # shown, and when
     denied: set[int] = field(default_factory=set)  # tracks whose name staff have taken off
+    rejected: list[tuple[int, str]] = field(default_factory=list)  # the names, at the last call
 
     def follow(
         self,
@@ -31,25 +34,28 @@ class AlarmNames:
         people: Sequence[Presence],
         said: Mapping[int, str | None],
         now: float,
+        outsiders: Collection[int] = (),
     ) -> tuple[list[Cause], list[Alarm]]:
         """The causes under their tracks' names, and the open alarms that took another name.
 
         `said` is what staff have just said of each track: who it is, or None for "not them".
+        `outsiders` are the tracks that they have marked as staff or visitors.
         """
-        self.latest = {k: each for k, each in self.latest.items() if now - each[1] < _REMEMBERED_S}
-        self.latest |= {p.track: (Subject(p.person, p.presumed), now) for p in people}
-        self.latest |= {track: (Subject(person), now) for track, person in said.items()}
-        self.denied = (self.denied | said.keys()) & self.latest.keys()
+        self._remember(people, said, now)
         alarms = [(k, a) for a in book.alarms() if (k := track_of(a)) is not None]
         lasting = {k: c for c in causes if (k := track_of(c)) is not None}
         before = {k: Subject(a.person, a.presumed) for k, a in alarms} | self.subjects
-        self.subjects, changes = {}, []
+        self.subjects, self.rejected, changes = {}, [], []
         for track in sorted({*lasting, *(k for k, _ in alarms)}):
-            subject = before.get(track) or self._first(track, lasting[track])
+            subject = before.get(track) or self._first(track, lasting[track], now)
             if track in said:
+                if subject.person and subject.person != said[track]:
+                    self.rejected.append((track, subject.person))
                 subject = Subject(said[track])
             elif track in lasting:  # once it is over, the track may have passed to a helper
                 subject = _revised(subject, track, people)
+            if subject.presumed and track in outsiders:
+                subject = Subject()
             self.subjects[track] = subject
             if subject.person and subject != before.get(track):
                 was = before.get(track, Subject()).person
@@ -63,12 +69,25 @@ class AlarmNames:
         self.subjects = {k: s for k, s in self.subjects.items() if s.person != person}
         self.latest = {k: each for k, each in self.latest.items() if each[0].person != person}
 
-    def _first(self, track: int, cause: Cause) -> Subject:
-        """A stage may presume a name from the room alone, if the track has none."""
-        shown, _ = self.latest.get(track, (Subject(), 0.0))
-        if shown.person or (track in self.latest and not cause.presumed):
+    def _remember(
+        self, people: Sequence[Presence], said: Mapping[int, str | None], now: float
+    ) -> None:
+        self.latest |= {p.track: (Subject(p.person, p.presumed), now) for p in people}
+        self.latest |= {track: (Subject(person), now) for track, person in said.items()}
+        self.denied.update(said)
+        if len(self.latest) > _MOST_REMEMBERED:
+            by_age = sorted(self.latest.items(), key=lambda item: item[1][1])
+            self.latest = dict(by_age[_MOST_REMEMBERED // 2 :])
+            self.denied &= self.latest.keys()
+
+    def _first(self, track: int, cause: Cause, now: float) -> Subject:
+        """A stage may presume a name from the room, or from one that the track once bore."""
+        shown, shown_t = self.latest.get(track, (Subject(), -math.inf))
+        if shown.person or (now - shown_t < _FRESH_S and not cause.presumed):
             return shown
-        return Subject() if track in self.denied else Subject(cause.person, cause.presumed)
+        if track in self.denied or cause.person is None:
+            return Subject()
+        return Subject(cause.person, cause.presumed or "door")
 
     def _named(self, cause: Cause) -> Cause:
         if (track := track_of(cause)) is None:

@@ -130,8 +130,12 @@ class Care:
             people = whereabouts.shown
             self._share_words(people, whereabouts)
             said = whereabouts.take_said()
-            causes, renamed = self.names.follow(self.book, causes, people, said, now)
+            causes, renamed = self.names.follow(
+                self.book, causes, people, said, now, whereabouts.marked
+            )
             changes += renamed
+            for track, person in self.names.rejected:
+                whereabouts.reject(track, person)
         except Exception:  # every alarm must outlive a fault in naming
             if now - self.floor.failed_at > _LOGGED_EVERY_S:
                 log.exception("naming alarms failed, and starts afresh")

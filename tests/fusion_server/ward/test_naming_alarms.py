@@ -19,6 +19,7 @@ from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.care import Care
 from fusion_server.ward.nearby import rough_place
 from fusion_server.ward.whereabouts import Whereabouts
+from identity.beliefs import Sighting
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.wards import inputs, of, raised, run
@@ -55,6 +56,36 @@ def test_a_name_that_staff_reject_takes_its_last_seen_place_with_it():
     places = {round(status.t): status.last_seen for status in of(Status, events)}
     assert places[13] is not None
     assert places[16] is None
+
+
+def test_a_rejected_name_leaves_no_place_behind_when_the_figure_is_out_of_view():
+    events = play(stroll().collapse(), 23, (20.5, NameTrack(track=1, person=None)), worn="ann")
+    places = {round(status.t): status.last_seen for status in of(Status, events)}
+    assert places[20] is not None
+    assert places[22] is None
+
+
+def test_a_name_rejected_on_an_alarm_is_barred_though_the_figure_no_longer_bore_it():
+    care, whereabouts = Care(), Whereabouts()
+    belief = whereabouts.pairing.know("ann")
+    whereabouts.pairing.advance(0, [Sighting(1)])
+    fall = dataclasses.replace(FALL, person="ann", presumed="room")
+    care.tick(0, [fall], {}, whereabouts, {})
+    whereabouts.act(NameTrack(track=1, person=None))
+    care.tick(1, [fall], {}, whereabouts, {})
+    belief.add(10.0)
+    whereabouts.pairing.advance(2, [Sighting(1)])
+    assert whereabouts.pairing.names == {}
+
+
+def test_the_fall_of_a_figure_marked_as_a_visitor_loses_its_presumed_name():
+    care, whereabouts = Care(), Whereabouts()
+    fall = dataclasses.replace(FALL, person="ann", presumed="room")
+    care.tick(0, [fall], {}, whereabouts, {})
+    care.floor.marks.expire = lambda *_: None  # there is no scanner to keep the track alive
+    care.act(MarkTrack(track=1, mark="visitor"), 1)
+    care.tick(1, [fall], {}, whereabouts, {})
+    assert [(a.person, a.revision, a.ended_at) for a in care.book.alarms()] == [(None, 2, None)]
 
 
 @pytest.mark.parametrize("word", [MarkTrack(track=1, mark=None), NameTrack(track=1, person="ann")])
@@ -108,6 +139,23 @@ def test_one_alarm_takes_a_presumed_name_keeps_it_when_it_fades_and_obeys_staff(
     assert desk.tick(FALL, said={1: None}) == desk.tick(FALL) == [(None, None)]
     assert desk.tick(said={1: "bob"}) == [("bob", None)]
     assert desk.book.alarms()[0].id == first.id
+
+
+@pytest.mark.parametrize(
+    ("last", "subject"),
+    [
+        ({"person": "ann"}, ("ann", None)),
+        ({"person": "ann", "presumed": "bed"}, ("ann", "bed")),
+        ({}, ("ann", "door")),
+        ({"said": {1: None}}, (None, None)),
+    ],
+    ids=["certain", "presumed", "faded", "rejected"],
+)
+def test_a_bathroom_timer_is_no_surer_of_the_name_than_the_track_that_went_in(last, subject):
+    desk, overdue = Desk(), Cause(kind=AlarmKind.ZONE, rule="too_long", person="ann", track=1)
+    desk.tick(**last)
+    (cause,), _ = desk.names.follow(desk.book, [overdue], [], {}, now=1800)
+    assert (cause.person, cause.presumed) == subject
 
 
 def test_a_helper_who_takes_over_the_track_does_not_take_the_alarm():
