@@ -89,6 +89,7 @@ class Figure:
     emerged: dict[str, float] = field(default_factory=dict)  # what that has given each person
     settled: Place | None = None  # the bed or seat that has already counted for its owner
     sat: bool = False
+    rose_from: Place | None = None  # a bed, until it is known whose track this is
     went: Place | None = None  # while it is out of view
     likeliest: str | None = None  # if they are probably on it
     stranger: float = 1.0  # the chance that it is nobody known

@@ -8,7 +8,7 @@ import numpy as np
 
 from identity import places
 from identity.beliefs import CLAIM, REASONS, Belief, Figure, Node, Reason
-from identity.places import Hideout, Kind, Place, Plan
+from identity.places import CRAMPED, Hideout, Kind, Place, Plan
 from identity.series import Array
 
 _MOST_HIDEOUTS, _MOST_STRANGERS = 6, 64
@@ -18,6 +18,7 @@ _REAL_AFTER_S = 5.0  # a briefer track may have been a door or a bag
 _STRANGERS_FADE = 10  # times as fast as residents: they do not stay
 _WALKS_ON_S, _WALKS_ON_PER_S = 4.0, 0.15
 _SHOWS_UP_PER_S = 0.1
+_GOES_FAR_S, _GOES_FAR_PER_S = 8.0, 0.8
 _REASONS: dict[Kind, Reason] = {"bed": "bed", "seat": "seat", "room": "room", "bathroom": "room"}
 
 # A node takes a link when it hears the strap best, and then keeps it from rooms away.
@@ -53,6 +54,7 @@ def hide(belief: Belief, went: Place, since: float, odds: float) -> None:
 
 def fade(belief: Belief, now: float, seconds: float, in_view: float) -> None:
     """A hideout is left in time, and soon by someone who walks on or is in view elsewhere."""
+    _doubt_hideouts(belief, now, seconds, in_view)
     steps = belief.activity.steps
     walks_on = belief.walks(now) and now - steps.since > _WALKS_ON_S
     for hideout in belief.hideouts:
@@ -61,6 +63,24 @@ def fade(belief: Belief, now: float, seconds: float, in_view: float) -> None:
             rate += _WALKS_ON_PER_S
         hideout.weight *= math.exp(-rate * seconds)
     belief.hideouts = _heaviest(belief.hideouts, _MOST_HIDEOUTS)
+
+
+def _doubt_hideouts(belief: Belief, now: float, seconds: float, in_view: float) -> None:
+    """Nobody goes far in a bed, a chair or an en-suite, so the tracks in view gain its share.
+
+    Washing moves a wearable too, so this counts only as far as they seem to be on such a track.
+    """
+    stirs = belief.activity.stirs
+    if not (belief.is_live(now) and stirs.going and now - stirs.since > _GOES_FAR_S):
+        return
+    keeps = math.exp(-_GOES_FAR_PER_S * in_view * seconds)
+    cramped = [hideout for hideout in belief.hideouts if hideout.place.kind in CRAMPED]
+    left = 1 - (1 - keeps) * sum(hideout.weight for hideout in cramped)
+    for hideout in cramped:
+        hideout.weight *= keeps
+    for hideout in belief.hideouts:
+        hideout.weight /= left
+    belief.add(-math.log(left))
 
 
 def arrive(

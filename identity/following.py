@@ -1,5 +1,6 @@
 """Keep the ledger in step with the tracker, as tracks begin, end and come back."""
 
+import math
 from collections.abc import Sequence
 
 from identity import acts, continuity, long_term
@@ -11,6 +12,7 @@ from identity.places import Hideout, Place
 _LOST_S = 2.5  # a track that comes back after longer may be someone else
 _ON_COURSE_S, _ON_COURSE_M = 6.0, 2.0  # or this long, if it comes back close by
 _BEHIND_SOMETHING_S = 30.0
+_LEFT_BED_M, _STAYS_EMPTY_S = 1.0, 300.0
 _RESTED_S = 10.0  # at least, if it appears on a bed or a seat
 
 
@@ -44,12 +46,24 @@ def follow(ledger: Ledger, now: float, sightings: Sequence[Sighting]) -> None:
             figure.seen_t, figure.went = now, None
         if figure.is_restored:  # its bed or seat has had its say
             figure.settled, figure.is_restored = Place(sighting.at), False
+        _note_whose_bed(ledger, figure, now)
+
+
+def _note_whose_bed(ledger: Ledger, figure: Figure, now: float) -> None:
+    """If someone else has slept in a bed and walked off, its owner is not in it."""
+    bed = figure.rose_from
+    if bed and figure.likeliest and abs(figure.last.at - bed.at) > _LEFT_BED_M:
+        figure.rose_from = None
+        if bed.owners and figure.likeliest not in bed.owners:
+            ledger.borrowed[bed.zone] = now
 
 
 def admit(ledger: Ledger, sighting: Sighting, now: float, same_as: float | None = None) -> None:
     """`same_as` is when the one whom the tracker takes it for went from view."""
     origin = sighting.at if sighting.origin is None else sighting.origin
     came = ledger.plan.place(origin, origin - sighting.at)
+    if came.kind == "bed" and now - ledger.borrowed.get(came.zone, -math.inf) < _STAYS_EMPTY_S:
+        came = Place(came.at)  # so it is a helper at the bedside, and not the owner getting up
     odds = ledger.share(now).odds
     held = [
         (Hideout(figure.went_to(ledger.plan), figure.seen_t, figure.stranger), odds[:, column])
@@ -65,6 +79,8 @@ def admit(ledger: Ledger, sighting: Sighting, now: float, same_as: float | None 
         claims[name] += worth
     claims["proof"] = worth.clip(0, long_term.MOST_PROOF_AT_ONCE)
     ledger.add_figure(figure, claims)
+    if came.kind == "bed":
+        figure.rose_from = came
     if came.kind in ("bed", "seat"):
         figure.settled, figure.sat = came, True
         figure.bouts.note(now - _RESTED_S, going=False)

@@ -35,6 +35,7 @@ class Ledger:
     strangers: Strangers = field(default_factory=Strangers)
     names: dict[int, Name] = field(default_factory=dict)
     guesses: dict[str, Guess] = field(default_factory=dict)  # for those who are not named in view
+    borrowed: dict[str | None, float] = field(default_factory=dict)  # when another left each bed
     never_presumed: Collection[str] = ()
     weighed_t: float = -math.inf
 

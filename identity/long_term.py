@@ -21,6 +21,7 @@ _GAIN = 0.12  # windows overlap, so each second is counted about a dozen times
 _PRESENT = 0.85  # in a crowd, some stranger always matches for a few seconds
 _CONTRADICTION, _CONTRADICTION_GAIN = -3.0, 1.5
 _PLAIN = -5.0
+_HALTED_ALONE = -2.0  # the track has stopped, and the wearer has not
 _FLOOR = -4.0
 _CAP = 12.0
 _LIKELY = 4.0
@@ -65,7 +66,9 @@ def weigh(claims: Array, match: Match, standing: Standing, activity: Array) -> A
     stopped = (
         standing.shown & (match.recent_reach_m < WALKS_M) & ~changed & (claims["astray_s"] == 0)
     )
-    change = np.where(stopped, np.maximum(change, claims["evidence"] - present - odds), change)
+    stopped &= ~standing.has_gyro | (recent > _HALTED_ALONE)
+    kept = claims["evidence"] - present.clip(0) - odds
+    change = np.where(stopped, np.maximum(change, kept), change)
     cap, floor = _cap(claims, standing), np.where(standing.has_gyro, _FLOOR, _FAINT_FLOOR)
     odds += change
     # A strap's evidence is scarce, so its tracks keep their order when the best meets the cap.

@@ -86,7 +86,9 @@ class Meetings:
             )
             for name in (*EARNED, "told"):
                 own[name] = 0
-        odds_before, reasons = claims["odds"].copy(), claims["reason"].copy()
+        # A claim that a better one has beaten must not pass to whoever brushes by.
+        beaten = np.log(shares.chance + 1e-9) * [track not in likely for track in figures]
+        odds_before, reasons = claims["odds"] + beaten, claims["reason"].copy()
         for pair, (odds, _) in touches.items():
             for track, partner in (pair, pair[::-1]):
                 own = claims[:, columns[track]]

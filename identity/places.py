@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
 Kind = Literal["open", "room", "bed", "seat", "bathroom", "door", "exit"]
+CRAMPED: tuple[Kind, ...] = ("bed", "seat", "bathroom")
 
 # The odds of someone whose place is unknown appearing here, against a stranger's doing so.
 # A strap can tell who slept in the wrong bed, so its wearer's own bed need not decide.
@@ -102,7 +103,7 @@ def return_odds(went: Place, away_s: float, came: Place, plan: Plan) -> float:
     if went.middle is not None and went.zone == came.zone:
         return rate
     apart_m = abs(came.at - went.at)
-    roams = went.kind not in ("bed", "seat", "bathroom")
+    roams = went.kind not in CRAMPED
     spread_m = min(_NEAR_M + _SPREADS_M_S * away_s * roams, _WIDEST_M)
     near = -((apart_m / spread_m) ** 2) / 2 - 2 * math.log(spread_m / _NEAR_M)
     odds = max(near, _ASTRAY - apart_m / _ASTRAY_M)
@@ -110,6 +111,6 @@ def return_odds(went: Place, away_s: float, came: Place, plan: Plan) -> float:
         odds = max(odds, _STAYED)
     if odds > _ASTRAY - 2 and plan.wall_between(went.at, came.at):
         odds += _THROUGH_WALL
-    if came.kind in ("bed", "seat", "bathroom") and apart_m > _NEAR_M:
+    if came.kind in CRAMPED and apart_m > _NEAR_M:
         odds += _UNEXPLAINED[came.kind] - _UNEXPLAINED_ELSE  # few get there unseen
     return rate + odds

@@ -17,6 +17,9 @@ SCORERS_PATH = Path(__file__).with_name("scorers.npz")
 RECENT_S = SPANS["recent"] * STEP_S
 
 _STRAIGHT, _STRAIGHT_WORTH = (0.9, 0.97), 0.4
+_SLOW_M_S, _SLOW_DOUBT = (0.55, 0.7), 1.5  # at its fastest
+_MOVES_M_S, _MOSTLY = 0.15, (0.5, 0.8)
+_IN_LINE, _IN_LINE_DOUBT = (0.9, 0.98), 2.0
 _LEAST_SHARED_S = 1.0
 LEAST_REACH_M = 0.12  # a track that stays within this has told us nothing
 
@@ -55,7 +58,8 @@ def match(pairs: Pairs, method: str, scorers: Scorers) -> Match:
         columns = features(pairs, MEASURES[method])
         whole[pairs.wearers, pairs.tracks] = scorers.whole(columns)
         recent[pairs.wearers, pairs.tracks] = scorers.recent(columns)
-    whole *= np.where(whole > 0, _plainness(pairs.paths), 1)
+    plain = whole * _plainness(pairs.paths)
+    whole = np.minimum(whole, np.maximum(plain - _doubt(pairs.paths), plain / 2))
     reaches = (_reach(pairs.paths, SPANS[span]) for span in ("whole", "recent"))
     return Match(np.nan_to_num(whole), np.nan_to_num(recent), *reaches)
 
@@ -77,6 +81,21 @@ def _plainness(paths: Paths) -> Array:
     steps = paths.velocity * paths.weight
     straightness = np.abs(steps.sum(axis=1)) / (np.abs(steps).sum(axis=1) + 1e-6)
     return np.asarray(np.interp(straightness, _STRAIGHT, (1.0, _STRAIGHT_WORTH)))
+
+
+def _doubt(paths: Paths) -> Array:
+    """What a match loses if its path is like any other there.
+
+    The scorers take it as evidence that both sides are slow, which it is not if most people are.
+    And everyone in a corridor turns at its ends, so a shared turn is one more coincidence.
+    """
+    steps = paths.velocity * paths.weight
+    lengths = np.abs(steps) + 1e-6
+    in_line = np.abs((steps**2 / lengths).sum(axis=1)) / lengths.sum(axis=1)
+    slow = np.interp(lengths.max(axis=1), _SLOW_M_S, (1, 0))
+    moving = lengths.max(axis=1) > _MOVES_M_S
+    slow *= np.interp(slow[moving].sum() / max(moving.sum(), 1), _MOSTLY, (0, _SLOW_DOUBT))
+    return np.asarray(np.maximum(slow, np.interp(in_line, _IN_LINE, (0, _IN_LINE_DOUBT))))
 
 
 def _reach(paths: Paths, steps: int) -> Array:

@@ -11,11 +11,12 @@ from hypothesis.extra.numpy import arrays
 from benchmarks.pairing import routes, scenes
 from benchmarks.pairing.trials import Score, judge, play
 from fusion_server.ward.whereabouts import Whereabouts
+from identity import long_term
 from identity.assignment import losses
 from identity.baselines import lcs
-from identity.beliefs import Sighting
+from identity.beliefs import CLAIM, Sighting
 from identity.pairing import Pairing
-from identity.short_term import Scorer, Scorers
+from identity.short_term import Match, Scorer, Scorers
 from identity.ts_dtw import ts_dtw
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route
@@ -116,6 +117,15 @@ def test_a_halt_that_a_gyroscope_shares_with_a_track_is_weighed_by_ts_dtw_alone(
     path = Route((0, 0)).walk((14, 0)).wait(20).walk((20, 0)).wait(10).path()
     names_over_time({1: path.xy}, {"ann": frames_of(path)}, 50, whereabouts=whereabouts)
     assert whereabouts.pairing.beliefs["ann"].claims["odds"].tolist() == [0]
+
+
+def test_a_track_that_halts_while_the_wearer_walks_on_gains_nothing_by_it():
+    claims, yes = np.zeros((1, 1), CLAIM), np.ones((1, 1), bool)
+    claims["odds"], claims["evidence"] = 1.5, 5.0
+    halted = Match(np.array([[-2.0]]), np.array([[-3.1]]), np.array([2.0]), np.array([0.1]))
+    standing = long_term.Standing(yes, yes[0], ~yes, yes, np.ones((1, 1)))
+    long_term.weigh(claims, halted, standing, np.zeros((1, 1)))
+    assert claims["evidence"] < claims["odds"] <= 1.5
 
 
 def test_real_walks_among_strangers_are_named_and_none_wrongly(data):

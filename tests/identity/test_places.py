@@ -91,6 +91,36 @@ def test_the_strap_that_sits_up_and_walks_names_the_track_whoever_owns_the_bed(r
     assert all(name != sleeper for names in shown for name, _ in names.values())
 
 
+def test_a_helper_at_a_bed_that_someone_else_has_just_left_is_not_taken_for_its_owner():
+    home = Home(bob="lying")
+    home.run(20)
+    home.run(2, bob="sitting")
+    home.run(3, {1: (BED, BED)})
+    home.run(20, {1: (BED, BED + 7 + 4j)}, bob="walking")
+    away = BED + 7 + 4j
+    assert 2 not in home.run(5, {1: (away, away + 2), 2: (BED, BED + 2j)})
+    assert home.pairing.figures[1].likeliest == "bob"
+
+
+def test_she_is_not_presumed_in_her_bed_while_a_strap_fits_that_figure_as_well_as_its_own():
+    home, bobs = Home(bob="lying"), BED + 8j
+    home.run(20)
+    home.run(2, bob="sitting")
+    assert 1 not in home.run(4, {1: (BED, BED), 2: (bobs, bobs)})
+    names = home.run(14, {1: (BED, BED), 2: (bobs, bobs + 6)}, bob="walking")
+    assert {track: name for track, (name, _) in names.items()} == {1: "ann", 2: "bob"}
+
+
+def test_someone_who_wears_nothing_keeps_her_name_when_she_is_seen_into_the_wrong_bed():
+    home, bobs = Home(), BED + 8j
+    home.run(20, {1: (BED, bobs)})
+    for _ in range(36):
+        home.t += 99
+        home.run(1)
+    assert all(name == "ann" for name, _ in home.run(5, {2: (bobs, bobs + 2)}).values())
+    assert home.pairing.figures[2].likeliest != "bob"
+
+
 def named_pair(cross):
     """Ann walks slowly east from her bed, and a stranger briskly west, through her."""
     home = Home(ann="lying")
