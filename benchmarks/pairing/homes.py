@@ -116,6 +116,17 @@ def with_beds_swapped(site):
     return replace(site, people=tuple(moved.get(person.id, person) for person in site.people))
 
 
+def with_half_unworn(played):
+    """Those in every second bedroom wear nothing, as one of them does already."""
+    residents = [life for life in played.lives.values() if life.who.role == "resident"]
+    first = [life.who.strap for life in residents].index(False) % 2
+    unworn = {life.who.id: copy.copy(life) for life in residents[first::2]}
+    for life in unworn.values():
+        life.who = dataclasses.replace(life.who, strap=False)
+    reports = [report for report in played.reports if report.person not in unworn]
+    return played._replace(lives=played.lives | unworn, reports=reports)
+
+
 def _scans(scene, since_s=0.0):
     scanners = {scanner.device for scanner in scene.site.scanners}
     return scene.messages(START, since_s=since_s, devices=scanners, thinned=True)

@@ -54,6 +54,6 @@ def wrong_cell(share, target=0.01):
     if share is None:
         return "no name"
     if not share.met:
-        return "none"
+        return f"0 of {share.checks:,}"
     figure = f"**{share.value:.2%}**" if share.value > target else f"{share.value:.2%}"
-    return f"{figure} (to {100 * share.high:.1f})"
+    return f"{figure} of {share.checks:,} (to {100 * share.high:.1f})"

@@ -1,5 +1,6 @@
 """The tables of docs/pairing.md, as rows of cells. Bold figures miss their target."""
 
+from collections import defaultdict
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -106,9 +107,7 @@ class Tables:
         ]
         for low, high in _BANDS:
             rights = [right[(given >= low) & (given < high)] for given, right in shown]
-            cells = [
-                cell for right in rights for cell in (f"{len(right):,}", f"{right.mean():.2%}")
-            ]
+            cells = [cell for right in rights for cell in (f"{len(right):,}", _share(right))]
             yield f"{low} to {high:g}", *cells
 
     def measures(self):
@@ -127,13 +126,19 @@ class Tables:
 
     @cached_property
     def _homes(self):
-        """A morning's scans serve three sites, which differ in whose bed is whose."""
-        scores = {"Own beds": [], "No bed known": [], "Beds swapped": [], "Busy day": []}
+        """A morning's scans serve several scenes, which differ in beds and straps."""
+        scores = defaultdict(list)
         for seed in self._home_seeds[:_MORNINGS]:
             site, played = self._kept(f"morning-{seed}", partial(homes.play_morning, seed))
-            sites = (site, homes.without_beds(site), homes.with_beds_swapped(site))
-            for own, each in zip(scores.values(), sites, strict=False):
-                own.append(home_scores.judge(each, played))
+            swapped = homes.with_beds_swapped(site)
+            mornings = {
+                "Own beds": (site, played),
+                "No bed known": (homes.without_beds(site), played),
+                "Beds swapped": (swapped, played),
+                "Swapped, and half wear nothing": (swapped, homes.with_half_unworn(played)),
+            }
+            for title, morning in mornings.items():
+                scores[title].append(home_scores.judge(*morning))
         for seed in self._home_seeds[_FIRST_DAY:][:_DAYS]:
             day = self._kept(f"day-{seed}", partial(homes.play_day, seed))
             scores["Busy day"].append(home_scores.judge(*day))
@@ -179,6 +184,10 @@ class Tables:
 
 
 _examples = cache(all_examples)
+
+
+def _share(verdicts):
+    return f"{verdicts.mean():.2%}" if len(verdicts) else ""
 
 
 def _named(scores, second):
