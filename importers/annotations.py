@@ -137,7 +137,9 @@ def read_labels(path: Path, rate: float | None) -> Labels:
     notes = [text.strip("\0 \r\n") for text in texts]
     stated = next(filter(None, map(_RESOLUTION.match, notes[:8])), None)
     if not (rate := float(stated[1]) if stated else rate):
-        raise InputError(f"{path}: it states no rate, and no header beside it does")
+        raise InputError(
+            f"{path}: it states no rate, so it needs a header {path.stem}.hea that does"
+        )
     symbol_of = dict(zip(ann_label_table["label_store"], ann_label_table["symbol"], strict=True))
     order = [n for n in np.argsort(samples, kind="stable") if codes[n] and notes[n][:3] != "## "]
     return Labels(

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from domain.arrays import Floats
 from domain.errors import InputError
 from domain.files import open_binary
 from importers.annotations import frame_rate, read_labels
@@ -129,12 +128,6 @@ def read_channels(path: Path) -> Channels:
             return Channels(path, [])
     edf = open_edf(path)
     return Channels(path, edf.channels, edf)
-
-
-def read_beat_labels(path: Path) -> tuple[Floats, list[str]]:
-    """The times and symbols of the beats in a WFDB annotation file."""
-    t_s, symbols = read_labels(path, frame_rate(path)).beats()
-    return t_s, symbols.tolist()
 
 
 def _may_be_ecg(channel: Channel, hints: Hints) -> bool:

@@ -16,7 +16,8 @@ from fusion_server.records.trends import listed, summary
 from fusion_server.records.variability import hrv_figures
 from fusion_server.store.health_figures import MINUTE_S, Minute
 from fusion_server.ward.health_sampling import PLAUSIBLE_MMHG
-from importers.channels import read_beat_labels, read_channels
+from importers.annotations import frame_rate, read_labels
+from importers.channels import read_channels
 from importers.detect import open_heart
 from importers.heart import EcgRecord, RrRecord
 from importers.hints import Hints
@@ -68,7 +69,7 @@ class HeartFile:
 
 def read_heart_file(path: Path, lead: str, hints: Hints) -> HeartFile:
     if path.suffix in (".qrs", ".atr"):
-        t_s, symbols = read_beat_labels(path)
+        t_s, symbols = read_labels(path, frame_rate(path)).beats()
         labelled = Intervals.at(t_s, np.isin(symbols, list("NLRB")))
         return HeartFile(None, float(t_s.max(initial=0)), labelled, {}, ())
     record, channels = open_heart(path, lead, hints), read_channels(path)

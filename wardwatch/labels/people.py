@@ -2,12 +2,12 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from domain.errors import InputError
 from domain.files import Upload, blocks
-from importers.people.grids import MAX_BYTES, open_grids
 from importers.text import plain_name
 from wardwatch.heart_options import PEOPLE
 from wardwatch.labels.finding import RecordFile
@@ -60,11 +60,13 @@ def _from_table(path: Path) -> Callable[[RecordFile], str]:
 
 def _key(parts: Sequence[str]) -> tuple[str, ...]:
     """A spreadsheet turns the record 04015 into 4015."""
-    return tuple(part.lstrip("0") if part.isdecimal() else part.casefold() for part in parts)
+    return tuple(part.lstrip("0") if part.isdecimal() else _plain(part) for part in parts)
 
 
 def _rows(path: Path) -> list[tuple[int, str, str]]:
     """Each line's number, record and person, below the headings."""
+    from importers.people.grids import MAX_BYTES, open_grids  # it loads openpyxl, which is slow
+
     for grid in open_grids(Upload(str(path), b"".join(blocks(path, MAX_BYTES)))):
         for top, cells in grid.lines.items():
             headings = [re.sub(r"[\W_]*(id|name)?$", "", cell.text.casefold()) for cell in cells]
@@ -82,6 +84,6 @@ def _rows(path: Path) -> list[tuple[int, str, str]]:
     raise InputError(f"{path}: expected a row with the headings record and person")
 
 
-def _plain(person: str) -> str:
+def _plain(name: str) -> str:
     """`Ann  Lee` and `ann lee` must not land on both sides of a split."""
-    return " ".join(person.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -113,6 +113,9 @@ def test_a_table_of_people_is_read_as_a_spreadsheet_saves_it(tmp_path):
 
     table = "Our study\n\nPerson;File name\nAnn;4015\nBob;b\\100.hea\nCy;100\n"
     assert whose(table, "a/04015.hea", "b/100.hea", "c/100.edf.gz") == ["ann", "bob", "cy"]
+    assert (
+        whose("record,person\nbed\u00a01,Zoe\u0308\nb,ZOË\n", "bed 1.hea", "b.hea") == ["zoë"] * 2
+    )
     for text, cause in (
         ("record,person\n1,ann\n1,bob\n", "line 3: 1 is given to a second person"),
         ("record,person\n1,\n", "line 2: it needs both"),
