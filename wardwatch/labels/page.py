@@ -113,7 +113,7 @@ def _confusions(training: Json) -> go.Figure:
             hoverinfo="skip",
             colorscale="Blues",
             zmin=0,
-            zmax=1,
+            zmax=2,  # the lighter half of the scale, on which dark text can be read
             showscale=False,
         )
         figure.add_trace(matrix, number // _COLUMNS + 1, number % _COLUMNS + 1)

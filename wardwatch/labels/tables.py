@@ -76,8 +76,8 @@ def training_tables(training: Json) -> Iterator[Table]:
         ["Classifier", *FEATURE_WORDS],
         [[name, *_importance_cells(result)] for name, result in results],
         [
-            "Points of balanced accuracy that are lost when a feature is shuffled: on new people "
-            "(in folds of beats).",
+            "Points of balanced accuracy that are lost when a feature is shuffled: on new people, "
+            "and in brackets in folds of beats.",
             "Below zero, what a classifier learnt of that feature misleads it on new people.",
         ],
     )
