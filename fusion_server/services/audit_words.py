@@ -61,6 +61,8 @@ ACTIONS = {
     "incident.logged": translatable("Logged an incident"),
     "incident.released": translatable("Released an incident's recording"),
     "leads.calibrated": translatable("Calibrated the twelve leads"),
+    "ischemia_model.added": translatable("Chose an ischemia model of the ward's own"),
+    "ischemia_model.deleted": translatable("Removed the ward's own ischemia model"),
     "message_route.added": translatable("Added a route for messages"),
     "message_route.edited": translatable("Changed a route for messages"),
     "message_route.removed": translatable("Removed a route for messages"),
