@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -70,3 +72,15 @@ def test_an_rr_file_takes_limits_and_methods_by_name(tmp_path):
 def test_a_wrong_flag_is_named(arrest, flags, message):
     with pytest.raises(InputError, match=message):
         command(arrest, *flags)
+
+
+def test_a_plain_table_is_judged_without_the_libraries_that_are_slow_to_load(tmp_path):
+    mv = ecg(10)
+    table, path = np.column_stack([np.arange(len(mv)) / 250, mv]), tmp_path / "short.csv"
+    np.savetxt(path, table, "%.4f", ",", header="time,ecg_mv", comments="")
+    slow = {"clevercsv", "openpyxl", "pandas", "plotly", "scipy.signal", "shapely", "sqlalchemy"}
+    program = (
+        "import sys, wardwatch; found = wardwatch.analyse_ecg(sys.argv[1]); "
+        f"print(found['rate'], {slow} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program, path]) == b"250.0 set()\n"
