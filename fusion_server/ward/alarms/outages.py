@@ -1,5 +1,6 @@
 """Device faults as staff should hear of them: one alarm for one failed node or network."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 
 from domain.alarm_kinds import AlarmKind
@@ -37,11 +38,7 @@ def fold_outages(
             if device.kind == sort and not (device.ended or device.spot)
         }
         silent = {name: t for name, t in since.items() if now - t >= _SILENT_S[kind]}
-        group = set()
-        for name in lost:
-            peers = {other for other, t in silent.items() if abs(t - since[name]) <= window_s}
-            if len(peers) >= _TOGETHER or name in before:
-                group |= peers | {name}
+        group = _silent_together({name: since[name] for name in lost}, silent, before, window_s)
         wearers = {lost[name].person or name for name in group if name in lost}
         if len(wearers) == 1 and group <= lost.keys():  # one person's, or the last one still out
             group = set()
@@ -53,6 +50,24 @@ def fold_outages(
             priority: Priority = "medium" if lasting else "low"
             kept.append(Cause(kind=kind, priority=priority, device=names[0], devices=names))
     return kept
+
+
+def _silent_together(
+    lost: Mapping[str, float], silent: Mapping[str, float], folded: set[str], window_s: float
+) -> set[str]:
+    """Each lost device that has enough peers or was `folded`, and those peers.
+
+    A device's peers fell silent within `window_s` of it. Both mappings hold those times.
+    """
+    names = sorted(silent, key=silent.__getitem__)
+    times = [silent[name] for name in names]
+    group, taken = set(), 0
+    for name, t in sorted(lost.items(), key=lambda pair: pair[1]):
+        first, stop = bisect_left(times, t - window_s), bisect_right(times, t + window_s)
+        if stop - first >= _TOGETHER or name in folded:
+            group |= {name, *names[max(first, taken) : stop]}
+            taken = stop
+    return group
 
 
 def battery_cause(device: Device, person: str, *, was_low: bool, now: float) -> Cause | None:

@@ -1,6 +1,7 @@
 """Each resident's ordinary day: time off the monitor, turns, limits and batteries."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -194,8 +195,21 @@ class Residents:
         return checks_due((resident.rounds for resident in self.by_id.values()), now)
 
     def with_gaps(self, causes: list[Cause]) -> list[Cause]:
-        for resident in self.by_id.values():
-            causes = resident.watch.accounted_for(resident.id, causes)
+        """Each resident weighs only their own causes, or an outage would cost with its square."""
+        if not (unwatched := [each for each in self.by_id.values() if each.watch.gaps]):
+            return causes
+        by_person, by_device = defaultdict(list), defaultdict(list)
+        for number, cause in enumerate(causes):
+            by_person[cause.person].append(number)
+            by_device[cause.device].append(number)
+        causes = list(causes)
+        for resident in unwatched:
+            devices = {device for gap in resident.watch.gaps for device in gap.devices}
+            own = sorted({*by_person[resident.id], *(n for d in devices for n in by_device[d])})
+            revised = resident.watch.accounted_for(resident.id, [causes[n] for n in own])
+            for number, cause in zip(own, revised, strict=False):
+                causes[number] = cause
+            causes += revised[len(own) :]
         return causes
 
     def note_turn(self, person: str, t: float) -> None:
