@@ -1,4 +1,4 @@
-"""Print the time unwatched at a simulated lunch, for several numbers of slots in the dining room.
+"""Measure the time unwatched at a simulated lunch, and write its table into docs/bluetooth.md.
 
 The nodes, habluetooth and bleak-esphome are the real ones. The proxies, the straps, the building
 and the clock are simulated.
@@ -13,7 +13,10 @@ from contextlib import AsyncExitStack, redirect_stdout
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
+from benchmarks.heart.results_page import publish, table
 from domain.messages import Message, Rr
 from domain.nodes import NodeReport
 from node.bluetooth import Straps
@@ -21,6 +24,14 @@ from tests.support.bluetooth import Wearable
 from tests.support.proxies import MockProxy, running, several_nodes_and_no_adapter
 from tests.support.quick_time import run_quickly
 
+HEADINGS = (
+    "Slots in the dining room",
+    "Time unwatched",
+    "The least that the slots allow",
+    "Worst resident",
+    'Gaps of 30 s or more (said to be "no slot")',
+    "Gaps of 3 to 30 s",
+)
 RESIDENTS = 30
 SETTLING_S, SETTING_OUT_S, MEAL_S, END_S = 60, 300, 1200, 1860
 WALKING_M_S = 0.5
@@ -73,7 +84,8 @@ def proxy_at(x_m: float, slots: int, residents: list[Resident], chance: random.R
     return MockProxy(list(wearers), rssi=rssi, slots=slots, connect_s=2.0)
 
 
-async def lunch(slots: list[int]) -> list[Resident]:
+async def lunch(slots: list[int]) -> tuple[list[Resident], float]:
+    """The residents, and the share of their time for which no slot could have been found."""
     chance = random.Random(1)
     residents = {
         f"strap-{number}": Resident(
@@ -99,42 +111,49 @@ async def lunch(slots: list[int]) -> list[Resident]:
             for proxy in proxies:
                 stack.callback(proxy.close)
             await stack.enter_async_context(running(node.run(take)))
+        left_out = []
         while now() < END_S:
             await asyncio.sleep(5)
+            if now() > SETTLING_S:
+                left_out.append(fewest_left_out(everyone, [*itertools.chain(*dining), *wing]))
             reports = [node.describe(NodeReport(node="")) for node in nodes]
             held = {name for report in reports for name in report.held}
             for name in {name for report in reports for name in report.no_slot} - held:
                 residents[name].no_slot_at.append(now())
-    return everyone
+    return everyone, float(np.mean(left_out)) / RESIDENTS
 
 
-def row(layout: str, residents: list[Resident]) -> str:
+def fewest_left_out(residents: list[Resident], proxies: list[MockProxy]) -> int:
+    """Were the slots shared out afresh at this moment, as well as they can be."""
+    hears = [[proxy.rssi(each.strap) is not None for proxy in proxies] for each in residents]
+    slots = np.repeat(hears, [proxy.slots for proxy in proxies], axis=1)
+    return int(np.sum(maximum_bipartite_matching(csr_array(slots), "column") < 0))
+
+
+def row(layout: str, residents: list[Resident], least_share: float) -> list[str]:
     gaps = [(resident, a, b) for resident in residents for a, b in resident.gaps()]
     short_s = [b - a for _, a, b in gaps if b - a < ALARM_AFTER_S]
     long = [(resident, a, b) for resident, a, b in gaps if b - a >= ALARM_AFTER_S]
     explained = sum(any(a < t < b for t in resident.no_slot_at) for resident, a, b in long)
     unwatched_s = sum(b - a for _, a, b in gaps)
     worst_s = max(sum(b - a for a, b in resident.gaps()) for resident in residents)
-    cells = [
+    return [
         layout,
         f"{unwatched_s / RESIDENTS / (END_S - SETTLING_S):.1%}",
-        f"{worst_s:.0f} s",
-        f"{sum(b - a > MEAL_S / 2 for _, a, b in gaps)}",
+        f"{least_share:.1%}",
+        f"{worst_s:,.0f} s",
         f"{len(long)} ({explained})",
         f"{len(short_s)}, median {np.median(short_s):.0f} s",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
-    print(
-        "Simulated: 30 straps, 30 minutes, with 20 between leaving a bedroom and leaving the table."
-    )
-    print("| Dining room | Unwatched | Worst | Over 10 min | Alarms (no slot) | Short gaps |")
+    rows = []
     for layout, slots in LAYOUTS.items():
         with several_nodes_and_no_adapter(), redirect_stdout(io.StringIO()):
-            residents = run_quickly(lunch(slots))
-        print(row(layout, residents), flush=True)
+            rows.append(row(layout, *run_quickly(lunch(slots))))
+    print(text := table(HEADINGS, rows))
+    publish("lunch", text, "bluetooth.md")
 
 
 if __name__ == "__main__":
