@@ -88,10 +88,9 @@ def remarks(comparison: WalkComparison, names: Names) -> Iterator[str]:
         f"{comparison.windows} windows in which it had a rival."
     )
     yield "Only Nearest is like for like: in naming, ts-dtw also reads the channels' correlations."
-    unchecked = (n for s in comparison.methods for n in s.names if n.verdict == "unchecked")
-    if tracks := sorted({name.track for name in unchecked if name.track is not None}):
-        listed = ", ".join(map(str, tracks[:_MOST_LISTED]))
-        yield f"Some names are not scored. To score them, say who was on these tracks: {listed}."
+    if comparison.unknown_tracks:
+        listed = ", ".join(map(str, comparison.unknown_tracks[:_MOST_LISTED]))
+        yield f"Time on these tracks is left out, until you say who was on them: {listed}."
     if comparison.without_gyroscope:
         listed = ", ".join(names.get(who, who) for who in comparison.without_gyroscope)
         yield f"No measure reads a wearer with no gyroscope, so other cues alone name {listed}."

@@ -85,6 +85,7 @@ def test_five_measures_are_scored_against_a_track_and_a_place(walk, exported, tr
     result = json.loads(run("compare", walk, *who, "--json", "--plot", plot))
     methods = {each["method"]: each for each in result["methods"]}
     assert list(methods) == ["ts-dtw", "dtw", "ed", "lcs", "stop-move"]
+    assert result["unknown_tracks"] == []
     best = methods["ts-dtw"]
     assert (best["wrong_share"], best["unchecked_s"], best["nearest_share"]) == (0, 0, 1)
     assert best["named_share"] > methods["stop-move"]["named_share"]
@@ -97,16 +98,17 @@ def test_five_measures_are_scored_against_a_track_and_a_place(walk, exported, tr
 
 
 def test_a_recording_is_scored_with_no_help_from_the_names_in_its_checkpoint(tmp_path):
-    """The truth is given the wrong way round, so every name is a mistake."""
+    """Ann is said to be on Bob's track, so both names are mistakes."""
     truth = tmp_path / "truth.csv"
     stretch = (recorded_room().files[1], "--to", "09:20:28")
     run("export", "tracks", *stretch, "--out", truth)
     first = {row["person"]: row["track"] for row in rows_of(truth)[:2]}
     assert set(first) == {"ann", "bob"}
-    truth.write_text(f"Person;Track\nann\xa0 Appleby;{first['bob']}\nbob;{first['ann']}\n", "utf-8")
+    truth.write_text(f"Person;Track\nann\xa0 Appleby;{first['bob']}\n", "utf-8")
     text = run("compare", *stretch, "--truth", truth)
     assert text.splitlines()[1].split()[:4] == ["ts-dtw", "0.0%", "100.0%", "2"]
-    mistake = next(line for line in text.splitlines() if "which was Bob Brown" in line)
+    assert f"until you say who was on them: {first['ann']}." in text
+    mistake = next(line for line in text.splitlines() if "which was Ann Appleby" in line)
     assert float(mistake.split()[0]) > 1
 
 

@@ -30,6 +30,7 @@ class WalkComparison(Struct, frozen=True, kw_only=True):
     start: float
     end: float
     windows: int  # in which a wearer's own track and another both moved
+    unknown_tracks: list[int]  # nothing says who was on them, for all or some of their time
     without_gyroscope: list[str]
     methods: list[MethodScore]
 
@@ -74,6 +75,11 @@ def compare_methods(
         start=round(start, 3),
         end=round(end, 3),
         windows=distances.contests,
+        unknown_tracks=[
+            track
+            for track, sightings in walk.sightings.items()
+            if any(truth.owner(track, t) is None for t, _ in sightings)
+        ],
         without_gyroscope=[person for person in people if person not in with_gyro],
         methods=[
             judge.score(people, share(distances.won[method], distances.contests))
