@@ -1,8 +1,9 @@
-"""Which beds and seats lie in which rooms."""
+"""The floor that a zone covers, and which beds and seats lie in which rooms."""
 
 from functools import lru_cache
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from domain.site import Point, Site, Zone
 
@@ -19,6 +20,11 @@ def lies_in(site: Site, zone_id: str | None, room_id: str | None) -> bool:
     return any(room.id == room_id for room in rooms_around(site, zone_id))
 
 
-@lru_cache(maxsize=1024)
-def _shape(corners: tuple[Point, ...]) -> shapely.Polygon:
-    return shapely.Polygon(corners)
+def outline_of(corners: tuple[Point, ...]) -> BaseGeometry:
+    """The floor inside these corners. Where the edges cross, that is every loop of them."""
+    if len(corners) < 3:
+        return shapely.Polygon()
+    return shapely.make_valid(shapely.Polygon(corners)).buffer(0)  # which drops mere lines
+
+
+_shape = lru_cache(maxsize=1024)(outline_of)

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from domain.language import t
 from domain.site import Point, Scanner, Site, Zone
+from domain.site_places import outline_of
 from lidar.coverage import planned_coverage
 from lidar.heaps import REACH_M
 from lidar.outlines import angle_between
@@ -42,15 +43,17 @@ def fall_cover(site: Site, views: Mapping[str, tuple[Point, ...]] | None = None)
     """`views` are outlines from live scans, which know of furniture. The plan stands in for any
     that are missing."""
     seen = _Views(site, planned_coverage(site) | dict(views or {}))
-    bathrooms = shapely.union_all([_area(z.corners) for z in site.zones if z.kind == "bathroom"])
+    bathrooms = shapely.union_all(
+        [outline_of(z.corners) for z in site.zones if z.kind == "bathroom"]
+    )
     covers = []
     for zone in site.zones:
         if zone.kind == "bathroom":
             timed = any(r.kind == "too_long" and r.zone in (None, zone.id) for r in site.rules)
-            unseen = _unseen(_area(zone.corners), site, seen)
+            unseen = _unseen(outline_of(zone.corners), site, seen)
             covers.append(RoomCover(zone=zone.id, name=zone.name, unseen=unseen, timed=timed))
         elif zone.kind in ("room", "restricted"):
-            unseen = _unseen(_area(zone.corners).difference(bathrooms), site, seen)
+            unseen = _unseen(outline_of(zone.corners).difference(bathrooms), site, seen)
             covers.append(RoomCover(zone=zone.id, name=zone.name, unseen=unseen))
     return covers
 
@@ -73,7 +76,7 @@ def unwatched_beds(site: Site) -> set[str]:
 
 def _sees_side_of(bed: Zone, scanner: Scanner) -> bool:
     """Whoever rolls out lies along the bed, and from its foot their shins may hide the rest."""
-    area = _area(bed.corners)
+    area = outline_of(bed.corners)
     x, y = shapely.get_coordinates(shapely.oriented_envelope(area))[:3].T
     side = max(complex(x[1] - x[0], y[1] - y[0]), complex(x[2] - x[1], y[2] - y[1]), key=abs)
     sight = complex(area.centroid.x - scanner.x, area.centroid.y - scanner.y)
@@ -84,7 +87,7 @@ class _Views:
     def __init__(self, site: Site, outlines: Mapping[str, tuple[Point, ...]]) -> None:
         self._areas = []
         for scanner in site.scanners:
-            area = _area(outlines[scanner.device])
+            area = outline_of(outlines[scanner.device])
             if scanner.is_low:
                 area = area.intersection(shapely.Point(scanner.x, scanner.y).buffer(REACH_M))
             self._areas.append((scanner, area))
@@ -106,12 +109,16 @@ def _unseen(floor: BaseGeometry, site: Site, seen: _Views) -> list[str]:
         share = f"{1 - watched:.0%}"
         unseen.append(t("a fall on the {share} of its floor that is out of sight", share=share))
     beds, seats = (
-        [z for z in site.zones if z.kind == kind and floor.intersects(_area(z.corners).centroid)]
+        [
+            z
+            for z in site.zones
+            if z.kind == kind and floor.intersects(outline_of(z.corners).centroid)
+        ]
         for kind in ("bed", "seat")
     )
 
     def misses(zones: list[Zone], area: BaseGeometry) -> bool:
-        beside = (_area(z.corners).buffer(_BESIDE_M).intersection(floor) for z in zones)
+        beside = (outline_of(z.corners).buffer(_BESIDE_M).intersection(floor) for z in zones)
         return any(each.intersection(area).area < _SEEN_SHARE * each.area for each in beside)
 
     if misses(beds, low):
@@ -144,9 +151,5 @@ def _sees_on_bed(scanner: Scanner) -> bool:
 
 
 def _share(zone: Zone, seen: BaseGeometry) -> float:
-    area = _area(zone.corners)
+    area = outline_of(zone.corners)
     return float(area.intersection(seen).area / max(area.area, 1e-9))
-
-
-def _area(corners: tuple[Point, ...]) -> BaseGeometry:
-    return shapely.Polygon(corners).buffer(0) if len(corners) >= 3 else shapely.Polygon()

@@ -11,7 +11,8 @@ from domain.alarms import Alarm, AlarmState
 from domain.events import Devices, Event, People, Presence, Status
 from domain.language import translatable
 from domain.site import Point, Site
-from fusion_server.pilot.places import Place, area_of, places
+from domain.site_places import outline_of
+from fusion_server.pilot.places import Place, places
 from fusion_server.pilot.steps import RoomState, Task
 from fusion_server.store.commissioning import RoomTest
 from fusion_server.ward.alarms.kinds import KINDS
@@ -103,7 +104,9 @@ class LeaveBed(Judge):
                 self.mat_was_on = bool(state.on)
 
     def _follow(self, event: People) -> None:
-        bed = area_of(next(bed for bed in self.place.beds if bed.id == self.task.subject))
+        bed = outline_of(
+            next(bed.corners for bed in self.place.beds if bed.id == self.task.subject)
+        )
         known = {p.track for p in event.people} if self.known is None else self.known
         self.known = known | {p.track for p in event.people}
         for p in event.people:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from shapely.geometry.base import BaseGeometry
 
 from domain.site import Site, Zone
+from domain.site_places import outline_of
 from domain.switches import SwitchBinding
 from lidar.blind_spots import whole_floor
 from lidar.coverage import planned_coverage
@@ -40,12 +41,8 @@ class PlaceCover(Struct, frozen=True, kw_only=True):
     has_call: bool
 
 
-def area_of(zone: Zone) -> BaseGeometry:
-    return shapely.Polygon(zone.corners).buffer(0)
-
-
 def places(site: Site) -> list[Place]:
-    areas = {zone.id: area_of(zone) for zone in site.zones}
+    areas = {zone.id: outline_of(zone.corners) for zone in site.zones}
     found = []
     for zone in (zone for zone in site.zones if zone.kind in _PLACES):
         floor = areas[zone.id]
@@ -78,9 +75,9 @@ def with_doors_shut(site: Site) -> Site:
 def views_of(site: Site) -> dict[str, BaseGeometry]:
     outlines = planned_coverage(with_doors_shut(site))
     return {
-        s.device: shapely.Polygon(outlines[s.device])
-        .buffer(0)
-        .intersection(shapely.Point(s.x, s.y).buffer(REACH_M))
+        s.device: outline_of(outlines[s.device]).intersection(
+            shapely.Point(s.x, s.y).buffer(REACH_M)
+        )
         for s in site.scanners
         if len(outlines[s.device]) >= 3
     }

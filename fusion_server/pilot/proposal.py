@@ -11,8 +11,9 @@ from msgspec.structs import replace
 from shapely.geometry.base import BaseGeometry
 
 from domain.site import Point, Scanner, Segment, Site
+from domain.site_places import outline_of
 from domain.switches import SwitchBinding, SwitchKind
-from fusion_server.pilot.places import UNDRAWN, Place, area_of, places
+from fusion_server.pilot.places import UNDRAWN, Place, places
 from lidar.geometry import Mask, Points, ranges_to
 from lidar.heaps import REACH_M
 
@@ -70,7 +71,7 @@ def _spots_for(
     is_low = height_m == LOW_M
     around = place.floor.buffer(REACH_M).envelope
     solid = [s for s in (*site.walls, *site.doors) if around.intersects(shapely.LineString(s))]
-    beds = [area_of(bed) for bed in place.beds] if is_low else []
+    beds = [outline_of(bed.corners) for bed in place.beds] if is_low else []
     solid += [side for bed in beds for side in _sides(bed)]
     samples, each_m2 = _samples(place.floor.difference(shapely.union_all(beds)))
     if not len(samples):
@@ -112,7 +113,9 @@ def _spots(place: Place, site: Site) -> list[complex]:
     if edge is None or edge.is_empty:
         return []
     spots = shapely.get_coordinates(shapely.segmentize(edge, max(1.0, edge.length / _MOST_SPOTS)))
-    furniture = shapely.union_all([area_of(z) for z in site.zones if z.kind in ("bed", "seat")])
+    furniture = shapely.union_all(
+        [outline_of(z.corners) for z in site.zones if z.kind in ("bed", "seat")]
+    )
     busy = shapely.MultiLineString(site.doors).buffer(_CLEAR_OF_DOORS_M)
     free = ~shapely.intersects_xy(busy.union(furniture.buffer(_CLEAR_OF_FURNITURE_M)), *spots.T)
     by_a_wall = shapely.dwithin(shapely.MultiLineString(site.walls), shapely.points(spots), 0.5)
@@ -160,5 +163,5 @@ def _radios(every: Sequence[Place], site: Site) -> list[Radio]:
 
 
 def _seats_and_size(place: Place, site: Site) -> tuple[int, float]:
-    seats = (area_of(zone).centroid for zone in site.zones if zone.kind == "seat")
+    seats = (outline_of(zone.corners).centroid for zone in site.zones if zone.kind == "seat")
     return sum(map(place.floor.contains, seats)), place.floor.area

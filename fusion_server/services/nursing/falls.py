@@ -13,6 +13,7 @@ from domain.errors import Conflict, NotFound
 from domain.falls import DOING, HEAD_STRIKES, INJURIES, Fall, HeadStrike, Injury, lasts_s
 from domain.faults import Fault, refuse
 from domain.site import ObservationStep, Point
+from domain.site_places import outline_of
 from domain.track_controls import Presumption
 from fusion_server.runner.hub import Hub
 from fusion_server.services.access import Actor, Permission
@@ -42,7 +43,6 @@ from fusion_server.store.falls import (
 from fusion_server.store.staff_entries import observations_due
 from fusion_server.store.told import PARTIES, Call, Party, add_call
 from fusion_server.ward.alarms import transitions
-from fusion_server.ward.zones.bedrooms import outline_of
 
 _SAME_FALL_S = 60.0
 _LONGEST_LIE_S = 48 * 3600.0
@@ -182,7 +182,7 @@ class Falls:
         if alarm and alarm.at and place_of(site, alarm.at) == zone:
             at = alarm.at
         elif zone:
-            middle = outline_of(zone).representative_point()
+            middle = outline_of(zone.corners).representative_point()
             at = (round(middle.x, 2), round(middle.y, 2))
         return Fall(
             id=form.id,

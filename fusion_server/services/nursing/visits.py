@@ -10,7 +10,8 @@ from domain.alarms import Mark
 from domain.events import Presence
 from domain.night_checks import KnownBy, Visit, checking_hours
 from domain.site import Point, Site
-from fusion_server.ward.zones.bedrooms import Bedrooms, outline_of
+from domain.site_places import outline_of
+from fusion_server.ward.zones.bedrooms import Bedrooms
 
 _LOOKS_EVERY_S = 0.5
 _WELL_INSIDE_M = 0.3  # someone in the corridor, or in the doorway, may stray over the line
@@ -77,7 +78,9 @@ class VisitWatch:
 
     def configure(self, site: Site) -> None:
         self.site, self._bedrooms = site, Bedrooms(site)
-        rooms = {z.id: outline_of(z) for z in site.zones if z.id in self._bedrooms.residents}
+        rooms = {
+            z.id: outline_of(z.corners) for z in site.zones if z.id in self._bedrooms.residents
+        }
         self._edges = {room: outline.boundary for room, outline in rooms.items()}
         self._staff = {person.id for person in site.people if person.role == "staff"}
         self._stays = {track: stay for track, stay in self._stays.items() if stay.room in rooms}

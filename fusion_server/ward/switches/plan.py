@@ -7,7 +7,8 @@ import shapely
 
 from domain.events import Presence
 from domain.site import Point, Site
-from fusion_server.ward.zones.bedrooms import Bedrooms, outline_of
+from domain.site_places import outline_of
+from fusion_server.ward.zones.bedrooms import Bedrooms
 from lidar.coverage import planned_coverage
 
 _NEAR_M = 1.5
@@ -19,7 +20,7 @@ class SwitchPlan:
         self.bindings = {switch.device: switch for switch in site.switches}
         self.mats = {s.zone: s.device for s in site.switches if s.kind == "bed_mat"}  # by bed
         self.zones = {zone.id: zone for zone in site.zones} if site.switches else {}
-        self._outlines = {name: outline_of(zone) for name, zone in self.zones.items()}
+        self._outlines = {name: outline_of(zone.corners) for name, zone in self.zones.items()}
         self._bounds = {name: outline.bounds for name, outline in self._outlines.items()}
         inside = {name: outline.representative_point() for name, outline in self._outlines.items()}
         self.centres: dict[str, Point] = {

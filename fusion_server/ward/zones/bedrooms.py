@@ -4,9 +4,9 @@ import math
 from functools import lru_cache
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from domain.site import Point, Site, Zone, ZoneKind
+from domain.site import Point, Site, ZoneKind
+from domain.site_places import outline_of
 
 _DOORWAY_M = 0.3  # zones are drawn up to a wall, give or take this
 _PLACES_KEPT = 1024
@@ -16,7 +16,7 @@ class Bedrooms:
     """A bedroom is a resident's own room, or the smallest room that holds their bed."""
 
     def __init__(self, site: Site) -> None:
-        self._outlines = {zone.id: outline_of(zone) for zone in site.zones}
+        self._outlines = {zone.id: outline_of(zone.corners) for zone in site.zones}
         self._furniture = {
             kind: [zone.id for zone in site.zones if zone.kind == kind] for kind in ("bed", "seat")
         }
@@ -83,7 +83,3 @@ class Bedrooms:
         return self._lies_in(bathroom, room) or any(
             all(side.distance(door) < _DOORWAY_M for side in sides) for door in doors
         )
-
-
-def outline_of(zone: Zone) -> BaseGeometry:
-    return shapely.make_valid(shapely.Polygon(zone.corners))

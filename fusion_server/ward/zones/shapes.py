@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 import shapely
 
 from domain.site import Point, Zone
+from domain.site_places import outline_of
 
 _BAND_M = 0.25  # half a body's width, and several times a track's jitter
 _REACH_M = 2.0  # the furthest from a zone that `Shapes.near` must still find it
@@ -15,7 +16,7 @@ class Shape:
     def __init__(self, zone: Zone, *, by_feet: bool = False) -> None:
         self.zone = zone
         self.by_feet = by_feet  # a bed whose sleeper is first seen beside it
-        self.outline = shapely.make_valid(shapely.Polygon(zone.corners))
+        self.outline = outline_of(zone.corners)
         band_m = _BAND_M  # a narrow zone, such as a strip across a doorway, gets a narrower band
         while band_m > 0.02 and self.outline.buffer(-band_m / 0.7).is_empty:
             band_m *= 0.8
