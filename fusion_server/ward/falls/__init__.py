@@ -1,1 +1,1 @@
-"""Falls that no wearable feels as a blow: a body on the floor, a drop from view, a slow slide."""
+"""The signs of a fall: a blow, a body on the floor, a drop from view and a slow slide."""

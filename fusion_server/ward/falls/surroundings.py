@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from domain.site import Point
+from fusion_server.ward.falls.paths import Paths
 from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.heaps import Heap
 from lidar.lookout import Lookout
@@ -21,6 +22,7 @@ class Surroundings:
     zones: ZoneWatch = field(default_factory=ZoneWatch)
     tracks: Sequence[TrackView] = ()
     names: Mapping[int, str] = field(default_factory=dict)
+    paths: Paths = field(default_factory=dict)
     stances: Mapping[int, Stance] = field(default_factory=dict)
     heaps: Sequence[Heap] = ()
     marks: Mapping[int, str] = field(default_factory=dict)

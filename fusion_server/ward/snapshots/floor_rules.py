@@ -5,7 +5,9 @@ from typing import ClassVar
 from msgspec import Struct
 
 from domain.site import Point
-from fusion_server.ward.alarms.falls import SUSPECTED_AFTER_S, Disappearance, FallWatch, FeltFall
+from fusion_server.ward.alarms.falls import FallWatch
+from fusion_server.ward.falls.drops import SUSPECTED_AFTER_S, Disappearance
+from fusion_server.ward.falls.felt import FeltFall
 from fusion_server.ward.falls.lying import Lying
 from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.beds import Bed
@@ -153,7 +155,7 @@ def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
             bare=spot.bare,
             may_sit=spot.may_sit,
         )
-        for track, spot in falls.vanished.items()
+        for track, spot in falls.drops.vanished.items()
     ]
     lying = tuple(
         SeenLying(
@@ -167,12 +169,12 @@ def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
         )
         for each in falls.lying.found
     )
-    return VanishedSnapshot(tracks=tracks, dismissed=sorted(falls.dismissed), lying=lying)
+    return VanishedSnapshot(tracks=tracks, dismissed=sorted(falls.drops.dismissed), lying=lying)
 
 
 def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
-    falls.dismissed = set(saved.dismissed)
-    falls.vanished = {
+    falls.drops.dismissed = set(saved.dismissed)
+    falls.drops.vanished = {
         s.track: Disappearance(
             s.t,
             s.x,
