@@ -18,7 +18,7 @@ from lidar.stances import UPRIGHT_M
 
 SEES_SITTING_UP_M = 1.25  # the highest plane that cuts someone who sits on the edge of a bed
 SEES_SEATED_M = 1.05  # and someone who has dozed off in a chair
-_SEES_LIMBS_M = 0.2
+SEES_LIMBS_M = 0.2  # and anyone who lies on the floor
 _SEEN_SHARE = 0.5
 _WHOLE_SHARE = 0.9
 _BESIDE_M = 0.5
@@ -125,7 +125,7 @@ def _unseen(floor: BaseGeometry, site: Site, seen: _Views) -> list[str]:
         unseen.append(t("rolling out of bed"))
     elif any(misses([bed], seen.by(partial(_sees_side_of, bed))) for bed in beds):
         unseen.append(t("half of the rolls out of bed, for want of a low one that faces its side"))
-    elif misses(beds, seen.by(lambda s: s.is_low and (s.height_m or 0) <= _SEES_LIMBS_M)):
+    elif misses(beds, seen.by(lambda s: s.is_low and (s.height_m or 0) <= SEES_LIMBS_M)):
         unseen.append(t("a slim person rolling out of bed onto their back"))
     if misses(beds, low.union(seen.by(_sees_sitting_up))):
         unseen.append(t("a fall beside the bed"))

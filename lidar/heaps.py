@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 from domain.arrays import Floats
 from domain.site import Scanner
 from lidar.background import margin_m
+from lidar.bodies import is_body
 from lidar.geometry import Mask, Points, on_plan
-from lidar.outlines import Feet, are_legs, find_feet, is_built, length_m
+from lidar.outlines import Feet, find_feet, is_built, length_m
 from lidar.signs_of_life import FEWEST_LOOKS, LOOK_S, MOST_LOOKS, SPELL_S, SPELLS, breathes, shifts
 from lidar.sweep import BIN_RAD, BINS, OPEN_M, Sweep
 
@@ -37,7 +38,8 @@ _GROWS_M = 0.3
 _HIDDEN_S = 4.0
 _SETTLES_S = 3.0
 _MOST_HEAPS = 12
-_CREEPS_S, _CREEPS_M = 6.0, 0.5
+_CREEPS_S, _CREEPS_M = 6.0, (0.25, 0.6, 1.5)  # it is seen at each stage of its way
+_CURLS_UP_S = 30.0
 _LANDS_S = 1.3  # the limbs of someone who is landing can look like a cat
 _STIRRED_BINS = 4
 _LISTENS_S = 62.0  # to a new heap
@@ -53,7 +55,6 @@ class Outline:
     points: Points
     length_m: float  # of all its parts together
     unbroken_m: float  # of the longest part
-    legs: bool
     built: bool
 
     @property
@@ -72,7 +73,7 @@ class Heap:
     seen_t: float
     first_length_m: float
     lengths_m: deque[float] = field(default_factory=lambda: deque(maxlen=12))
-    legs_seen: deque[bool] = field(default_factory=lambda: deque(maxlen=12))
+    joints_seen: deque[bool] = field(default_factory=lambda: deque(maxlen=12))
     crept_in: bool = False  # something the size of a cat walked to this place
     breathing: bool = False
     shifting: bool = False
@@ -82,8 +83,9 @@ class Heap:
         return sorted(self.lengths_m)[len(self.lengths_m) // 2]
 
     @property
-    def shows_legs(self) -> bool:
-        return 2 * sum(self.legs_seen) > len(self.legs_seen)
+    def is_jointed(self) -> bool:
+        """As a body is, and bedding is not."""
+        return 2 * sum(self.joints_seen) > len(self.joints_seen)
 
 
 def _zeros() -> Floats:
@@ -145,7 +147,7 @@ class HeapFinder:
             came = np.where(self.held_t == t, self.held_since, self.held_t)[bins]
             outlines = self._outlines(bins, points, came, seen_m, turns_m)
             feet = find_feet(points, seen_m[bins] * self._step_rad, came, after=t - _TOGETHER_S)
-            self.feet = [each for each in feet if not self._crept_in(np.array([each.place]), t)]
+            self.feet = [each for each in feet if not self._may_be_paws(each.place, t)]
         self._follow(outlines, seen_m, scanner, t)
         doubtful = [heap for heap in self.heaps if not heap.breathing]
         self.listening = any(t - heap.since < _LISTENS_S for heap in doubtful)
@@ -161,11 +163,17 @@ class HeapFinder:
     def _step_rad(self) -> float:
         return max(self.turns[-1].step_rad, BIN_RAD)
 
+    def _may_be_paws(self, place: complex, t: float) -> bool:
+        settling = (heap for heap in self.heaps if heap.crept_in and t - heap.since < _CURLS_UP_S)
+        beside = any(heap.outline.distance_m(place) < _BETWEEN_PARTS_M for heap in settling)
+        return beside or self._crept_in(np.array([place]), t)
+
     def _crept_in(self, points: Points, t: float) -> bool:
         lately = ((t - at, place) for at, place in self.animals if t - at < _CREEPS_S)
         seen = [(ago_s, np.abs(points - place).min()) for ago_s, place in lately]
-        came = any(s > _LANDS_S and _CREEPS_M < m < 3 * _CREEPS_M for s, m in seen)
-        return came and any(m < _CREEPS_M / 2 for _, m in seen)
+        came = any(s > _LANDS_S and _CREEPS_M[1] < m < _CREEPS_M[2] for s, m in seen)
+        came = came and any(_CREEPS_M[0] < m < _CREEPS_M[1] for _, m in seen)
+        return came and any(m < _CREEPS_M[0] for _, m in seen)
 
     def _learn(self, seen_m: Floats, t: float) -> Mask:
         """Returns the directions in which something stands in front of the bare floor."""
@@ -213,9 +221,7 @@ class HeapFinder:
             # A short stretch of anything long looks straight.
             face = whole if length_m(whole) > unbroken_m + _OUT_OF_SIGHT_M else points[longest]
             built = unbroken_m > _BULK_M and is_built(face, noise_m)
-            outlines.append(
-                Outline(bins[members], whole, length_m(whole), unbroken_m, are_legs(whole), built)
-            )
+            outlines.append(Outline(bins[members], whole, length_m(whole), unbroken_m, built))
         return outlines
 
     def _points(self, new: Mask, seen_m: Floats, scanner: Scanner) -> tuple[_Bins, Points]:
@@ -249,7 +255,8 @@ class HeapFinder:
                 continue
             heap.outline, heap.seen_t = outline, t
             heap.lengths_m.append(outline.length_m)
-            heap.legs_seen.append(outline.legs)
+            if t - heap.since < _TOGETHER_S:  # later, whoever kneels by it would lend it joints
+                heap.joints_seen.append(is_body(outline.points, scanner))
             if min(list(heap.lengths_m)[-3:]) > heap.first_length_m + _GROWS_M:
                 heap.since, heap.first_length_m = t - 1, outline.length_m
                 heap.breathing = heap.shifting = False

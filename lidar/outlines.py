@@ -16,6 +16,7 @@ _STEP_M, _FLANK_STEP_M = 0.12, 0.3
 _LEGS_M, _SIDE_BY_SIDE_M = 0.8, 0.2
 _HIPS_M = 0.45  # the wheels of a wheelchair are further apart
 _GAP_M = 0.055  # between two legs, or from one to the edge of the other behind it
+_HEAD_M, _NECK_M, _TRUNK_M = 0.22, 0.1, (0.48, 0.75)
 _ANKLE_M = (0.065, 0.18)  # wider than the tube of a frame, and narrower than a cat or a pillow
 _PAIR_M = 0.4
 _CLEAR_M = 0.6
@@ -45,6 +46,22 @@ def are_legs(points: Points) -> bool:
     if total_m < max(_LEGS_M, length_m(points) + _SIDE_BY_SIDE_M):
         return False
     return bool(np.ptp((points / direction_of(max(stretches, key=length_m))).imag) < _HIPS_M)
+
+
+def are_head_and_trunk(points: Points, origin: complex) -> bool:
+    """One long stretch, and a short one in line with it, with beams that pass between them. A plane
+    that is above the legs and the neck shows no more of someone who lies across the beams."""
+    turns_rad = np.abs(np.angle((points[1:] - origin) / (points[:-1] - origin)))
+    gaps = (np.abs(np.diff(points)) > _NECK_M) & (turns_rad > 2.5 * np.median(turns_rad))
+    stretches = np.split(points, np.flatnonzero(gaps) + 1)
+    stretches = sorted((each for each in stretches if len(each) > 1), key=length_m)
+    if len(stretches) != 2:
+        return False
+    head, trunk = stretches
+    offset = (head.mean() - trunk.mean()) / direction_of(trunk)
+    beyond_m = abs(offset.real) - length_m(trunk) / 2
+    sized = length_m(head) < _HEAD_M and _TRUNK_M[0] < length_m(trunk) < _TRUNK_M[1]
+    return bool(sized and _NECK_M < beyond_m < 3 * _NECK_M and abs(offset.imag) < _HEAD_M)
 
 
 def find_feet(points: Points, spacing_m: Floats, came: Floats, *, after: float) -> list[Feet]:

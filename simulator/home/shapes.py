@@ -17,7 +17,7 @@ from simulator.scans import Oval
 _Joint = tuple[complex, float]
 
 
-class _Rod(NamedTuple):
+class Rod(NamedTuple):
     a: _Joint
     b: _Joint
     radius_m: float
@@ -35,32 +35,32 @@ _JOINTS: dict[Pose, tuple[_Joint, ...]] = {
 }
 
 
-def _legs(xs: tuple[float, float], y: float, top_m: float, radius_m: float) -> list[_Rod]:
+def _legs(xs: tuple[float, float], y: float, top_m: float, radius_m: float) -> list[Rod]:
     feet = [complex(x, side) for x in xs for side in (-y, y)]
-    return [_Rod((foot, 0), (foot, top_m), radius_m) for foot in feet]
+    return [Rod((foot, 0), (foot, top_m), radius_m) for foot in feet]
 
 
-_RODS: dict[PropKind, list[_Rod]] = {
+_RODS: dict[PropKind, list[Rod]] = {
     "chair": [
         *_legs((-0.24, 0.24), 0.26, 0.62, 0.022),
-        *(_Rod((x - 0.18j, 0.4), (x + 0.18j, 0.4), 0.09) for x in (-0.12, 0.15)),
-        *(_Rod((-0.25 + y, 0.45), (-0.3 + y, 0.82), 0.08) for y in (-0.17j, 0j, 0.17j)),
+        *(Rod((x - 0.18j, 0.4), (x + 0.18j, 0.4), 0.09) for x in (-0.12, 0.15)),
+        *(Rod((-0.25 + y, 0.45), (-0.3 + y, 0.82), 0.08) for y in (-0.17j, 0j, 0.17j)),
     ],
     "bed": _legs((-0.92, 0.92), 0.4, 0.3, 0.035),
     "blanket": [
-        _Rod((-0.45, 0.05), (0.1 + 0.1j, 0.07), 0.11),
-        _Rod((0.05 - 0.1j, 0.04), (0.5, 0.03), 0.12),
+        Rod((-0.45, 0.05), (0.1 + 0.1j, 0.07), 0.11),
+        Rod((0.05 - 0.1j, 0.04), (0.5, 0.03), 0.12),
     ],
-    "bag": [_Rod((-0.1, 0.12), (0.1, 0.12), 0.12)],
+    "bag": [Rod((-0.1, 0.12), (0.1, 0.12), 0.12)],
     "frame": _legs((0.15, 0.55), 0.27, 0.85, 0.013),
     "wheelchair": [
-        *(_Rod((-0.1 + y, 0), (-0.1 + y, 0.6), 0.02) for y in (-0.29j, 0.29j)),
+        *(Rod((-0.1 + y, 0), (-0.1 + y, 0.6), 0.02) for y in (-0.29j, 0.29j)),
         *(
-            _Rod((-0.3 + y, z), (0.15 + y, z), 0.05)
+            Rod((-0.3 + y, z), (0.15 + y, z), 0.05)
             for y in (-0.27j, 0.27j)
             for z in (0.12, 0.22, 0.32, 0.42)
         ),
-        *(_Rod((-0.2 + y, 0.45), (-0.24 + y, 0.85), 0.06) for y in (-0.17j, 0j, 0.17j)),
+        *(Rod((-0.2 + y, 0.45), (-0.24 + y, 0.85), 0.06) for y in (-0.17j, 0j, 0.17j)),
     ],
 }
 # Half the length and the width, and the heights between which it is solid.
@@ -71,12 +71,12 @@ _BOXES: dict[PropKind, tuple[float, float, float, float]] = {
 }
 # Our assumption: a quiet breath moves the front of the chest by 4 mm, and its sides by 1.5 mm.
 _BREATH_M: dict[Pose, float] = {"on_side": 0.002, "on_back": 0.00075, "floor_sitting": 0.00075}
-_WALKING_CAT = [_Rod((-0.17, 0.2), (0.2, 0.22), 0.07), *_legs((-0.14, 0.14), 0.035, 0.2, 0.018)]
-_RESTING_CAT = [_Rod((-0.09, 0.08), (0.09, 0.09), 0.1)]
+_WALKING_CAT = [Rod((-0.17, 0.2), (0.2, 0.22), 0.07), *_legs((-0.14, 0.14), 0.035, 0.2, 0.018)]
+_RESTING_CAT = [Rod((-0.09, 0.08), (0.09, 0.09), 0.1)]
 
 
 def prop_ovals(prop: Prop, height_m: float) -> list[Oval]:
-    return _slice(_RODS.get(prop.kind, []), prop.xy, prop.heading, height_m)
+    return sliced(_RODS.get(prop.kind, []), prop.xy, prop.heading, height_m)
 
 
 def prop_panels(prop: Prop, height_m: float) -> list[Segment]:
@@ -94,16 +94,16 @@ def body_ovals(who: Character, act: Act, t: float, height_m: float) -> list[Oval
     """Someone at time `t`, with their frame or wheelchair."""
     xy, heading = act.place(t)
     if who.role == "cat":
-        return _slice(_RESTING_CAT if act.still else _WALKING_CAT, xy, heading, height_m)
+        return sliced(_RESTING_CAT if act.still else _WALKING_CAT, xy, heading, height_m)
     rods = _body(who, act, t)
     if act.kind == "rest" and act.poses[0] in ("standing", "seated", "kneeling"):
         xy += 0.012 * complex(math.sin(0.9 * t + xy.real), math.sin(0.37 * t + xy.imag))
     if act.parked:
-        return _slice(rods, xy, heading, height_m) + prop_ovals(act.parked, height_m)
-    return _slice(rods + _RODS[who.aid] if who.aid else rods, xy, heading, height_m)
+        return sliced(rods, xy, heading, height_m) + prop_ovals(act.parked, height_m)
+    return sliced(rods + _RODS[who.aid] if who.aid else rods, xy, heading, height_m)
 
 
-def _body(who: Character, act: Act, t: float) -> list[_Rod]:
+def _body(who: Character, act: Act, t: float) -> list[Rod]:
     share = act.share(t)
     head, shoulders, hips, knees, feet = (
         (a + share * (b - a), (a_m + share * (b_m - a_m)) * who.stature)
@@ -115,14 +115,14 @@ def _body(who: Character, act: Act, t: float) -> list[_Rod]:
         stride_m = speed_m_s / who.steps_hz / 2 * math.sin(math.pi * who.steps_hz * t)
     narrow = 0.3 if act.poses[1] == "on_side" else 1.0
     trunk_m = 0.125 + _breath_m(who, act, t)
-    rods = [_Rod(head, head, 0.095)]
+    rods = [Rod(head, head, 0.095)]
     for side in (-1, 1):
         left = 0.09j * side * narrow
         knee = (knees[0] + left + side * stride_m / 2, knees[1])
         rods += [
-            _Rod((shoulders[0] + left, shoulders[1]), (hips[0] + left, hips[1]), trunk_m),
-            _Rod((hips[0] + left, hips[1] - 0.03), knee, 0.075),
-            _Rod(knee, (feet[0] + 1.1 * left + side * stride_m, feet[1]), 0.055),
+            Rod((shoulders[0] + left, shoulders[1]), (hips[0] + left, hips[1]), trunk_m),
+            Rod((hips[0] + left, hips[1] - 0.03), knee, 0.075),
+            Rod(knee, (feet[0] + 1.1 * left + side * stride_m, feet[1]), 0.055),
         ]
     return rods
 
@@ -136,7 +136,7 @@ def _breath_m(who: Character, act: Act, t: float) -> float:
     return _BREATH_M[act.poses[0]] * own.uniform(0.5, 1.5) * math.sin(phase)
 
 
-def _slice(rods: list[_Rod], xy: complex, heading: float, height_m: float) -> list[Oval]:
+def sliced(rods: list[Rod], xy: complex, heading: float, height_m: float) -> list[Oval]:
     turn, ovals = cmath.rect(1, heading), []
     for (a, a_m), (b, b_m), radius_m in rods:
         clear_m = max(min(a_m, b_m) - height_m, height_m - max(a_m, b_m), 0)
