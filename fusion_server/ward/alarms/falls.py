@@ -107,7 +107,9 @@ class FallWatch:
         self.slid = {person: slide for person, slide in self.slid.items() if person in sliding}
         for person, at in sliding.items():
             if person not in self.slid:
-                told = person in self.down or self._is_reported(at, now, person, around)
+                felt = self.down.get(person)
+                told = felt is not None and not (felt.doubtful or felt.visited)
+                told = told or self._is_reported(at, now, person, around)
                 told = told or self.lying.is_near(at, now, around)
                 off_seats = around.zones.bedrooms.nearest("seat", at)[1] > 0
                 on_floor = off_seats or person in self.slides.sunk

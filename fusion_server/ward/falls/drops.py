@@ -12,9 +12,16 @@ from fusion_server.ward.falls.causes import seen_fall, with_long_lie
 from fusion_server.ward.falls.paths import PATH_POINTS
 from fusion_server.ward.falls.postures import Postures
 from fusion_server.ward.falls.slides import SlideWatch
-from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
+from fusion_server.ward.falls.surroundings import (
+    COMPACT_M,
+    HELPER_WAIT_S,
+    SAME_FALL_M,
+    SAME_FALL_S,
+    Surroundings,
+)
 from fusion_server.ward.wearers import Wearer
-from lidar.fall_cover import SEES_SEATED_M, SEES_SITTING_UP_M
+from lidar.fall_cover import SEES_LIMBS_M, SEES_SEATED_M, SEES_SITTING_UP_M
+from lidar.heaps import REACH_M
 from lidar.stances import Stance
 from lidar.tracks import TrackView
 
@@ -28,7 +35,8 @@ _STAYS_POINTS = 8
 _RESTING_M = 0.5  # in the last second that they were seen
 _BESIDE_M = 1.2
 _SAME_MOMENT_S = 5.0
-_PATH_S = 2.0
+_LEGS_ONLY_S = 2.0
+_BLIND_S = 5.0  # nobody gets up and out of sight in less
 _WALK_M_S = 1.0
 
 
@@ -47,6 +55,7 @@ class Disappearance:
     paged: bool = False
     bare: bool = False  # a low scanner found nothing there
     may_sit: bool = False  # in a chair that is not on the plan
+    legs_only: bool = False  # no high scanner saw them go
 
 
 @dataclass
@@ -73,13 +82,16 @@ class DropWatch:
                     wait_s=HELPER_WAIT_S if around.is_helper(track.id, at) else wait_s,
                     by_room=around.is_bedroom_residents(track.id, at),
                     may_sit=_may_have_sat(track, around),
+                    legs_only=_showed_only_legs(track, around),
                 )
-        stopped = [d.live_at for d in devices.values() if d.kind == "scanner"]
-        stopped = [at for at in stopped if now - at > _PATH_S]
+        silent = {
+            name: device.live_at
+            for name, device in devices.items()
+            if device.kind == "scanner" and now - device.live_at > _BLIND_S
+        }
         for number, spot in list(self.vanished.items()):
-            blind = any(0 <= at - spot.t + 1 < SUSPECTED_AFTER_S for at in stopped)
-            if blind and not spot.suspected:  # it has an alarm of its own
-                self.dismiss(number)
+            if silent and not spot.suspected and _went_unwatched(spot, silent, around):
+                self.dismiss(number)  # the scanner has an alarm of its own
 
     def causes(
         self,
@@ -100,7 +112,8 @@ class DropWatch:
         walking = wearer is not None and wearer.body.is_live(now) and wearer.body.watch.walking
         waited = now - spot.t >= spot.wait_s
         unfelt = posture is None and (company or _walked_on(spot, around))
-        if back or spot.visited or unfelt or (walking and waited):
+        nobody = waited and not spot.suspected and posture is None and _left_no_body(spot, around)
+        if back or spot.visited or unfelt or nobody or (walking and waited):
             self.dismiss(number)
             return []
         if waited and posture is not None:
@@ -139,7 +152,7 @@ def _suspect_after_s(
         return None
     at, furniture = (track.x, track.y), around.zones.bedrooms
     bed_m, seat_m = furniture.nearest("bed", at)[1], furniture.nearest("seat", at)[1]
-    if track.last_seen_t - stance.upright_t > _PATH_S:
+    if _showed_only_legs(track, around):
         # Only legs were in view, and those leave the floor for a bed or a footstool.
         lifted = min(bed_m, seat_m) < _FEET_UP_M
         return SUSPECTED_AFTER_S if track.vanished and not lifted else None
@@ -155,6 +168,35 @@ def _suspect_after_s(
     if beside_seat and (stance.plane_m or math.inf) <= SEES_SEATED_M:
         return _BY_FURNITURE_WAIT_S
     return _BY_FURNITURE_WAIT_S if slides.slid_from_view(track, stance.plane_m) else None
+
+
+def _showed_only_legs(track: TrackView, around: Surroundings) -> bool:
+    stance = around.stances.get(track.id)
+    return stance is not None and track.last_seen_t - stance.upright_t > _LEGS_ONLY_S
+
+
+def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
+    """Legs are easily lost among things on the floor. Had their owner fallen, a scanner that is
+    low enough to cut any body would have found a new heap there."""
+    place = complex(spot.x, spot.y)
+    watched = any(
+        (view.scanner.height_m or math.inf) <= SEES_LIMBS_M
+        and abs(place - view.origin) < REACH_M
+        and view.has_plain_view(place)
+        for view in around.lookouts
+    )
+    new = (h for h in around.heaps if abs(h.since - spot.t) < SAME_FALL_S and not h.crept_in)
+    fell = any(h.length_m >= COMPACT_M and h.outline.distance_m(place) < _BESIDE_M for h in new)
+    return spot.legs_only and watched and not fell
+
+
+def _went_unwatched(spot: Disappearance, silent: Mapping[str, float], around: Surroundings) -> bool:
+    """A scanner that sees the place stopped, so they may have got up and gone unseen."""
+    return any(
+        -1 <= silent.get(view.scanner.device, math.inf) - spot.t < SUSPECTED_AFTER_S
+        and view.has_plain_view(complex(spot.x, spot.y))
+        for view in around.lookouts
+    )
 
 
 def _has_come_to(track: TrackView, spot: Disappearance, around: Surroundings) -> bool:

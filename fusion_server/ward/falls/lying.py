@@ -14,14 +14,19 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.site import Point
-from fusion_server.ward.falls.surroundings import HELPER_WAIT_S, SAME_FALL_M, Surroundings
+from fusion_server.ward.falls.surroundings import (
+    COMPACT_M,
+    HELPER_WAIT_S,
+    SAME_FALL_M,
+    SAME_FALL_S,
+    Surroundings,
+)
 from lidar.heaps import FURNITURE_AFTER_S, Heap
 from lidar.signs_of_life import SPELL_S, SPELLS
 from lidar.stances import Stance
 
 _EVERY_S = 0.5
 _REMEMBERED_S = 20.0
-_SAME_FALL_S = 15.0
 _BEFORE_S = (1.5, 8.0)  # someone who came with a heap was seen in this span before it
 _CAME_WITH_M = 1.2
 _CLEAR_M = 0.9  # further from a body than any of its own parts
@@ -34,7 +39,6 @@ _LYING_WAIT_S = 15.0
 _COMPACT_WAIT_S = 40.0
 _LYING_M = 0.9  # shins and feet, kneeling, are shorter. Legs and hips, sitting, are longer
 _TRUNK_M = 0.45  # no pair of legs is unbroken for so far
-_COMPACT_M = 0.42  # a head and shoulders, end on
 _WHEELCHAIR_M = 1.3
 _WHEELED_BULK_M = 0.42
 _TOPPLED_M = 1.0  # from where they stood, which is further than anyone kneels
@@ -91,7 +95,7 @@ class Lying:
 
     def is_shown_by(self, heap: Heap) -> bool:
         apart_m = abs(heap.outline.centre - complex(self.x, self.y))
-        if abs(heap.since - self.t) < _SAME_FALL_S:
+        if abs(heap.since - self.t) < SAME_FALL_S:
             return apart_m < SAME_FALL_M
         return not self.visited and apart_m < _CLEAR_M and heap.since > self.t  # they have moved
 
@@ -137,7 +141,7 @@ class LyingWatch:
     def is_near(self, at: Point, t: float, around: Surroundings) -> bool:
         """Whether a fall here at time `t` is one already found. A closed one hides no later one."""
         return any(
-            (not each.visited or abs(t - each.t) < _SAME_FALL_S)
+            (not each.visited or abs(t - each.t) < SAME_FALL_S)
             and around.are_together(at, (each.x, each.y))
             for each in self.found
         )
@@ -219,7 +223,7 @@ def _wait_s(
     """How long a heap must stay to be taken for a person. Infinite for a thing."""
     length_m, missing = heap.length_m, arrival.missing
     alive = heap.breathing or (heap.shifting and not arrival.disturbed)
-    bodily = heap.breathing or heap.shows_legs or (missing and length_m >= _WHEELCHAIR_M)
+    bodily = heap.breathing or heap.is_jointed or (missing and length_m >= _WHEELCHAIR_M)
     if heap.outline.built and not bodily:
         return math.inf
     if missing:
@@ -227,8 +231,8 @@ def _wait_s(
     if arrival.came_with or arrival.up:
         return _LYING_WAIT_S if alive and length_m >= _LYING_M else math.inf
     bedding_m = float(np.interp(heap.scanner.height_m or 0, _PLANES_M, _BEDDING_M))
-    long = heap.shows_legs or (length_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2)
-    lives = alive and length_m >= (_LYING_M if heap.crept_in else _COMPACT_M)
+    long = heap.is_jointed or (length_m >= bedding_m and heap.outline.unbroken_m >= _TRUNK_M / 2)
+    lives = alive and length_m >= (_LYING_M if heap.crept_in else COMPACT_M)
     return _LYING_WAIT_S if long or lives else math.inf
 
 
@@ -240,21 +244,21 @@ def _fallen_wait_s(
     at = (heap.outline.centre.real, heap.outline.centre.imag)
     if length_m >= _WHEELCHAIR_M and heap.outline.unbroken_m >= _TRUNK_M:
         return _LYING_WAIT_S
-    if around.names.get(track) in lying_wearers and length_m >= _COMPACT_M:
+    if around.names.get(track) in lying_wearers and length_m >= COMPACT_M:
         return _COMPACT_WAIT_S
     if stance.bulk_m >= _WHEELED_BULK_M and stance.moved_t > heap.since - _BEFORE_S[1]:
         return math.inf  # it came rolling, and has stopped
     alone = len(arrival.missing) == 1  # the legs of a group can line up
     stood = arrival.stood_at.get(track)
     toppled = stood is not None and np.abs(heap.outline.points - stood).max() >= _TOPPLED_M
-    long = length_m >= _LYING_M or heap.shows_legs
-    if (long or (toppled and length_m >= _COMPACT_M)) and (
+    long = length_m >= _LYING_M or heap.is_jointed
+    if (long or (toppled and length_m >= COMPACT_M)) and (
         heap.outline.unbroken_m >= _TRUNK_M or alone
     ):
         return _COMPACT_WAIT_S if around.is_helper(track, at) else _LYING_WAIT_S
     ends = ((point.real, point.imag) for point in heap.outline.points[::3])
     in_a_seat = all(around.zones.bedrooms.nearest("seat", end)[1] < _OUT_OF_SEAT_M for end in ends)
-    if in_a_seat or not alone or length_m < max(_COMPACT_M, stance.bulk_m + 0.2):
+    if in_a_seat or not alone or length_m < max(COMPACT_M, stance.bulk_m + 0.2):
         return math.inf
     return _COMPACT_WAIT_S if around.is_resident(track) else HELPER_WAIT_S
 

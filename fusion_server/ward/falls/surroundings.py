@@ -13,7 +13,8 @@ from lidar.stances import Stance
 from lidar.tracks import TrackView
 
 HELPER_WAIT_S = 180.0  # a carer who kneels is up again by then, and one who has collapsed is not
-SAME_FALL_M = 1.8
+SAME_FALL_M, SAME_FALL_S = 1.8, 15.0
+COMPACT_M = 0.42  # a head and shoulders, end on
 _AT_THE_BED_M = 1.5
 
 

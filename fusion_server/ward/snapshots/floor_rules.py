@@ -38,6 +38,7 @@ class VanishedTrack(Struct, frozen=True, kw_only=True):
     paged: bool = False
     bare: bool = False
     may_sit: bool = False
+    legs_only: bool = False
 
 
 class SeenLying(Struct, frozen=True, kw_only=True):
@@ -154,6 +155,7 @@ def snapshot_vanished(falls: FallWatch) -> VanishedSnapshot:
             paged=spot.paged,
             bare=spot.bare,
             may_sit=spot.may_sit,
+            legs_only=spot.legs_only,
         )
         for track, spot in falls.drops.vanished.items()
     ]
@@ -187,6 +189,7 @@ def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
             s.paged,
             s.bare,
             s.may_sit,
+            s.legs_only,
         )
         for s in saved.tracks
     }

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.falls import episodes
+from benchmarks.falls import episodes, train_shapes
 from benchmarks.falls.bedroom import NIGHT
 from domain.alarms import Alarm
 from domain.controls import Configure, Restore, Tick
@@ -17,6 +17,7 @@ from domain.track_controls import NameTrack
 from fusion_server.ward.falls.lying import Lying, LyingWatch
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.ward import Ward
+from lidar.bodies import log_odds, shipped_layers
 from lidar.fall_cover import fall_cover
 from lidar.signs_of_life import LOOK_S, breathes
 from simulator.home import Prop
@@ -117,6 +118,32 @@ def test_two_legs_seen_from_the_feet_are_a_body_and_a_blanket_as_long_is_not():
     assert watch(blanket, 24, at=(5, 1.8)) == []
 
 
+def test_a_head_apart_from_a_trunk_is_a_body_and_a_blanket_as_long_is_not():
+    def head_and_trunk(t):
+        return [Oval(2 + 2.7j, 0, 0.3, 0.1), Oval(2.47 + 2.7j, 0, 0.07, 0.07)] * (t > 4)
+
+    assert watch(head_and_trunk, 22, height_m=0.19) == [("on_floor", "high", "ann")]
+    assert watch(lands(Oval(2.1 + 2.7j, 0, 0.42, 0.1)), 22, height_m=0.19) == []
+
+
+def test_a_roll_out_that_is_seen_from_the_foot_of_the_bed_pages_without_a_breath():
+    played = episodes.out_of_bed(34, "low", breathes=False).play(until_paged=True)
+    assert [played.after_s(alarm, "roll_out") < 20 for alarm in played.falls] == [True]
+
+
+def test_the_shipped_network_knows_many_bodies_and_few_things():
+    measured, people = train_shapes.examples(seed=1, count=150)
+    known = np.array([log_odds(row, shipped_layers()) > 0 for row in measured])
+    assert known[people].mean() > 0.35
+    assert known[~people].mean() < 0.1
+
+
+@pytest.mark.parametrize(("height_m", "alarms"), [(0.15, 0), (0.5, 1)])
+def test_legs_that_are_lost_are_no_fall_where_a_body_would_show_and_none_does(height_m, alarms):
+    lost = Walker((2, 5, 3.4), (5.5, 3.5, 1.8), (7, 3.5, 1.8), at_legs=True)
+    assert len(watch(lost.ovals, 30, height_m=height_m)) == alarms
+
+
 def test_a_heap_that_keeps_shifting_is_alive_unless_someone_walks_about_it():
     def heap(t):
         return lands(Oval(3 + 2.4j + 0.1j * (t // 4 % 2), 0, 0.4, 0.2))(t)
@@ -163,6 +190,29 @@ def test_stepping_behind_a_far_door_post_is_no_drop_from_view(ends_x, kinds):
     assert room.ids
     events = run(inputs([Stamped(scan.t, scan) for scan in room.scans], site=room.site))
     assert [alarm.kind for alarm in raised(events)] == kinds
+
+
+@pytest.mark.parametrize(
+    ("device", "silent_s", "kinds"),
+    [("next-door", 30, ["possible_fall"]), ("here", 3, ["possible_fall"]), ("here", 10, [])],
+)
+def test_a_drop_from_view_is_forgotten_only_if_its_own_scanner_is_long_silent(
+    device, silent_s, kinds
+):
+    scanners = tuple(
+        Scanner(device=name, x=x, y=0.2, height_m=1) for name, x in (("here", 2), ("next-door", 8))
+    )
+    site = Site(walls=box(0, 0, 6, 4) + box(6, 0, 10, 4), scanners=scanners)
+    walker, stamped = Walker((1, 1, 2), (4, 3, 2), (5, 3, 2)), []
+    for scanner in scanners:
+        caster = RayCaster(scanner, site.walls, np.random.default_rng(0), 400)
+        for t in (np.arange(140) / 5).tolist():
+            if not (scanner.device == device and 9 < t < 9 + silent_s):
+                ranges = caster.cast(walker.ovals(t))
+                scan = Scan(device=scanner.device, t=t, angles=caster.angles, ranges=ranges)
+                stamped.append(Stamped(NIGHT + t, scan))
+    events = run(inputs(sorted(stamped, key=lambda each: each.at), site=site))
+    assert [alarm.kind for alarm in raised(events) if alarm.kind == "possible_fall"] == kinds
 
 
 def test_a_trolley_with_straight_sides_is_nobody():
