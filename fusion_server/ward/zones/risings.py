@@ -12,8 +12,9 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 from fusion_server.ward.falls.postures import postures_of
 from fusion_server.ward.wearers import Wearer
+from fusion_server.ward.zones.bedsides import ATTENTIVE_S, NEAR_M
 from fusion_server.ward.zones.rules import applies, bed_exit_rules
-from fusion_server.ward.zones.watch import ATTENTIVE_S, JUST_UP_S, ZoneWatch
+from fusion_server.ward.zones.watch import JUST_UP_S, ZoneWatch
 from lidar.fall_cover import unwatched_beds
 from lidar.outlines import Feet
 from lidar.tracks import TrackView
@@ -71,7 +72,8 @@ class RisingWatch:
             trail = zones.trails.get(track.id)
             if track.seen and (trail is None or now - trail.moved_at < ATTENTIVE_S):
                 bed, distance_m = zones.bedrooms.nearest("bed", (track.x, track.y))
-                if bed and distance_m < _WALKED_UP_M:
+                left_behind = trail is not None and distance_m < NEAR_M and _all_gone(zones, bed)
+                if bed and distance_m < _WALKED_UP_M and not left_behind:
                     self.visited_at[bed] = now
         before, self.feet_since = self.feet_since, {}
         for place, since in feet:
@@ -137,6 +139,12 @@ class RisingWatch:
                         x=x,
                         y=y,
                     )
+
+
+def _all_gone(zones: ZoneWatch, zone: str | None) -> bool:
+    """Its sleeper is in it, and as many have left its side as came."""
+    bed = zones.beds.get(zone or "")
+    return bed is not None and bed.occupied and bed.side.visited and not bed.side.visitors
 
 
 def _zone(zones: ZoneWatch, bed: str | None) -> Zone | None:

@@ -15,6 +15,7 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.beds import Bed
+from fusion_server.ward.zones.bedsides import ATTENTIVE_S
 from fusion_server.ward.zones.rules import (
     applies,
     bed_exit_rules,
@@ -37,7 +38,6 @@ _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edg
 JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
 _WALKED_IN_M = 1.5
 _BEDSIDE_M = 0.9
-ATTENTIVE_S = 120.0  # a track that has not moved for longer may have stayed on a bag or a chair
 _FOUND_AGAIN_S, _FOUND_AGAIN_M = 30.0, 3.0
 _A_WANDERER = Person(id="", at_risk=True)
 
@@ -85,6 +85,7 @@ class ZoneWatch:
             trail, left = self._follow(presence, present, (origins or {}).get(presence.track), now)
             self._accompany(trail, staff, now, escorted=marks.get(trail.track) == "escorted")
             if presence.seen:
+                self._note_bedsides(trail, people, now)
                 self._note_rising(trail, left, people, now)
                 self._note_visits(trail, left, now)
         causes = []
@@ -127,6 +128,17 @@ class ZoneWatch:
             for old in (*self.trails.values(), *self.lost_wanderers)
         )
 
+    def _note_bedsides(self, trail: Trail, people: Sequence[Presence], now: float) -> None:
+        for shape in self._shapes.near(trail.at):
+            if not shape.by_feet:
+                continue
+            bed, owner = self.beds.setdefault(shape.zone.id, Bed()), self._owners.get(shape.zone.id)
+            bed.side.near = {k: near for k, near in bed.side.near.items() if k in self.trails}
+            leaves = bed.side.sleeper_leaves(trail, shape, now, occupied=bed.occupied)
+            if leaves and bed.side.visited and bed.occupied:
+                bed.walk_off(trail, now, owner, alone=self._is_alone(trail, people, now))
+                trail.may_wander |= owner is not None and self._people[owner].at_risk
+
     def _note_rising(
         self, trail: Trail, left: Mapping[str, Stay], people: Sequence[Presence], now: float
     ) -> None:
@@ -134,6 +146,8 @@ class ZoneWatch:
             if self.kind(zone) != "bed":
                 continue
             bed, owner = self.beds.setdefault(zone, Bed()), self._owners.get(zone)
+            if bed.side.visited:  # the sleeper's track may be on someone else by now
+                continue
             if self._shapes.by_id[zone].distance_m(trail.at) > _OFF_THE_BED_M:
                 bed.stand(trail, stay, now, owner, alone=self._is_alone(trail, people, now))
             if owner and bed.stood_by == trail.track and trail.certain is None:

@@ -185,6 +185,15 @@ def test_a_track_that_has_stayed_on_a_chair_by_her_bed_is_no_carer():
     assert rises_after(130) == [("bed_exit", "ann")]
 
 
+def test_at_ankle_height_her_carer_may_leave_under_her_track_and_she_under_the_carers():
+    low = Scanner(device="low", x=4, y=1, height_m=0.12)
+    shift = Shift(site=replace(home(fall_risk=True), scanners=(low,)))
+    shift.put(1, 4, 3).walk(1, 1.2, 1).change(1, seen=False).wait(70)
+    shift.put(2, 4, 3).walk(2, 1.4, 1.5).change(2, seen=False).wait(30)
+    assert shift.change(1, seen=True).put(1, 3.6, 2).walk(1, 4, 4).end(1).wait(60).alarms == []
+    assert shift.change(2, seen=True).walk(2, 2.2, 1.5).alarms == [("bed_exit", "ann")]
+
+
 def test_she_is_alone_once_her_carer_has_gone():
     shift = Shift(site=home(fall_risk=True)).put(2, 4, 4).walk(2, 1.8, 1.5)
     assert rules(shift.put(1, 0.8, 1).walk(1, 1.15, 1).walk(1, 0.8, 1).walk(2, 7, 3)) == []
