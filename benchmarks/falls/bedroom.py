@@ -17,6 +17,7 @@ from simulator.home import Character, HomeScene, Life, Shut, layout
 from simulator.home.scanning import SCAN_HZ
 
 NIGHT = 1_767_232_800.0  # 02:00 UTC
+NOON = NIGHT + 10 * 3600
 WATCHED_S = 60.0
 _TICK_S = 0.5
 _SETTLES_S, _THINNED = 7.0, 8
@@ -39,9 +40,9 @@ class Played:
 class Bedroom:
     """The seed draws the room, the resident, and the scanners' place and heights."""
 
-    def __init__(self, seed, scanners, *, in_bed=True, **traits):
+    def __init__(self, seed, scanners, *, in_bed=True, shared="none", **traits):
         self.seed, self.rng = seed, np.random.default_rng([seed, 77])
-        self.home = layout(1, seed, bedrooms=scanners, shared="none")
+        self.home = layout(1, seed, bedrooms=scanners, shared=shared)
         self.room = self.home.bedrooms[0]
         self.props, self.others = [], []
         self.mount = {}  # where the scanners are, if not where the home has them
@@ -93,13 +94,16 @@ class Bedroom:
             scanners=tuple(
                 replace(s, height_m=self.low_m if s.is_low else self.high_m, **self.mount)
                 for s in scene.site.scanners
+                if s.device.startswith(("room", "corridor"))
             ),
             people=(replace(scene.site.people[0], **profile),),
         )
         return scene
 
-    def play(self, *, until_paged=False, motions=None, **profile):
-        return play(self.scene(motions, **profile), self.props, until_paged=until_paged)
+    def play(self, *, until_paged=False, motions=None, start=NIGHT, **profile):
+        return play(
+            self.scene(motions, **profile), self.props, until_paged=until_paged, start=start
+        )
 
 
 def play(scene, props=(), *, until_paged=False, start=NIGHT):

@@ -55,6 +55,16 @@ def rising(seed, scanners):
     return room.mounted_either_way()
 
 
+def wandering(seed, scanners):
+    """She leaves her bed for the exit. Half of the time she first sits, or uses the toilet."""
+    room = Bedroom(seed, scanners, shared="high", at_risk=True)
+    if stop := [None, room.room.chair, None, room.room.toilet][seed % 4]:
+        room.ann.sit(stop).wait(40)
+    room.ann.leave()
+    room.lasts_s = 3
+    return room
+
+
 def night(seed, scanners):
     """All that happens in a busy night, in one run, with the quiet hours cut to a minute or two.
 

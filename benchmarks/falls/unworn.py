@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.falls import episodes
-from benchmarks.falls.bedroom import WATCHED_S
+from benchmarks.falls.bedroom import NOON, WATCHED_S
 from benchmarks.falls.page import against, publish, share, table
 from benchmarks.falls.real_scans import real_scans_line
 from benchmarks.falls.strap_exits import strap_exits_line
@@ -133,6 +133,16 @@ def exits_table(seeds):
     return table(("Scanner", "Told within 5 s of standing", "Never", "From standing"), lines)
 
 
+def wandering_table(seeds):
+    lines = []
+    for scanners in ("low", "high"):
+        played = (episodes.wandering(seed, scanners).play(start=NOON) for seed in seeds)
+        exits = [[alarm for alarm in each.alarms if alarm.rule == "exit"] for each in played]
+        named = sum(any(alarm.person == "ann" for alarm in alarms) for alarms in exits)
+        lines.append((scanners, f"{sum(map(bool, exits))} of {len(seeds)}", named))
+    return table(("Her bedroom's scanner", "An alarm at the exit", "With her name"), lines)
+
+
 def _outcome(room, warning):
     played = room.play(until_paged=True)
     (cover,) = (c for c in fall_cover(played.scene.site) if c.zone == room.room.room.id)
@@ -163,6 +173,7 @@ def main():
         "nights": lambda: nights_table(NIGHT_SEEDS[options.split][: options.nights]),
         "exits": lambda: exits_table(seeds[: options.each]),
         "slides": lambda: slides_table(seeds[: options.each]),
+        "wandering": lambda: wandering_table(seeds[: options.each // 2]),
         "real": real_scans_line,
         "straps": strap_exits_line,
     }
