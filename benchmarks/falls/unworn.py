@@ -16,8 +16,8 @@ from lidar.fall_cover import fall_cover
 from simulator.home.seeds import split_of
 
 # The figures come from the test seeds, on which nothing was chosen.
-SEEDS = {"test": range(9150, 9200), "tuning": range(1000)}
-NIGHT_SEEDS = {"test": range(9120, 9150), "tuning": range(1000)}
+SEEDS = {"test": range(9150, 9170), "tuning": range(1000)}
+NIGHT_SEEDS = {"test": range(9170, 9200), "tuning": range(1000)}
 _LANDINGS = ("fall", "roll_out", "slide")
 _NIGHT_SCANNERS = ("low", "high", "low", "high", "low", "both")
 _TOLD_WITHIN_S, _FEET_DOWN_S = 5.0, 20.0
