@@ -21,12 +21,17 @@ _JUMP_M = 0.1
 _PROFILE_POINTS = 12
 
 
-def is_body(points: Points, scanner: Scanner) -> bool:
-    """The points are in the order of the beams."""
+def is_body(points: Points, scanner: Scanner, *, built: bool) -> bool:
+    """The points are in the order of the beams. `built` is for an outline with a straight face: a
+    door that something cuts in two has parts as well."""
     if not may_be_body(points):
         return False
-    plain = are_legs(points) or are_head_and_trunk(points, complex(scanner.x, scanner.y))
-    return plain or log_odds(measures(points, scanner), shipped_layers()) > 0
+    if are_legs(points):
+        return True
+    return not built and (
+        are_head_and_trunk(points, complex(scanner.x, scanner.y))
+        or log_odds(measures(points, scanner), shipped_layers()) > 0
+    )
 
 
 def may_be_body(points: Points) -> bool:

@@ -256,7 +256,7 @@ class HeapFinder:
             heap.outline, heap.seen_t = outline, t
             heap.lengths_m.append(outline.length_m)
             if t - heap.since < _TOGETHER_S:  # later, whoever kneels by it would lend it joints
-                heap.joints_seen.append(is_body(outline.points, scanner))
+                heap.joints_seen.append(is_body(outline.points, scanner, built=outline.built))
             if min(list(heap.lengths_m)[-3:]) > heap.first_length_m + _GROWS_M:
                 heap.since, heap.first_length_m = t - 1, outline.length_m
                 heap.breathing = heap.shifting = False

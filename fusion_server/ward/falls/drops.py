@@ -36,6 +36,7 @@ _RESTING_M = 0.5  # in the last second that they were seen
 _BESIDE_M = 1.2
 _SAME_MOMENT_S = 5.0
 _LEGS_ONLY_S = 2.0
+_LANDS_S = 6.0
 _BLIND_S = 5.0  # nobody gets up and out of sight in less
 _WALK_M_S = 1.0
 
@@ -176,8 +177,8 @@ def _showed_only_legs(track: TrackView, around: Surroundings) -> bool:
 
 
 def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
-    """Legs are easily lost among things on the floor. Had their owner fallen, a scanner that is
-    low enough to cut any body would have found a new heap there."""
+    """Legs are easily lost among things on the floor, and a track may stay where feet were lifted
+    into bed. A scanner that is low enough to cut any body finds a new heap after a fall."""
     place = complex(spot.x, spot.y)
     watched = any(
         (view.scanner.height_m or math.inf) <= SEES_LIMBS_M
@@ -185,9 +186,10 @@ def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
         and view.has_plain_view(place)
         for view in around.lookouts
     )
-    new = (h for h in around.heaps if abs(h.since - spot.t) < SAME_FALL_S and not h.crept_in)
+    new = (h for h in around.heaps if -SAME_FALL_S < h.since - spot.t < _LANDS_S and not h.crept_in)
     fell = any(h.length_m >= COMPACT_M and h.outline.distance_m(place) < _BESIDE_M for h in new)
-    return spot.legs_only and watched and not fell
+    by_bed = around.zones.bedrooms.nearest("bed", (spot.x, spot.y))[1] < _FEET_UP_M
+    return (spot.legs_only or by_bed) and watched and not fell
 
 
 def _went_unwatched(spot: Disappearance, silent: Mapping[str, float], around: Surroundings) -> bool:

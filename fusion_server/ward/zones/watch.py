@@ -133,9 +133,9 @@ class ZoneWatch:
             if not shape.by_feet:
                 continue
             bed, owner = self.beds.setdefault(shape.zone.id, Bed()), self._owners.get(shape.zone.id)
-            bed.side.near = {k: near for k, near in bed.side.near.items() if k in self.trails}
+            bed.side.tracks = {k: each for k, each in bed.side.tracks.items() if k in self.trails}
             leaves = bed.side.sleeper_leaves(trail, shape, now, occupied=bed.occupied)
-            if leaves and bed.side.visited and bed.occupied:
+            if leaves and bed.occupied and _is_counted(bed, trail, people):
                 bed.walk_off(trail, now, owner, alone=self._is_alone(trail, people, now))
                 trail.may_wander |= owner is not None and self._people[owner].at_risk
 
@@ -146,7 +146,7 @@ class ZoneWatch:
             if self.kind(zone) != "bed":
                 continue
             bed, owner = self.beds.setdefault(zone, Bed()), self._owners.get(zone)
-            if bed.side.visited:  # the sleeper's track may be on someone else by now
+            if _is_counted(bed, trail, people):
                 continue
             if self._shapes.by_id[zone].distance_m(trail.at) > _OFF_THE_BED_M:
                 bed.stand(trail, stay, now, owner, alone=self._is_alone(trail, people, now))
@@ -382,6 +382,12 @@ class ZoneWatch:
     @cached_property
     def _walls(self) -> shapely.MultiLineString:
         return shapely.MultiLineString(self.site.walls)
+
+
+def _is_counted(bed: Bed, trail: Trail, people: Sequence[Presence]) -> bool:
+    """Whether only walking off shows a rising: the track may be on a visitor, or on bedding."""
+    only_legs = any(each.track == trail.track and each.only_low for each in people)
+    return bed.side.visited or (bed.occupied and only_legs)
 
 
 def _has_entered(rule: ZoneRule, trail: Trail, stay: Stay, now: float, *, ended: bool) -> bool:

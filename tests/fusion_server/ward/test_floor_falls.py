@@ -215,6 +215,11 @@ def test_a_drop_from_view_is_forgotten_only_if_its_own_scanner_is_long_silent(
     assert [alarm.kind for alarm in raised(events) if alarm.kind == "possible_fall"] == kinds
 
 
+def test_a_door_that_a_post_cuts_in_two_has_no_head():
+    post, door = Oval(2.25 + 2j, 0, 0.05, 0.05), [((1.72, 2.7), (2.55, 2.7))]
+    assert watch(lambda t: [post], 22, panels_at=lambda t: door * (t > 4)) == []
+
+
 def test_a_trolley_with_straight_sides_is_nobody():
     assert watch(lambda t: [], 24, panels_at=lambda t: box(3, 2, 4.3, 2.6) * (t > 4)) == []
 
