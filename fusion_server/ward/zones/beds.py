@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from domain.site import Point
 from fusion_server.ward.zones.bedsides import Bedside
 from fusion_server.ward.zones.trails import Stay, Trail
 
@@ -18,6 +19,7 @@ class Bed:
     stood_at: float | None = None  # when its sleeper got to their feet
     stood_by: int | None = None
     stood_alone: bool = False
+    riser_at: Point | None = None  # where they were last seen, which is where to look
     borrowed: bool = False  # who stood up was not its owner
     side: Bedside = field(default_factory=Bedside)
 

@@ -320,12 +320,12 @@ class ZoneWatch:
                 continue
             owner, riser = self._owners.get(zone), self.trails.get(bed.stood_by or -1)
             shape = self._shapes.by_id[zone]
+            bed.riser_at = at = riser.at if riser else bed.riser_at
             for person in self._risers(bed, owner, riser, people):
                 for rule in bed_exit_rules(self.site, shape.zone, self._person(person)):
                     due = 0 <= now - bed.stood_at - rule.minutes * 60 < JUST_UP_S
                     alone = bed.stood_alone or not rule.unless_escorted
                     if due and alone and self._holds(rule, zone, person, bed.stood_at):
-                        at = riser.at if riser else None
                         yield _cause(rule, zone, person, bed.stood_by, at, rule.priority)
 
     def _risers(

@@ -194,6 +194,11 @@ def test_at_ankle_height_her_carer_may_leave_under_her_track_and_she_under_the_c
     assert shift.change(2, seen=True).walk(2, 2.2, 1.5).alarms == [("bed_exit", "ann")]
 
 
+def test_her_bed_exit_points_to_where_she_was_last_seen_and_not_back_to_her_bed():
+    shift = Shift(site=home(fall_risk=True)).put(1, 0.8, 1).wait(5).walk(1, 7, 1).end(1).wait(1)
+    assert [(c.rule, c.x, c.y) for c in shift.current] == [("bed_exit", 7, 1)]
+
+
 def test_she_is_alone_once_her_carer_has_gone():
     shift = Shift(site=home(fall_risk=True)).put(2, 4, 4).walk(2, 1.8, 1.5)
     assert rules(shift.put(1, 0.8, 1).walk(1, 1.15, 1).walk(1, 0.8, 1).walk(2, 7, 3)) == []
