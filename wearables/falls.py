@@ -1,6 +1,7 @@
 """Falls, from an accelerometer on the trunk or the wrist."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,8 +11,11 @@ from domain.arrays import Floats
 from wearables.bridging import put_back
 from wearables.falls_model import FallModel, shipped_model
 from wearables.impacts import AFTER_S, BEFORE_S, TIMES_S, describe, postures
+from wearables.motion import MotionFrame
+from wearables.posture import Direction
 
 THRESHOLD = 0.7
+UNFELT_THRESHOLD = 0.8  # far more gaps fall on going to bed than on a fall
 
 _G = 9.81
 _LOOK_EVERY_S = 0.5
@@ -19,11 +23,18 @@ _ALONE_S = 2.0  # an impact is the largest peak this far to either side
 _LEAST_G = 1.25
 _LEAST_TILT = math.radians(30)
 _HARD_G = 2.0  # a wrist can land the way it started, so a hard blow needs no tilt
+_GAP_S = (0.1, 2.1)  # a shorter one hides no blow, and a longer one could hide going to bed
+_GAP_TILT = math.radians(45)
 
 
 class Impact(NamedTuple):
     t: float
     accel_g: Floats  # at `impacts.TIMES_S`
+    gap_s: float = 0.0  # no blow was felt, but this much is missing at the moment of a tilt
+
+    @property
+    def measures(self) -> Floats:
+        return np.append(describe(self.accel_g), self.gap_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +48,7 @@ class Fall:
 
 @dataclass
 class ImpactFinder:
-    """Cuts out the seconds round each peak of acceleration that could be a fall."""
+    """Cuts out the seconds round each peak of acceleration, or short gap, that could be a fall."""
 
     rate: float
     recent: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -56,8 +67,7 @@ class ImpactFinder:
             self.unseen -= step
             stop = len(self.recent) - self.unseen
             window = self.recent[max(stop - kept, 0) : stop]
-            if impact := self._look(window, self.next_t - self.unseen / self.rate):
-                impacts.append(impact)
+            impacts += self._look(window, self.next_t - self.unseen / self.rate)
         self.recent = self.recent[-(kept + self.unseen) :]
         return impacts
 
@@ -70,38 +80,54 @@ class ImpactFinder:
         """Take samples that were overtaken. The first belongs `behind_s` before the next due."""
         put_back(self.recent, round(behind_s * self.rate), accel)
 
-    def _look(self, window: Floats, end_t: float) -> Impact | None:
+    def _look(self, window: Floats, end_t: float) -> Iterator[Impact]:
         stop = len(window) - self._samples(AFTER_S)
         if stop <= 0:
-            return None
+            return
         start = max(stop - self._samples(_LOOK_EVERY_S), 0)
         power = np.fmax(np.einsum("ij,ij->i", window, window), 0)  # a missing sample becomes 0
-        peak = start + int(power[start:stop].argmax())
-        peak_g = math.sqrt(power[peak]) / _G
-        alone = self._samples(_ALONE_S)
+        for row, gap_s in (*self._peak(power, start, stop), *self._gaps(power, start, stop)):
+            known = np.flatnonzero(power)
+            if len(known) < self._samples(3.0) or np.sum(known > row) < self._samples(0.6):
+                continue
+            at = row + TIMES_S * self.rate
+            accel_g = np.column_stack([np.interp(at, known, axis) for axis in window[known].T]) / _G
+            before, after = postures(accel_g)
+            tilted = before @ after <= math.cos(_GAP_TILT if gap_s else _LEAST_TILT)
+            if tilted or math.sqrt(power[row]) >= _HARD_G * _G:
+                yield Impact(end_t - (len(window) - row) / self.rate, accel_g, gap_s)
+
+    def _peak(self, power: Floats, start: int, stop: int) -> Iterator[tuple[int, float]]:
+        peak, alone = start + int(power[start:stop].argmax()), self._samples(_ALONE_S)
         first = max(peak - alone, 0)
-        if peak_g < _LEAST_G or first + power[first : peak + alone].argmax() != peak:
-            return None
+        hard = math.sqrt(power[peak]) >= _LEAST_G * _G
+        if hard and first + power[first : peak + alone].argmax() == peak:
+            yield peak, 0.0
+
+    def _gaps(self, power: Floats, start: int, stop: int) -> Iterator[tuple[int, float]]:
+        """The middle row and the length of each."""
+        if power[start:stop].all():
+            return
         known = np.flatnonzero(power)
-        if len(known) < self._samples(3.0) or np.sum(known > peak) < self._samples(0.6):
-            return None
-        at = peak + TIMES_S * self.rate
-        accel_g = np.column_stack([np.interp(at, known, axis) for axis in window[known].T]) / _G
-        before, after = postures(accel_g)
-        if peak_g < _HARD_G and before @ after > math.cos(_LEAST_TILT):
-            return None
-        return Impact(end_t - (len(window) - peak) / self.rate, accel_g)
+        for n in np.flatnonzero(np.diff(known) > 1).tolist():
+            last, following = known[n : n + 2].tolist()
+            middle, gap_s = (last + following) // 2, (following - last - 1) / self.rate
+            if start <= middle < stop and _GAP_S[0] <= gap_s <= _GAP_S[1]:
+                yield middle, gap_s
 
     def _samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate))
 
 
-def judge(impacts: list[Impact], model: FallModel | None = None) -> list[Fall]:
+def judge(
+    impacts: list[Impact], model: FallModel | None = None, *, on_trunk: bool = False
+) -> list[Fall]:
     """Those of the impacts that are falls."""
     falls = []
-    for t, accel_g in impacts:
-        probability = (model or shipped_model()).probability(describe(accel_g))
-        if probability >= THRESHOLD:
+    for impact in impacts:
+        t, accel_g, gap_s = impact
+        probability = (model or shipped_model()).probability(impact.measures, on_trunk=on_trunk)
+        if probability >= (UNFELT_THRESHOLD if gap_s else THRESHOLD):
             before, after = postures(accel_g)
             falls.append(
                 Fall(
@@ -120,16 +146,19 @@ class Recovery:
     """Whether someone who fell is still down."""
 
     fall: Fall
+    upright: Direction | None = None  # as it was known then. They may have fallen out of bed
     walking_s: float = 0.0
     upright_s: float = 0.0
 
-    def add(self, up: tuple[float, ...], energy: float, seconds: float) -> None:
-        before, after = np.array(self.fall.up_before), np.array(self.fall.up_after)
+    def add(self, frame: MotionFrame) -> None:
+        before, after = np.array(self.upright or self.fall.up_before), np.array(self.fall.up_after)
         toppled = before @ after < 0.5
         # Struggling or fitting on the floor shakes the sensor as walking does.
-        walks = energy > 0.4 and not (toppled and after @ up > 0.7)
-        self.walking_s = max(0.0, self.walking_s + (seconds if walks else -seconds))
-        self.upright_s = self.upright_s + seconds if toppled and before @ up > 0.87 else 0.0
+        lies = after @ frame.up > 0.7 or (self.upright is not None and before @ frame.up < 0.5)
+        walks = (frame.energy > 0.4 or frame.stepping) and not (toppled and lies)
+        self.walking_s = max(0.0, self.walking_s + (frame.seconds if walks else -frame.seconds))
+        erect = toppled and before @ frame.up > 0.87
+        self.upright_s = self.upright_s + frame.seconds if erect else 0.0
 
     @property
     def is_up(self) -> bool:

@@ -1,4 +1,4 @@
-"""How likely an impact is to be a fall, from what `impacts.describe` returns.
+"""How likely an impact is to be a fall, from its `measures`.
 
 Boosted trees and small networks make different mistakes, so their log odds are averaged.
 """
@@ -38,7 +38,8 @@ class Trees(NamedTuple):
 
 class Networks(NamedTuple):
     """Three layers, each stacked by network. For each place on the body, the last has an output
-    for daily life and then one for a fall: what is a fall at the neck is a clap at the wrist."""
+    for daily life and then one for a fall: what is a fall at the neck is a clap at the wrist,
+    which is the last place."""
 
     first: Floats
     first_bias: Floats
@@ -47,11 +48,12 @@ class Networks(NamedTuple):
     last: Floats
     last_bias: Floats
 
-    def log_odds(self, measures: Floats) -> float:
+    def log_odds(self, measures: Floats, *, on_trunk: bool) -> float:
         hidden = np.maximum(measures @ self.first + self.first_bias, 0)[:, None]
         hidden = np.maximum(hidden @ self.second + self.second_bias[:, None], 0)
         outputs = (hidden @ self.last)[:, 0] + self.last_bias
-        daily, fall = np.logaddexp.reduce(outputs.reshape(len(outputs), -1, 2), axis=1).T
+        by_place = outputs.reshape(len(outputs), -1, 2)
+        daily, fall = np.logaddexp.reduce(by_place[:, :-1] if on_trunk else by_place, axis=1).T
         return float(np.mean(fall - daily))
 
 
@@ -59,8 +61,10 @@ class FallModel(NamedTuple):
     trees: Trees
     networks: Networks
 
-    def probability(self, measures: Floats) -> float:
-        return float(scipy.special.expit(np.mean([part.log_odds(measures) for part in self])))
+    def probability(self, measures: Floats, *, on_trunk: bool = False) -> float:
+        """`on_trunk` is for a sensor that is known to be worn there."""
+        votes = self.trees.log_odds(measures), self.networks.log_odds(measures, on_trunk=on_trunk)
+        return float(scipy.special.expit(np.mean(votes)))
 
 
 @cache

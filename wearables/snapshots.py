@@ -27,6 +27,7 @@ class RecoverySnapshot(Struct, frozen=True, kw_only=True):
     probability: float
     up_before: tuple[float, ...]
     up_after: tuple[float, ...]
+    upright: Direction | None = None
 
 
 class ImpactSnapshot(Struct, frozen=True, kw_only=True):
@@ -70,6 +71,7 @@ def snapshot_recovery(recovery: Recovery) -> RecoverySnapshot:
         probability=fall.probability,
         up_before=fall.up_before,
         up_after=fall.up_after,
+        upright=recovery.upright,
     )
 
 
@@ -81,7 +83,7 @@ def restore_recovery(saved: RecoverySnapshot) -> Recovery:
         up_before=saved.up_before,
         up_after=saved.up_after,
     )
-    return Recovery(fall)
+    return Recovery(fall, saved.upright)
 
 
 def snapshot_impacts(device: str, finder: ImpactFinder) -> ImpactSnapshot:

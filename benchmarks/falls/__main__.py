@@ -20,6 +20,7 @@ class Row(NamedTuple):
     name: str
     trials: list
     target: float | None = None  # the least share of falls, or the greatest of anything else
+    on_trunk: bool = False  # as a strap that sends an ECG is known to be
 
 
 def rows(trials):
@@ -29,11 +30,20 @@ def rows(trials):
     def others(group):
         return [t for t in group if t.subject != _LOOSE_PENDANT]
 
+    def gapped(group):
+        rng = np.random.default_rng(1)
+        return [t.with_gap(rng.uniform(0.2, 2), rng) for t in group]
+
     falls, daily = at("waist", fell=True), at("waist", fell=False)
     lying = [t.cut_while_lying() for t in daily if t.code in ("D12", "D13")]
+    in_bed = lying + [t for t in daily if t.code == "D14"]
     return [
-        Row("Chest: falls", at("chest", fell=True), 0.97),
-        Row("Chest: activities", at("chest", fell=False), 0.005),
+        Row("Chest strap with ECG: falls", at("chest", fell=True), 0.97, on_trunk=True),
+        Row("Chest strap with ECG: activities", at("chest", fell=False), 0.005, on_trunk=True),
+        Row("Chest, place unknown: falls", at("chest", fell=True), 0.97),
+        Row("Chest, place unknown: activities", at("chest", fell=False), 0.005),
+        Row("Chest strap, in a gap: falls", gapped(at("chest", fell=True)), on_trunk=True),
+        Row("Chest strap, in a gap: activities", gapped(at("chest", fell=False)), on_trunk=True),
         Row("Neck: falls", at("neck", fell=True), 0.97),
         Row("Neck: activities", at("neck", fell=False), 0.005),
         Row("Neck, without S05: falls", others(at("neck", fell=True))),
@@ -44,6 +54,12 @@ def rows(trials):
         Row("Waist: young people's activities", [t for t in daily if not t.elderly]),
         Row("Waist: turning in bed", [t for t in daily if t.code == "D14"], 0),
         Row("Waist: lying down and staying down", lying, 0.02),
+        Row(
+            "Waist, judged as a strap: elderly people's",
+            [t for t in daily if t.elderly],
+            on_trunk=True,
+        ),
+        Row("Waist, in a gap: lying down or turning", gapped(in_bed), on_trunk=True),
         Row("Wrist: falls", at("wrist", fell=True), 0.9),
         Row("Wrist: activities", at("wrist", fell=False), 0.02),
         Row("Wrist: elderly people's", [t for t in at("wrist", fell=False) if t.elderly]),
@@ -66,9 +82,9 @@ def trials_table(trials, learnt_from):
     for people in folds(trials):
         models |= dict.fromkeys(people, fit(learnt_from, without=people))
     lines = []
-    for name, group, target in rows(trials):
+    for name, group, target, on_trunk in rows(trials):
         found = [(trial.impacts(), models[trial.subject]) for trial in group]
-        called = sum(bool(judge(impacts, model)) for impacts, model in found)
+        called = sum(bool(judge(impacts, model, on_trunk=on_trunk)) for impacts, model in found)
         plain = np.mean([any(map(impact_and_tilt, impacts)) for impacts, _ in found])
         verdict = ""
         if target is not None:

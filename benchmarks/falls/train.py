@@ -16,6 +16,7 @@ from wearables.impacts import TIMES_S, describe, postures
 
 # Altered copies of each trial. There are more where the trials are fewer.
 _COPIES = {"waist": 3, "neck": 6, "chest": 6, "wrist": 8}
+_GAPPED = 2  # further copies, which have lost their worst moment
 _PLACES = list(_COPIES)
 _IN_BED = ("D12", "D13", "D14")
 # What a mistake costs, in daily life and in a fall, at each place. A hand is knocked far more often
@@ -45,11 +46,15 @@ def examples(trials):
             impacts = version.impacts(hold_s=6)
             if trial.is_fall:
                 impacts = sorted(impacts, key=_violence)[-1:]
-            found += [impact.accel_g for impact in impacts[:5]]
+            found += impacts[:5]
+        for _ in range(_GAPPED):
+            gapped = _altered(trial, rng).with_gap(rng.uniform(0.2, 2), rng)
+            found += [impact for impact in gapped.impacts(hold_s=6) if impact.gap_s]
         if trial.place == "neck":
-            found += [_swung(accel_g, rng) for accel_g in found[::2]]
+            found += [i._replace(accel_g=_swung(i.accel_g, rng)) for i in found[::2]]
         if found:
-            features.append(describe(np.array(found)))
+            _, accel_g, gaps_s = zip(*found, strict=True)
+            features.append(np.column_stack([describe(np.array(accel_g)), gaps_s]))
             labels += [(trial.is_fall, _PLACES.index(trial.place), trial.subject)] * len(found)
     return Examples(np.concatenate(features), *map(np.array, zip(*labels, strict=True)))
 

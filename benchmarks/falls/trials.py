@@ -42,6 +42,18 @@ class Trial:
         size = np.maximum(np.linalg.norm(self.accel, axis=1, keepdims=True), 1e-6)
         return replace(self, accel=self.accel / size * (G + keep * (size - G)))
 
+    def with_gap(self, gap_s, rng):
+        """Lose the worst moment: a fall's hardest blow, or an activity's quickest tilt."""
+        if self.is_fall:
+            moment = np.linalg.norm(self.accel, axis=1).argmax()
+        else:
+            tilting = gaussian_filter1d(self.accel, 0.5 * self.rate, axis=0, order=1)
+            moment = np.linalg.norm(tilting, axis=1).argmax()
+        count, accel = round(gap_s * self.rate), self.accel.astype(float)
+        first = max(moment - rng.integers(count), 0)
+        accel[first : min(first + count, len(accel) - round(self.rate))] = np.nan
+        return replace(self, accel=accel)
+
     def cut_while_lying(self):
         """End in the middle of the time spent furthest from the first posture."""
         smooth = gaussian_filter1d(self.accel, 0.3 * self.rate, axis=0)

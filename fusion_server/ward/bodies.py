@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from domain.messages import Imu
 from fusion_server.ward.clocks import LATE_S, Placement
-from wearables.falls import Fall, ImpactFinder, Recovery, judge
+from wearables.backlog import Holes
+from wearables.falls import Fall, Impact, ImpactFinder, Recovery, judge
 from wearables.impacts import AFTER_S
-from wearables.motion import FRAME_S, MotionFrame, MotionMeter
+from wearables.motion import MotionFrame, MotionMeter
 from wearables.posture import PostureWatch
 
 _OVERTAKEN_S = 3.0
@@ -31,6 +32,8 @@ class Body:
     meter: MotionMeter | None = None
     watch: PostureWatch = field(default_factory=PostureWatch)
     finders: dict[tuple[str, bool], ImpactFinder] = field(default_factory=dict)  # device, backlog
+    holes: dict[str, Holes] = field(default_factory=dict)  # by device
+    on_trunk: set[str] = field(default_factory=set)  # devices that have sent an ECG
     due_t: dict[str, float] = field(default_factory=dict)  # each device's next sample, on its clock
     falls: list[FoundFall] = field(default_factory=list)
     fell_at: float = -math.inf
@@ -64,7 +67,7 @@ class Body:
         for frame in frames:
             self.watch.add(frame, oriented=imu.oriented)
             if self.recovery and imu.oriented:
-                self.recovery.add(frame.up, frame.energy, FRAME_S)
+                self.recovery.add(frame)
                 self.recovery = None if self.recovery.is_up else self.recovery
         return frames
 
@@ -87,24 +90,38 @@ class Body:
         return self.recovery.fall.t if self.recovery else None
 
     def _add_overtaken(self, imu: Imu, place: Placement, t: float, now: float) -> None:
-        """Samples that are only just late go back in their place. Older ones are a backlog."""
-        new = slice(place.first, place.stop)
-        behind_s = self.due_t.get(imu.device, imu.t) - imu.t - place.first / imu.rate
-        if not 0 < behind_s < _OVERTAKEN_S:
-            self._find_falls(imu, place, t, now)
-            return
-        if finder := self.finders.get((imu.device, False)):
-            finder.fill(behind_s, imu.accel[new])
-        if self.meter and imu.device == self.device:
-            self.meter.fill(behind_s, imu.accel[new], None if imu.gyro is None else imu.gyro[new])
+        """Samples that are only just late also go back in their place in the live stream."""
+        new, own_t = slice(place.first, place.stop), imu.t + place.first / imu.rate
+        holes = self.holes.setdefault(imu.device, Holes())
+        impacts = holes.add_late(own_t, t, imu.accel[new], imu.rate)
+        behind_s = self.due_t.get(imu.device, imu.t) - own_t
+        if 0 < behind_s < _OVERTAKEN_S:
+            if finder := self.finders.get((imu.device, False)):
+                finder.fill(behind_s, imu.accel[new])
+            if self.meter and imu.device == self.device:
+                gyro = None if imu.gyro is None else imu.gyro[new]
+                self.meter.fill(behind_s, imu.accel[new], gyro)
+        elif impacts is None:
+            impacts = self._impacts(imu, place, t)
+        self._judge(impacts or [], imu.device, now)
 
     def _find_falls(self, imu: Imu, place: Placement, t: float, now: float) -> None:
+        holes = self.holes.setdefault(imu.device, Holes())
+        if place.gap_s and (finder := self.finders.get((imu.device, False))):
+            holes.open(finder, imu.t, place.gap_s)
+        impacts = holes.add_live(imu.accel[place.first : place.stop], imu.rate)
+        self._judge(impacts + self._impacts(imu, place, t), imu.device, now)
+
+    def _judge(self, impacts: list[Impact], device: str, now: float) -> None:
+        for fall in judge(impacts, on_trunk=device in self.on_trunk):
+            self._note(fall, device, now)
+
+    def _impacts(self, imu: Imu, place: Placement, t: float) -> list[Impact]:
         finder = self.finders.get((imu.device, place.backlog))
         if finder is None or finder.rate != imu.rate:
             finder = self.finders[imu.device, place.backlog] = ImpactFinder(imu.rate, next_t=t)
         impacts = finder.skip(place.gap_s) if place.gap_s else []
-        for fall in judge(impacts + finder.feed(t, imu.accel[place.first : place.stop])):
-            self._note(fall, imu.device, now)
+        return impacts + finder.feed(t, imu.accel[place.first : place.stop])
 
     def _note(self, fall: Fall, device: str, now: float) -> None:
         if abs(fall.t - self.fell_at) < _ONE_FALL_S:
@@ -118,4 +135,5 @@ class Body:
             late=now - fall.t > AFTER_S + LATE_S,
         )
         self.falls = [*self.falls[-7:], found]
-        self.recovery = self.recovery or Recovery(fall)
+        upright = self.watch.upright if device == self.device else None
+        self.recovery = self.recovery or Recovery(fall, upright)

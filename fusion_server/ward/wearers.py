@@ -45,6 +45,8 @@ class Wearer:
     def add_heart_data(self, device: Device, ready: Ready, now: float) -> None:
         message, offset_s, _, second = ready
         t = message.t + offset_s
+        if isinstance(message, Ecg):
+            self.body.on_trunk.add(message.device)
         match message:
             case Ecg(analysed=False) if place := device.place(message, second_sender=second):
                 self.heart.add_ecg(message, place, offset_s, now, second_sender=second)

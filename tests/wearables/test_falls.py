@@ -6,12 +6,14 @@ from msgspec.structs import replace
 
 from benchmarks.falls.trials import sisfall
 from domain.inputs import Stamped
-from domain.messages import Imu
+from domain.messages import Ecg, Imu
 from fusion_server.ward.ward import Ward
 from simulator.imu import imu_signals
 from simulator.routes import RATE_HZ, Route
 from tests.support.wards import START
-from wearables.falls import ImpactFinder, judge
+from wearables.falls import Fall, ImpactFinder, Recovery, judge
+from wearables.falls_model import shipped_model
+from wearables.motion import MotionFrame
 
 FALL_S = 8.1
 
@@ -68,6 +70,49 @@ def test_a_fall_in_a_wifi_drop_is_found_late_in_the_backlog():
     held = [Stamped(START + 30, replace(s.input, sent=START + 30)) for s in stamped[20:120]]
     (fall,) = body_after(stamped[:20] + stamped[120:150] + held).take_falls()
     assert (fall.t - START, fall.late) == (pytest.approx(FALL_S, abs=0.2), True)
+
+
+@pytest.mark.parametrize(
+    ("lost", "resent_after"), [((30, 50), 53), ((10, 45), 150), ((39, 44), 70)]
+)
+def test_a_fall_at_the_edge_of_a_backlog_is_judged_with_the_live_data(lost, resent_after):
+    stamped, (first, stop) = messages(walk().collapse(30)), lost
+    at = stamped[resent_after - 1].at
+    held = [Stamped(at, replace(s.input, sent=at)) for s in stamped[first:stop]]
+    order = stamped[:first] + stamped[stop:resent_after] + held + stamped[resent_after:]
+    fall, *others = body_after(order).take_falls()
+    assert (fall.t - START, others) == (pytest.approx(FALL_S, abs=0.5), [])
+
+
+@pytest.mark.parametrize(("end", "falls"), [(Route.collapse, 1), (Route.lie, 0), (Route.sit, 0)])
+def test_a_gap_that_hides_the_blow_hides_no_fall_and_makes_none(end, falls):
+    stamped = messages(end(walk(), 10))
+    assert len(body_after(stamped[:39] + stamped[43:]).take_falls()) == falls
+
+
+def test_a_sensor_that_sends_an_ecg_is_judged_as_on_the_trunk():
+    ecg = Ecg(device="tag", t=START, rate=130, mv=np.zeros(26))
+    assert body_after([Stamped(START + 0.2, ecg)]).on_trunk == {"tag"}
+    accel, _ = imu_signals(walk().collapse(7).path(), np.random.default_rng(0))
+    measures = ImpactFinder(RATE_HZ).feed(0, accel)[-1].measures
+    networks = shipped_model().networks
+    assert networks.log_odds(measures, on_trunk=True) != networks.log_odds(measures, on_trunk=False)
+
+
+def recovery_after(up, seconds, **frame):
+    """She fell out of bed from her back onto her face."""
+    fall = Fall(t=0, impact_g=3, probability=1, up_before=(1, 0, 0), up_after=(-1, 0, 0))
+    recovery = Recovery(fall, upright=(0, 0, 1))
+    for n in range(5 * seconds):
+        recovery.add(MotionFrame(t=n / 5, turn_rate=0, up=up, **frame))
+    return recovery
+
+
+def test_rolling_over_on_the_floor_is_not_getting_up_and_a_shuffle_is():
+    assert not recovery_after((1, 0, 0), 30, energy=0.05).is_up
+    assert not recovery_after((0, 1, 0), 30, energy=1.0).is_up
+    assert recovery_after((0, 0, 1), 21, energy=0.05).is_up
+    assert recovery_after((0, 0, 1), 6, energy=0.2, stepping=True).is_up
 
 
 def test_a_fall_that_cuts_the_link_is_found_when_the_link_returns():
