@@ -90,14 +90,14 @@ class Body:
         return self.recovery.fall.t if self.recovery else None
 
     def _add_overtaken(self, imu: Imu, place: Placement, t: float, now: float) -> None:
-        """Samples that are only just late also go back in their place in the live stream."""
+        """Late samples also go back in their place in the live stream, if it still holds that."""
         new, own_t = slice(place.first, place.stop), imu.t + place.first / imu.rate
         holes = self.holes.setdefault(imu.device, Holes())
         impacts = holes.add_late(own_t, t, imu.accel[new], imu.rate)
         behind_s = self.due_t.get(imu.device, imu.t) - own_t
+        if behind_s > 0 and (finder := self.finders.get((imu.device, False))):
+            finder.fill(behind_s, imu.accel[new])
         if 0 < behind_s < _OVERTAKEN_S:
-            if finder := self.finders.get((imu.device, False)):
-                finder.fill(behind_s, imu.accel[new])
             if self.meter and imu.device == self.device:
                 gyro = None if imu.gyro is None else imu.gyro[new]
                 self.meter.fill(behind_s, imu.accel[new], gyro)
