@@ -62,7 +62,7 @@ class ImpactFinder:
         self.next_t = t + len(accel) / self.rate
         step = self._samples(_LOOK_EVERY_S)
         kept = step + self._samples(BEFORE_S) + self._samples(AFTER_S)
-        impacts = []
+        impacts: list[Impact] = []
         while self.unseen >= step:
             self.unseen -= step
             stop = len(self.recent) - self.unseen
