@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from domain.arrays import Floats
 
@@ -34,6 +35,10 @@ class IschemiaModel(Struct, frozen=True, kw_only=True):
     specificity: float
     arrays: tuple[Array, ...]
 
+    def without_arrays(self) -> "IschemiaModel":
+        """For a checkpoint, which is written every few seconds. The whole site follows each."""
+        return replace(self, arrays=())
+
 
 def packed(arrays: Mapping[str, Floats]) -> tuple[Array, ...]:
     return tuple(
@@ -47,6 +52,8 @@ def unpacked(model: IschemiaModel) -> Mapping[str, Floats] | None:
     """None unless the arrays are whole, and are those that its kind of classifier needs."""
     sizes = [len(array.data) / 4 for array in model.arrays]
     if model.version != MODEL_VERSION or sum(sizes) > MAX_NUMBERS:
+        return None
+    if not (model.people > 0 and 0 <= model.sensitivity <= 1 and 0 <= model.specificity <= 1):
         return None
     arrays = {}
     for array, size in zip(model.arrays, sizes, strict=True):

@@ -34,5 +34,6 @@ def read_model(path: Path) -> IschemiaModel:
     except msgspec.DecodeError as error:
         raise InputError(f"{path}: {_EXPECTED}: {error}") from None
     if unpacked(model) is None:
-        raise InputError(f"{path}: its arrays are not those of a whole {model.classifier!r} model")
+        kind = model.classifier[:40]
+        raise InputError(f"{path}: its numbers are not those of a whole {kind!r} model")
     return model

@@ -27,15 +27,13 @@ class Settings:
     beats: str = "default"
     ischemia: str = "default"
     scd: str = "default"
-    own_classifier: "Classifier | None" = None  # what `ischemia="own"` runs
+    own_classifier: "Classifier | None" = None  # `ischemia="own"` judges nothing without it
     member: int | None = None  # one member of each model, to score it on people it never saw
 
     def __post_init__(self) -> None:
         for stage, names in METHODS.items():
             if (name := getattr(self, stage)) not in names:
                 raise ValueError(f"{name!r} is no {stage} method; expected {', '.join(names)}")
-        if self.ischemia == "own" and self.own_classifier is None:
-            raise ValueError("'own' stands for a model that you trained; name its .json file")
 
     @property
     def extreme_low_bpm(self) -> float:

@@ -48,7 +48,8 @@ def analyse_ecg(
     """The object that `wardwatch ecg --json` prints.
 
     It takes a file, a folder, several of those, or samples in mV with `rate=`. `options` are that
-    command's flags, such as `lead="V5", pacemaker=True, ischemia="knn", score=True`.
+    command's flags, such as `lead="V5", pacemaker=True, ischemia="knn", score=True`. A list of
+    paths gives the report on many records, even if it holds one.
     """
     from dataclasses import fields
     from pathlib import Path
@@ -59,9 +60,9 @@ def analyse_ecg(
 
     hints = Hints(**{f.name: options.pop(f.name) for f in fields(Hints) if f.name in options})
     chosen = HeartOptions(**options)
-    given: Any = [path] if isinstance(path, str | PathLike) else path
-    if isinstance(given, Iterator | set):  # such as what `Path.glob` returns
-        given = list(given)
+    if isinstance(path, str | PathLike):
+        return report_on_files([Path(path)], hints, chosen).as_json()
+    given: Any = list(path) if isinstance(path, Iterator | set) else path  # as from `Path.glob`
     if isinstance(given, list | tuple) and all(isinstance(each, str | PathLike) for each in given):
-        return report_on_files([Path(each) for each in given], hints, chosen).as_json()
+        return report_on_files([*map(Path, given)], hints, chosen, as_many=True).as_json()
     return report_on_array(given, hints, chosen).as_json()

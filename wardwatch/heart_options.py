@@ -64,6 +64,8 @@ class HeartOptions:
             raise InputError(f"--labels is {self.labels!r}; expected endings, such as atr,sta")
         _check_output("--report", self.report, ".html", ".htm")
         _check_output("--export", self.export, ".csv")
+        if self.ischemia == "own":
+            raise InputError("'own' stands for a model that you trained; name its .json file")
         if self.train and not self.people:
             raise InputError(f"--train splits by person, so it needs --people: {PEOPLE}")
 

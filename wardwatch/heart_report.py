@@ -25,11 +25,11 @@ log = logging.getLogger(__name__)
 
 
 def report_on_files(
-    paths: Sequence[Path], hints: Hints, options: HeartOptions
+    paths: Sequence[Path], hints: Hints, options: HeartOptions, *, as_many: bool = False
 ) -> Analysis | ManyReport:
     settings = options.settings()
     run = _examiner(settings, options)
-    if len(paths) != 1 or paths[0].is_dir() or options.asks_for_scores:
+    if as_many or len(paths) != 1 or paths[0].is_dir() or options.asks_for_scores:
         return report_on_many(paths, hints, options, settings, run)
     file = RecordFile(find_header(paths[0]) or paths[0])
     person = person_finder(str(options.people), [file])(file) if options.people else ""
@@ -52,7 +52,7 @@ def report_on_array(samples: ArrayLike, hints: Hints, options: HeartOptions) -> 
     analysis = _examiner(settings, options)(ecg_from_array(samples, str(options.lead), hints))
     _write_page(analysis, options)
     if options.export:
-        record = kept(analysis, RecordFile(Path(analysis.record.name)), None)
+        record = kept(analysis, RecordFile(Path(analysis.record.name)), {})
         export_beats(Path(options.export), settings, [record], [None], [""])
     return analysis
 

@@ -1,7 +1,7 @@
 """What `replay` is given, on the command line or from Python: files, or messages."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,9 @@ def open_at_home(paths: list[Path], hints: Hints, site: Site | None) -> tuple[li
 
 def open_messages(messages: Iterable[Any]) -> Source:
     """Dicts or JSON texts, as in a `.jsonl` file. They are taken one at a time, as they play."""
+    if isinstance(messages, Mapping) or not isinstance(messages, Iterable):
+        kind = type(messages).__name__
+        raise InputError(f"expected a path or an iterable of messages, such as a list; got {kind}")
     stamped = read_messages(map(_as_json, messages), "message", "the iterable")
     first = next(stamped)  # a timeline looks at the first, and then starts again
     return Source(lambda: chain([first], stamped), "own")
@@ -39,5 +42,8 @@ def _as_json(message: Any) -> str:
         if not isinstance(message, str | bytes):
             message = msgspec.json.encode(message, enc_hook=lambda array: array.tolist())
         return (message if isinstance(message, str) else message.decode()) + "\n"
-    except (AttributeError, TypeError, ValueError, RecursionError) as error:
+    except AttributeError as error:
+        kind = type(error.obj).__name__
+        raise InputError(f"a message must be a dict or a JSON text, and holds no {kind}") from None
+    except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"a message must be a dict or a JSON text: {error}") from None

@@ -37,8 +37,10 @@ def heart_settings(profile: Person, site: Site) -> Settings:
         if (name := getattr(site.methods, stage)) in names
     }
     if chosen.get("ischemia") == "own":
-        chosen["own_classifier"] = own_classifier(site.ischemia_model)
-        chosen["ischemia"] = "own" if chosen["own_classifier"] else "default"
+        model = site.ischemia_model
+        chosen["own_classifier"] = own_classifier(model)
+        arrays_follow = model and not model.arrays  # as after a checkpoint
+        chosen["ischemia"] = "own" if chosen["own_classifier"] or arrays_follow else "default"
     for limit in ("low_bpm", "high_bpm", "st_mv"):
         if value := getattr(profile.limits, limit):
             chosen[limit] = value

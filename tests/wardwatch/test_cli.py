@@ -20,7 +20,7 @@ def test_a_failure_of_the_system_is_one_message(monkeypatch, error, expected):
     def command(prog_name):
         raise error
 
-    monkeypatch.setattr(cli, "build_cli", lambda: command)
+    monkeypatch.setattr(cli, "build_cli", lambda *_: command)
     monkeypatch.setattr(cli, "configure_logs", lambda: None)
     monkeypatch.setattr(cli, "_drop_output", lambda: None)
     with pytest.raises(SystemExit) as stopped:

@@ -91,3 +91,12 @@ def test_a_time_with_no_zone_is_on_the_sites_clock(tmp_path):
 
 def test_the_version():
     assert CliRunner().invoke(build_cli(), ["--version"]).stdout == f"wardwatch {VERSION}\n"
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [({"type": "rr"}, "got dict"), (None, "got NoneType"), ([{"ms": object()}], "holds no object")],
+)
+def test_what_is_no_iterable_of_messages_is_named(given, cause):
+    with pytest.raises(wardwatch.InputError, match=cause):
+        next(wardwatch.replay(given))

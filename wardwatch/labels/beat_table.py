@@ -48,15 +48,15 @@ class BeatTable:
     ) -> None:
         t_s, measured = record.beats_s, record.measured
         about = [inert(text) for text in (str(record.file.path), person, record.report["lead"])]
-        has_st = truth and "st" in truth.subjects
+        labelled = truth.covers("st", t_s) if truth else np.zeros(len(t_s), bool)
         columns = [
             t_s.round(3).tolist(),
             record.beat_kinds.tolist(),
             _beat_labels(record, truth),
             *(_cells(measured, values[measured].round(5)) for values in record.features.T),
             _cells(measured, self._predicted(record)),
-            inside(t_s, truth.st_episodes()).astype(int) if truth and has_st else [None] * len(t_s),
-            *(_cells(measured, said.get(name, np.empty(0))) for name in self._trained),
+            _cells(labelled, inside(t_s[labelled], truth.st_episodes() if truth else [])),
+            *(_cells(measured & labelled, said.get(name, np.empty(0))) for name in self._trained),
         ]
         self._writer.writerows([*about, *row] for row in zip(*columns, strict=True))
 

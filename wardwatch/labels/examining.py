@@ -1,8 +1,9 @@
 """Run many records through the monitor, and keep what scoring and training need of each."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,11 @@ class Examined:
     features: Floats  # a row for each beat, NaN where it was not measured
     signal: int  # the lead's index among the signals of the record
     signals: int
-    labels: Labels | None
+    label_files: Mapping[str, Labels]  # by their endings
+
+    @cached_property
+    def labels(self) -> Labels | None:
+        return merged(self.label_files.values()) if self.label_files else None
 
     @property
     def is_waveform(self) -> bool:
@@ -70,17 +75,23 @@ class Batch:
     def keep(
         self, analysis: Analysis, file: RecordFile, lead: str, annotators: Sequence[str]
     ) -> None:
-        """Labels that cannot be read are noted, and the record stays without them."""
-        try:
-            labels = _labels(file, annotators, analysis)
-        except InputError as error:
-            self.note(file.path, error)
-            labels = None
+        """A label file that cannot be read is noted, and the record stays without that one."""
+        labels = {}
+        for ending in annotators:
+            for path in file.label_files([ending]):
+                try:
+                    labels[ending] = _read_labels(path, file, analysis)
+                except InputError as error:
+                    self.note(file.path, error)
         self.records.append(kept(analysis, file, labels, *_signal(file, lead, analysis)))
 
 
 def kept(
-    analysis: Analysis, file: RecordFile, labels: Labels | None, signal: int = 0, signals: int = 1
+    analysis: Analysis,
+    file: RecordFile,
+    label_files: Mapping[str, Labels],
+    signal: int = 0,
+    signals: int = 1,
 ) -> Examined:
     beats, unmeasured = analysis.beats, [np.nan] * len(FEATURES)
     features = np.broadcast_to(unmeasured, (len(beats), len(FEATURES)))
@@ -98,7 +109,7 @@ def kept(
         features=features,
         signal=signal,
         signals=signals,
-        labels=labels,
+        label_files=label_files,
     )
 
 
@@ -145,16 +156,13 @@ def _signal(file: RecordFile, asked: str, analysis: Analysis) -> tuple[int, int]
     return index if index in same or not same else same[0], max(len(names), index + 1)
 
 
-def _labels(file: RecordFile, annotators: Sequence[str], analysis: Analysis) -> Labels | None:
-    read = []
-    for path in file.label_files(annotators):
-        rate = frame_rate(file.path) or getattr(analysis.record, "rate", None)
-        read.append(read_labels(path, rate))
-        if len(t_s := read[-1].t_s) and t_s[-1] > analysis.duration_s + _LATE_LABELS_S:
-            log.warning(
-                "%s: its labels go on to %.0f s, and are scored up to the record's end at %.0f s",
-                path,
-                t_s[-1],
-                analysis.duration_s,
-            )
-    return merged(read) if read else None
+def _read_labels(path: Path, file: RecordFile, analysis: Analysis) -> Labels:
+    labels = read_labels(path, frame_rate(file.path) or getattr(analysis.record, "rate", None))
+    if len(labels.t_s) and labels.t_s[-1] > analysis.duration_s + _LATE_LABELS_S:
+        log.warning(
+            "%s: its labels go on to %.0f s, and are scored up to the record's end at %.0f s",
+            path,
+            labels.t_s[-1],
+            analysis.duration_s,
+        )
+    return labels

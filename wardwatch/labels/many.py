@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from domain.errors import InputError
+from fusion_server.records.ecg_analysis import clock
 from importers.hints import Hints
 from importers.model_file import write_model
 from physio.settings import METHODS, Settings
@@ -16,11 +17,17 @@ from wardwatch.heart_options import HeartOptions
 from wardwatch.labels.beat_table import is_beat_table
 from wardwatch.labels.examining import Batch, Examine, Examined, examine_all
 from wardwatch.labels.finding import RecordFile, find_records
-from wardwatch.labels.outputs import export_beats, writing
+from wardwatch.labels.outputs import (
+    TRAINING_PAGE,
+    export_beats,
+    model_paths,
+    prepare_training_folder,
+    writing,
+)
 from wardwatch.labels.people import person_finder
 from wardwatch.labels.scoring import TASKS, Scores, score, total
 from wardwatch.labels.tables import Json, as_text
-from wardwatch.labels.truth import Truth, truths
+from wardwatch.labels.truth import Truth, seconds_in, truths
 
 if TYPE_CHECKING:
     from wardwatch.labels.study import Study
@@ -49,7 +56,7 @@ def report_on_many(
     files = _files(paths, options)
     whose = _people(files, options)
     if options.train:
-        _make_folder(Path(options.train))
+        prepare_training_folder(Path(options.train))
     batch = examine_all(files, str(options.lead), hints, options.annotators, run)
     if not batch.records:
         raise InputError(
@@ -72,7 +79,7 @@ def report_on_many(
     report = _report(batch, known, people, options) | {"training": study and study.report}
     pages = [Path(options.report)] if options.report else []
     if study and options.train:
-        pages.append(Path(options.train) / "report.html")
+        pages.append(Path(options.train) / TRAINING_PAGE)
     for path in pages:
         from wardwatch.labels.page import page
 
@@ -91,12 +98,12 @@ def _noting(batch: Batch, path: Path) -> Iterator[None]:
 
 def _files(paths: Sequence[Path], options: HeartOptions) -> list[RecordFile]:
     """Without what this command itself reads or writes in the same folder."""
-    ours = [Path(name).resolve() for name in (options.people, options.train) if name]
+    ours = [*model_paths(Path(options.train).resolve()).values()] if options.train else []
+    ours += [Path(options.people).resolve()] if options.people else []
     files = [
         file
         for file in find_records(paths)
         if file.expected or not (is_beat_table(file.path) or file.path.resolve() in ours)
-        if file.expected or file.path.suffix != ".json" or file.path.resolve().parent not in ours
     ]
     if not files:
         named = ", ".join(map(str, paths)) or "no path was given"
@@ -124,22 +131,15 @@ def _people(files: Sequence[RecordFile], options: HeartOptions) -> dict[RecordFi
     return whose
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"--train is {folder}, and needs a folder: {error.strerror}") from None
-
-
 def _train(
     batch: Batch, known: Sequence[Truth | None], people: Sequence[str], folder: Path
 ) -> "Study":
     from wardwatch.labels.study import run_study  # scikit-learn takes a second to load
 
     study = run_study(batch.records, known, people)
-    for name, model in study.models.items():
-        with _noting(batch, path := folder / f"{name}.json"), writing(path) as file:
-            file.write(write_model(model).decode())
+    for name, path in model_paths(folder).items():
+        with _noting(batch, path), writing(path) as file:
+            file.write(write_model(study.models[name]).decode())
     return study
 
 
@@ -154,7 +154,7 @@ def _report(
         "methods": {stage: str(getattr(options, stage)) for stage in METHODS},
         "records": [_record(*each) for each in zip(batch.records, people, scores, strict=True)],
         "total": total(filter(None, scores)).as_json(),
-        "notes": list(_notes(batch, scores, options)),
+        "notes": [*_notes(batch, scores, options), *_gap_notes(batch, known)],
         "problems": _listed(batch.problems),
         "passed_over": _listed(batch.passed_over),
     }
@@ -186,7 +186,7 @@ def _notes(batch: Batch, scores: Sequence[Scores | None], options: HeartOptions)
     with_st = sum("ischemia" in own.episodes for _, own in labelled)
     if options.train and with_st < len(labelled):
         yield (
-            f"Not trained on, with no ST label in their folder: {len(labelled) - with_st}. "
+            f"Not trained on, with no file of ST labels: {len(labelled) - with_st}. "
             "--labelled st takes them as free of episodes."
         )
     if options.skip:
@@ -195,6 +195,17 @@ def _notes(batch: Batch, scores: Sequence[Scores | None], options: HeartOptions)
         yield "A classifier's ST scores mean nothing on the people whom it was trained on."
     if batch.problems:
         yield f"Problems, which are named apart: {len(batch.problems)}."
+
+
+def _gap_notes(batch: Batch, known: Sequence[Truth | None]) -> Iterator[str]:
+    for record, truth in zip(batch.records, known, strict=True):
+        gaps = {s: truth.unlabelled[s] for s in sorted(truth.subjects)} if truth else {}
+        if subjects := [subject for subject, spans in gaps.items() if spans]:
+            longest = clock(max(map(seconds_in, gaps.values())))
+            yield (
+                f"{record.file.name} has no labelled beat for {longest} of "
+                f"{clock(record.duration_s)}, which is not scored for: {', '.join(subjects)}."
+            )
 
 
 def _listed(messages: dict[str, Path]) -> list[Json]:

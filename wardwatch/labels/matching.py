@@ -112,15 +112,29 @@ class EpisodeCounts:
         return EpisodeCounts(**{n: getattr(self, n) + getattr(other, n) for n in names})
 
 
+def _trimmed(spans: Sequence[Span], unlabelled: Sequence[Span]) -> list[Span]:
+    """Each then starts and ends in labelled time, or is dropped."""
+    for first, last in unlabelled:
+        moved = (
+            (last if first <= start < last else start, first if first < end <= last else end)
+            for start, end in spans
+            if not first <= start <= end <= last
+        )
+        spans = list(moved)
+    return list(spans)
+
+
 def match_episodes(
     true: Sequence[Span],
     alarms: Sequence[Span],
     tolerance: Tolerance,
     end_s: float,
     related: Sequence[Span] = (),
+    unlabelled: Sequence[Span] = (),
 ) -> EpisodeCounts:
+    true, alarms = _trimmed(true, unlabelled), _trimmed(alarms, unlabelled)
     delays_s, false = delays(true, alarms, tolerance), unexplained(alarms, true, tolerance)
-    labelled_s, either = seconds_inside(true, (), end_s), [*true, *related]
+    labelled_s, either = seconds_inside(true, unlabelled, end_s), [*true, *related, *unlabelled]
     return EpisodeCounts(
         delays_s=tuple(delays_s),
         too_short=len(true) - len(delays_s),
@@ -128,7 +142,7 @@ def match_episodes(
         false=len(false),
         false_in_related=len(false) - len(unexplained(false, related, tolerance)),
         labelled_s=labelled_s,
-        labelled_in_alarm_s=labelled_s - seconds_inside(true, alarms, end_s),
+        labelled_in_alarm_s=labelled_s - seconds_inside(true, [*alarms, *unlabelled], end_s),
         free_s=seconds_inside([(0.0, end_s)], either, end_s),
         free_in_alarm_s=seconds_inside(alarms, either, end_s),
     )

@@ -25,7 +25,7 @@ def person_finder(people: str, files: Sequence[RecordFile]) -> Callable[[RecordF
         return lambda file: file.name[: int(first[1])].casefold()
     if not Path(people).is_file():
         raise InputError(f"--people is {people!r}, which is no file; expected {PEOPLE}")
-    return _from_table(Path(people))
+    return _from_table(Path(people), files)
 
 
 def _by_folder(files: Sequence[RecordFile]) -> Callable[[RecordFile], str]:
@@ -38,7 +38,7 @@ def _by_folder(files: Sequence[RecordFile]) -> Callable[[RecordFile], str]:
     return lambda file: folder(file).parts[: depth + 1][-1]
 
 
-def _from_table(path: Path) -> Callable[[RecordFile], str]:
+def _from_table(path: Path, files: Sequence[RecordFile]) -> Callable[[RecordFile], str]:
     listed: dict[tuple[str, ...], str] = {}
     for line, record, person in _rows(path):
         if not (record and person):
@@ -47,14 +47,27 @@ def _from_table(path: Path) -> Callable[[RecordFile], str]:
         if listed.setdefault(_key([*folders, name]), person) != person:
             raise InputError(f"{path}, line {line}: {record} is given to a second person")
 
-    def person_of(file: RecordFile) -> str:
+    def row_of(file: RecordFile) -> tuple[str, ...] | None:
         folders = file.path.absolute().parent.parts
         for first in range(len(folders) + 1):  # the row that names most of its folders
             for name in (file.path.name, plain_name(file.path).name, file.name):
-                if person := listed.get(_key([*folders[first:], name])):
-                    return person
-        raise InputError(f"{path}: no row says whose {file.name} is")
+                if (row := _key([*folders[first:], name])) in listed:
+                    return row
+        return None
 
+    def person_of(file: RecordFile) -> str:
+        if not (row := row_of(file)):
+            raise InputError(f"{path}: no row says whose {file.name} is")
+        return listed[row]
+
+    first_with: dict[tuple[str, ...], RecordFile] = {}
+    for file in files:
+        other = first_with.setdefault(row, file) if (row := row_of(file)) else file
+        if other.path.absolute().parent != file.path.absolute().parent:
+            raise InputError(
+                f"{path}: one row fits both {other.path} and {file.path}. Give each its own, "
+                "as folder/record."
+            )
     return person_of
 
 

@@ -72,6 +72,7 @@ def score(record: Examined, truth: Truth, scd: str, skip_s: float) -> Scores:
         first_s = max(skip_s, true_s[0] - BEAT_TOLERANCE_S)
         last_s = min(record.duration_s, true_s[-1] + BEAT_TOLERANCE_S)
         left_out = [(-math.inf, first_s), (last_s, math.inf), *truth.labels.fibrillation(math.inf)]
+        left_out += truth.unlabelled["beats"]
         scores.beats["beats"] = match_beats(true_s, record.beats_s, left_out)
         if "ventricular" in truth.subjects:
             true_s = true_s[np.isin(symbols, VENTRICULAR_SYMBOLS)]
@@ -91,6 +92,7 @@ def score(record: Examined, truth: Truth, scd: str, skip_s: float) -> Scores:
                 task.tolerance,
                 max(record.duration_s - skip_s, 0.0),
                 scored(_labelled(truth, task.related)),
+                scored(truth.unlabelled[task.subject]),
             )
     return scores
 

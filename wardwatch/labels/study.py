@@ -40,7 +40,7 @@ _CELLS = ("true_negative", "false_positive", "false_negative", "true_positive")
 class Study:
     report: dict[str, Any]
     models: dict[str, IschemiaModel]
-    said: dict[int, dict[str, Flags]]  # by record and classifier, of each measured beat
+    said: dict[int, dict[str, Flags]]  # by record and classifier, of each measured, labelled beat
 
 
 def run_study(
@@ -48,16 +48,16 @@ def run_study(
     truths: Sequence[Truth | None],
     people: Sequence[str],
 ) -> Study:
-    ischemic = {
-        n: inside(record.beats_s[record.measured], truth.st_episodes())
-        for n, (record, truth) in enumerate(zip(records, truths, strict=True))
-        if truth and "st" in truth.subjects and record.measured.any()
-    }
+    ischemic, features = {}, []
+    for n, (record, truth) in enumerate(zip(records, truths, strict=True)):
+        if truth and (usable := record.measured & truth.covers("st", record.beats_s)).any():
+            ischemic[n] = inside(record.beats_s[usable], truth.st_episodes())
+            features.append(record.features[usable])
     if not ischemic:
         raise InputError("nothing was trained: no ECG has both ST labels and beats to measure")
     _refuse_copies([(records[n], people[n]) for n in ischemic])
     counts = [len(flags) for flags in ischemic.values()]
-    x = np.concatenate([records[n].features[records[n].measured] for n in ischemic])
+    x = np.concatenate(features)
     y, who = np.concatenate([*ischemic.values()]), np.repeat([people[n] for n in ischemic], counts)
     names, person = np.unique(who, return_inverse=True)
     beats = np.stack([np.bincount(person, weights=kind) for kind in (~y, y)]).astype(int)

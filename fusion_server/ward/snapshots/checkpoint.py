@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Protocol, TypeVar
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.checkpoints import Checkpoint, Snapshot, Stage
@@ -72,7 +73,9 @@ class WardSnapshot(msgspec.Struct, frozen=True, kw_only=True):
 
 def take_checkpoint(ward: "Ward") -> Checkpoint:
     snapshots = (*_of_the_ward(ward), *_of_the_wearers(ward), *_of_the_floor(ward))
-    return Checkpoint(t=ward.now, site=ward.site, snapshots=snapshots)
+    model = ward.site.ischemia_model
+    site = replace(ward.site, ischemia_model=model and model.without_arrays())
+    return Checkpoint(t=ward.now, site=site, snapshots=snapshots)
 
 
 def restore_snapshots(ward: "Ward", checkpoint: Checkpoint) -> list[StateLoss]:

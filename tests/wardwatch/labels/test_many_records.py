@@ -84,6 +84,36 @@ def test_bad_files_are_named_and_lose_no_other_result(folder, tmp_path):
     assert len(analyse_ecg(tmp_path)["records"]) == 3  # the export is no recording
 
 
+def test_a_record_is_scored_only_on_the_kinds_of_label_file_that_it_has(tmp_path):
+    for name in ("both", "torn", "without"):
+        save_record(tmp_path, name, CALM, beats())
+    annotate(tmp_path, "both", [(2, "s", "(st0-50")], "sta")
+    (tmp_path / "torn.sta").write_bytes(b"\x01")
+    scores = [record["scores"] for record in analyse_ecg(tmp_path)["records"]]
+    assert [list(own) for own in scores] == [["beats", "ischemia"], ["beats"], ["beats"]]
+    (vouched,) = analyse_ecg(tmp_path / "without", labelled="st")["records"]
+    assert "ischemia" in vouched["scores"]
+
+
+def test_time_in_which_the_labelling_had_stopped_is_neither_scored_nor_called_normal(tmp_path):
+    path = save_record(tmp_path, "a", ecg(75, RATE, vf=(55, 75)))
+    marks = [(t_s, "N", "") for t_s in np.arange(0.4, 10, 0.8)] + [(0, "+", "(N")]
+    annotate(tmp_path, "a", [*marks, (0, "s", "LRST0+0")])
+    report = analyse_ecg([path], export=tmp_path / "beats.csv")
+    assert "vf" in [episode["kind"] for episode in report["records"][0]["episodes"]]
+    assert report["total"]["vf"]["alarms"] == 0
+    assert report["total"]["vf"]["free_time"] == pytest.approx(9.4, abs=0.1)
+    assert "no labelled beat for 1:06 of 1:15" in report["notes"][0]
+    rows = rows_of(tmp_path / "beats.csv")
+    assert {(float(row["time_s"]) < 9.35, row["ischemic_label"]) for row in rows} == {
+        (True, "0"),
+        (False, ""),
+    }
+    assert analyse_ecg(path, labelled="vf")["total"]["vf"]["false"] == 1
+    annotate(tmp_path, "a", [*marks, (55, "+", "(VF")])
+    assert analyse_ecg([path])["total"]["vf"]["caught"] == 1
+
+
 def test_a_shell_star_names_each_record_once(folder):
     report = analyse_ecg(folder.glob("calm.*"))
     assert [record["name"] for record in report["records"]] == ["calm"]

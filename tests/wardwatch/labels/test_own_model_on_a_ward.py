@@ -8,6 +8,7 @@ import wardwatch
 from domain.faults import FieldError
 from domain.site import Methods, Site
 from domain.site_edits import Edit, apply_edits
+from fusion_server.runner.checkpoint_file import read_checkpoint
 from fusion_server.store.database import open_database
 from fusion_server.store.sites import load_site
 from fusion_server.ward.hearts import heart_settings
@@ -46,6 +47,7 @@ def test_a_ward_runs_the_model_and_its_backup_replays_the_alarm_without_the_file
     live = record(ward, site, inputs(ecg_stream("strap", 38), site=site), rotate_s=20)
     (alarm,) = raised(live.events)
     assert alarm.kind == "ischemia"
+    assert read_checkpoint(ward).site.ischemia_model.arrays == ()  # it is written every 10 s
 
     command("backup", tmp_path / "ward.zip", "--data", ward, "--recordings")
     command("restore", tmp_path / "ward.zip", "--data", tmp_path / "new")

@@ -20,6 +20,7 @@ from tests.support.commands import ROOT
 from tests.support.labelled import RATE, flags_every_beat, model_of, save_record
 from wardwatch import analyse_ecg
 from wardwatch.labels.finding import RecordFile
+from wardwatch.labels.outputs import prepare_training_folder
 from wardwatch.labels.people import person_finder
 from wardwatch.labels.training import folds_of_beats, folds_of_people, held_out
 
@@ -84,6 +85,15 @@ def test_too_few_people_or_a_copy_train_nothing_and_keep_the_scores(tmp_path):
     assert "holds the same ECG" in refusal()
 
 
+@pytest.mark.parametrize("name", ["report.html", "svm.json"])
+def test_training_replaces_its_own_files_and_no_others(trained, tmp_path, name):
+    prepare_training_folder(trained[0] / "models")
+    (tmp_path / name).write_text("my notes")
+    with pytest.raises(InputError, match="did not write"):
+        analyse_ecg(trained[0], people="first:3", train=tmp_path)
+    assert (tmp_path / name).read_text() == "my notes"
+
+
 def test_folds_of_people_do_not_reward_knowing_a_person():
     rng, person = np.random.default_rng(0), np.repeat(np.arange(40), 15)
     x, y = rng.normal(size=(40, 5))[person] + rng.normal(0, 0.01, (600, 5)), person % 2 == 0
@@ -108,8 +118,8 @@ def test_a_persons_folder_may_hold_a_folder_for_each_night():
 def test_a_table_of_people_is_read_as_a_spreadsheet_saves_it(tmp_path):
     def whose(text, *paths):
         (tmp_path / "people.csv").write_text(text, "utf-16")
-        person_of = person_finder(str(tmp_path / "people.csv"), [])
-        return [person_of(RecordFile(Path(path))) for path in paths]
+        files = [RecordFile(Path(path)) for path in paths]
+        return [*map(person_finder(str(tmp_path / "people.csv"), files), files)]
 
     table = "Our study\n\nPerson;File name\nAnn;4015\nBob;b\\100.hea\nCy;100\n"
     assert whose(table, "a/04015.hea", "b/100.hea", "c/100.edf.gz") == ["ann", "bob", "cy"]
@@ -124,6 +134,8 @@ def test_a_table_of_people_is_read_as_a_spreadsheet_saves_it(tmp_path):
     ):
         with pytest.raises(InputError, match=cause):
             whose(text, "1.hea")
+    with pytest.raises(InputError, match="one row fits both"):
+        whose(table, "c/100.hea", "d/100.hea")
 
 
 @pytest.mark.parametrize("name", CLASSIFIERS)
@@ -152,6 +164,8 @@ def test_what_is_no_model_is_refused_and_never_run(tmp_path):
         (json.dumps({"version": 1, "zones": []}).encode(), "not a model"),
         (write_model(replace(flags_every_beat(), version=2)), "Upgrade Wardwatch"),
         (write_model(replace(flags_every_beat(), classifier="knn")), "not those of a whole 'knn'"),
+        (write_model(replace(flags_every_beat(), sensitivity=1e300)), "not those of a whole"),
+        (write_model(flags_every_beat().without_arrays()), "not those of a whole"),
     ):
         (tmp_path / "m.json").write_bytes(content)
         with pytest.raises(InputError, match=cause):
