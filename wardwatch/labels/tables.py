@@ -78,7 +78,8 @@ def training_tables(training: Json) -> Iterator[Table]:
         [
             "Points of balanced accuracy that are lost when a feature is shuffled: on new people, "
             "and in brackets in folds of beats.",
-            "Below zero, what a classifier learnt of that feature misleads it on new people.",
+            "A point either way may be chance. Further below zero, what a classifier learnt of "
+            "that feature misleads it on new people.",
         ],
     )
 

@@ -28,7 +28,8 @@ Indexes = NDArray[np.intp]
 
 FOLDS = 10
 MOST_BEATS = 12_000  # in one fit: the SVM's cost grows with the square, and `knn` stores them all
-_MOST_SHUFFLED = 1_000  # beats of each fold, on which the features' importances are measured
+_SHUFFLES = 5_000  # of each feature, in each kind of beat: an importance is then good to a point
+_MOST_SHUFFLES_A_BEAT = 20
 _GAMMA = 0.2
 
 
@@ -86,7 +87,8 @@ def held_out(
     """
     rng, features = np.random.default_rng(0), x.shape[1]
     said, lost = np.zeros(len(y), bool), np.zeros(features)
-    weights = np.where(y, 0.5 / max(y.sum(), 1), 0.5 / max((~y).sum(), 1))
+    shuffled = np.concatenate([_to_shuffle(np.flatnonzero(kind)) for kind in (y, ~y)])
+    weights = 0.5 / np.bincount(y[shuffled])[y.astype(int)]
     for fold in np.unique(folds):
         seen, unseen = folds != fold, np.flatnonzero(folds == fold)
         if y[seen].all() or not y[seen].any():  # with one kind to learn from, it can say no other
@@ -94,8 +96,7 @@ def held_out(
             continue
         model = fitted(name, x[seen], y[seen])
         said[unseen] = model.predict(x[unseen])
-        if with_importances:
-            tried = unseen[_sample(y[unseen], _MOST_SHUFFLED)]
+        if with_importances and len(tried := shuffled[~seen[shuffled]]):
             spoilt = np.tile(x[tried], (features, 1, 1))
             for feature in range(features):
                 spoilt[feature, :, feature] = rng.choice(x[:, feature], len(tried))
@@ -103,8 +104,14 @@ def held_out(
                 model.predict(spoilt.reshape(-1, features)).reshape(features, -1) == y[tried]
             )
             change = (said[tried] == y[tried]).astype(float) - still_right
-            lost += change @ weights[tried] * len(unseen) / len(tried)
+            lost += change @ weights[tried]
     return HeldOut(said, lost)
+
+
+def _to_shuffle(beats: Indexes) -> Indexes:
+    """At even steps. A rare kind counts for half of the score, so its beats are tried again."""
+    count = min(_SHUFFLES, _MOST_SHUFFLES_A_BEAT * len(beats))
+    return beats[np.arange(count) * len(beats) // max(count, 1)]
 
 
 def _sample(y: Flags, most: int) -> Indexes:

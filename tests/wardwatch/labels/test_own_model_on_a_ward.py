@@ -5,7 +5,9 @@ from msgspec.structs import replace
 from typer.testing import CliRunner
 
 import wardwatch
+from domain.controls import Configure
 from domain.faults import FieldError
+from domain.inputs import Stamped
 from domain.site import Methods, Site
 from domain.site_edits import Edit, apply_edits
 from fusion_server.runner.checkpoint_file import read_checkpoint
@@ -58,6 +60,15 @@ def test_a_ward_runs_the_model_and_its_backup_replays_the_alarm_without_the_file
 
     command("site", "model", "--remove", "--data", ward)
     assert site_in(ward) == replace(site, methods=Methods(), ischemia_model=None)
+
+
+def test_a_ward_that_restarts_in_mid_episode_gets_its_model_back_from_the_site(tmp_path):
+    opening, *rest = inputs(ecg_stream("strap", 38), site=OWN)
+    assert isinstance(opening.input, Configure)
+    cut = len(rest) // 2
+    record(tmp_path, OWN, [opening, *rest[:cut]])
+    after = record(tmp_path, OWN, [Stamped(rest[cut].at, opening.input), *rest[cut:]])
+    assert [alarm.kind for alarm in raised(after.events)] == ["ischemia"]
 
 
 @pytest.mark.parametrize("cut_s", [17.3, 36.0])
