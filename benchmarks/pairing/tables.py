@@ -16,7 +16,7 @@ from domain.events import People
 from identity.methods import DEFAULT, MEASURES
 from simulator.home.seeds import NAMING_SEEDS, TUNING_SEEDS
 
-_MORNINGS, _DAYS, _FIRST_DAY = 12, 2, 30  # the last is a place among the seeds
+_MORNINGS, _DAYS, _FIRST_DAY = 12, 1, 30  # the last is a place among the seeds
 _TUNING_ROOM_SEED, _TEST_ROOM_SEED = 3000, 7000
 _BANDS = ((0.95, 0.97), (0.97, 0.99), (0.99, 0.998), (0.998, 1.0))
 
@@ -44,9 +44,9 @@ _ROOMS = (
     Room("Real: 10 people, bad network", "ten", 10, {}, _TEN | _BAD),
     Room("Real: among strangers, bad network", "strangers", 16, {}, _STRANGERS | _BAD),
     Room("Simulated: the study's routes", "study", 30, {20: 0.98}),
-    Room("Simulated: shuffle", "shuffle", 30, {}),
+    Room("Simulated: shuffle", "shuffle", 60, {}),
     Room("Simulated: wheelchair", "wheelchair", 16, {}),
-    Room("Simulated: corridor", "corridor", 40, {}),
+    Room("Simulated: corridor", "corridor", 100, {}),
 )
 _NETWORK_COSTS = 0.05  # at most, of the same room's share with a good one
 
