@@ -99,4 +99,5 @@ def _rows(path: Path) -> list[tuple[int, str, str]]:
 
 def _plain(name: str) -> str:
     """`Ann  Lee` and `ann lee` must not land on both sides of a split."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    visible = "".join(c for c in name if c.isprintable() or c.isspace())
+    return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())

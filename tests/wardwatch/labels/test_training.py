@@ -126,6 +126,7 @@ def test_a_table_of_people_is_read_as_a_spreadsheet_saves_it(tmp_path):
     assert (
         whose("record,person\nbed\u00a01,Zoe\u0308\nb,ZOË\n", "bed 1.hea", "b.hea") == ["zoë"] * 2
     )
+    assert whose("record,person\n1,Ann\u200b\n2,ann\n", "1.hea", "2.hea") == ["ann"] * 2
     for text, cause in (
         ("record,person\n1,ann\n1,bob\n", "line 3: 1 is given to a second person"),
         ("record,person\n1,\n", "line 2: it needs both"),
