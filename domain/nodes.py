@@ -85,4 +85,5 @@ class NodeReport(Struct, frozen=True, kw_only=True):
     held: Annotated[tuple[Name, ...], _FEW] = ()
     no_slot: Annotated[tuple[Name, ...], _FEW] = ()  # heard only where every slot is taken
     no_ecg: Annotated[dict[Name, Reason], _FEW] = {}
+    not_paired: Annotated[dict[Name, Reason], _FEW] = {}  # and so gives nothing at all
     heard: Annotated[tuple[Sighting, ...], Meta(max_length=MOST_SIGHTINGS)] = ()

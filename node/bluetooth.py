@@ -6,6 +6,7 @@ walks out of one radio's range, the one that hears it best and has a slot takes 
 
 import asyncio
 import logging
+import math
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ from node.proxies import use_proxy
 from node.radio_specs import Adapter, Proxy
 from node.radios import FAULTS, Path, Radios
 from node.readers import Emit, Narrator
-from node.strap_link import StrapLink
+from node.strap_link import NotPaired, StrapLink
 from node.timing import Timing
 
 log = logging.getLogger(__name__)
@@ -75,9 +76,10 @@ class Straps:
         return replace(
             report,
             slots=tuple(self._radios.slots()),
-            held=tuple(strap.device for strap in straps if strap.link),
+            held=tuple(strap.device for strap in straps if strap.link and strap.link.is_subscribed),
             no_slot=tuple(strap.device for strap in straps if strap.has_no_slot),
             no_ecg={s.device: s.link.ecg_refusal for s in straps if s.link and s.link.ecg_refusal},
+            not_paired={s.device: s.not_paired for s in straps if s.not_paired},
             heard=tuple(heard[:MOST_SIGHTINGS]),
         )
 
@@ -118,7 +120,17 @@ class Strap:
         self._say = Narrator(device)
         self.link: StrapLink | None = None
         self.has_no_slot = False
+        self._pairing_fault: tuple[float, str] | None = None  # when, and why
+        self._now = asyncio.get_running_loop().time
         self._radio_was_full = False  # an adapter may hold fewer links than it was taken to
+
+    @property
+    def not_paired(self) -> str | None:
+        """Why it gives nothing, from one failed try until the next has had its time."""
+        if self._pairing_fault is None or (self.link and self.link.is_subscribed):
+            return None
+        failed_at, reason = self._pairing_fault
+        return reason if self._now() - failed_at < self._timing.ask_again_s else None
 
     async def keep(self, emit: Emit) -> None:
         self._address = await self._radios.real_address(self._address)
@@ -130,6 +142,9 @@ class Strap:
                 except BleakOutOfConnectionSlotsError:
                     self.has_no_slot = self._radio_was_full = True
                     self._say(_NO_SLOT)
+                except NotPaired as refusal:
+                    self._pairing_fault = self._now(), str(refusal)
+                    self._say(f"{refusal}; trying again")
                 except (*FAULTS, InputError) as error:
                     self._say(f"{str(error) or 'it does not answer'}; trying again")
                 except Exception:  # each system's Bluetooth stack has errors of its own
@@ -140,8 +155,12 @@ class Strap:
     async def _seek(self) -> Path:
         """Wait until it is free, and nodes that are better placed have had their chance."""
         radios, address, timing = self._radios, self._address, self._timing
+        heard_at = -math.inf
         while True:
             path = await self._wait_for_path()
+            if self._now() - heard_at < timing.repeat_s and not radios.is_busy(path):
+                return path  # the silence since was the radio's, and nobody has taken it
+            heard_at = self._now()
             if (weaker_db := min(_LOUD_DBM - path.score_db, _MOST_YIELD_DB)) > 0:
                 await asyncio.sleep(weaker_db * timing.yield_s_per_db)
             radios.forget_adverts(address)  # if another node has it by now, none will follow
@@ -184,6 +203,8 @@ class Strap:
                 await link.follow(client, path.way.advertisement.rssi)
         finally:
             self.link = None
+            if link.is_subscribed:
+                self._pairing_fault = None
 
 
 async def _end(tasks: list[asyncio.Task[None]]) -> None:

@@ -43,6 +43,7 @@ class StrapLink:
         """`rssi_dbm` is None unless it has just advertised, which few do while they are held."""
         self.lost = asyncio.Event()
         self._now = asyncio.get_running_loop().time
+        self.is_subscribed = False  # to all its standard measurements
         self.ecg_refusal: str | None = None
         self._device, self._emit, self._say, self._timing = device, emit, say, timing
         self._place, self._rssi_dbm = place, rssi_dbm
@@ -67,6 +68,7 @@ class StrapLink:
                 await self._subscribe(client, uuid)
                 if uuid in _STREAMING:
                     self._heard_at[_STREAMING[uuid]] = self._now()
+            self.is_subscribed = True
             self._say(f"connected at {rssi_dbm} dBm")
             self._unstarted = list(polar.STREAM_NAMES) if polar.DATA in offered else []
             await self._watch(client, has_battery=gatt.BATTERY in offered)
@@ -160,8 +162,13 @@ class StrapLink:
             raise NotPaired(PAIRING_UNSUPPORTED) from None
         except FAULTS:
             raise NotPaired(PAIRING_FAILED) from None
-        async with asyncio.timeout(self._timing.answer_s):
-            return await request()
+        try:
+            async with asyncio.timeout(self._timing.answer_s):
+                return await request()
+        except FAULTS as error:
+            if _ASKS_TO_PAIR.search(str(error)):  # the radio keeps a key that the strap has lost
+                raise NotPaired(PAIRING_FAILED) from None
+            raise
 
     def _notified(self, uuid: str, _: object, data: bytearray) -> None:
         if uuid == polar.CONTROL:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Timing:
     gather_s: float = 0.3  # for each radio to pass on the same advertisement
     advert_s: float = 4.0  # an older advertisement says nothing of where a strap is now
+    repeat_s: float = 15.0  # under Linux, an adapter may pass on only one advertisement in 10 s
     connect_s: float = 20.0
     answer_s: float = 5.0
     silent_s: float = 6.0  # straps and oximeters notify every second

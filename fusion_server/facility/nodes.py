@@ -69,8 +69,13 @@ class NodeBoard:
         return {device for report in reports for device in report.no_slot} - held
 
     def refusals(self) -> list[Refused]:
-        found = [Refused(device, NO_SLOT, "link") for device in sorted(self.without_slot())]
-        for report in self.reports():
+        reports = self.reports()
+        held = {device for report in reports for device in report.held}
+        unlinked = dict.fromkeys(self.without_slot(), NO_SLOT)
+        for report in reports:
+            unlinked |= report.not_paired
+        found = [Refused(name, unlinked[name], "link") for name in sorted(unlinked.keys() - held)]
+        for report in reports:
             found += [Refused(device, why, "ecg") for device, why in report.no_ecg.items()]
         return found
 

@@ -83,6 +83,7 @@ class Straps:
             held=tuple(device for device in report.held if device in own),
             no_slot=tuple(device for device in report.no_slot if device in own),
             no_ecg={device: why for device, why in report.no_ecg.items() if device in own},
+            not_paired={name: why for name, why in report.not_paired.items() if name in own},
             heard=report.heard if actor.holds_straps else (),
         )
         self._nodes.take(f"{actor.account} {sender}", believed)

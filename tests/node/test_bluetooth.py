@@ -13,7 +13,7 @@ import pytest
 from domain.events import Devices, Status
 from domain.inputs import Stamped
 from domain.messages import Ecg, Imu, Nearby, Rr, Vitals
-from domain.nodes import PAIRING_UNSUPPORTED, NodeReport
+from domain.nodes import PAIRING_FAILED, PAIRING_UNSUPPORTED, NodeReport
 from domain.site import Site, Zone
 from node import strap_link
 from node.bluetooth import Straps
@@ -264,3 +264,37 @@ def test_finding_lists_wearables_only_the_nearest_first_and_names_a_wrong_key(ca
         f"  {clip.address}  -80 dBm  clip (oximeter)",
     ]
     assert capsys.readouterr().out.count("Invalid encryption key") == 1
+
+
+def test_a_strap_is_held_by_a_radio_that_passes_on_one_advertisement_in_ten_seconds():
+    """As many adapters do under Linux, which has them filter out repeats."""
+    heard, strap = Heard(), Wearable()
+    radio = MockProxy([strap], rssi=-75)
+    radio.advert_s = 10.24
+
+    async def shift():
+        async with alive(strap), node([radio], heard, strap=strap):
+            await asyncio.sleep(25)
+
+    run_quickly(shift())
+    assert heard.of(Rr)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "reason"), [(True, PAIRING_FAILED), (False, PAIRING_UNSUPPORTED)]
+)
+def test_a_strap_that_cannot_be_paired_is_reported_until_it_is_mended(pairs, reason):
+    heard, strap = Heard(), Wearable()
+    strap.rate_locked = True
+
+    async def shift():
+        async with alive(strap), node([MockProxy([strap], pairs=pairs)], heard, strap=strap) as pi:
+            await until(lambda: report(pi).not_paired)
+            for _ in range(40):
+                await asyncio.sleep(0.25)
+                assert (report(pi).not_paired, report(pi).held) == ({"strap": reason}, ())
+            strap.rate_locked = False
+            await until(lambda: heard.of(Rr))
+            assert (report(pi).not_paired, report(pi).held) == ({}, ("strap",))
+
+    run_quickly(shift())

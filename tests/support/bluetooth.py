@@ -40,6 +40,7 @@ class Wearable:
         self.holder, self.connections, self.subscribed = None, 0, set()
         self.streaming, self.requests = set(), []
         self.ecg_error, self.locked = 0, False  # locked, its own service asks for pairing
+        self.rate_locked = False  # its heart rate asks for pairing, and goes on asking
 
     def connect(self, radio):
         self.holder, self.subscribed = radio, set()

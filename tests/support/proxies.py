@@ -244,6 +244,8 @@ class MockProxy:
                 self._send(api.BluetoothGATTReadResponse(**about, data=wearable.values[uuid]))
             case api.BluetoothGATTNotifyRequest():
                 self._send(api.BluetoothGATTNotifyResponse(**about))
+            case api.BluetoothGATTWriteDescriptorRequest() if wearable.rate_locked:
+                self._send(api.BluetoothGATTErrorResponse(**about, error=15))
             case api.BluetoothGATTWriteDescriptorRequest():
                 wearable.subscribed.add(uuid)
                 self._send(api.BluetoothGATTWriteResponse(**about))

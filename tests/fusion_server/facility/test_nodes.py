@@ -15,7 +15,7 @@ from domain.broker import parse_broker, ward_topic
 from domain.controls import Tick
 from domain.inputs import Stamped
 from domain.messages import Rr
-from domain.nodes import NodeReport, Orders, Sighting, ecg_refusal, with_visitors
+from domain.nodes import PAIRING_FAILED, NodeReport, Orders, Sighting, ecg_refusal, with_visitors
 from domain.site import Assignment, Person, Site, Trial
 from fusion_server.facility.node_topics import NodeTopics
 from fusion_server.facility.nodes import NO_SLOT, NodeBoard
@@ -72,7 +72,10 @@ def test_straps_with_no_slot_or_no_ecg_are_alarms_that_name_the_resident_and_the
         assignments=tuple(Assignment(device=name, person=f"p{name}") for name in names),
     )
     board, _ = board_of(tmp_path)
-    board.take("full", NodeReport(node="full", no_slot=("s0", "s1", "s2", "s3")))
+    board.take("full", NodeReport(node="full", no_slot=("s0", "s1", "s3")))
+    board.take(
+        "old", NodeReport(node="old", not_paired=dict.fromkeys(("s2", "s3"), PAIRING_FAILED))
+    )
     board.take("other", NodeReport(node="x", held=("s3", "s4"), no_ecg={"s4": ecg_refusal(10)}))
     told = [Stamped(START + s, each) for s in range(4, 50, 4) for each in board.refusals()]
     beats = [
@@ -83,7 +86,8 @@ def test_straps_with_no_slot_or_no_ecg_are_alarms_that_name_the_resident_and_the
     ]
     every = of(Alarm, run(inputs(told, beats, [Stamped(START + 130, Tick())], site=site)))
     assert {(a.kind, a.person, a.detail) for a in every if a.state == "raised"} == {
-        *(("link_lost", f"ps{number}", NO_SLOT) for number in range(3)),
+        *(("link_lost", f"ps{number}", NO_SLOT) for number in range(2)),
+        ("link_lost", "ps2", PAIRING_FAILED),
         ("ecg_refused", "ps4", ecg_refusal(10)),
     }
     assert not any(a.is_open for a in {a.id: a for a in every}.values())
