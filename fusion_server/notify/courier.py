@@ -53,6 +53,9 @@ _AUTHOR_WAIT_S = 3.0  # for the care log to say who answered
 _RATE_LIMIT_RETRY_S = 1.0
 _RATE_LIMIT_FAILS_S = 30.0
 _GONE_SHOWN_S = 600.0
+_LOOK_S = 0.25
+_IDLE_LOOK_S = 2.0
+_STIRRED_S = 10.0  # longer than an alarm takes to be stored, or to be paged without that
 
 
 @dataclass
@@ -115,6 +118,8 @@ class Courier:
         self._gone_at: dict[str, float] = {}  # phones that their push service dropped, by name
         self._lanes: dict[str, _Lane] = {}
         self._planned: set[str] = set()
+        self._last_seen: object = None
+        self._stirred_at = time.monotonic()
         self._threads = ThreadPoolExecutor(16, "courier")  # a slow service must not starve the rest
 
     def is_failing(self, route_id: str) -> bool:
@@ -134,6 +139,7 @@ class Courier:
             await self._send(route, partial(self.composer.check, route, recipient, nightly=nightly))
 
     async def tell_again(self, alarm_id: str) -> None:
+        self._stirred_at = time.monotonic()
         with suppress(SQLAlchemyError):
             await asyncio.to_thread(
                 plan_again, self._hub.db, self._routes, alarm_id, self._hub.now()
@@ -154,13 +160,16 @@ class Courier:
                     news = [(sequence, self._news(alarm)) for sequence, alarm in unread]
                     await asyncio.to_thread(plan, db, routes, news, self._hub.site, self._hub.now())
                     self._planned |= {alarm.id for _, alarm in unread}
-            await asyncio.sleep(0.25)
+                    self._stirred_at = time.monotonic()
+            await self._pause()
 
     async def _dispatch(self, tasks: asyncio.TaskGroup) -> None:
         while True:
             waiting: list[Delivery] = []
             with suppress(SQLAlchemyError):
                 self._routes, waiting = await asyncio.to_thread(self._load)
+            if waiting:
+                self._stirred_at = time.monotonic()
             self._count_phones()
             for route in self._routes:
                 lane = self._lanes.setdefault(route.id, _Lane())
@@ -178,7 +187,16 @@ class Courier:
                     lane.task = tasks.create_task(self._deliver(route, lane, mine))
             self._page_unplanned(tasks)
             self._hub.report_devices(AlarmKind.DELIVERY_FAILED, self._failing())
-            await asyncio.sleep(0.25)
+            await self._pause()
+
+    async def _pause(self) -> None:
+        """While no alarm changes and nothing waits to be sent, the database is seldom read."""
+        for _ in range(round(_IDLE_LOOK_S / _LOOK_S)):
+            await asyncio.sleep(_LOOK_S)
+            if (seen := (self._hub.alarms.open(), self._hub.site.in_trial)) != self._last_seen:
+                self._last_seen, self._stirred_at = seen, time.monotonic()
+            if time.monotonic() - self._stirred_at < _STIRRED_S:
+                return
 
     def _load(self) -> tuple[list[Route], list[Delivery]]:
         routes, waiting = load_routes(self._hub.db), queued(self._hub.db)

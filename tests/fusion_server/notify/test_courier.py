@@ -1,11 +1,13 @@
 import base64
 import json
+import math
 
 import httpx
 import msgspec
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, utils
 from msgspec.structs import replace
+from sqlalchemy import event
 
 from domain.alarms import Alarm
 from domain.events import LastSeen, Status
@@ -215,3 +217,30 @@ def test_a_trial_drops_what_waits_ends_earlier_calls_and_pages_what_still_calls_
         run_until(courier, trial_begins, is_closed, goes_live, lambda: len(receiver.calls) > 1)
     sent = [json.loads(body)["alarm"] for *_, body in receiver.calls]
     assert [(a["id"], a["state"]) for a in sent] == [("a", "closed"), ("calling", "raised")]
+
+
+def test_an_idle_courier_leaves_the_database_alone_until_an_alarm_changes(tmp_path, monkeypatch):
+    courier, hub = courier_for(tmp_path)
+    monkeypatch.setattr("fusion_server.notify.courier._LOOK_S", 0.01)
+    monkeypatch.setattr("fusion_server.notify.courier._IDLE_LOOK_S", 3600)
+    looks, queries, alarms = [], [], []
+    hub.alarms.open = lambda: looks.append(1) or list(alarms)
+    event.listen(hub.db, "before_cursor_execute", lambda *_: queries.append(1))
+
+    def falls_idle():
+        courier._stirred_at = -math.inf
+        idle = len(looks) > 6 and not queries
+        looks.clear()
+        queries.clear()
+        return idle
+
+    def an_alarm_is_raised():
+        save_alarms(hub.db, [VF])
+        alarms.append(replace(VF, raised_at=hub.now() + 3600))  # never paged without the outbox
+        return True
+
+    with web_server() as receiver:
+        url = f"http://{receiver.address}/hook"
+        save_route(hub.db, Route(id="r", name="r", kind="webhook", url=url))
+        run_until(courier, falls_idle, an_alarm_is_raised, lambda: receiver.calls)
+    assert len(receiver.calls) == 1
