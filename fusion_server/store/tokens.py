@@ -82,10 +82,6 @@ def add_token(
         raise InputError(f"a device named {name!r} is already registered") from None
 
 
-def find_grant(db: Engine, token: str) -> Grant | None:
-    return find_grants(db, [token]).get(token)
-
-
 def find_grants(db: Engine, presented: Iterable[str]) -> dict[str, Grant]:
     """For each of these tokens that is known."""
     by_digest = {digest(token): token for token in presented}

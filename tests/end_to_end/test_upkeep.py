@@ -19,7 +19,7 @@ from fusion_server.services.upkeep.service import systemd_unit
 from fusion_server.store.database import open_database
 from fusion_server.store.incidents import pending_erasures
 from fusion_server.store.sites import change_site
-from fusion_server.store.tokens import add_token, find_grant
+from fusion_server.store.tokens import add_token, find_grants
 from recordings.index import read_index
 from recordings.reader import read_entries
 from simulator.rplidar import ScannerEmulator
@@ -77,7 +77,7 @@ def test_a_resident_withdraws_consent_takes_her_data_and_is_erased(tmp_path):
         erased = admin.delete("/api/people/resident-a").json()
         assert [made["file"] for made in erased["backups"]] == [str(backup)]
         wait_until(lambda: not pending_erasures(db), 120)
-        assert find_grant(db, node).speaks_for == {"node", "tag-b"}
+        assert find_grants(db, [node])[node].speaks_for == {"node", "tag-b"}
         assert [a["name"] for a in admin.get("/api/accounts").json()] == ["administrator"]
         assert "people.erased,resident-a" in admin.get("/api/audit.csv").text
     db.dispose()

@@ -61,13 +61,16 @@ def test_an_enrolment_code_runs_out_and_a_new_phone_displaces_the_old(db):
     old = tokens.add_token(db, "phone")
     assert tokens.redeem_enrolment(db, tokens.add_enrolment(db, "phone", 0), 901) is None
     _, new = tokens.redeem_enrolment(db, tokens.add_enrolment(db, "phone", 0), 60)
-    assert (tokens.find_grant(db, old), tokens.find_grant(db, new).name) == (None, "phone")
+    assert (tokens.find_grants(db, [old]).get(old), tokens.find_grants(db, [new])[new].name) == (
+        None,
+        "phone",
+    )
 
 
 def test_revoking_one_strap_of_a_node_leaves_the_nodes_other_devices(db):
     token = tokens.add_token(db, "node", ["strap-1", "strap-2"])
     assert tokens.revoke(db, "strap-1")
-    assert tokens.find_grant(db, token).speaks_for == {"node", "strap-2"}
+    assert tokens.find_grants(db, [token])[token].speaks_for == {"node", "strap-2"}
 
 
 def test_the_audit_log_can_be_neither_changed_nor_emptied(db):

@@ -29,7 +29,7 @@ from fusion_server.store.message_routes import Route
 from fusion_server.store.outbox import queued
 from fusion_server.store.personal import remember_erasure
 from fusion_server.store.sites import change_site, load_site
-from fusion_server.store.tokens import add_token, find_grant, revoke
+from fusion_server.store.tokens import add_token, find_grants, revoke
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.ward import Ward
 from recordings.writer import NAME_FORMAT
@@ -60,7 +60,7 @@ def test_a_backup_restores_to_the_same_ward(backed_up, tmp_path):
     assert (result.returncode, "revoked or erased since is back" in result.stdout) == (0, True)
     restored = open_database(new)
     assert load_site(restored)[1] == load_site(db)[1]
-    assert find_grant(restored, token).name == "ann-tag"
+    assert find_grants(restored, [token])[token].name == "ann-tag"
     assert check_password(restored, "carer", PASSWORD).role == "carer"
     assert (new / "tls/authority.key").read_bytes() == (folder / "tls/authority.key").read_bytes()
     assert backup.stat().st_mode & 0o077 == 0
@@ -75,7 +75,7 @@ def test_restoring_an_older_backup_does_not_bring_an_erased_resident_back(backed
         restore(backup, folder)
     assert restore(backup, folder, replace=True)[0].endswith("erased again: ann.")
     assert b"Appleby" not in (folder / "ward.sqlite").read_bytes()
-    assert find_grant(db, token) is None
+    assert find_grants(db, [token]).get(token) is None
     assert [entry["action"] for entry in entries(db)] == [
         "backup.restored",
         "backup.made",
@@ -112,7 +112,10 @@ def test_restoring_grants_nothing_that_was_withdrawn_since_and_says_what_to_chec
     site = load_site(db)[1]
     assert (site.name, site.person("ann").consents) == (one_room().site.name, (refusal,))
     assert site.person("ann").resuscitation == ann.resuscitation
-    assert (find_grant(db, token), find_grant(db, node).speaks_for) == (None, {"node", "hall"})
+    assert (find_grants(db, [token]).get(token), find_grants(db, [node])[node].speaks_for) == (
+        None,
+        {"node", "hall"},
+    )
     assert find_session(db, wall, time.time()) is check_password(db, "carer", PASSWORD) is None
     assert check_password(db, "carer", "biscuits at eleven").role == "carer"
 
