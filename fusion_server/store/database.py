@@ -7,6 +7,7 @@ from sqlalchemy import URL, Engine, MetaData, create_engine, event, inspect
 from sqlalchemy.exc import DatabaseError, OperationalError
 
 from domain.errors import InputError
+from fusion_server.store.new_database import create_if_empty
 from recordings import FOLDER as RECORDINGS
 
 DATABASE_NAME = "ward.sqlite"
@@ -24,6 +25,7 @@ def open_database(data_dir: Path) -> Engine:
     engine = create_engine(URL.create("sqlite", database=str(path)))
     event.listen(engine, "connect", _prepare)
     try:
+        create_if_empty(engine)
         if not _is_up_to_date(engine):
             _migrate(engine, path)
     except DatabaseError as error:
