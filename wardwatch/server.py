@@ -106,6 +106,7 @@ async def _serve(
     local_url = address.url(_EVERY_ADDRESS.get(address.host, address.host), port)
     services.messages.set_own_url(services.devices.lan_url or local_url)
     gc.freeze()  # else each full collection walks every imported library, while alarms wait
+    gc.enable()  # a command may have put it off while the libraries load
     server = web_server(app, certificate, ws_max_size=MAX_FRAME_BYTES, ws_per_message_deflate=False)
     welcome = _welcome(services, address)
 

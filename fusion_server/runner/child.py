@@ -9,18 +9,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-# Stages say `import scipy`, which loads a part on first use. No alarm may wait for that.
-import scipy.ndimage
-import scipy.optimize
-import scipy.special  # noqa: F401
-
-from domain.controls import Tick
-from domain.events import event_json
-from domain.inputs import decode_input
 from fusion_server.runner.logs import configure_logs
 from fusion_server.runner.pipes import Parent
-from fusion_server.runner.recorder import RecordedWard
-from fusion_server.ward.ward import Ward
 
 _OBJECTS_PER_COLLECTION = 10_000
 
@@ -30,9 +20,22 @@ def main(data_dir: Path | None) -> None:
     for stop in (signal.SIGINT, signal.SIGTERM):  # the web process decides when to stop
         signal.signal(stop, signal.SIG_IGN)
     parent = Parent()
+    gc.disable()  # searching the libraries for garbage as they load is a fifth of the start
+    # Stages say `import scipy`, which loads a part on first use. No alarm may wait for that.
+    import scipy.ndimage
+    import scipy.optimize
+    import scipy.special  # noqa: F401
+
+    from domain.controls import Tick
+    from domain.events import event_json
+    from domain.inputs import decode_input
+    from fusion_server.runner.recorder import RecordedWard
+    from fusion_server.ward.ward import Ward
+
     recorded, ward = RecordedWard(data_dir) if data_dir else None, Ward()
     gc.freeze()  # else each full collection walks every imported library, while alarms wait
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    gc.enable()
     try:
         with suppress(BrokenPipeError):
             for encoded in parent.frames():

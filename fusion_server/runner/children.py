@@ -1,14 +1,11 @@
 """Start one of our modules as a child process, exchange frames with it, and end it."""
 
 import asyncio
-import os
-import sys
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager, suppress
-from pathlib import Path
 from typing import Literal, cast
 
-from fusion_server.runner.pipes import LENGTH, framed
+from fusion_server.runner.pipes import LENGTH, framed, how_to_start
 
 Ending = Literal["close", "terminate", "kill"]
 
@@ -84,15 +81,9 @@ async def running_child(module: str, *arguments: str, ending: Ending) -> AsyncIt
 
     One that takes too long over that is killed.
     """
-    root = str(Path(__file__).parents[2])
-    paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    command, options = how_to_start(module, *arguments)
     process, child = await asyncio.get_running_loop().subprocess_exec(
-        Child,
-        *(sys.executable, "-P", "-m", module, *arguments),
-        stderr=None,
-        env=os.environ | threads | {"PYTHONPATH": paths},
-        process_group=0 if os.name == "posix" else None,  # Ctrl+C is for the web process alone
+        Child, *command, stderr=None, **options
     )
     try:
         yield child

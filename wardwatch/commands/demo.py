@@ -1,5 +1,7 @@
 """`wardwatch demo`."""
 
+import gc
+
 import typer
 
 from wardwatch.options import DEFAULT_HOST, DEFAULT_PORT, Host, InsecureHttp, NoBrowser, Port
@@ -16,13 +18,19 @@ def demo(
     insecure_http: InsecureHttp = False,
 ) -> None:
     """Open a simulated ward in the browser."""
-    from domain.mode import Mode
-    from simulator import east_wing
-    from wardwatch.demo.feed import simulate
-    from wardwatch.server import Address, serve_temporary_ward
+    gc.disable()  # until the server has loaded
+    from wardwatch.demo.simulation import running_simulation
 
-    scene = east_wing.scene()
-    address = Address(
-        host=host, port=port, insecure_http=insecure_http, open_browser=not no_browser
-    )
-    serve_temporary_ward(scene.site, Mode.DEMO, address, lambda ward: simulate(ward.hub, scene))
+    with running_simulation() as simulation:  # it loads on another core, while the server does here
+        import msgspec
+
+        from domain.mode import Mode
+        from domain.site import Site
+        from wardwatch.demo.feed import simulate
+        from wardwatch.server import Address, serve_temporary_ward
+
+        site = msgspec.json.decode(simulation.site_json(), type=Site)
+        address = Address(
+            host=host, port=port, insecure_http=insecure_http, open_browser=not no_browser
+        )
+        serve_temporary_ward(site, Mode.DEMO, address, lambda ward: simulate(ward.hub, simulation))

@@ -1,5 +1,6 @@
 """`wardwatch serve`."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -28,6 +29,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run a real ward, and record it."""
+    gc.disable()  # until the server has loaded
     from domain.mode import Mode
     from fusion_server.runner.plugged_scanners import feed_scanners, parse_scanners
     from wardwatch.server import Address, serve_ward

@@ -1,23 +1,20 @@
 """Feed the demo's ward from the simulator, and give its residents a night to look back on."""
 
 import asyncio
-import heapq
 
+from domain.inputs import decode_input
 from fusion_server.runner.children import running_child
 from fusion_server.runner.feeds import feed_live
 from fusion_server.runner.hub import Hub
-from simulator import east_wing
-from simulator.home import HomeScene
+from wardwatch.demo.simulation import Simulation
 
 _RECORDS_AFTER_S = 4.0
 
 
-async def simulate(hub: Hub, scene: HomeScene) -> None:
+async def simulate(hub: Hub, simulation: Simulation) -> None:
     while not hub.ward.running:
         await asyncio.sleep(0.05)
-    start = hub.now()
-    sensed = east_wing.messages(scene, start)
-    inputs = heapq.merge(sensed, east_wing.wearer_pages(start), key=lambda s: s.at)
+    inputs = map(decode_input, simulation.encoded_inputs(hub.now()))
     await asyncio.gather(feed_live(hub, inputs), _add_simulated_night(hub))
 
 
