@@ -1,7 +1,8 @@
 """Keep a link to each of the ward's Bluetooth wearables that is near enough.
 
 Every node looks for every strap. A strap advertises only while nobody holds it, so when its wearer
-walks out of one radio's range, the one that hears it best and has a slot takes over.
+walks out of one radio's range, the one that hears it best and has a slot takes over. Nodes do
+not talk to each other: each waits in step with how faintly it hears, so the best placed is first.
 """
 
 import asyncio

@@ -1,4 +1,28 @@
-"""Measure what a ward costs, beside an earlier commit, and write the rows into docs/sizing.md."""
+"""Measure what a ward costs, beside an earlier commit, and write the rows into docs/sizing.md.
+
+With no part named, the first eight run, in about 12 minutes. `wearers` and `memory` take 45.
+
+ward     40 scanners (10 Hz, 600 points) in 30 bedrooms, a lounge and a corridor, and 30 straps
+         (ECG at 130 Hz, and motion, in blocks of 0.5 s). Six people walk, and 24 are in bed. Each
+         device has a socket, every scan is sent whole, recording is on, and one display is open.
+         CPU and memory are of both processes, over 20 s.
+scale    The same, against 3 beds and 4 scanners, with one person walking.
+busy     30 people who all walk, with ECG at 250 Hz and a phone's motion at 50 Hz in blocks of
+         0.2 s, under 8 scanners of 800 points.
+day      14 hours of a simulated day and 10 of night. Scans are sampled for 10 s in each hour of
+         the day and every other hour of the night. The rest is as with six walking.
+replay   What `replay --json` and a what-if do, in CPU time, with everyone in bed and wearing a
+         strap. The replay page runs nothing afresh: at high speeds each frame is one seek.
+ecg      CPU time of the whole command, the median of three.
+picture  From starting `demo` to the first positions in a browser. It needs a quiet machine.
+pixel    The first ward, in a browser, on a quiet machine. Up to 100 ms is the wait for a tick.
+wearers  Phones fed straight to a ward.
+memory   One room, two wearers and 72 arrests.
+faults   Each happens to real processes. These figures are only printed.
+
+With `--slowed 4`, time passes four times more slowly for the servers and their devices, so that
+neither tree sheds, and both run at once. CPU is still counted for each second of ward time.
+"""
 
 import argparse
 import os
@@ -150,7 +174,9 @@ def _cpu_s(tree: Path, *arguments) -> float:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("parts", nargs="*", metavar="|".join(_USUAL + _OTHERS))
     parser.add_argument("--slowed", type=float, default=1, help="slow the servers' time, if busy")
     options = parser.parse_args()

@@ -1,7 +1,8 @@
-"""Measure the time unwatched at a simulated lunch, and write its table into docs/bluetooth.md.
+"""Measure the time unwatched at a simulated lunch, and write its table into docs/sizing.md.
 
 The nodes, habluetooth and bleak-esphome are the real ones. The proxies, the straps, the building
-and the clock are simulated.
+and the clock are simulated. The least that the slots allow is from the best matching of straps to
+the slots in range, made afresh every 5 s at no cost.
 """
 
 import asyncio
@@ -153,7 +154,7 @@ def main() -> None:
         with several_nodes_and_no_adapter(), redirect_stdout(io.StringIO()):
             rows.append(row(layout, *run_quickly(lunch(slots))))
     print(text := table(HEADINGS, rows))
-    publish("lunch", text, "bluetooth.md")
+    publish("lunch", text, "sizing.md")
 
 
 if __name__ == "__main__":
