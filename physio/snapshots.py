@@ -60,6 +60,7 @@ class EcgSnapshot(Struct, frozen=True, kw_only=True):
     clear_beat_s: float | None = None
     unseen_s: float = 0.0  # since the electrodes last gave a signal
     classifier: ClassifierSnapshot | None = None
+    vf_evidence: float | None = None
 
 
 def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
@@ -91,6 +92,7 @@ def snapshot_ecg(monitor: EcgMonitor) -> EcgSnapshot:
         flat_could_be_heart=quality.flat_could_be_heart,
         clear_beat_s=monitor.standstill.clear_s,
         unseen_s=monitor.elapsed_s - monitor.seen_s,
+        vf_evidence=monitor.fibrillation.evidence,
     )
 
 
@@ -117,6 +119,8 @@ def restore_ecg(saved: EcgSnapshot, settings: Settings) -> EcgMonitor:
         arrest.raised = episode is not None
         if episode:
             arrest.since_s = episode.start_s
+    if saved.vf_evidence is not None:
+        monitor.fibrillation.evidence = saved.vf_evidence
     monitor.standstill.could_be_off = saved.could_be_off
     monitor.standstill.clear_s = saved.clear_beat_s
     monitor.seen_s = saved.elapsed_s - saved.unseen_s

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from wearables.falls import Fall, ImpactFinder, Recovery
+from wearables.motion import MotionMeter
 from wearables.posture import Direction, PostureWatch
 
 
@@ -17,6 +18,15 @@ class PostureSnapshot(Struct, frozen=True, kw_only=True):
     shown: dict[str, Direction]  # the calibration
     activity: float
     walking_frames: int
+
+
+class StepsSnapshot(Struct, frozen=True, kw_only=True):
+    """The last seconds, in which steps are listened for."""
+
+    rate: float
+    sizes: list[float]
+    stepping: bool
+    frames: int
 
 
 class RecoverySnapshot(Struct, frozen=True, kw_only=True):
@@ -99,3 +109,15 @@ def snapshot_impacts(device: str, finder: ImpactFinder) -> ImpactSnapshot:
 def restore_impacts(saved: ImpactSnapshot) -> ImpactFinder:
     recent = np.frombuffer(saved.accel, "<f4").astype(float).reshape(-1, 3)
     return ImpactFinder(saved.rate, recent, saved.unseen, saved.next_t)
+
+
+def snapshot_steps(meter: MotionMeter) -> StepsSnapshot:
+    return StepsSnapshot(
+        rate=meter.rate, sizes=list(meter.sizes), stepping=meter.stepping, frames=meter.frames
+    )
+
+
+def restore_steps(saved: StepsSnapshot) -> MotionMeter:
+    return MotionMeter(
+        saved.rate, sizes=list(saved.sizes), stepping=saved.stepping, frames=saved.frames
+    )

@@ -7,18 +7,26 @@ from msgspec import Struct
 from domain.events import LastSeen
 from fusion_server.ward.bodies import Body, FoundFall
 from fusion_server.ward.rest import Rest
+from fusion_server.ward.snapshots.movement import (
+    MovementSnapshot,
+    restore_movement,
+    snapshot_movement,
+)
 from fusion_server.ward.vitals import Measurement, Vital, VitalSigns
 from fusion_server.ward.wearers import Wearer
 from wearables.snapshots import (
     ImpactSnapshot,
     PostureSnapshot,
     RecoverySnapshot,
+    StepsSnapshot,
     restore_impacts,
     restore_posture,
     restore_recovery,
+    restore_steps,
     snapshot_impacts,
     snapshot_posture,
     snapshot_recovery,
+    snapshot_steps,
 )
 
 
@@ -29,6 +37,7 @@ class WearerSnapshot(Struct, frozen=True, kw_only=True):
     loose: list[tuple[str, float]]  # each device with no contact, and when it last said so
     last_seen: LastSeen | None
     heard_in: str | None
+    movement: MovementSnapshot | None = None
 
 
 class UntoldFall(Struct, frozen=True, kw_only=True):
@@ -51,6 +60,7 @@ class BodySnapshot(Struct, frozen=True, kw_only=True):
     recovery: RecoverySnapshot | None
     impacts: list[ImpactSnapshot]
     falls: list[UntoldFall]
+    steps: StepsSnapshot | None = None
 
 
 class RestSnapshot(Struct, frozen=True, kw_only=True):
@@ -70,12 +80,16 @@ def snapshot_wearer(wearer: Wearer) -> WearerSnapshot:
         loose=list(wearer.loose.items()),
         last_seen=wearer.last_seen,
         heard_in=wearer.heard_in,
+        movement=snapshot_movement(wearer.movement),
     )
 
 
 def restore_wearer(wearer: Wearer, saved: WearerSnapshot) -> None:
     wearer.vitals, wearer.loose = VitalSigns(saved.vitals), dict(saved.loose)
     wearer.last_seen, wearer.heard_in = saved.last_seen, saved.heard_in
+    if saved.movement:
+        wearer.movement = wearer.heart.moves = restore_movement(saved.movement)
+        wearer.heart.movement = wearer.movement.movement
 
 
 def snapshot_body(body: Body) -> BodySnapshot:
@@ -83,6 +97,7 @@ def snapshot_body(body: Body) -> BodySnapshot:
         device=body.device,
         data_at=body.data_at,
         posture=snapshot_posture(body.watch),
+        steps=snapshot_steps(body.meter) if body.meter else None,
         fell_at=body.fell_at,
         recovery=snapshot_recovery(body.recovery) if body.recovery else None,
         impacts=[
@@ -104,6 +119,7 @@ def restore_body(saved: BodySnapshot) -> Body:
         device=saved.device,
         data_at=saved.data_at,
         watch=restore_posture(saved.posture),
+        meter=restore_steps(saved.steps) if saved.steps else None,
         fell_at=saved.fell_at,
         recovery=restore_recovery(saved.recovery) if saved.recovery else None,
         finders={(each.device, False): restore_impacts(each) for each in saved.impacts},

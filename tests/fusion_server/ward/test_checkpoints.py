@@ -1,6 +1,6 @@
 import msgspec
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
@@ -33,10 +33,12 @@ def test_the_scene_has_names_and_an_arrest_to_lose(events):
     assert [(alarm.kind, alarm.person) for alarm in raised(events)] == [("vf", "ann")]
 
 
-@settings(max_examples=6)
-@given(st.data())
-def test_a_run_that_is_cut_anywhere_and_restored_gives_the_same_alarms_and_names(fed, events, data):
-    cut = data.draw(st.integers(1, len(fed) - 1))
+@settings(max_examples=4)
+@given(share=st.floats(0, 1))
+@example(share=0.655)  # her VF has begun, and her steps hold its alarm back
+@example(share=0.8)
+def test_a_run_cut_anywhere_and_restored_gives_the_same_alarms_and_names(fed, events, share):
+    cut = 1 + round(share * (len(fed) - 2))
     before, checkpoint = stopped(fed[:cut])
     again = before + run([Stamped(fed[cut].at, Restore(through_storage(checkpoint))), *fed[cut:]])
     assert gist(again) == gist(events)
