@@ -1,4 +1,14 @@
-"""A profile for each maker's export. What a file says plainly in its headings needs none."""
+"""A profile for each maker's export. What a file says plainly in its headings needs none.
+
+To add a maker, add a `Profile` to `OF_TABLES` or `OF_JSON`, as Movesense's ECG shows. It names the
+headings or the preamble that mark the export, and says what the columns mean. A JSON packet's
+fields are headings too.
+
+The real exports that tests read, and that are not shipped, come from the BIOBSS project (Polar
+Sensor Logger), Karl Broman (ECGLogger) and Rhenan Bartels (an RR list), and from GitHub:
+IGORFREIRETENORIOCAVALCANTI/VisaoComputacionalTrabalho2 and BennyJHui/imu_data (Sensor Logger);
+lucadomene/DFB_Lab04_GaitAnalysis, kartof0nix/AIR-math-tools and FacuFer9/L1P4_Datos (phyphox).
+"""
 
 import re
 from dataclasses import replace
