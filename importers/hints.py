@@ -8,7 +8,7 @@ from domain.errors import InputError
 
 UNIX_FROM_S = 6e8  # 1989: a smaller time counts from the start of its file
 _CHOICES = {
-    "time_unit": ("s", "ms", "us", "ns"),
+    "time_unit": ("min", "s", "ms", "us", "ns"),
     "decimal": ("point", "comma"),
     "dates": ("dmy", "mdy"),
     "phone": ("android", "ios"),

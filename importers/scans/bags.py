@@ -19,7 +19,6 @@ from domain.messages import Scan
 from domain.source import Source
 from importers.hints import UNIX_FROM_S
 from importers.samples import Scratch, library_errors
-from importers.scans.salvage import salvage
 from importers.scans.transforms import FixedFrames
 from importers.scans.unpacking import limit_chunks, messages
 
@@ -73,6 +72,8 @@ class _Bag:
                 with self.open():
                     return
             except InputError:
+                from importers.scans.salvage import salvage
+
                 mended = [self._scratch.path / f"{n}{p.suffix}" for n, p in enumerate(self._parts)]
                 if not sum(map(salvage, self._parts, mended)):
                     raise

@@ -14,6 +14,7 @@ from domain.inputs import Stamped
 from domain.messages import Scan
 from domain.source import Source
 from importers.hints import UNIX_FROM_S
+from importers.signals.timing import TIME_NAMES
 from importers.tables import Table, unit_key
 from importers.tables.cells import is_number, parse_number
 
@@ -25,6 +26,7 @@ _START = ("newscan", "start", "startflag", "sync", "syncbit")
 _TURN = ("scan", "turn", "frame", "scanid", "scanindex", "revolution")
 _TIME = ("t", "time", "timestamp", "stamp", "seconds", "時間")
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0}
+_IMPERIAL = ("in", "inch", "inches", "ft", "feet")
 _TURN_S = 0.1  # where nothing tells the time
 _FEWEST_BEAMS = 30
 _MOST_IN_A_TURN = 8000  # an S2 at its slowest gives 6,400
@@ -108,7 +110,7 @@ def _from_samples(table: Table, angle_column: int, distance_column: int) -> Turn
     if table.hints.rate:  # samples with no return may be left out, so count by angle
         turn_s = 2 * np.pi / np.median(np.abs(np.diff(angles))) / table.hints.rate
     times = np.arange(len(starts), dtype=np.float64) * turn_s
-    if (time_column := table.find(*_TIME)) is not None:
+    if (time_column := table.find(*_TIME, *(n for n in TIME_NAMES if n != "date"))) is not None:
         times = _times(table, time_column, rows[starts])
     return times, np.split(angles, starts[1:]), np.split(ranges_m, starts[1:])
 
@@ -138,14 +140,16 @@ def _times(table: Table, column: int, rows: NDArray[np.int64]) -> Floats:
 
 def _metres(table: Table, ranges: Floats, unit: str | None) -> Floats:
     ranges[~(ranges > 0)] = 0.0
-    if (given := unit_key(table.hints.unit or "")) in _METRES:
+    some = ranges.ravel()[:: ranges.size // 100_000 + 1]
+    typical = float(np.median(some[some > 0])) if some.any() else 1.0
+    sound = unit in _METRES and (0.03 < typical * _METRES[unit] < 100 or not some.any())
+    if not sound and (given := unit_key(table.hints.unit or "")) in _METRES:
         unit = given
-    if unit not in _METRES:
-        typical = float(np.median(ranges[ranges > 0])) if ranges.any() else 1.0
-        if 30 < typical < 500 and ranges.max() < 1500:
+    elif not sound:
+        if unit in (*_METRES, *_IMPERIAL) or (30 < typical < 500 and ranges.max() < 1500):
             raise InputError(
-                f"{table.name}: distances are about {typical:g}, and name no unit. "
-                "Give --unit mm, --unit cm or --unit m."
+                f"{table.name}: distances are about {typical:g} {unit or 'of no stated unit'}. "
+                "They must be metric: give --unit mm, --unit cm or --unit m."
             )
         if typical <= 30 and np.mean(ranges > 100) > 0.005:
             raise InputError(
@@ -154,4 +158,4 @@ def _metres(table: Table, ranges: Floats, unit: str | None) -> Floats:
             )
         unit = "m" if typical <= 30 else "mm"
     log.info("%s: scans, with distances in %s", table.name, unit)
-    return np.minimum(ranges * _METRES[unit], 1e6, out=ranges)
+    return np.minimum(ranges * _METRES[unit or "m"], 1e6, out=ranges)

@@ -27,7 +27,7 @@ _ECG = re.compile(r".*(ecg|ekg|心電).*|(lead|ml)?(i{1,3}|av[rlf]|v[1-6])|lead\
 RR = re.compile(
     r"(ecg)?(rr|pp|nn|rtor)(i|s|ms)?(intervals?.*|\d)?|ibi\d?|intervals?|interbeatintervals?"
 )
-_NO_ECG = re.compile(r"batt|time|quality|status|rate|interval|hr$|rr$")
+_NO_ECG = re.compile(r"batt|time|quality|status|rate|interval|index|number|peak|hr$|rr$")
 _SUPPLY = re.compile(r"voltage|v(cc|dd|in|bus|ref)?|supply.*")
 UNIT_NOTE = r"^\W*(?:units?|einheit|unité|unidad|單位)\W+"
 _SENSORS = {

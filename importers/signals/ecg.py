@@ -5,10 +5,11 @@ import re
 
 import numpy as np
 
+from domain.arrays import Floats
 from domain.errors import InputError
 from importers.heart import ECG_RATES_HZ, EcgRecord, check_rate, in_millivolts
 from importers.samples import Samples
-from importers.signals.columns import UNIT_NOTE, say_read
+from importers.signals.columns import UNIT_NOTE, say_read, value_columns
 from importers.signals.timing import (
     Grid,
     find_grid,
@@ -34,8 +35,10 @@ def read_ecg(table: Table, column: int, name: str) -> EcgRecord:
     where, heading = f"{table.name}: {table.label(column)}", table.heading(column)
     if np.isnan(table.numbers(column)).all():
         raise InputError(f"{where} holds no samples")
-    grid, start, repeats = _timing(table, column)
-    values = np.delete(table.numbers(column), repeats) if repeats else table.numbers(column)
+    grid, start, spare = _timing(table, column)
+    if spare:
+        log.warning("%s: %d repeated rows, or other sensors', are left out", where, len(spare))
+    values = np.delete(table.numbers(column), spare) if spare else table.numbers(column)
     samples = Samples.of(grid.rate, values, grid.gaps).on_disk()
     check_rate(table.name, samples)
     noted = table.note(UNIT_NOTE + r"(\w+)")
@@ -48,8 +51,8 @@ def read_ecg(table: Table, column: int, name: str) -> EcgRecord:
 
 
 def _timing(table: Table, column: int) -> tuple[Grid, float | None, list[int]]:
-    """The rate and the gaps, the time of the first row, and the rows that are only repeats."""
-    stated, repeats = table.hints.rate or table.profile.rate or _noted_rate(table), []
+    """The rate and the gaps, the time of the first row, and the rows that are no samples."""
+    stated, spare = table.hints.rate or table.profile.rate or _noted_rate(table), []
     if (time := time_column(table)) is None:
         if not stated:
             raise InputError(
@@ -59,25 +62,39 @@ def _timing(table: Table, column: int) -> tuple[Grid, float | None, list[int]]:
         return Grid(stated, {}), stated_start(table), []
     try:
         times = row_times(table, time, (0.99 / ECG_RATES_HZ[1], 1.01 / ECG_RATES_HZ[0]))
-        if 0 < np.count_nonzero(same := times[1:] == times[:-1]) < 0.1 * len(same):
-            values = table.numbers(column)
-            repeats = (np.flatnonzero(same & (values[1:] == values[:-1])) + 1).tolist()
-            times = np.delete(times, repeats)
+        if spare := _rows_of_others(table, column) or _repeated_rows(table, column, times):
+            times = np.delete(times, spare)
         grid = find_grid(times, table.name)
     except InputError as error:
         if not stated:
             raise
         log.warning("%s. So it is read at %g Hz, with no gaps.", str(error).rstrip("."), stated)
-        return Grid(stated, {}), None, repeats
+        return Grid(stated, {}), None, spare
     if stated and abs(stated - grid.rate) > 0.02 * grid.rate:
         conflict = f"{table.name}: its times give {grid.rate:g} Hz, and not {stated:g} Hz"
         if not table.hints.rate:
             raise InputError(f"{conflict} as it states. Give --rate.")
         log.warning("%s, at which it is read", conflict)
-        return Grid(stated, {}), None, []
-    if repeats:
-        log.warning("%s: %d repeated rows are left out", table.name, len(repeats))
-    return Grid(table.hints.rate or grid.rate, grid.gaps), unix_start(times), repeats
+        return Grid(stated, {}), None, _rows_of_others(table, column)
+    return Grid(table.hints.rate or grid.rate, grid.gaps), unix_start(times), spare
+
+
+def _rows_of_others(table: Table, column: int) -> list[int]:
+    """A logger of several sensors may give each its own rows, which then are no lost samples."""
+
+    def filled(column: int) -> set[int]:
+        return {number for number, (_, row) in enumerate(table.sample) if row[column].strip()}
+
+    if (own := filled(column)) and any(own.isdisjoint(filled(c)) for c in value_columns(table)):
+        return np.flatnonzero(np.isnan(table.numbers(column))).tolist()
+    return []
+
+
+def _repeated_rows(table: Table, column: int, times: Floats) -> list[int]:
+    if not 0 < np.count_nonzero(same := times[1:] == times[:-1]) < 0.1 * len(same):
+        return []
+    values = table.numbers(column)
+    return (np.flatnonzero(same & (values[1:] == values[:-1])) + 1).tolist()
 
 
 def _noted_rate(table: Table) -> float | None:

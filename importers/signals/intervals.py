@@ -56,10 +56,15 @@ def read_intervals(table: Table, column: int, name: str) -> RrRecord:
 
 
 def _continues(table: Table, column: int, other: int) -> bool:
-    """Whether a column holds a row's further intervals, as `rr2` does after `rr1` or `rr`."""
+    """Whether a column holds a row's further intervals, as `rr2` does after `rr1` or `rr`.
+
+    One that is full, in a table with no times, is another list.
+    """
     if not table.header or other < column or table.unit(other) != table.unit(column):
         return False
-    return table.keys[other].rstrip("0123456789") == table.keys[column].rstrip("0123456789")
+    if table.keys[other].rstrip("0123456789") != table.keys[column].rstrip("0123456789"):
+        return False
+    return time_column(table) is not None or not np.all(table.start.numbers(other)[:50] > 0)
 
 
 def _one_a_row(table: Table, columns: list[int]) -> tuple[Table, NDArray[np.int64]]:

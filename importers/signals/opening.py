@@ -28,6 +28,8 @@ from importers.text import plain_name
 
 log = logging.getLogger(__name__)
 
+_WHOSE = re.compile(r"(subject|participant|patient|resident|person|user|device)(id|name)?")
+
 
 def read_signals(
     path: File, hints: Hints, profiles: Sequence[Profile] = OF_TABLES, expect: tuple[str, ...] = ()
@@ -141,3 +143,12 @@ def _check_rows(table: Table) -> None:
         raise NoHeart(f"{table.name}: it is not read, as it holds {table.profile.unreadable}")
     if not table.sample:
         raise InputError(f"{table.name}: it holds no rows of data")
+    for column, key in enumerate(() if table.profile.maker else table.keys):
+        if (
+            _WHOSE.fullmatch(key)
+            and len(whose := {r[column].strip() for _, r in table.rows()} - {""}) > 1
+        ):
+            raise InputError(
+                f"{table.name}: {table.label(column)} names {len(whose)} wearers or devices. "
+                "Save a file for each, or delete that column if they are one."
+            )

@@ -1,5 +1,6 @@
 """Exports of Sensor Logger and phyphox: a table for each sensor, in a folder or a zip."""
 
+import logging
 import re
 import zipfile
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ from importers.signals.motion import MotionRecord
 from importers.signals.opening import read_signals
 from importers.tables import Table, name_key
 from importers.text import plain_name
+
+log = logging.getLogger(__name__)
 
 MAX_MEMBERS = 1000
 # By the name of a file, folded; of each role, the best first.
@@ -78,7 +81,12 @@ def export_in(folder: Path, paths: list[Path], hints: Hints) -> Export | None:
     if "rawdata" in files and not axis_sets(read_signals(files["rawdata"], hints), "accel"):
         del files["rawdata"]  # any of phyphox's experiments may use that name, and so may anyone
     export = Export(folder.resolve().name, str(folder), files, hints)
-    return export if export.has(*_ACCELERATION) else None
+    if not export.has(*_ACCELERATION):
+        return None
+    for path in filter(is_export_part, paths):
+        if (read := files.get(_key(path), path)) != path and path.is_file():
+            log.warning("%s is not read, as %s is; give it a folder of its own", path, read.name)
+    return export
 
 
 def exports_in_zip(path: Path, hints: Hints) -> list[Export]:

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from domain.errors import InputError
 from importers.hints import UNIX_FROM_S
 from importers.samples import MAX_SPAN_S
 from importers.tables import Table
-from importers.tables.table import EXCEL_1970, UNIX_UNTIL_S
+from importers.tables.dates import steps as steps_between
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +41,9 @@ class Grid(NamedTuple):
 def time_column(table: Table) -> int | None:
     if table.header:
         named = table.find(*TIME_NAMES)
+        if named is not None and table.keys[named] == "t" and not _rises(table, named):
+            other = table.find(*(name for name in TIME_NAMES if name != "t"))  # a temperature
+            named = named if other is None else other
         like = (i for i, key in enumerate(table.keys) if re.search("^time|timestamp", key))
         return next((i for i in like if _rises(table, i)), None) if named is None else named
     return 0 if table.width > 1 and _rises(table, 0) else None
@@ -68,9 +70,7 @@ def row_times(
         raise InputError(f"{table.name}: {table.label(column)} holds no times; give --rate")
     if np.isnan(times).any():
         times = _filled_in(times)
-    if times[0] < 86400 and not table.holds_numbers(column):
-        times = _on_their_dates(table, times)
-    if len(back := np.flatnonzero(_steps(times) < -slack_s)):
+    if len(back := np.flatnonzero(steps_between(times) < -slack_s)):
         raise table.error(back[0] + 1, column, "a time after that of the row above")
     if times[-1] < times[0]:
         raise InputError(f"{table.name}: its times run backwards; sort the rows, oldest first")
@@ -92,23 +92,6 @@ def _filled_in(times: Floats) -> Floats:
     owner = np.searchsorted(known, rows) if known[0] else np.searchsorted(known, rows, "right") - 1
     stamps = np.append(times[known], times[known[-1]] + step * np.median(np.diff(known)))
     return np.asarray(stamps[owner] - known[0] * step)
-
-
-def _on_their_dates(table: Table, times: Floats) -> Floats:
-    """Times of day, with a column of dates beside them. It may give only the first row's."""
-    if (date := table.find("date", "日期")) is None:
-        return times
-    try:
-        shown = replace(table, hints=replace(table.hints, zone="UTC"))
-        counted = shown.holds_numbers(date)
-        days = shown.numbers(date) - EXCEL_1970 if counted else shown.seconds(date) / 86400
-    except InputError as error:
-        log.warning("%s. So it is read with no dates.", str(error).rstrip("."))
-        return times
-    if not UNIX_FROM_S < days[0] * 86400 < UNIX_UNTIL_S:
-        return times
-    local = times + np.fmax.accumulate(np.floor(days) - times // 86400) * 86400
-    return np.asarray(local - table.hints.ahead_s(local[0]))
 
 
 def stated_start(table: Table) -> float | None:
@@ -137,7 +120,7 @@ def unix_start(times: Floats | None) -> float | None:
 
 def find_grid(times: Floats, name: str) -> Grid:
     """The steady rate behind times that may be rounded, late or stamped a packet at a time."""
-    steps, some = _steps(times), np.diff(times[:_ENOUGH_ROWS])
+    steps, some = steps_between(times), np.diff(times[:_ENOUGH_ROWS])
     usual = np.sort(some[(some > 0) & (some < _SURELY_A_GAP_S)])
     if not len(usual):
         raise InputError(f"{name}: its times are too few or too coarse to give a rate; give --rate")
@@ -158,11 +141,6 @@ def find_grid(times: Floats, name: str) -> Grid:
     rate = min(np.count_nonzero(counted) / seconds, 1e9)
     rate = float(round(rate) if abs(rate - round(rate)) <= doubt * rate else round(rate, 3))
     return Grid(rate, {row + 1: n for row, s in gaps.items() if (n := round(s * rate))})
-
-
-def _steps(times: Floats) -> NDArray[np.float32]:
-    """In half the memory, since a night has millions."""
-    return np.subtract(times[1:], times[:-1], out=np.empty(len(times[1:]), np.float32))
 
 
 def _telling(

@@ -1,17 +1,21 @@
 """Heart rate, SpO2 and temperature in a table, as Polar's apps export them."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from domain.arrays import Floats
+from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Vitals
 from domain.source import Source
+from importers.hints import UNIX_FROM_S
 from importers.signals.columns import VITALS, say_read
-from importers.signals.timing import times_or_rate, unix_start
+from importers.signals.timing import time_column, times_or_rate, unix_start
 from importers.tables import Table
 
+_MINUTES_S = (120, 180, 300, 600, 900, 1200, 1800, 3600)
 _HIGHEST = {"heart_rate": 400, "spo2": 100, "temperature_c": 60}
 _NO_READING = {"heart_rate": (-1, 511, 65535), "spo2": (-1, 127, 255), "temperature_c": (-1,)}
 
@@ -19,6 +23,7 @@ _NO_READING = {"heart_rate": (-1, 511, 65535), "spo2": (-1, 127, 255), "temperat
 def open_vitals(table: Table, name: str) -> Source:
     columns = {v: c for v, names in VITALS.items() if (c := table.find(*names)) is not None}
     readings = {vital: _values(table, column, vital) for vital, column in columns.items()}
+    _check_clock(table)
     times = times_or_rate(table, max(map(len, readings.values())), (0.1, 90.0))
     start = unix_start(times)
     times = times if start else times - times[0]
@@ -33,6 +38,24 @@ def open_vitals(table: Table, name: str) -> Source:
             yield Stamped(t, vitals)
 
     return Source(read, "own" if start else "none")
+
+
+def _check_clock(table: Table) -> None:
+    """Vital signs may be logged each second or each few minutes, so some times read two ways."""
+    if table.hints.time_unit or (time := time_column(table)) is None or table.unit(time):
+        return
+    cells = table.first_cells(time)
+    if table.holds_numbers(time):
+        steps = np.diff(table.start.numbers(time))
+        either = "s or ms" if len(steps) and np.median(steps) in _MINUTES_S else None
+        either = None if np.nanmin(table.start.numbers(time)) > UNIX_FROM_S else either
+    else:
+        clock = cells and all(re.fullmatch(r"([01]?\d|2[0-3]):\d\d", cell) for cell in cells)
+        either = "min (hh:mm) or s (mm:ss)" if clock and table.find("date") is None else None
+    if either:
+        raise InputError(
+            f"{table.name}: {table.label(time)} reads two ways. Give --time-unit {either}."
+        )
 
 
 def _values(table: Table, column: int, vital: str) -> Floats:

@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
-from dateutil import parser
+import numpy as np
+from numpy.typing import NDArray
+
+from domain.arrays import Floats
+from importers.hints import Hints
 
 NO_DAY = datetime(1970, 1, 1)
+_CLOCK_CHANGE_S = 1740  # just under the least by which a zone's clocks go forward
 _FRACTION = re.compile(r"(?:(?<=:\d\d)[.,]|(?<=:\d\d:\d\d):(?=\d{3}$))(\d+)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(Z|[-+][\d:]+)?)?")
 _STOPWATCH = re.compile(r"(?:(\d{1,3}):)?([0-5]?\d):([0-5]\d)")
@@ -45,6 +50,8 @@ def _parse(text: str, order: str) -> datetime:
     if watch := _STOPWATCH.fullmatch(text):
         hours, minutes, seconds = (int(part or 0) for part in watch.groups())
         return NO_DAY + timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    from dateutil import parser
+
     text = _REPUBLIC.sub(lambda year: str(int(year[year.lastindex or 0]) + _REPUBLIC_YEAR), text)
     text = re.sub(r"[日_]|(UTC|GMT)(?=[-+])", " ", re.sub("[年月]", "-", text))
     numbered = _YEAR_LAST.search(text)
@@ -63,4 +70,21 @@ def _parse(text: str, order: str) -> datetime:
 def _zone(name: str | None, offset_s: int | None) -> timezone | None:
     if offset_s is None and name:
         raise ValueError(name)  # such as CST, which is three zones
-    return None if offset_s is None else timezone(timedelta(seconds=offset_s)) if offset_s else UTC
+    return None if offset_s is None else timezone(timedelta(seconds=offset_s))
+
+
+def steps(times: Floats) -> NDArray[np.float32]:
+    """`np.diff` in half the memory, since a night has millions."""
+    return np.subtract(times[1:], times[:-1], out=np.empty(len(times[1:]), np.float32))
+
+
+def to_unix(shown: Floats, hints: Hints) -> Floats:
+    """Change what a local clock showed into Unix time. Its zone is asked again at each jump."""
+    times = shown[known := ~np.isnan(shown)]
+    step_s, went_back = steps(times), False
+    jumps = np.flatnonzero((step_s > _CLOCK_CHANGE_S) | (step_s < -300)) + 1
+    for row, part in zip([0, *jumps], np.split(times, jumps), strict=True):
+        went_back |= bool(row and step_s[row - 1] < 0)
+        part -= hints.ahead_s(round(part[0], 3), second_time=went_back) if len(part) else 0.0
+    shown[known] = times
+    return shown

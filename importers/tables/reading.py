@@ -1,5 +1,6 @@
 """From a file to a `Table`."""
 
+import logging
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import dropwhile
@@ -12,6 +13,8 @@ from importers.tables.layout import Layout, find_layout
 from importers.tables.profile import Profile
 from importers.tables.rows import Row, open_rows
 from importers.tables.table import Table
+
+log = logging.getLogger(__name__)
 
 MAX_COLUMNS = 50_000
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum|average|mean|合計|總計", re.I)
@@ -39,6 +42,9 @@ def read_table(
     if max(len(row) for _, row in start) > MAX_COLUMNS:
         raise InputError(f"{path}: a table has {MAX_COLUMNS:,} columns at most")
     profile, layout = _recognise([row for _, row in start[:200]], wanted, profiles)
+    titles = [row for _, row in start[: layout.title_rows]]
+    if (above := sum(all(map(is_value, filter(None, row))) for row in titles)) > 1:
+        log.warning("%s: %d rows of numbers above the header are not read", path, above)
     body = start[layout.first_data_row :]
     first_line = body[0][0] if body else start[-1][0] + 1
     width = max(map(_filled, (layout.header, *(row for _, row in body[:200]))))
@@ -65,23 +71,19 @@ def read_table(
         )
 
     def tidy(rows: Iterable[Row]) -> Iterator[Row]:
+        if only := profile.rows_with:
+            rows = (row for row in rows if only in map(str.strip, row[1]))
         for line, row in dropwhile(lambda row: row[0] < first_line, rows):
             if (row and row[0][:1] in _OF_A_NUMBER) or is_data(row):
                 yield line, row if len(row) == width else fitted(line, row)
 
-    def of_the_profile(rows: Iterable[Row]) -> Iterator[Row]:
-        only = profile.rows_with
-        return tidy(
-            rows if only is None else (row for row in rows if only in map(str.strip, row[1]))
-        )
-
     return Table(
         name=str(path),
         header=header,
-        notes=tuple(" ".join(row).strip() for _, row in start[: layout.title_rows]),
+        notes=tuple(" ".join(row).strip() for row in titles),
         width=width,
-        sample=list(of_the_profile(body)),
-        rows=lambda: of_the_profile(all_rows()),
+        sample=list(tidy(body)),
+        rows=lambda: tidy(all_rows()),
         hints=hints,
         profile=profile,
     )

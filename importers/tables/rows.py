@@ -122,10 +122,14 @@ def _sheet_rows(path: File, wanted: Collection[str]) -> Iterator[Row]:
 def _packet_rows(path: File) -> Rows:
     start = _first(packets.read_samples(path), lambda sample: len(sample[1]))
     header = list(dict.fromkeys(key for _, sample in start for key in sample))[: packets.MAX_FIELDS]
+    known = set(header)
 
     def rows() -> Iterator[Row]:
         yield 0, header
         for line, sample in packets.read_samples(path):
+            if len(known) < packets.MAX_FIELDS and (late := sample.keys() - known):
+                log.warning("%s: %s starts only in line %d, and is not read", path, min(late), line)
+                known.update(late)
             yield line, [_cell_text(sample.get(heading)) for heading in header]
 
     return rows

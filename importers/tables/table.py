@@ -1,9 +1,10 @@
 """A table's columns as text, numbers or times. A long table's numbers wait in a temporary file."""
 
+import logging
 import math
 import re
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -22,12 +23,15 @@ from importers.tables.profile import Profile
 from importers.tables.rows import Row, Rows
 from importers.text import check_count
 
+log = logging.getLogger(__name__)
+
+_SECONDS_IN = {"min": 60, "h": 3600, "hr": 3600, "hour": 3600, "hours": 3600}
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-UNIX_UNTIL_S = 4.2e9  # 2103; Polar's sensors, which count from 2000, fall in the range too
-EXCEL_1970 = 25569  # a spreadsheet's date that has lost its format is a count of days
+_UNIX_UNTIL_S = 4.2e9  # 2103; Polar's sensors, which count from 2000, fall in the range too
+_EXCEL_1970 = 25569  # a spreadsheet's date that has lost its format is a count of days
 _ALL = slice(None)
 _CHUNK_CELLS = 60_000
-_CLOCK_CHANGE_S = 1800  # the least by which a zone's clocks go forward or back
+_LONGEST_STOPWATCH_S = 1000 * 3600
 _EITHER_MARK = "a number that reads only one way. Give --decimal point or --decimal comma"
 _EITHER_ORDER = "a date that shows which is the month. Give --dates dmy or --dates mdy"
 
@@ -140,17 +144,15 @@ class Table:
         Bare numbers take the one unit that brings their usual step within `steps_s`.
         """
         if not self.holds_numbers(column):
-            return np.fromiter(self._clock_seconds(column), float)[rows]
+            return self._clock_seconds(column)[rows]
         values, key = self.numbers(column)[rows], cells.split_name(self.heading(column))[0]
-        unit = self.hints.time_unit or self.unit(column)
-        unit = unit or cells.unit_key(re.sub(r"elapsed|timestamp|time", "", key))
-        if unit == "min":
-            return values * 60
+        unit = self.hints.time_unit or self.unit(column) or re.sub("elapsed|time(stamp)?", "", key)
+        if (unit := cells.unit_key(unit) or unit.lower()) in _SECONDS_IN:
+            return values * _SECONDS_IN[unit]
         if unit not in _PER_SECOND:
             unit = self._time_unit(column, values[:500_000], steps_s)
         if unit == "days":
-            local = (values - EXCEL_1970) * 86400
-            return local - self.hints.ahead_s(round(np.nanmin(local)))
+            return dates.to_unix((values - _EXCEL_1970) * 86400, self.hints)
         values /= _PER_SECOND[unit]
         return values
 
@@ -164,32 +166,70 @@ class Table:
         rows = np.flatnonzero(~np.isnan(values))
         first, steps, step = np.append(values[rows], 0)[0], np.diff(values[rows]), 0.0
         if np.any(steps > 0):  # the mean of the ordinary steps, since times may come in bursts
-            ordinary = steps <= 3 * np.median(steps[steps > 0])
+            ordinary = np.abs(steps) <= 3 * np.median(steps[steps > 0])
             step = float(steps[ordinary].sum() / np.diff(rows)[ordinary].sum())
         fits = [u for u, n in _PER_SECOND.items() if steps_s[0] <= step / n <= steps_s[1]]
-        unix = [u for u, n in _PER_SECOND.items() if UNIX_FROM_S < first / n < UNIX_UNTIL_S]
+        unix = [u for u, n in _PER_SECOND.items() if UNIX_FROM_S < first / n < _UNIX_UNTIL_S]
         if unix and (unix[0] in fits or not fits):
             return unix[0]
-        dated = UNIX_FROM_S < (first - EXCEL_1970) * 86400 < UNIX_UNTIL_S
-        if dated and not fits and steps_s[0] <= step * 86400 <= steps_s[1]:
+        dated = UNIX_FROM_S < (first - _EXCEL_1970) * 86400 < _UNIX_UNTIL_S
+        longest_s = steps_s[1] if steps_s[1] < 60 else np.inf  # a chart may have a row an hour
+        if dated and not fits and steps_s[0] <= step * 86400 <= longest_s:
             return "days"
         if len(fits) == 1 and not np.all(steps == 1):  # steps of 1 may only count the rows
             return fits[0]
         raise InputError(
             f"{self.name}: {self.label(column)} rises by {step:g} a row, and names no unit. "
-            "Give --time-unit (s, ms, us or ns), or --rate."
+            "Give --time-unit (min, s, ms, us or ns), or --rate."
         )
 
-    def _clock_seconds(self, column: int) -> Iterator[float]:
-        """Times of day run on past midnight. Local dates take their zone's offset at each jump."""
+    def _clock_seconds(self, column: int) -> Floats:
+        """Times of day run on past midnight, and take their dates from a column beside them.
+
+        "22:05" is minutes and seconds, unless it has such a date or the time unit is minutes.
+        """
+        shown, zoned = self._shown(column)
+        if zoned or np.any((shown < 0) | (shown > _LONGEST_STOPWATCH_S)):
+            return shown if zoned else dates.to_unix(shown, self.hints)
+        days, first, dial_s = self._days(), "\n".join(self.first_cells(column)[:1]), 86400
+        if re.fullmatch(r"\d\d?:\d\d", first) and (
+            days is not None or self.hints.time_unit == "min"
+        ):
+            shown *= 60
+        elif re.fullmatch(r"\d\d:\d\d[.,]\d+", first):  # as Excel shows a time, with no hour
+            dial_s = 3600
+        rows = np.flatnonzero(~np.isnan(shown))
+        turns = rows[1:][dates.steps(shown[rows]) < -dial_s / 2]
+        for count, part in enumerate(np.split(shown, turns)):
+            part += count * dial_s
+        if days is None or dial_s == 3600:
+            return shown
+        shown += np.fmax.accumulate(days - np.nan_to_num(shown) // 86400) * 86400
+        return dates.to_unix(shown, self.hints)
+
+    def _days(self) -> Floats | None:
+        """Each row's date, as days since 1970. A table may give only its first row's."""
+        if (date := self.find("date", "日期")) is None or not self.sample:
+            return None
+        try:
+            counted = self.holds_numbers(date)
+            days = self.numbers(date) - _EXCEL_1970 if counted else self._shown(date)[0] / 86400
+        except InputError as error:
+            log.warning("%s. So it is read with no dates.", str(error).rstrip("."))
+            return None
+        return np.floor(days) if UNIX_FROM_S < days[0] * 86400 < _UNIX_UNTIL_S else None
+
+    def _shown(self, column: int) -> tuple[Floats, bool]:
+        """Seconds since 1970 as the cells show them, and whether they name their zone."""
         order, either_way = self.hints.dates, any(map(dates.has_order, self.first_cells(column)))
         if either_way and not order:
             order = dates.date_order(cells.plain(row[column]) for _, row in self.rows())
-        shift_s, before = 0.0, 0.0
-        for row in self.rows():
+        zoned = None
+
+        def seconds(row: Row) -> float:
+            nonlocal zoned
             if (text := cells.plain(row[1][column])).casefold() in cells.MISSING:
-                yield math.nan
-                continue
+                return math.nan
             try:
                 moment, fraction_s = dates.parse_moment(text, order or "dmy")
                 unclear = either_way and not order and moment != dates.parse_moment(text, "mdy")[0]
@@ -197,15 +237,13 @@ class Table:
                 raise self.error(row, column, "a date or time like 2025-01-31 14:05:09") from None
             if unclear:
                 raise self.error(row, column, _EITHER_ORDER)
-            if moment.tzinfo:
-                yield moment.timestamp() + fraction_s
-                continue
-            if (shown := (moment - dates.NO_DAY).total_seconds()) < UNIX_FROM_S:
-                shift_s += 86400 if 0 <= shown < before - 43200 else 0
-            elif abs(shown - before) > _CLOCK_CHANGE_S - 60:
-                shift_s = -self.hints.ahead_s(shown, second_time=shown < before)
-            before = shown
-            yield shown + fraction_s + shift_s
+            if zoned == (not moment.tzinfo):
+                raise self.error(row, column, "a zone with every time, or with none")
+            if zoned := bool(moment.tzinfo):
+                return moment.timestamp() + fraction_s
+            return (moment - dates.NO_DAY).total_seconds() + fraction_s
+
+        return np.fromiter(map(seconds, self.rows()), float), bool(zoned)
 
     @cached_property
     def _parsed(self) -> tuple[IO[bytes], int, dict[int, str]]:
