@@ -4,13 +4,14 @@ import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from domain.errors import InputError
 from domain.files import open_binary
 from importers.annotations import frame_rate, read_labels
-from importers.edf import EdfFile, is_edf, open_edf
+from importers.edf import edf_markers, edf_start, is_edf, open_edf
 from importers.heart import (
     FLAT_MV,
     VOLTAGES,
@@ -50,7 +51,7 @@ class NoEcg(InputError):
 class Channels:
     path: Path
     channels: list[Channel]
-    edf: EdfFile | None = None
+    edf: Any = None  # edfio's own object
 
     @property
     def is_record(self) -> bool:
@@ -59,7 +60,7 @@ class Channels:
     def markers(self) -> list[tuple[float, str]]:
         """Seconds from the start, and the text."""
         if self.edf:
-            return self.edf.markers()
+            return edf_markers(self.path, self.edf)
         if not (self.channels and (path := beside(self.path, plain_name(self.path).stem + ".atr"))):
             return []
         labels = read_labels(path, frame_rate(path) or _UNSTATED_WFDB_HZ)
@@ -87,7 +88,7 @@ class Channels:
         check_rate(str(self.path), samples)
         mv, unit = _millivolts(where, samples, channel.unit, hints)
         log.info("%s is read as an ECG in %s at %g Hz", where, unit, mv.rate)
-        name, start = plain_name(self.path).stem, self.edf.start(hints) if self.edf else None
+        name, start = plain_name(self.path).stem, edf_start(self.edf, hints) if self.edf else None
         return EcgRecord(name=name, samples=mv, lead=channel.name or None, start=start)
 
     def _index(self, lead: str, hints: Hints) -> int:
@@ -126,8 +127,7 @@ def read_channels(path: Path) -> Channels:
     with open_binary(path) as file:
         if not (is_edf(file.read(256)) or plain_name(path).suffix.lower() in (".edf", ".bdf")):
             return Channels(path, [])
-    edf = open_edf(path)
-    return Channels(path, edf.channels, edf)
+    return Channels(path, *open_edf(path))
 
 
 def _may_be_ecg(channel: Channel, hints: Hints) -> bool:

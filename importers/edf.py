@@ -4,7 +4,6 @@ import logging
 import re
 import warnings
 import weakref
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -25,32 +24,12 @@ _BDF = b"\xffBIOSEMI"
 _UNREADABLE = "not a readable EDF file"
 
 
-@dataclass(frozen=True)
-class EdfFile:
-    path: Path
-    channels: list[Channel]
-    _edf: Any
-
-    def markers(self) -> list[tuple[float, str]]:
-        with library_errors(self.path, _UNREADABLE):
-            return [(float(note.onset), note.text) for note in self._edf.annotations]
-
-    def start(self, hints: Hints) -> float | None:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                shown = datetime.combine(self._edf.startdate, self._edf.starttime, UTC)
-        except ValueError:  # anonymised
-            return None
-        clock_s = shown.timestamp()
-        return clock_s - hints.ahead_s(clock_s) if shown.year > 1985 else None  # 1985 is no date
-
-
 def is_edf(start: bytes) -> bool:
     dated = re.fullmatch(rb"\d\d.\d\d.(\d\d|yy)", start[168:176]) is not None
     return start.startswith(_BDF) or (start.startswith(b"0       ") and dated)
 
 
-def open_edf(path: Path) -> EdfFile:
+def open_edf(path: Path) -> tuple[list[Channel], Any]:
     import edfio
 
     with open_binary(path) as file, library_errors(path, _UNREADABLE):
@@ -66,14 +45,27 @@ def open_edf(path: Path) -> EdfFile:
         edf = read(plain, header_encoding=encoding_of(b" ".join(words)))
         weakref.finalize(edf, scratch.remove)
         channels = [
-            Channel(
-                signal.label.strip(), signal.physical_dimension, partial(_load, path, edf, signal)
-            )
-            for signal in edf.signals
+            Channel(s.label.strip(), s.physical_dimension, partial(_load, path, edf, s))
+            for s in edf.signals
         ]
     for complaint in complaints:
         log.warning("%s: %s", path, complaint.message)
-    return EdfFile(path, channels, edf)
+    return channels, edf
+
+
+def edf_markers(path: Path, edf: Any) -> list[tuple[float, str]]:
+    with library_errors(path, _UNREADABLE):
+        return [(float(note.onset), note.text) for note in edf.annotations]
+
+
+def edf_start(edf: Any, hints: Hints) -> float | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            shown = datetime.combine(edf.startdate, edf.starttime, UTC)
+    except ValueError:  # anonymised
+        return None
+    clock_s = shown.timestamp()
+    return clock_s - hints.ahead_s(clock_s) if shown.year > 1985 else None  # 1985 is no date
 
 
 def _load(path: Path, edf: Any, signal: Any) -> Samples:

@@ -99,10 +99,7 @@ class Scratch:
     def __init__(self) -> None:
         folder = tempfile.TemporaryDirectory(prefix="wardwatch-")
         self.path = Path(folder.name)
-        self._remove = weakref.finalize(self, folder.cleanup)
-
-    def remove(self) -> None:
-        self._remove()
+        self.remove = weakref.finalize(self, folder.cleanup)
 
     def unpack(self, file: File, name: str, most_bytes: int = MAX_RECORD_BYTES) -> Path:
         sum(map(len, blocks(file, most_bytes)))  # so that one past the limit never fills the disk

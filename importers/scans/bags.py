@@ -1,7 +1,6 @@
 """ROS 1 and ROS 2 bags. Each `LaserScan` topic is a scanner."""
 
 import logging
-import math
 import re
 import shutil
 import tarfile
@@ -91,11 +90,15 @@ class _Bag:
             yield reader
 
     def scans(self, start: float = 0.0) -> Iterator[Stamped]:
-        clocks: dict[str, _Clock] = {}
+        """A topic's stamps are even, but may be missing or on a clock other than the bag's."""
+        latest: dict[str, tuple[float, float]] = {}  # each topic's stamp, and its clock's offset
         with self.open() as reader:
             for topic, logged_s, message in messages(reader, _of_scans(reader)):
-                stamp, clock = message.header.stamp, clocks.setdefault(topic, _Clock())
-                t = clock.time(stamp.sec + stamp.nanosec / 1e9, logged_s) - start
+                stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+                before, offset_s = latest.get(topic, (-np.inf, 0.0))
+                if stamp <= before or abs(stamp + offset_s - logged_s) > _SAME_CLOCK_S:
+                    offset_s = logged_s - stamp
+                latest[topic], t = (stamp, offset_s), stamp + offset_s - start
                 yield Stamped(t, _scan(_device(topic), t, message))
 
     def _extracted(self) -> Path:
@@ -126,20 +129,6 @@ class _Bag:
         with zstandard.open(part) as packed, (self._scratch.path / name).open("wb") as copy:
             shutil.copyfileobj(packed, copy)
         return self._scratch.path / name
-
-
-class _Clock:
-    """A topic's stamps are even, but may be missing or on a clock other than the bag's."""
-
-    def __init__(self) -> None:
-        self._offset_s = 0.0
-        self._stamp = -math.inf
-
-    def time(self, stamp: float, logged: float) -> float:
-        stuck, self._stamp = stamp <= self._stamp, stamp
-        if stuck or abs(stamp + self._offset_s - logged) > _SAME_CLOCK_S:
-            self._offset_s = logged - stamp
-        return stamp + self._offset_s
 
 
 def _storage(path: Path) -> str | None:

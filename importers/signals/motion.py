@@ -84,6 +84,8 @@ def read_vectors(table: Table, columns: list[int]) -> Vectors:
     if np.nanmax(np.abs(xyz)) > 1e9:
         row, axis = np.unravel_index(np.nanargmax(np.abs(xyz)), xyz.shape)
         raise table.error(int(row), columns[axis], "a sensor's reading")
+    if partial := np.count_nonzero(np.isnan(xyz).sum(axis=1) % 3):
+        log.warning("%s: %d rows lack an axis, and are left out", table.name, partial)
     t = times_or_rate(table, len(xyz), (0.99 / RATES_HZ[1], 1.01 / RATES_HZ[0]))
     if np.mean(np.diff(t) == 0) > 0.1 and not np.isnan(xyz).any(axis=1).mean() > 0.1:
         grid = find_grid(t, table.name)  # stamped a packet at a time

@@ -143,12 +143,22 @@ def _check_rows(table: Table) -> None:
         raise NoHeart(f"{table.name}: it is not read, as it holds {table.profile.unreadable}")
     if not table.sample:
         raise InputError(f"{table.name}: it holds no rows of data")
-    for column, key in enumerate(() if table.profile.maker else table.keys):
+    for column in range(0 if table.profile.maker else len(table.header)):
         if (
-            _WHOSE.fullmatch(key)
-            and len(whose := {r[column].strip() for _, r in table.rows()} - {""}) > 1
+            _names_sources(table, column)
+            and len({r[column].strip() for _, r in table.rows()} - {""}) > 1
         ):
             raise InputError(
-                f"{table.name}: {table.label(column)} names {len(whose)} wearers or devices. "
+                f"{table.name}: {table.label(column)} names several wearers, sensors or leads. "
                 "Save a file for each, or delete that column if they are one."
             )
+
+
+def _names_sources(table: Table, column: int) -> bool:
+    """Whether a column says whose row it is, in a table that may mix several sources' rows."""
+    if _WHOSE.fullmatch(table.keys[column]):
+        return True
+    if table.keys[column] not in ("sensor", "sensortype", "type", "channel", "lead"):
+        return False
+    of_sensors = any(re.search("gyr|mag", cell, re.I) for cell in table.first_cells(column))
+    return of_sensors if table.keys[column] == "type" else not table.holds_numbers(column)

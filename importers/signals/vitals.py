@@ -1,5 +1,6 @@
 """Heart rate, SpO2 and temperature in a table, as Polar's apps export them."""
 
+import logging
 import re
 from collections.abc import Iterator
 
@@ -10,12 +11,14 @@ from domain.errors import InputError
 from domain.inputs import Stamped
 from domain.messages import Vitals
 from domain.source import Source
-from importers.hints import UNIX_FROM_S
 from importers.signals.columns import VITALS, say_read
 from importers.signals.timing import time_column, times_or_rate, unix_start
 from importers.tables import Table
 
+log = logging.getLogger(__name__)
+
 _MINUTES_S = (120, 180, 300, 600, 900, 1200, 1800, 3600)
+_HOURS_OR_MINUTES = re.compile(r"([01]?\d|2[0-3]):\d\d")
 _HIGHEST = {"heart_rate": 400, "spo2": 100, "temperature_c": 60}
 _NO_READING = {"heart_rate": (-1, 511, 65535), "spo2": (-1, 127, 255), "temperature_c": (-1,)}
 
@@ -42,16 +45,14 @@ def open_vitals(table: Table, name: str) -> Source:
 
 def _check_clock(table: Table) -> None:
     """Vital signs may be logged each second or each few minutes, so some times read two ways."""
-    if table.hints.time_unit or (time := time_column(table)) is None or table.unit(time):
+    if table.hints.time_unit or (time := time_column(table)) is None:
         return
-    cells = table.first_cells(time)
-    if table.holds_numbers(time):
-        steps = np.diff(table.start.numbers(time))
-        either = "s or ms" if len(steps) and np.median(steps) in _MINUTES_S else None
-        either = None if np.nanmin(table.start.numbers(time)) > UNIX_FROM_S else either
-    else:
-        clock = cells and all(re.fullmatch(r"([01]?\d|2[0-3]):\d\d", cell) for cell in cells)
-        either = "min (hh:mm) or s (mm:ss)" if clock and table.find("date") is None else None
+    cells, either = table.first_cells(time), None
+    whole = [float(cell) for cell in cells if re.fullmatch(r"\d{1,8}(\.0+)?", cell)]
+    if len(whole) > 1 and np.median(np.diff(whole)) in _MINUTES_S and not table.time_unit(time):
+        either = "s or ms"
+    elif cells and all(map(_HOURS_OR_MINUTES.fullmatch, cells)) and table.unit(time) != "mm:ss":
+        either = None if table.in_hours_and_minutes(time) else "min (hh:mm) or s (mm:ss)"
     if either:
         raise InputError(
             f"{table.name}: {table.label(time)} reads two ways. Give --time-unit {either}."
@@ -61,6 +62,8 @@ def _check_clock(table: Table) -> None:
 def _values(table: Table, column: int, vital: str) -> Floats:
     values = table.numbers(column)
     values[np.isin(values, (0, *_NO_READING[vital]))] = np.nan  # as oximeters mark it
+    if np.isnan(values).all():
+        log.warning("%s: %s holds no readings", table.name, table.label(column))
     if vital == "temperature_c" and table.unit(column) == "°F":
         values = np.round((values - 32) / 1.8, 2)
     if vital == "spo2" and not np.any(values > 1):  # a share, as Apple Health gives it

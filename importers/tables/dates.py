@@ -14,6 +14,7 @@ from importers.hints import Hints
 NO_DAY = datetime(1970, 1, 1)
 _CLOCK_CHANGE_S = 1740  # just under the least by which a zone's clocks go forward
 _FRACTION = re.compile(r"(?:(?<=:\d\d)[.,]|(?<=:\d\d:\d\d):(?=\d{3}$))(\d+)")
+COMPACT = re.compile(r"(20\d\d)([01]\d)([0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)(?!\d)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(Z|[-+][\d:]+)?)?")
 _STOPWATCH = re.compile(r"(?:(\d{1,3}):)?([0-5]?\d):([0-5]\d)")
 _DAY = re.compile(r"\d(?:st|nd|rd|th)?[-/. ]+\w+[-/., ]+\d+|[a-z]{3,} \d+\w*,? \d+", re.I)
@@ -36,6 +37,8 @@ def has_order(text: str) -> bool:
 
 def parse_moment(text: str, order: str) -> tuple[datetime, float]:
     """The whole seconds, on `NO_DAY` if it is only a time, and the fraction."""
+    if text[:14].isdecimal():
+        text = COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
     if fraction := _FRACTION.search(text):
         whole = text[: fraction.start()] + text[fraction.end() :]
         return _parse(whole, order), float("." + fraction[1])

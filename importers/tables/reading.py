@@ -57,6 +57,7 @@ def read_table(
 
     def is_data(row: list[str]) -> bool:
         """Files that were joined repeat their header."""
+        row = [row[0].lstrip("\ufeff"), *row[1:]] if row and row[0][:1] == "\ufeff" else row
         aside = of_values and row and (row == layout.header or row[0][:2] in ("# ", "//"))
         return _has_text(row) and not (aside or _SUMMARY.fullmatch(next(filter(None, row))))
 

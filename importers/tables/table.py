@@ -29,6 +29,7 @@ _SECONDS_IN = {"min": 60, "h": 3600, "hr": 3600, "hour": 3600, "hours": 3600}
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_UNTIL_S = 4.2e9  # 2103; Polar's sensors, which count from 2000, fall in the range too
 _EXCEL_1970 = 25569  # a spreadsheet's date that has lost its format is a count of days
+_DATE = ("date", "日期")
 _ALL = slice(None)
 _CHUNK_CELLS = 60_000
 _LONGEST_STOPWATCH_S = 1000 * 3600
@@ -143,18 +144,31 @@ class Table:
 
         Bare numbers take the one unit that brings their usual step within `steps_s`.
         """
-        if not self.holds_numbers(column):
+        unit = self.time_unit(column)
+        compact = not unit and all(map(dates.COMPACT.match, self.first_cells(column)))
+        if compact or not self.holds_numbers(column):
             return self._clock_seconds(column)[rows]
-        values, key = self.numbers(column)[rows], cells.split_name(self.heading(column))[0]
-        unit = self.hints.time_unit or self.unit(column) or re.sub("elapsed|time(stamp)?", "", key)
-        if (unit := cells.unit_key(unit) or unit.lower()) in _SECONDS_IN:
+        values = self.numbers(column)[rows]
+        if unit in _SECONDS_IN:
             return values * _SECONDS_IN[unit]
-        if unit not in _PER_SECOND:
-            unit = self._time_unit(column, values[:500_000], steps_s)
+        if unit is None:
+            unit = self._likely_unit(column, values[:500_000], steps_s)
         if unit == "days":
-            return dates.to_unix((values - _EXCEL_1970) * 86400, self.hints)
+            return self._in_unix_time(column, (values - _EXCEL_1970) * 86400)
         values /= _PER_SECOND[unit]
         return values
+
+    def time_unit(self, column: int) -> str | None:
+        """The one that is given, or that the heading states, as "timestampms" does too."""
+        rest = re.sub("elapsed|time(stamp)?", "", cells.split_name(self.heading(column))[0])
+        unit = self.hints.time_unit or self.unit(column) or rest
+        unit = cells.unit_key(unit) or unit.lower()
+        return unit if unit in _PER_SECOND or unit in _SECONDS_IN else None
+
+    def in_hours_and_minutes(self, column: int) -> bool:
+        """Whether "22:05" is known to be so. It is otherwise minutes and seconds."""
+        stated = self.hints.time_unit == "min" or self.unit(column) == "hh:mm"
+        return stated or (self.find(*_DATE) is not None and self.unit(column) != "mm:ss")
 
     def _unit(self, column: int) -> tuple[float, str | None]:
         if unit := cells.split_name(self.heading(column))[1]:
@@ -162,7 +176,7 @@ class Table:
         texts = (row[column] for _, row in self.sample)
         return 1.0, cells.typed_unit(next(filter(cells.is_number, texts), ""))
 
-    def _time_unit(self, column: int, values: Floats, steps_s: tuple[float, float]) -> str:
+    def _likely_unit(self, column: int, values: Floats, steps_s: tuple[float, float]) -> str:
         rows = np.flatnonzero(~np.isnan(values))
         first, steps, step = np.append(values[rows], 0)[0], np.diff(values[rows]), 0.0
         if np.any(steps > 0):  # the mean of the ordinary steps, since times may come in bursts
@@ -184,17 +198,12 @@ class Table:
         )
 
     def _clock_seconds(self, column: int) -> Floats:
-        """Times of day run on past midnight, and take their dates from a column beside them.
-
-        "22:05" is minutes and seconds, unless it has such a date or the time unit is minutes.
-        """
+        """Times of day run on past midnight, and take their dates from a column beside them."""
         shown, zoned = self._shown(column)
         if zoned or np.any((shown < 0) | (shown > _LONGEST_STOPWATCH_S)):
-            return shown if zoned else dates.to_unix(shown, self.hints)
+            return shown if zoned else self._in_unix_time(column, shown)
         days, first, dial_s = self._days(), "\n".join(self.first_cells(column)[:1]), 86400
-        if re.fullmatch(r"\d\d?:\d\d", first) and (
-            days is not None or self.hints.time_unit == "min"
-        ):
+        if re.fullmatch(r"\d\d?:\d\d", first) and self.in_hours_and_minutes(column):
             shown *= 60
         elif re.fullmatch(r"\d\d:\d\d[.,]\d+", first):  # as Excel shows a time, with no hour
             dial_s = 3600
@@ -205,11 +214,15 @@ class Table:
         if days is None or dial_s == 3600:
             return shown
         shown += np.fmax.accumulate(days - np.nan_to_num(shown) // 86400) * 86400
-        return dates.to_unix(shown, self.hints)
+        return self._in_unix_time(column, shown)
+
+    def _in_unix_time(self, column: int, shown: Floats) -> Floats:
+        in_utc = re.search(r"(utc|gmt)\W*$", self.heading(column), re.I)
+        return shown if in_utc else dates.to_unix(shown, self.hints)
 
     def _days(self) -> Floats | None:
         """Each row's date, as days since 1970. A table may give only its first row's."""
-        if (date := self.find("date", "日期")) is None or not self.sample:
+        if (date := self.find(*_DATE)) is None or not self.sample:
             return None
         try:
             counted = self.holds_numbers(date)

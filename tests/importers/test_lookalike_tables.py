@@ -19,7 +19,7 @@ EVENING = datetime(2025, 1, 31, 22, tzinfo=UTC).timestamp()
 @pytest.fixture
 def saved(tmp_path):
     def save(header, rows, name="log.csv"):
-        (tmp_path / name).write_text("\n".join([header, *rows]) + "\n")
+        (tmp_path / name).write_text("\n".join([header, *rows]) + "\n", encoding="utf-8")
         return tmp_path / name
 
     return save
@@ -53,6 +53,9 @@ def test_vital_signs_whose_times_read_two_ways_need_the_unit(saved, cells, unit,
     [
         ("Date,Time,HR", ["2025-01-31,22:00,70", "2025-01-31,22:15,70"], EVENING),
         ("DateTime,HR,T", ["2025-01-31 22:00,70,36.6", "2025-01-31 22:15,70,36.5"], EVENING),
+        ("Time (hh:mm),HR", ["22:00,70", "22:15,70"], 0),
+        ("Time,HR", ["20250131220000,70", "20250131221500,70"], EVENING),
+        ("t (s),HR", ["0,70", "\ufefft (s),HR", "900,70"], 0),
         ("Time (h),HR", ["0,70", "0.25,70"], 0),
     ],
 )
@@ -99,8 +102,21 @@ def test_a_count_of_the_ecgs_samples_is_not_the_ecg(saved):
 def test_two_wearers_in_one_table_are_never_taken_for_one(saved, column):
     header = f"time (s),{column},HR"
     assert len(played(saved(header, ["0,ann,60", "1,,61", "2,ann,62"]))) == 3
-    with pytest.raises(InputError, match=f"{column}' names 2 wearers"):
+    with pytest.raises(InputError, match=f"{column}' names several wearers"):
         played(saved(header, ["0,ann,60", "0,bob,110", "1,ann,61"]))
+
+
+@pytest.mark.parametrize("column", ["sensor", "type"])
+def test_a_gyroscopes_rows_are_never_taken_for_acceleration(saved, column):
+    rows = (f"{n / 100},{'ACC,0,0,9.8' if n % 4 else 'GYRO,0,0.1,0'}" for n in range(400))
+    with pytest.raises(InputError, match=f"{column}' names several"):
+        played(saved(f"time (s),{column},x,y,z", rows), unit="m/s2")
+
+
+@pytest.mark.parametrize("heading", ["Time (UTC)", "timestamp_utc"])
+def test_times_headed_as_utc_are_not_moved_to_the_sites_zone(saved, heading):
+    path = saved(f"{heading},HR", ["2025-01-31 22:00:00,70", "2025-01-31 22:00:01,70"])
+    assert times(path, zone="Asia/Taipei") == [EVENING, EVENING + 1]
 
 
 def test_two_lists_of_intervals_side_by_side_are_not_shuffled_together(saved):
@@ -111,6 +127,13 @@ def test_two_lists_of_intervals_side_by_side_are_not_shuffled_together(saved):
 def test_what_is_not_read_is_named(saved, tmp_path, caplog):
     played(saved("0,70\n1,71\ntime (s),HR", ["2,72", "3,73"]))
     assert "2 rows of numbers above the header are not read" in caplog.text
+
+    played(saved("time (s),HR,SpO2", ["0,70,", "1,70,"]))
+    assert "'SpO2' holds no readings" in caplog.text
+    played(
+        saved("t (s),ax (g),ay (g),az (g)", (f"{n / 50},0,{'0' * (n != 5)},1" for n in range(99)))
+    )
+    assert "1 rows lack an axis" in caplog.text
 
     def packet(n):
         data = [{"hr": 60, "rrsMs": [1000] * (n >= 300)}]
