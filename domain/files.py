@@ -20,7 +20,7 @@ MAX_UNPACKED_BYTES = 4 << 30
 _EXAMINED_BYTES = 1 << 20
 # Among all the world's code pages, a lone "µ" or "é" is too little to go by.
 _ENCODINGS = frozenset(
-    {"utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"}
+    {"ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"}
     | {"cp1252", "cp1251", "cp1253", "big5hkscs", "gb18030", "cp932", "cp949"}
 )
 
@@ -76,7 +76,8 @@ def encoding_of(data: bytes) -> str | None:
     from chardet import EncodingEra
     from chardet.pipeline.orchestrator import _run_pipeline_core as detect
 
-    return detect(data, EncodingEra.ALL, _EXAMINED_BYTES, include_encodings=_ENCODINGS)[0].encoding
+    found = detect(data, EncodingEra.ALL, _EXAMINED_BYTES, include_encodings=_ENCODINGS)[0].encoding
+    return "utf-8" if found == "ascii" else found  # only a file's start is examined
 
 
 @contextmanager

@@ -83,6 +83,11 @@ def test_a_list_of_residents_in_big5_keeps_its_names_and_republic_years():
     assert read_table("Name\nRenée".encode("cp1252")).text(0) == ["Renée"]
 
 
+def test_a_file_whose_first_mebibyte_is_ascii_goes_on_as_utf_8():
+    rows = ("Ann," + "x" * 1000 + "\n") * 1100
+    assert read_table(f"Name,Note\n{rows}Renée,x".encode()).text(0)[-1] == "Renée"
+
+
 def test_a_workbook_is_read_past_its_cover_sheet_and_a_second_table_is_named(caplog):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Exported on Monday"])
