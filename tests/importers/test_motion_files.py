@@ -81,7 +81,7 @@ def test_an_export_with_no_gravity_says_what_it_cannot_show(tmp_path, caplog):
 @pytest.mark.parametrize("gravity", [9.81, 0])
 def test_only_measured_gravity_gives_a_posture_or_a_fall(tmp_path, monkeypatch, gravity):
     t, impacts = np.arange(1000) / 50, []
-    monkeypatch.setattr(bodies, "judge", lambda found: impacts.extend(found) or [])
+    monkeypatch.setattr(bodies, "judge", lambda found, **_: impacts.extend(found) or [])
     y = gravity + 2 * np.sin(4 * np.pi * t) * (t < 10) + 30 * (abs(t - 11) < 0.05)
     save(tmp_path / "tag.csv", "t,x (m/s²),y (m/s²),z (m/s²)", t, 0 * t, y, 0 * t)
     statuses = of(Status, run(timeline(open_sources([tmp_path / "tag.csv"]), None)))
