@@ -4,6 +4,7 @@ and then sends inputs for ever, as far ahead as the pipe holds."""
 import gc
 import heapq
 from contextlib import suppress
+from copy import copy
 from itertools import chain
 
 import msgspec
@@ -28,6 +29,7 @@ def main() -> None:
     for start in map(float, parent.frames()):
         for at, item in chain([first], inputs):
             if isinstance(item, DeviceMessage):
+                item = copy(item)  # the simulator may read its time again
                 item.t += start
             parent.send(encode_input(Stamped(start + at, item)))
 
