@@ -144,10 +144,7 @@ def _check_rows(table: Table) -> None:
     if not table.sample:
         raise InputError(f"{table.name}: it holds no rows of data")
     for column in range(0 if table.profile.maker else len(table.header)):
-        if (
-            _names_sources(table, column)
-            and len({r[column].strip() for _, r in table.rows()} - {""}) > 1
-        ):
+        if _names_sources(table, column) and table.varies(column):
             raise InputError(
                 f"{table.name}: {table.label(column)} names several wearers, sensors or leads. "
                 "Save a file for each, or delete that column if they are one."

@@ -127,10 +127,11 @@ def _packet_rows(path: File) -> Rows:
     def rows() -> Iterator[Row]:
         yield 0, header
         for line, sample in packets.read_samples(path):
-            if len(known) < packets.MAX_FIELDS and (late := sample.keys() - known):
-                log.warning("%s: %s starts only in line %d, and is not read", path, min(late), line)
-                known.update(late)
-            yield line, [_cell_text(sample.get(heading)) for heading in header]
+            if not known.issuperset(sample) and len(known) < packets.MAX_FIELDS:
+                late = ", ".join(sorted(sample.keys() - known)[:9])
+                log.warning("%s: %s starts only in line %d, and is not read", path, late, line)
+                known.update(sample)
+            yield line, ["" if (cell := sample.get(key)) is None else str(cell) for key in header]
 
     return rows
 

@@ -113,6 +113,10 @@ class Table:
         present = self.first_cells(column)
         return 2 * sum(map(cells.is_number, present)) > len(present)
 
+    def varies(self, column: int) -> bool:
+        """Whether the cells that are filled differ."""
+        return len(self._parsed[3][column]) > 1
+
     def flags(self, column: int) -> NDArray[np.bool_]:
         if self.holds_numbers(column):
             return np.asarray(self.numbers(column) == 1)
@@ -124,7 +128,7 @@ class Table:
 
     def matrix(self, columns: Sequence[int]) -> Floats:
         """A row of these columns' numbers for each row. It is the caller's to change."""
-        spool, count, faults = self._parsed
+        spool, count, faults, _ = self._parsed
         if fault := next(filter(None, map(faults.get, columns)), None):
             raise InputError(fault)
         values, step = np.empty((count, len(columns))), _CHUNK_CELLS // self.width + 1
@@ -259,8 +263,9 @@ class Table:
         return np.fromiter(map(seconds, self.rows()), float), bool(zoned)
 
     @cached_property
-    def _parsed(self) -> tuple[IO[bytes], int, dict[int, str]]:
-        """Every column's numbers, in one pass; the count of rows; and each column's first fault."""
+    def _parsed(self) -> tuple[IO[bytes], int, dict[int, str], list[set[str]]]:
+        """In one pass: all numbers, the count of rows, and each column's fault and first texts."""
+        kinds: list[set[str]] = [set() for _ in range(self.width)]
         spool, count, faults = SpooledTemporaryFile(8 << 20), 0, dict[int, str]()  # noqa: SIM115
         weakref.finalize(self, spool.close)
         marks = [{"point": ".", "comma": ","}.get(self.hints.decimal or "")] * self.width
@@ -269,6 +274,9 @@ class Table:
         while chunk := list(islice(flat, (_CHUNK_CELLS // self.width + 1) * self.width)):
             check_count(self.name, count * self.width + len(chunk))
             texts = [chunk[column :: self.width] for column in range(self.width)]
+            for seen, some in zip(kinds, texts, strict=True):
+                if len(seen) < 2:
+                    seen.update(islice(filter(None, map(str.strip, set(some))), 9))
             marks = [m or cells.proven_mark(t) for m, t in zip(marks, texts, strict=True)]
             any_mark = next(filter(None, marks), None)  # "1,136" could be either; others show which
             values = np.zeros((len(texts[0]), self.width))
@@ -282,7 +290,7 @@ class Table:
                     faults[column] = str(error)
             spool.write(np.where(np.isfinite(values), values, np.nan).tobytes())
             count += len(values)
-        return spool, count, faults
+        return spool, count, faults, kinds
 
     def _read(
         self, first: int, column: int, texts: Sequence[str], mark: str | None, unit: str | None
