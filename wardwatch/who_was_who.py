@@ -9,6 +9,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from domain.errors import InputError
+from domain.spreadsheets import inert
 from fusion_server.review.opening import person_among
 from fusion_server.review.walks.truth import NOBODY, Absent, AtPlace, OnTrack, Statement
 from fusion_server.review.walks.walk import Walk
@@ -56,7 +57,8 @@ class WhoWasWho:
         self._by_spelling: dict[str, set[str]] = {}
         for person in self._ids:
             for spelling in (person, self._names.get(person, person)):
-                self._by_spelling.setdefault(_folded(spelling), set()).add(person)
+                for form in (spelling, str(inert(spelling))):  # as an export writes it
+                    self._by_spelling.setdefault(_folded(form), set()).add(person)
 
     def from_flag(self, text: str) -> Statement:
         found, said_in = check_flag(text), f"--who {text}"
@@ -69,7 +71,11 @@ class WhoWasWho:
         return AtPlace(said_in, person, t, float(found["x"]), float(found["y"]))
 
     def from_table(self, table: Table) -> Iterator[Statement]:
-        """A row's track counts before its place. A row with no person says nothing."""
+        """A row's track counts before its place. A row with no person says nothing itself.
+
+        A track's first name reaches back over its rows with none. An export leaves those blank
+        until the ward has named someone, and to leave them out would hide that wait.
+        """
         lines, people = [line for line, _ in table.rows()], table.text(table.require(*_PERSON))
         if not any(people):
             raise InputError(f"{table.name}: no row names a person")
@@ -79,13 +85,19 @@ class WhoWasWho:
         times, xs, ys = self._times(table) or unknown, unknown, unknown
         if any(map(math.isnan, tracks)) and None not in map(table.find, "xy"):
             xs, ys = (_metres(table, table.require(axis)) for axis in "xy")
+        unnamed_since: dict[float, float] = {}
+        named_tracks: set[float] = set()
         for line, written, track, t, x, y in zip(lines, people, tracks, times, xs, ys, strict=True):
             if not written:
+                if track.is_integer() and track not in named_tracks and not math.isnan(t):
+                    unnamed_since.setdefault(track, t)
                 continue
             said_in = f"{table.name}, line {line}"
             person = self._person(written, said_in)
             if track.is_integer():
-                yield OnTrack(said_in, person, int(track), -math.inf if math.isnan(t) else t)
+                named_tracks.add(track)
+                since = -math.inf if math.isnan(t) else min(t, unnamed_since.pop(track, t))
+                yield OnTrack(said_in, person, int(track), since)
             elif math.isnan(track) and xs is not unknown and not math.isnan(t):
                 yield AtPlace(said_in, person, t, x, y, may_be_hidden=True)
             else:

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -95,6 +96,21 @@ def test_five_measures_are_scored_against_a_track_and_a_place(walk, exported, tr
         assert first["start"] == pytest.approx(float(named["t"]), abs=0.2)
         assert 0 < wearer["named_after_s"] < first["start"]
     assert plot.read_text("utf-8").count("Their own track") == 2
+
+
+def test_an_export_as_the_truth_does_not_hide_the_wait_for_a_name(walk, tmp_path):
+    """The id is one that an export must keep from running as a formula."""
+    phone, truth = shutil.copy(walk / "ann.csv", tmp_path / "+4470.csv"), tmp_path / "truth.csv"
+    files = (walk / "room.csv", phone, walk / "bob.csv", "--to", "5")
+    run("export", "tracks", *files, "--out", truth)
+    named = next(row for row in rows_of(truth) if row["person"] == "'+4470")
+    came = next(row for row in rows_of(truth) if row["track"] == named["track"])
+    wait_s = float(named["t"]) - float(came["t"])
+    wearer, _ = json.loads(run("compare", *files, "--truth", truth, "--json"))["methods"][0][
+        "wearers"
+    ]
+    assert wait_s > 2
+    assert wearer["named_after_s"] == pytest.approx(wait_s, abs=0.2)
 
 
 def test_a_recording_is_scored_with_no_help_from_the_names_in_its_checkpoint(tmp_path):
