@@ -23,6 +23,8 @@ def read_postures(
     for text in written:
         if not (found := re.fullmatch(rf"({'|'.join(POSTURES)})=(\d+(?:\.\d*)?)", text)):
             raise InputError(f"--posture is {text!r}; expected NAME=SECONDS: {', '.join(POSTURES)}")
+        if found[1] in shown:
+            raise InputError(f"--posture gives {found[1]} twice; give each posture once")
         shown[found[1]] = float(found[2])
     if axes is None:
         inputs = (item for source in open_paths([file], hints) for _, item in source.read())
@@ -46,7 +48,12 @@ def posture_lines(report: PostureReport, hold_s: float) -> Iterator[str]:
     yield from health_text.figure_lines(report)
     yield from (f"{name.capitalize():<24}{n} min" for name, n in report.posture_min.items())
     yield ""
-    yield from (f"{clock(s.start):>8} {clock(s.end):>8}  {s.posture}" for s in report.stretches)
+    ended = None
+    for stretch in report.stretches:
+        if ended is not None and ended < stretch.start:
+            yield f"{clock(ended):>8} {clock(stretch.start):>8}  not monitored"
+        yield f"{clock(stretch.start):>8} {clock(stretch.end):>8}  {stretch.posture}"
+        ended = stretch.end
     if not report.stretches:
         yield f"No posture was held for {hold_s:g} s. For a short trial, give such as --hold 2."
     elif not report.upright_known:

@@ -7,6 +7,7 @@ from itertools import combinations, groupby, pairwise
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from domain.errors import InputError
 from fusion_server.records.motion_seconds import Second, direction
@@ -35,7 +36,7 @@ class PostureReport(Struct, frozen=True, kw_only=True):
     posture_min: dict[str, int]
     upright_known: bool  # if not, sitting and standing pass for a way of lying
     sides_known: bool  # if not, ways of lying are called "position 1" and so on
-    stretches: list[Stretch]
+    stretches: list[Stretch]  # none spans a time that was not monitored
 
 
 def posture_report(
@@ -48,10 +49,10 @@ def posture_report(
     watch = PostureWatch()
     watch.recall(_upright(seconds) | _shown_directions(name, seconds, shown))
     postures = _postures(seconds, watch, still_s=min(_STILL_S, math.ceil(hold_s / 2)))
-    stretches = _stretches(seconds, list(postures), hold_s)
     times = np.array([second.t for second in seconds])
     steps_s = np.diff(times, append=times[-1] + 1)
     watched_s = np.cumsum([0, *np.where((steps_s < 0) | (steps_s > _LONGEST_GAP_S), 1, steps_s)])
+    stretches = _stretches(times.tolist(), watched_s.tolist(), list(postures), hold_s)
     totals, longest_s = Counter[str](), 0
     for stretch in stretches:
         length_s = int(np.ptp(watched_s[np.searchsorted(times, [stretch.start, stretch.end])]))
@@ -66,27 +67,40 @@ def posture_report(
         posture_min={posture: round(s / 60) for posture, s in totals.most_common()},
         upright_known=watch.upright is not None or bool(watch.directions),
         sides_known=bool(watch.directions),
-        stretches=stretches,
+        stretches=[part for stretch in stretches for part in _monitored_parts(stretch, times)],
     )
 
 
-def _stretches(seconds: list[Second], postures: list[str | None], hold_s: float) -> list[Stretch]:
-    """A posture that is not held belongs to the stretch before it."""
+def _stretches(
+    times: list[int], watched_s: list[int], postures: list[str | None], hold_s: float
+) -> list[Stretch]:
+    """A posture that is not seen to be held belongs to the stretch before it."""
     changes: list[tuple[int, str]] = []
     names: dict[str, str] = {}
-    for posture, run in groupby(zip(postures, seconds, strict=True), lambda pair: pair[0]):
-        times = [second.t for _, second in run]
-        if posture is None or times[-1] - times[0] < hold_s:
+    for posture, run in groupby(range(len(times)), postures.__getitem__):
+        rows = list(run)
+        if posture is None or watched_s[rows[-1]] - watched_s[rows[0]] < hold_s:
             continue
         if posture not in POSTURES:  # numbered in the order of being held
             posture = names.setdefault(posture, f"position {len(names) + 1}")
         if not changes or changes[-1][1] != posture:
-            changes.append((times[0], posture))
-    ends = [*(start for start, _ in changes[1:]), seconds[-1].t + 1]
+            changes.append((times[rows[0]], posture))
+    ends = [*(start for start, _ in changes[1:]), times[-1] + 1]
     return [
         Stretch(posture=posture, start=start, end=end)
         for (start, posture), end in zip(changes, ends, strict=False)
     ]
+
+
+def _monitored_parts(stretch: Stretch, times: NDArray[np.int64]) -> Iterator[Stretch]:
+    first, last = np.searchsorted(times, [stretch.start, stretch.end])
+    start = stretch.start
+    for t, later in pairwise(times[first : last + 1].tolist()):
+        if later - t > _LONGEST_GAP_S:
+            yield Stretch(posture=stretch.posture, start=start, end=t + 1)
+            start = later
+    if start < stretch.end:
+        yield Stretch(posture=stretch.posture, start=start, end=stretch.end)
 
 
 def _upright(seconds: list[Second]) -> dict[str, Direction]:

@@ -58,6 +58,8 @@ def test_the_summary_says_how_to_name_the_sides(night):
     assert "--posture supine=SECONDS" in text
     with pytest.raises(InputError, match="no sample then"):
         sleep(night, "--posture", "left=9000")
+    with pytest.raises(InputError, match="left twice"):
+        sleep(night, "--posture", "left=100", "--posture", "left=450")
 
 
 def test_a_lone_posture_is_named_and_two_that_lie_alike_are_refused(night, tmp_path):
@@ -68,6 +70,18 @@ def test_a_lone_posture_is_named_and_two_that_lie_alike_are_refused(night, tmp_p
     assert not report["upright_known"]
     with pytest.raises(InputError, match="supine and left, but the sensor lies alike"):
         sleep(abed, "--posture", "supine=10", "--posture", "left=50")
+
+
+def test_a_gap_holds_no_posture_and_is_listed(night, tmp_path):
+    """The sensor is silent for an hour in the middle of the brief roll."""
+    rows = np.loadtxt(night, delimiter=",", skiprows=1)[:3000]
+    rows[2050:, 0] += 3600
+    path = tmp_path / "gap.csv"
+    np.savetxt(path, rows, "%.3f", ",", header="t (s),x (g),y (g),z (g)", comments="")
+    report = json.loads(sleep(path, "--json"))
+    assert (report["turns"], report["monitored_min"]) == (0, 5)
+    assert [(s["start"], s["end"]) for s in report["stretches"][1:]] == [(60, 205), (3805, 3900)]
+    assert "3:25  1:03:25  not monitored" in sleep(path)
 
 
 def test_a_slow_logger_in_counts_is_read_by_its_axes(night, tmp_path):
