@@ -98,11 +98,14 @@ def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page,
     replay.get_by_role("button", name="Run it again").click()
     expect(replay.locator(".field .fault")).to_contain_text("SpO₂ below, %: This must be", **SLOW)
     replay.get_by_label("SpO₂ below").fill("95")
+    replay.locator("[name='methods.pairing']").select_option("stop-move", force=True)
     replay.get_by_role("button", name="Run it again").click()
-    gained = replay.locator(".difference", has_text="Gained")
+    gained = replay.locator(".difference:not(.of-name)", has_text="Gained")
     expect(gained).to_contain_text("Bob Brown: low SpO₂", **SLOW)
     expect(replay.locator(".comparison")).to_contain_text("1 gained, 0 lost, 0 moved")
     expect(replay.locator(".job > header")).to_contain_text("Bob Brown: alarm when oxygen is below")
+    unnamed = replay.locator(".of-name", has_text="Bob Brown is not named").first
+    expect(unnamed).to_contain_text(re.compile(r"^Lost.*, for \d+\.\d sWatch$"))
 
     replay.get_by_role("button", name="Incidents").click()
     expect(replay.locator(".logged").first).to_be_in_viewport(**SLOW)
