@@ -67,17 +67,22 @@ def _text(words: str) -> str:
 def _tracks(walk: Walk, truth: Truth, site: Site) -> go.Figure:
     names, zero = names_in(site), walk_text.zero_of(walk.span[0])
     colours = dict(zip(sorted(truth.people), cycle(_PEOPLE), strict=False))
-    figure = go.Figure(layout={"height": 480})
+    lines, numbers = [], []  # to add each to a figure would copy all before it
     for track, sightings in walk.sightings.items():
         for owner, run in groupby(sightings, lambda seen: truth.owner(seen[1].track, seen[0])):
             t, x, y = zip(*((t - zero, at.x, at.y) for t, at in run), strict=True)
             colour = colours.get(owner or "", _GREY)
             label = _text(f"{track}: {names.get(owner, owner) if owner else 'not said'}")
-            figure.add_scatter(x=x, y=y, name=label, mode="lines", line_color=colour)
-            figure.data[-1].update(hovertext=[f"{s:.1f} s" for s in t])
-            figure.add_annotation(x=x[0], y=y[0], text=str(track), ax=-15, ay=-15)
-    for (x0, y0), (x1, y1) in site.walls:
-        figure.add_shape(type="line", x0=x0, y0=y0, x1=x1, y1=y1, line_color="#586273")
+            times = [f"{s:.1f} s" for s in t]
+            lines.append(
+                go.Scatter(x=x, y=y, name=label, mode="lines", line_color=colour, hovertext=times)
+            )
+            numbers.append({"x": x[0], "y": y[0], "text": str(track), "ax": -15, "ay": -15})
+    walls = [
+        {"type": "line", "x0": x0, "y0": y0, "x1": x1, "y1": y1, "line": {"color": "#586273"}}
+        for (x0, y0), (x1, y1) in site.walls
+    ]
+    figure = go.Figure(lines, layout={"height": 480, "annotations": numbers, "shapes": walls})
     figure.update_xaxes(title_text="x, m", constrain="domain")
     return figure.update_yaxes(title_text="y, m", scaleanchor="x")
 
