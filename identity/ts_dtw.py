@@ -14,8 +14,8 @@ from identity.series import STEP_S, WINDOW, Array
 Distance = Callable[[Array, Array], Array]
 
 SPANS = {"recent": 18, "middle": 33, "whole": WINDOW}  # steps back from now
-_MAX_WARP = 3  # steps either way, on top of the clock's lag
-_COST_PER_S = 0.7  # a match this many seconds apart costs as much as one standard deviation
+MAX_WARP = 3  # steps either way, on top of the clock's lag
+COST_PER_S = 0.7  # a match this many seconds apart costs as much as one standard deviation
 _SPANS = (np.arange(WINDOW, 0, -1)[:, None] <= np.array(list(SPANS.values()))).astype(float)
 
 
@@ -25,11 +25,9 @@ def ts_dtw(a: Array, b: Array) -> Array:
     One more dimension holds time, so each match also pays for the square of its lag.
     """
     pairs, steps, _ = a.shape
-    clock = np.broadcast_to(_COST_PER_S * STEP_S * np.arange(steps)[:, None], (pairs, steps, 1))
+    clock = np.broadcast_to(COST_PER_S * STEP_S * np.arange(steps)[:, None], (pairs, steps, 1))
     a, b = (np.concatenate([side, clock], axis=2) for side in (a, b))
-    distances = [
-        dtw_cc.distance_ndim(x, y, window=_MAX_WARP + 1) for x, y in zip(a, b, strict=True)
-    ]
+    distances = [dtw_cc.distance_ndim(x, y, window=MAX_WARP + 1) for x, y in zip(a, b, strict=True)]
     return np.asarray(np.square(distances) / steps)
 
 

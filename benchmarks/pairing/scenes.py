@@ -30,7 +30,7 @@ def real(
     rng = np.random.default_rng([seed, people])
     side_m = 8.0 if people <= 3 else 12.0
     walkers = real_walkers(subject, people + elsewhere, seconds, rng)
-    walkers = _cast(walkers, people, wearers or people, side_m, rng)
+    walkers = cast_walkers(walkers, people, wearers or people, side_m, rng)
     walkers = [w if w.xy is None or not sway_m else w.swaying(sway_m, rng) for w in walkers]
     walkers = [w if gyro else replace(w, gyro=None) for w in walkers]
     return Trial(walkers, (side_m, side_m), seconds, seed, **faults)
@@ -51,7 +51,7 @@ def study(seed):
         else:
             path = routes.roaming(stops, SECONDS, rng)
         walkers.append(simulated_walker(path, SECONDS, rng, restless=0.15))
-    return Trial(_cast(walkers, people, phones, 9.0, rng), (9.0, 9.0), SECONDS, seed)
+    return Trial(cast_walkers(walkers, people, phones, 9.0, rng), (9.0, 9.0), SECONDS, seed)
 
 
 def shuffle(seed):
@@ -75,10 +75,10 @@ def _slow(seed, gait, speed_m_s):
     rng = np.random.default_rng(seed)
     paths = [routes.roaming(True, SECONDS, rng, speed_m_s=speed_m_s, gait=gait) for _ in range(7)]
     walkers = [simulated_walker(p, SECONDS, rng, restless=0.15).swaying(0.02, rng) for p in paths]
-    return Trial(_cast(walkers, 5, 3, 10.0, rng), (10.0, 10.0), SECONDS, seed)
+    return Trial(cast_walkers(walkers, 5, 3, 10.0, rng), (10.0, 10.0), SECONDS, seed)
 
 
-def _cast(walkers, people, wearers, side_m, rng):
+def cast_walkers(walkers, people, wearers, side_m, rng):
     return _dealt(_spread(walkers[:people], side_m, rng) + walkers[people:], people, wearers)
 
 

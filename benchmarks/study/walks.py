@@ -61,7 +61,7 @@ def trial_of(setting):
             path = routes.designed(setting.route, stops, SECONDS, rng)
         walkers.append(simulated_walker(path, SECONDS, rng, restless=0.15))
     walkers = [walkers[index] for index in rng.permutation(len(walkers))]
-    cast = scenes._cast(walkers, setting.people, setting.phones, _SIDE_M, rng)
+    cast = scenes.cast_walkers(walkers, setting.people, setting.phones, _SIDE_M, rng)
     return trials.Trial(cast, (_SIDE_M, _SIDE_M), SECONDS, setting.seed)
 
 

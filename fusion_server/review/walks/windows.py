@@ -9,7 +9,7 @@ from identity.methods import MEASURES
 from identity.pairing import Pairing
 from identity.series import STEP_S, Array
 from identity.short_term import comparable_pairs
-from identity.ts_dtw import _COST_PER_S, _MAX_WARP, compare_channels, costs
+from identity.ts_dtw import COST_PER_S, MAX_WARP, compare_channels, costs
 
 _LEAST_SHARED_S = 5.0  # of the window's 6.6
 
@@ -55,9 +55,9 @@ def windows(pairing: Pairing, now: float) -> list[Window]:
 def warping_paths(seen: Array, felt: Array) -> dict[str, Array]:
     """For each measure that has one, the rows of (step of `seen`, step of `felt`) that it joins."""
     steps = np.arange(len(seen))
-    a, b = (np.column_stack([side, _COST_PER_S * STEP_S * steps]) for side in (seen, felt))
+    a, b = (np.column_stack([side, COST_PER_S * STEP_S * steps]) for side in (seen, felt))
     return {
-        "ts-dtw": _best_path(a, b, window=_MAX_WARP + 1),
+        "ts-dtw": _best_path(a, b, window=MAX_WARP + 1),
         "dtw": _best_path(seen, felt, window=None),
         "ed": np.column_stack([steps, steps]),
     }
