@@ -1,4 +1,9 @@
-"""Falls, from an accelerometer on the trunk or the wrist."""
+"""Falls, from an accelerometer on the trunk or the wrist.
+
+An impact is a peak of acceleration that is hard or leaves the sensor tilted, or a short gap in the
+data that leaves it tilted. The seconds round it become measures that no rotation of the sensor
+changes (`impacts`), and a model turns those into a probability (`falls_model`).
+"""
 
 import math
 from collections.abc import Iterator
@@ -44,6 +49,7 @@ class Fall:
     probability: float
     up_before: tuple[float, ...]  # in the device's axes
     up_after: tuple[float, ...]
+    unfelt: bool = False  # only a tilt across a gap shows it, and lying down can look the same
 
 
 @dataclass
@@ -136,6 +142,7 @@ def judge(
                     probability=probability,
                     up_before=tuple(before.tolist()),
                     up_after=tuple(after.tolist()),
+                    unfelt=gap_s > 0,
                 )
             )
     return falls

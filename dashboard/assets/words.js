@@ -37,6 +37,7 @@ const RULES = {
   on_floor: [t("On the floor"), t("seen on the floor")],
   slide: [t("May have slid to the floor"), t("lying where there is no bed")],
   hard_landing: [t("May have fallen"), t("landed hard")],
+  data_gap: [t("May have fallen"), t("tipped over during a gap in the signal")],
 };
 const POSTURES = { supine: t("on back"), prone: t("on front"), left: t("left side"), right: t("right side") };
 const CLOCKLESS_BEFORE = 1e8; // files with no clock count from 0

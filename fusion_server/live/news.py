@@ -26,6 +26,7 @@ _RULES = {
     "no_movement": ("Not moving", "no movement seen"),
     "other_bedroom": ("In another's bedroom", "went into another resident's bedroom"),
     "hard_landing": ("May have fallen", "landed hard"),
+    "data_gap": ("May have fallen", "tipped over during a gap in the signal"),
     "bed_exit": ("Getting out of bed alone", "at risk of falling, and up with nobody there"),
     "too_long": ("In one place a long time", "has not come out"),
     "on_floor": ("On the floor", "seen on the floor"),

@@ -13,7 +13,7 @@ from wearables.posture import PostureWatch
 
 _OVERTAKEN_S = 3.0
 _USUAL_LOSS, _PATCHY_S = 0.05, 4.0
-_ONE_FALL_S = 10.0  # impacts this close together are one fall, whichever sensors felt them
+ONE_FALL_S = 10.0  # impacts this close together are one fall, whichever sensors felt them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +23,7 @@ class FoundFall:
     impact_g: float
     probability: float
     late: bool
+    unfelt: bool = False  # the blow, if there was one, was lost in a gap
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Body:
     due_t: dict[str, float] = field(default_factory=dict)  # each device's next sample, on its clock
     falls: list[FoundFall] = field(default_factory=list)
     fell_at: float = -math.inf
+    fell_unfelt: bool = False  # so a blow of the same moment is still news
     recovery: Recovery | None = None
     lost_s: float = 0.0  # lately, beyond the share that an ordinary link loses
 
@@ -124,15 +126,18 @@ class Body:
         return impacts + finder.feed(t, imu.accel[place.first : place.stop])
 
     def _note(self, fall: Fall, device: str, now: float) -> None:
-        if abs(fall.t - self.fell_at) < _ONE_FALL_S:
-            return
-        self.fell_at = fall.t
+        if abs(fall.t - self.fell_at) < ONE_FALL_S:
+            if fall.unfelt or not self.fell_unfelt:
+                return
+            self.falls = self.falls[:-1]  # the blow replaces the guess, if that is still untold
+        self.fell_at, self.fell_unfelt = fall.t, fall.unfelt
         found = FoundFall(
             t=fall.t,
             device=device,
             impact_g=fall.impact_g,
             probability=fall.probability,
             late=now - fall.t > AFTER_S + LATE_S,
+            unfelt=fall.unfelt,
         )
         self.falls = [*self.falls[-7:], found]
         upright = self.watch.upright if device == self.device else None

@@ -87,7 +87,8 @@ def test_a_fall_at_the_edge_of_a_backlog_is_judged_with_the_live_data(lost, rese
 @pytest.mark.parametrize(("end", "falls"), [(Route.collapse, 1), (Route.lie, 0), (Route.sit, 0)])
 def test_a_gap_that_hides_the_blow_hides_no_fall_and_makes_none(end, falls):
     stamped = messages(end(walk(), 10))
-    assert len(body_after(stamped[:39] + stamped[43:]).take_falls()) == falls
+    found = body_after(stamped[:39] + stamped[43:]).take_falls()
+    assert [fall.unfelt for fall in found] == [True] * falls
 
 
 def test_a_sensor_that_sends_an_ecg_is_judged_as_on_the_trunk():

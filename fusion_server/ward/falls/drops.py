@@ -1,4 +1,10 @@
-"""Tracks that drop from plain view, which is all that a high scanner sees of a fall."""
+"""Tracks that drop from plain view, which is all that a high scanner sees of a fall.
+
+A drop in mid-room is suspected after 20 s. One beside a bed or a seat waits 40 s, and counts only
+under a plane that would still cut someone who sat there. A wearable that says upright lengthens
+the wait to 50 s under such a plane, and else excuses the drop. Someone who may be a kneeling carer
+gets 3 minutes. No suspicion begins by a door post or a corner, and one ends when help comes.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -193,12 +199,10 @@ def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
 
 
 def _went_unwatched(spot: Disappearance, silent: Mapping[str, float], around: Surroundings) -> bool:
-    """A scanner that sees the place stopped, so they may have got up and gone unseen."""
-    return any(
-        -1 <= silent.get(view.scanner.device, math.inf) - spot.t < SUSPECTED_AFTER_S
-        and view.has_plain_view(complex(spot.x, spot.y))
-        for view in around.lookouts
-    )
+    """Every scanner that sees the place has stopped, so they may have got up and gone unseen."""
+    views = (view for view in around.lookouts if view.has_plain_view(complex(spot.x, spot.y)))
+    stops_s = [silent.get(view.scanner.device, math.inf) - spot.t for view in views]
+    return bool(stops_s) and -1 <= max(stops_s) < SUSPECTED_AFTER_S
 
 
 def _has_come_to(track: TrackView, spot: Disappearance, around: Surroundings) -> bool:

@@ -9,6 +9,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.site import Point, Site
 from domain.site_places import outline_of
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.bodies import ONE_FALL_S
 from fusion_server.ward.falls.causes import LONG_LIE_S
 from fusion_server.ward.falls.paths import Paths, Waypoint
 from fusion_server.ward.wearers import Wearer
@@ -29,6 +30,7 @@ class FeltFall:
     told: bool = False
     seen_by_scanner: bool = False
     visited: bool = False  # staff have closed its alarm
+    unfelt: bool = False  # only a tilt across a gap in the data shows it
 
 
 def felt_causes(
@@ -43,9 +45,14 @@ def felt_causes(
     body = wearer.body
     for fall in body.take_falls():
         doubtful = track is not None and _explains(track, paths[track.id], fall.t, site)
+        doubtful |= fall.unfelt and track is not None and _rests_at(site, (track.x, track.y))
         earlier = falls.get(wearer.id)
-        if earlier is None or earlier.visited or earlier.doubtful or earlier.late:
-            falls[wearer.id] = FeltFall(fall.t, fall.device, doubtful, fall.late)
+        if earlier and earlier.unfelt and abs(fall.t - earlier.t) < ONE_FALL_S:
+            earlier.unfelt, earlier.doubtful = fall.unfelt, doubtful  # its blow has come
+        elif not earlier or earlier.visited or earlier.doubtful or earlier.late or earlier.unfelt:
+            falls[wearer.id] = FeltFall(
+                fall.t, fall.device, doubtful, fall.late, unfelt=fall.unfelt
+            )
             if earlier and earlier.told:
                 return []  # a tick with no cause takes the closed alarm off the shelf
     down = falls.get(wearer.id)
@@ -57,9 +64,12 @@ def felt_causes(
     on_floor, down.told = track is not None and track.vanished, True
     down.seen_by_scanner |= on_floor
     down.doubtful &= not on_floor
+    down.unfelt &= not on_floor
+    doubt = "data_gap" if down.unfelt else "hard_landing" if down.doubtful else None
     cause = Cause(
-        kind=AlarmKind.POSSIBLE_FALL if down.doubtful else AlarmKind.FALL,
-        rule="hard_landing" if down.doubtful else None,
+        kind=AlarmKind.POSSIBLE_FALL if doubt else AlarmKind.FALL,
+        priority="high" if down.unfelt and not down.doubtful else None,
+        rule=doubt,
         latches=True,
         person=wearer.id,
         wearable=down.wearable,
@@ -71,7 +81,7 @@ def felt_causes(
     )
     unhelped = on_floor or not (down.visited or down.doubtful)
     if now - down.t >= LONG_LIE_S and unhelped and body.down_since is not None:
-        return [cause, replace(cause, kind=AlarmKind.LONG_LIE)]
+        return [cause, replace(cause, kind=AlarmKind.LONG_LIE, priority=None, rule=None)]
     return [cause]
 
 

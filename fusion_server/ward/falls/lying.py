@@ -2,6 +2,10 @@
 
 Size tells a body from a bag or a cat, and a true edge tells it from a door. The rest is in how it
 got there: whoever puts something down walks on, and whoever falls does not.
+
+A heap from which someone has not got up is a body if it is jointed or long, and after a longer
+wait if it is compact. One that nobody came with must be jointed, alive, or longer than fallen
+bedding. It is alive if it keeps shifting while nobody walks by, or if it seems to breathe.
 """
 
 import math

@@ -11,6 +11,7 @@ from fusion_server.ward.falls.felt import FeltFall
 from fusion_server.ward.falls.lying import Lying
 from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.beds import Bed
+from fusion_server.ward.zones.bedsides import Approach, Bedside
 from fusion_server.ward.zones.trails import Stay, Trail
 
 
@@ -23,6 +24,7 @@ class FallSnapshot(Struct, frozen=True, kw_only=True):
     late: bool
     seen_by_scanner: bool
     visited: bool
+    unfelt: bool = False
 
 
 class VanishedTrack(Struct, frozen=True, kw_only=True):
@@ -90,6 +92,21 @@ class TrailSnapshot(Struct, frozen=True, kw_only=True):
     alarmed_as: list[AlarmedAs]
     presumed: bool = False
     may_wander: bool = False
+    came_out: bool = False
+
+
+class ApproachSnapshot(Struct, frozen=True, kw_only=True):
+    track: int
+    near: bool
+    seen_at: float
+    found_m: float | None
+
+
+class BedsideSnapshot(Struct, frozen=True, kw_only=True):
+    tracks: list[ApproachSnapshot]
+    visitors: int
+    visited: bool
+    stirred_at: float
 
 
 class BedSnapshot(Struct, frozen=True, kw_only=True):
@@ -100,6 +117,9 @@ class BedSnapshot(Struct, frozen=True, kw_only=True):
     stood_at: float | None = None
     stood_by: int | None = None
     stood_alone: bool = False
+    riser_at: Point | None = None
+    borrowed: bool = False
+    side: BedsideSnapshot | None = None
 
 
 class BedsSnapshot(Struct, frozen=True, kw_only=True):
@@ -125,6 +145,7 @@ def snapshot_fall(fall: FeltFall) -> FallSnapshot:
         late=fall.late,
         seen_by_scanner=fall.seen_by_scanner,
         visited=fall.visited,
+        unfelt=fall.unfelt,
     )
 
 
@@ -137,6 +158,7 @@ def restore_fall(saved: FallSnapshot) -> FeltFall:
         told=True,  # a fall is told on the tick that notes it
         seen_by_scanner=saved.seen_by_scanner,
         visited=saved.visited,
+        unfelt=saved.unfelt,
     )
 
 
@@ -212,6 +234,7 @@ def snapshot_trail(trail: Trail) -> TrailSnapshot:
         hidden=trail.hidden,
         presumed=trail.presumed,
         may_wander=trail.may_wander,
+        came_out=trail.came_out,
         stays=[
             StaySnapshot(zone=zone, since=stay.since, arrived=stay.arrived, settled=stay.settled)
             for zone, stay in trail.stays.items()
@@ -235,6 +258,7 @@ def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
         hidden=saved.hidden,
         presumed=saved.presumed,
         may_wander=saved.may_wander,
+        came_out=saved.came_out,
         stays={stay.zone: Stay(stay.since, stay.arrived, stay.settled) for stay in saved.stays},
         alarmed_as={each.rule: each.person for each in saved.alarmed_as},
     )
@@ -251,6 +275,9 @@ def snapshot_beds(beds: dict[str, Bed]) -> BedsSnapshot:
                 stood_at=bed.stood_at,
                 stood_by=bed.stood_by,
                 stood_alone=bed.stood_alone,
+                riser_at=bed.riser_at,
+                borrowed=bed.borrowed,
+                side=_snapshot_bedside(bed.side),
             )
             for zone, bed in beds.items()
         ]
@@ -259,9 +286,34 @@ def snapshot_beds(beds: dict[str, Bed]) -> BedsSnapshot:
 
 def restore_beds(saved: BedsSnapshot) -> dict[str, Bed]:
     return {
-        b.zone: Bed(b.occupied, b.left_at, b.left_by, b.stood_at, b.stood_by, b.stood_alone)
+        b.zone: Bed(
+            b.occupied,
+            b.left_at,
+            b.left_by,
+            b.stood_at,
+            b.stood_by,
+            b.stood_alone,
+            b.riser_at,
+            b.borrowed,
+            _restore_bedside(b.side) if b.side else Bedside(),
+        )
         for b in saved.beds
     }
+
+
+def _snapshot_bedside(side: Bedside) -> BedsideSnapshot:
+    tracks = [
+        ApproachSnapshot(track=track, near=each.near, seen_at=each.seen_at, found_m=each.found_m)
+        for track, each in side.tracks.items()
+    ]
+    return BedsideSnapshot(
+        tracks=tracks, visitors=side.visitors, visited=side.visited, stirred_at=side.stirred_at
+    )
+
+
+def _restore_bedside(saved: BedsideSnapshot) -> Bedside:
+    tracks = {each.track: Approach(each.near, each.seen_at, each.found_m) for each in saved.tracks}
+    return Bedside(tracks, saved.visitors, saved.visited, saved.stirred_at)
 
 
 def snapshot_visits(visits: BathroomVisits) -> VisitsSnapshot:

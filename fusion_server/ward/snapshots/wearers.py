@@ -48,6 +48,7 @@ class UntoldFall(Struct, frozen=True, kw_only=True):
     impact_g: float
     probability: float
     late: bool
+    unfelt: bool = False
 
 
 class BodySnapshot(Struct, frozen=True, kw_only=True):
@@ -61,6 +62,7 @@ class BodySnapshot(Struct, frozen=True, kw_only=True):
     impacts: list[ImpactSnapshot]
     falls: list[UntoldFall]
     steps: StepsSnapshot | None = None
+    fell_unfelt: bool = False
 
 
 class RestSnapshot(Struct, frozen=True, kw_only=True):
@@ -99,6 +101,7 @@ def snapshot_body(body: Body) -> BodySnapshot:
         posture=snapshot_posture(body.watch),
         steps=snapshot_steps(body.meter) if body.meter else None,
         fell_at=body.fell_at,
+        fell_unfelt=body.fell_unfelt,
         recovery=snapshot_recovery(body.recovery) if body.recovery else None,
         impacts=[
             snapshot_impacts(device, finder)
@@ -107,7 +110,12 @@ def snapshot_body(body: Body) -> BodySnapshot:
         ],
         falls=[
             UntoldFall(
-                t=f.t, device=f.device, impact_g=f.impact_g, probability=f.probability, late=f.late
+                t=f.t,
+                device=f.device,
+                impact_g=f.impact_g,
+                probability=f.probability,
+                late=f.late,
+                unfelt=f.unfelt,
             )
             for f in body.falls
         ],
@@ -121,11 +129,17 @@ def restore_body(saved: BodySnapshot) -> Body:
         watch=restore_posture(saved.posture),
         meter=restore_steps(saved.steps) if saved.steps else None,
         fell_at=saved.fell_at,
+        fell_unfelt=saved.fell_unfelt,
         recovery=restore_recovery(saved.recovery) if saved.recovery else None,
         finders={(each.device, False): restore_impacts(each) for each in saved.impacts},
         falls=[
             FoundFall(
-                t=f.t, device=f.device, impact_g=f.impact_g, probability=f.probability, late=f.late
+                t=f.t,
+                device=f.device,
+                impact_g=f.impact_g,
+                probability=f.probability,
+                late=f.late,
+                unfelt=f.unfelt,
             )
             for f in saved.falls
         ],

@@ -17,7 +17,7 @@ _LOST_S = 1.5
 
 
 @dataclass
-class _Approach:
+class Approach:
     near: bool
     seen_at: float = -math.inf
     found_m: float | None = None  # where it turned up, until it shows if it is coming or going
@@ -25,7 +25,7 @@ class _Approach:
 
 @dataclass
 class Bedside:
-    tracks: dict[int, _Approach] = field(default_factory=dict)
+    tracks: dict[int, Approach] = field(default_factory=dict)
     visitors: int = 0
     visited: bool = False  # since its sleeper lay down
     stirred_at: float = -math.inf
@@ -36,7 +36,7 @@ class Bedside:
             self.visitors = 0
         distance_m = bed.distance_m(trail.at)
         if trail.track not in self.tracks:
-            self.tracks[trail.track] = _Approach(_began_beside(trail, bed))
+            self.tracks[trail.track] = Approach(_began_beside(trail, bed))
         track = self.tracks[trail.track]
         if track.near and now - track.seen_at > _LOST_S and distance_m > NEAR_M:
             track.found_m = distance_m

@@ -37,6 +37,7 @@ class Trail:
     person: str | None = None  # the name that the track had last
     presumed: bool = False  # that name
     may_wander: bool = False  # it may be a resident at risk, whatever name it shows
+    came_out: bool = False  # it is taken for someone who was lost from view in a bathroom
     escorted_at: float = -math.inf
     attended_at: float = -math.inf
     stays: dict[str, Stay] = field(default_factory=dict)
@@ -97,6 +98,12 @@ class Trail:
             ):
                 self._enter(shape, self.seen_at)
         self.hidden, self.entering = True, {}
+
+    def take_over(self, old: "Trail", bathroom: str) -> None:
+        """This is whoever was lost in there, so the old track's timer must not start again."""
+        self.stays[bathroom] = old.stays.pop(bathroom)
+        self.may_wander |= old.may_wander
+        self.came_out, old.hidden, old.entering = True, True, {}
 
     def _enter(self, shape: Shape, now: float) -> None:
         new = now - self.born_at < _ARRIVAL_S and shape.distance_m(self.origin) < _ARRIVAL_M

@@ -1,4 +1,11 @@
-"""Hold the ward's tracks to its zone rules."""
+"""Hold the ward's tracks to its zone rules.
+
+A presumed name brings a track under its person's rules and excuses it from none. A doubtful name
+still decides whether a rule applies, except in bedrooms. A track stays at risk of wandering, from
+such a resident's name or bed, until it is certainly someone else, and hands that on to a track
+that begins near its end. Someone who appears at an exit has a few seconds to walk on in. A stay
+in a bathroom outlives its track, until another begins by it or the person is named elsewhere.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,6 +39,8 @@ _ALONGSIDE_M = 2.0
 _ESCORT_LASTS_S = 5.0  # a carer goes through a door first
 _COMING_IN_S = 5.0  # someone who appears at an exit has this long to walk on in
 _COMES_OUT_M = 1.5
+_LINGERS_S = 2.0  # an old track may still be seen for this long after its person has a new one
+_GONE_IN_S = 3.0  # a track that begins sooner may be an escort's, who stayed outside
 _OUT_OF_SIGHT_S = 2 * 3600.0
 _ONE_NIGHT_S = 12 * 3600.0
 _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
@@ -92,6 +101,8 @@ class ZoneWatch:
         for trail in list(self.trails.values()):
             if (current := present.get(trail.track)) is None:
                 trail.hide(math.inf, self._shapes)
+            if not (current and current.seen) and now - trail.seen_at < _LINGERS_S:
+                self._came_out_already(trail)
             self._use_beds(trail, now if current else math.inf)
             causes += self._broken(trail, current, now)
             if current is None:
@@ -191,8 +202,19 @@ class ZoneWatch:
             for zone in old.stays:
                 shape = self._shapes.by_id[zone]
                 if shape.zone.kind == "bathroom" and shape.distance_m(new.at) < _COMES_OUT_M:
-                    new.stays[zone] = old.stays.pop(zone)
-                    new.may_wander = old.may_wander
+                    new.take_over(old, zone)
+                    return
+
+    def _came_out_already(self, old: Trail) -> None:
+        """The same, where the new track began just before the old one was lost."""
+        for zone, stay in old.stays.items():
+            if self.kind(zone) != "bathroom":
+                continue
+            earliest = max(old.seen_at - _LINGERS_S, stay.since + _GONE_IN_S)
+            for new in self.trails.values():
+                beside = self._shapes.by_id[zone].distance_m(new.origin) < _COMES_OUT_M
+                if new is not old and not new.came_out and new.born_at > earliest and beside:
+                    new.take_over(old, zone)
                     return
 
     def _accompany(
@@ -220,7 +242,9 @@ class ZoneWatch:
         trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bathroom"}
         if trail.may_wander and not (trail.stays or went_to_bed):
             self.lost_wanderers = [*self.lost_wanderers[-9:], trail]
-        elsewhere = trail.person is not None and any(p.person == trail.person for p in people)
+        # A carer who walks through a bedroom may be presumed to be its resident.
+        named = {p.person for p in people if p.presumed != "room"}
+        elsewhere = trail.person is not None and trail.person in named
         if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
             del self.trails[trail.track]
 

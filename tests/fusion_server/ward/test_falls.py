@@ -11,13 +11,14 @@ from fusion_server.ward.alarms.falls import FallWatch
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.hearts import Heart
+from fusion_server.ward.snapshots.floor_rules import restore_fall, snapshot_fall
 from fusion_server.ward.ward import Ward
 from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.stances import Stance
 from lidar.tracks import TrackView
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
-from tests.support.wards import inputs, of, raised, run
+from tests.support.wards import inputs, of, raised, run, through_storage
 
 CORNERS = ((0.0, 0.0), (7.0, 0.0), (7.0, 6.0), (0.0, 6.0))
 BED = Zone(id="bed", name="Bed", kind="bed", corners=((5, 3.5), (6.5, 3.5), (6.5, 5.6), (5, 5.6)))
@@ -70,8 +71,8 @@ class Scripted:
             watch=SimpleNamespace(posture="lying", walking=False),
         )
 
-    def fall(self, t):
-        self.falls.append(SimpleNamespace(t=t, device="tag", late=False))
+    def fall(self, t, unfelt=False):
+        self.falls.append(SimpleNamespace(t=t, device="tag", late=False, unfelt=unfelt))
         self.body.down_since = t
 
     def kinds(self, now, *tracks, named=True):
@@ -113,6 +114,33 @@ def test_a_second_hard_landing_is_a_new_cause_though_she_waved_the_first_away():
     ward.watch.down["ann"].doubtful = True
     ward.fall(900)
     assert [ward.kinds(905), ward.kinds(905.1)] == [[], ["fall"]]
+
+
+@pytest.mark.parametrize(("at", "priority"), [((3, 3), "high"), ((5.7, 4.5), None)])
+def test_a_tilt_in_a_gap_is_a_possible_fall_until_its_blow_arrives(at, priority):
+    ward = Scripted()
+    wearers = {"ann": SimpleNamespace(id="ann", body=ward.body, heart=Heart("ann"), last_seen=None)}
+    ward.fall(0, unfelt=True)
+    (cause,) = ward.watch.causes(5, SITE, wearers, [track(*at, 5)], {1: "ann"}, {})
+    assert (cause.kind, cause.rule, cause.priority) == ("possible_fall", "data_gap", priority)
+    assert restore_fall(through_storage(snapshot_fall(ward.watch.down["ann"]))).unfelt
+    ward.fall(0.4)
+    assert ward.kinds(8, track(*at, 8)) == ["fall"]
+
+
+@pytest.mark.parametrize(("stopped", "kinds"), [("a", ["possible_fall"]), ("ab", [])])
+def test_a_drop_from_view_stands_while_any_scanner_still_watches_the_place(stopped, kinds):
+    views = [
+        SimpleNamespace(scanner=Scanner(device=name, x=0, y=0), has_plain_view=lambda at: True)
+        for name in "ab"
+    ]
+    watch, gone = FallWatch(), [track(3, 3, 0, seen=False, vanished=True)]
+    for t in (2, 10, 21):
+        devices = {
+            n: SimpleNamespace(kind="scanner", live_at=2 if n in stopped else t) for n in "ab"
+        }
+        causes = watch.causes(t, SITE, {}, gone, {}, devices, Surroundings(lookouts=views))
+    assert [cause.kind for cause in causes] == kinds
 
 
 def test_a_passer_by_does_not_close_the_alarm_for_someone_on_the_floor():

@@ -10,7 +10,14 @@ from msgspec.structs import replace
 
 from domain.events import Presence
 from domain.site import Person, Site, Zone, ZoneRule
-from fusion_server.ward.snapshots.floor_rules import restore_trail, snapshot_trail
+from fusion_server.ward.snapshots.floor_rules import (
+    restore_beds,
+    restore_trail,
+    snapshot_beds,
+    snapshot_trail,
+)
+from fusion_server.ward.zones.beds import Bed
+from fusion_server.ward.zones.bedsides import Approach, Bedside
 from fusion_server.ward.zones.watch import ZoneWatch
 from tests.support.wards import through_storage
 
@@ -166,6 +173,33 @@ def test_a_stay_in_a_bathroom_that_no_scanner_sees_into_is_timed_until_someone_c
 def test_an_ordinary_visit_to_the_bathroom_raises_nothing_though_the_old_track_lingers():
     shift = Shift().put(1, 4, 2).walk(1, 4, 5.1).change(1, seen=False).wait(200)
     assert shift.put(2, 4, 4.8).walk(2, 4, 2).wait(60).end(1).wait(1000).alarms == []
+
+
+@pytest.mark.parametrize(("coming_out", "alarms"), [((3, 4), []), ((3,), [("too_long", None)])])
+def test_two_in_a_bathroom_are_counted_out_though_a_track_lingers_in_sight(coming_out, alarms):
+    shift = Shift().put(1, 4, 2).walk(1, 4, 5.5).end(1).wait(100)
+    shift.put(2, 4, 2).walk(2, 4, 5.5).wait(10)
+    for track in coming_out:
+        shift.put(track, 4, 4.2)
+    shift.change(2, seen=False).walk(list(coming_out), 4, 2).end(2)
+    assert shift.wait(1000).alarms == alarms
+
+
+def test_an_escort_who_parts_from_her_at_the_bathroom_door_does_not_stop_her_timer():
+    shift = Shift().put(1, 4, 2).walk(1, 4, 5.5).put(2, 4, 4.5).end(1).walk(2, 4, 2)
+    assert shift.wait(1000).alarms == [("too_long", None)]
+
+
+def test_a_carer_who_is_presumed_to_be_the_resident_does_not_stop_her_bathroom_timer():
+    shift = Shift().put(1, 4, 2, "ann").walk(1, 4, 5.5).end(1).wait(60)
+    shift.put(2, 6, 1).change(2, person="ann", presumed="room").wait(5).end(2)
+    assert shift.wait(1000).alarms == [("too_long", "ann")]
+
+
+def test_a_restart_keeps_who_has_come_to_a_bed_and_where_its_riser_was():
+    side = Bedside({7: Approach(True, 5.0, 0.8)}, visitors=1, visited=True, stirred_at=4.0)
+    beds = {"bed": Bed(True, riser_at=(1.0, 2.0), borrowed=True, side=side), "spare": Bed()}
+    assert restore_beds(through_storage(snapshot_beds(beds))) == beds
 
 
 def asleep(now=NIGHT):
