@@ -365,6 +365,8 @@ def test_a_list_is_previewed_before_it_is_imported_and_a_rule_reads_as_a_sentenc
     assert [rule["hours"] for rule in admin.site()["rules"] if rule["zone"]] == ["night"]
     press(page, "Delete")
     wait_until(lambda: not any(rule["zone"] for rule in admin.site()["rules"]))
+    draw_zone(page, "Cot", "bed", EXIT)
+    expect(page.get_by_text("a resident at risk of falling gets out of")).to_be_visible()
 
 
 def test_a_wall_display_asks_who_you_are_and_stays_a_wall_display(ward, page, admin):

@@ -10,6 +10,20 @@ import { newId } from "../site.js";
 /** The rule that a zone of each kind takes its hours for. @type {Record<string, string>} */
 const TIMED = { exit: "exit", restricted: "restricted", bathroom: "too_long" };
 
+/** It holds at every bed, for those whom no rule of its kind covers. @type {Rule} */
+const FALL_RISK_RULE = {
+  id: "fall-risk",
+  kind: "bed_exit",
+  zone: null,
+  who: "fall_risk",
+  people: [],
+  unnamed: false,
+  hours: "always",
+  minutes: 0,
+  unless_escorted: true,
+  priority: "high",
+};
+
 /**
  * `element` goes in the form, `show` fills it for a kind of zone, and `changes` turns what was
  * typed into the [draft, rule] pairs to save with the zone.
@@ -38,6 +52,9 @@ export function zoneRules(store, zone) {
     const usual = site.rules.filter((rule) => !rule.zone && KINDS[rule.kind]?.zone === kind);
     const lived = site.people.some((person) => person.room === zone.id);
     const holding = [...own, ...usual.filter((rule) => rule.kind !== "other_bedroom" || lived)];
+    const coversAll = (/** @type {Rule} */ rule) =>
+      rule.kind === "bed_exit" && ["residents", "fall_risk"].includes(rule.who);
+    if (kind === "bed" && !holding.some(coversAll)) holding.push(FALL_RISK_RULE);
     const lines = holding.map((rule) => {
       const rivals = own.filter((other) => replaces(other, rule));
       if (!rivals.length) return el("p.hint", {}, sentence({ ...rule, zone: zone.id }, site));
