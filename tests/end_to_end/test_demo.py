@@ -7,7 +7,7 @@ from simulator import east_wing
 from tests.support.commands import running_on
 from tests.support.wards import inputs, of, raised, run
 
-ALL_RAISED_S = 56
+ALL_RAISED_S = 60  # the last is an ST shift, which cannot be read in all of Ben's walk
 
 
 def test_the_demo_shows_named_people_moving_and_the_arrest_on_the_right_one(page, clock):
