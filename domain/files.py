@@ -19,9 +19,9 @@ log = logging.getLogger(__name__)
 MAX_UNPACKED_BYTES = 4 << 30
 _EXAMINED_BYTES = 1 << 20
 # Among all the world's code pages, a lone "µ" or "é" is too little to go by.
-_ENCODINGS = frozenset(
-    {"ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"}
-    | {"cp1252", "cp1251", "cp1253", "big5hkscs", "gb18030", "cp932", "cp949"}
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1251", "cp1253", "big5hkscs", "gb18030", "cp932", "cp949"),
 )
 
 
@@ -69,15 +69,10 @@ def too_large(path: object, most_bytes: int) -> InputError:
 
 @lru_cache(maxsize=2)  # a file is opened once to see what it holds, and again to read it
 def encoding_of(data: bytes) -> str | None:
-    """None if the bytes are not text.
+    """None if the bytes are not text."""
+    import chardet
 
-    This is `chardet.detect` without its last stage, which takes 0.1 s to guess at the language.
-    """
-    from chardet import EncodingEra
-    from chardet.pipeline.orchestrator import _run_pipeline_core as detect
-
-    found = detect(data, EncodingEra.ALL, _EXAMINED_BYTES, include_encodings=_ENCODINGS)[0].encoding
-    return "utf-8" if found == "ascii" else found  # only a file's start is examined
+    return chardet.detect(data, max_bytes=_EXAMINED_BYTES, include_encodings=_ENCODINGS)["encoding"]
 
 
 @contextmanager
