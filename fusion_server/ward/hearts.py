@@ -26,6 +26,8 @@ from physio.settings import METHODS, Settings
 
 _SAME_RATE = 0.005  # some devices report their measured rate, which wavers
 _WALKS_ON = "it looks like an arrest, but they walk on"
+# Its own rule makes it a new alarm, which calls in its own words though a plain `lead_off` is open.
+_NO_BEAT = "no_beat"
 _SCD_RANK = {None: 0, "none": 1, "warning": 2, "danger": 3}
 
 
@@ -322,6 +324,8 @@ class Heart:
 
     def _is_off(self, strap: Strap, now: float) -> bool:
         waveform = self._own_waveform(strap, now)
+        if isinstance(waveform, Waveform) and waveform.monitor.quality.is_being_refitted:
+            return False
         return waveform is not None and "lead_off" in waveform.active
 
     def _trusted(self, now: float) -> list[Source]:
@@ -337,8 +341,14 @@ class Heart:
         That still calls staff at once. An asystole that has been raised is never talked down.
         """
         reading, active = source.judgement()
-        if reading.heart_rate is not None or self.movement.fell or "vf" in active:
+        if isinstance(source, Strap):
+            disproved = self.movement.collapsed
+        else:  # a rail or hum outweighs keeling over, until the lead is back on the skin
+            disproved = self.movement.fell or not active.keys() & {"asystole", "lead_off"}
+        if disproved or reading.heart_rate is not None or "vf" in active:
             source.pulled_off = False
+        elif source.pulled_off and "lead_off" in active:
+            return Reading(), {"lead_off": "medium"}
         elif "asystole" in active:
             silent_at, raised = self._fell_silent_at(source), source.active.keys() & ARRESTS
             if silent_at is not None and source.could_be_off and not (raised or source.late):
@@ -381,6 +391,7 @@ class Heart:
                 continue
             stopped = kind == AlarmKind.ASYSTOLE
             in_doubt = stopped and _may_be_off(source)
+            detail = MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind, priority)
             causes.append(
                 Cause(
                     kind=kind,
@@ -390,7 +401,8 @@ class Heart:
                     device=source.device if KINDS[kind].group == "technical" else None,
                     late=late,
                     data_at=source.data_at if late else None,
-                    detail=MAY_BE_THE_STRAP if in_doubt else _fault_detail(source, kind, priority),
+                    rule=_NO_BEAT if detail == MAY_BE_THE_HEART else None,
+                    detail=detail,
                     could_be_removal=in_doubt and not self.movement.collapsed,
                 )
             )

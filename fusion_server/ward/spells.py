@@ -14,6 +14,7 @@ _HANDLING_S, _HANDLING_TURNS = 5.5, 4  # a turn in bed jerks the sensor for abou
 # A heart that stops leaves its owner conscious for some seconds. What begins sooner is no faint.
 CONSCIOUS_S = 2.5
 _TURNED_BEFORE_S, _TURNS_AT_THE_END = 7.0, 2
+_STEADY_S, _TURN_JERKS_S = 7.0, 1.5
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Spell:
     until: float = -math.inf
     jerked_s: float = 0.0
     turns: deque[float] = field(default_factory=lambda: deque(maxlen=64))  # each of 15°
+    steady: bool = False  # it went on for long with no turn, as steps and a tremor do
 
     @property
     def is_handling(self) -> bool:
@@ -48,7 +50,10 @@ class Spells:
             self.latest = Spell(since=frame.t)
         spell = self.latest
         spell.until = frame.t
-        if frame.energy > _JERKED_M_S2:
+        unturned_s = frame.t - (spell.turns[-1] if spell.turns else spell.since)
+        if unturned_s > _STEADY_S:  # or a walk and one keeling over would add up to handling
+            spell = self.latest = Spell(spell.since, frame.t, steady=True)
+        if frame.energy > _JERKED_M_S2 and (unturned_s < _TURN_JERKS_S or not spell.steady):
             spell.jerked_s += frame.seconds
         if turned:
             self.up = frame.up

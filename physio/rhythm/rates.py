@@ -74,6 +74,11 @@ class Rates:
         rr_s = list(self.rr_s)[-count:]
         return len(rr_s) == count and max(rr_s) < _REGULAR * min(rr_s)
 
+    def trust_last(self, count: int) -> None:
+        """What came after these intervals shows that they were the heart's."""
+        for back in range(1, count + 1):
+            self.sure[-back] = True
+
     def interrupt(self) -> None:
         self.rr_s.clear()
         self.sure.clear()

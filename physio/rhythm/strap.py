@@ -24,6 +24,8 @@ _LOST_BEAT = 1.5  # times the usual interval
 _LOSES_FOR_S = 12.0  # movement leaves some usual interval within this time
 _UPSET, _UPSET_RUN = 1.5, 6  # the mean of so many intervals over the usual one, or the reverse
 _HANDLED_S = 30.0  # for so long, a strap that is being tugged is taken to lose beats
+_EARLY = 0.9  # times the usual interval
+_STEADY_RUN, _STEADY = 6, 1.15  # so many intervals, and the longest over the shortest
 _RUN = 12  # intervals that show VF or VT
 _VF_HELD_S = 60.0  # a strap undercounts VF, so only regular beats or standstill end it sooner
 _REGULAR = 0.08  # the spread of the middle half of VT's intervals, over their median
@@ -44,7 +46,7 @@ class RrMonitor:
     spell_s: tuple[float, float] = (-math.inf, -math.inf)  # when the wearer last moved
     sends_every_beat: bool = True
     usual_beat_s: float = -math.inf  # the last that came in its usual time
-    upset_s: float = -math.inf  # when the rate last raced, or was far from usual at rest
+    upset_s: float = -math.inf  # when the rate last raced, or was far from usual
     walks_on: bool = False  # they were walking when this silence was young
     beats: int = _BEATS_TO_END  # since the last long silence
     lapsed_s: float = 0.0  # the silences before this one that only stray beats have parted from it
@@ -155,7 +157,13 @@ class RrMonitor:
         lost = self._has_lost_beats(interval_s)
         fitting = rates.usual_rr_s is None and self.movement.active and len(rates.rr_s) < _RUN
         sure = not (self._is_fumbled(interval_s) or lost or fitting)
-        if lost and interval_s >= PAUSE_S:
+        if not sure and self._keeps_an_extreme_rate(interval_s):
+            sure = True
+            rates.trust_last(_STEADY_RUN - 1)
+        if not (sure or fitting) and interval_s >= GRAVE_PAUSE_S:
+            excused = self.movement.handled or self.movement.walking
+            rates.show_pause("low" if excused else "medium", now_s, interval_s)
+        elif lost and not sure and interval_s >= PAUSE_S:
             rates.show_pause("low", now_s, interval_s)
         again = sure and bool(rates.rr_s) and min(rates.rr_s[-1], interval_s) >= _PAUSE_S
         if interval_s >= _ENDED_STANDSTILL_S or again:
@@ -176,13 +184,24 @@ class RrMonitor:
             self.beats, self.lapsed_s = _BEATS_TO_END, 0.0
         return Beat(t_s=now_s, rr_s=interval_s, kind=kind)
 
+    def _keeps_an_extreme_rate(self, interval_s: float) -> bool:
+        """Movement loses and adds beats at random, so a steady run is the heart's own."""
+        run_s = [*self.rhythm.rates.rr_s, interval_s][-_STEADY_RUN:]
+        steady = len(run_s) == _STEADY_RUN and max(run_s) < _STEADY * min(run_s)
+        usual = self.settings.extreme_low_bpm < 60 / interval_s < self.settings.extreme_high_bpm
+        return steady and not usual
+
     def _note_upset(self) -> None:
         rates = self.rhythm.rates
         if self.racing_s is not None:
             self.upset_s = self.elapsed_s
-        elif rates.usual_rr_s and not self.movement.active:
+        elif rates.usual_rr_s:
             run_s = list(rates.rr_s)[-_UPSET_RUN:]
-            if not 1 / _UPSET < sum(run_s) / len(run_s) / rates.usual_rr_s < _UPSET:
+            share = sum(run_s) / len(run_s) / rates.usual_rr_s
+            # Steps and tremor lose and add beats, but leave some as they were.
+            all_early = self.handled_s is None and max(run_s) < _EARLY * rates.usual_rr_s
+            quickened = all_early and share < 1 / _UPSET
+            if quickened or not (self.movement.active or 1 / _UPSET < share < _UPSET):
                 self.upset_s = self.elapsed_s
 
     def _has_lost_beats(self, interval_s: float) -> bool:

@@ -129,6 +129,11 @@ class Quality:
         fitting = now_s < self.fitting_until_s
         return not usual.known or self.dead or fitting or self._lifeless_s >= 2
 
+    @property
+    def is_being_refitted(self) -> bool:
+        """Staff still see it as off, but it is on the skin and merely noisy."""
+        return self.refitting and self.noisy and not (self.off or self.nobody)
+
     def is_quiet_on_skin(self, now_s: float, quiet_s: float) -> bool:
         """Whether a lead that feels skin, and has never shown a heart, would have shown one."""
         calm_s = min(quiet_s, now_s - self.disturbed_s)

@@ -12,6 +12,7 @@ from domain.messages import Ecg, Imu, Rr
 from domain.site import Person, Site
 from domain.wire import message_json, parse_message
 from fusion_server.live.news import alarm_news
+from fusion_server.ward.alarms.sounds import audible, is_night
 from fusion_server.ward.ward import Ward
 from tests.support.hearts import ecg
 from tests.support.wards import START, of, raised, through_storage
@@ -363,7 +364,7 @@ def test_empty_packets_between_slow_beats_are_no_second_sender():
 )
 def test_a_rail_after_keeling_over_is_an_arrest_unless_beats_went_on_to_the_end(rr_ms, expected):
     strap, noise = Worn(), np.random.default_rng(0).normal(0, 2, 6 * ECG_HZ)
-    strap.send(12, 800, mv=ecg(12, ECG_HZ), doing="walks")
+    strap.send(12, 800, mv=ecg(12, ECG_HZ), doing="stands")
     found = strap.send(6, rr_ms, mv=noise, doing="walks")
     found += strap.send(2, rr_ms, mv=noise, doing="lies")
     found += strap.send(14, mv=OPEN_INPUT["rails"], doing="lies")
@@ -375,3 +376,72 @@ def test_handling_does_not_excuse_an_ecg_that_stays_clean_and_falls_quiet():
     strap.send(12, 833, mv=mv, doing="stands")
     strap.send(8, 833, mv=mv[12 * ECG_HZ :], doing="tumbles")
     assert strap.send(12, mv=mv[20 * ECG_HZ :], doing="lies") == [("asystole", "high")]
+
+
+@pytest.mark.parametrize("walk_s", [6, 15])
+def test_a_walk_that_ends_in_keeling_over_is_no_handling(walk_s):
+    strap = Worn()
+    strap.send(12, 800, doing="stands")
+    strap.send(walk_s, 800, doing="walks")
+    assert strap.send(12, doing="lies") == [("asystole", "high")]
+
+
+def test_a_tremor_does_not_make_handling_of_one_turn():
+    strap = Worn()
+    strap.send(20, 800, doing="shakes")
+    strap.send(2, 800, doing="tumbles")
+    assert strap.send(13, doing="shakes") == [("asystole", "high")]
+
+
+def test_vf_that_is_miscounted_in_a_walk_is_high_after_the_fit():
+    strap, rng = Worn(), np.random.default_rng(1)
+    miscounted = lambda: rng.uniform(300, 700)  # noqa: E731
+    strap.send(20, 800, doing="walks")
+    found = strap.send(8, miscounted, doing="walks") + strap.send(8, miscounted, doing="tumbles")
+    assert ("asystole", "high") in found + strap.send(12, doing="lies")
+
+
+@pytest.mark.parametrize(
+    ("rr_ms", "within_s", "expected"),
+    [
+        (2200, 15, ("bradycardia", "high")),
+        (350, 8, ("tachycardia", "high")),
+        (9000, 10, ("pause", "medium")),
+    ],
+)
+def test_a_turn_and_a_tremor_hide_no_extreme_rate_or_long_pause(rr_ms, within_s, expected):
+    strap = Worn(True)
+    strap.send(20, 800, doing="stands")
+    strap.send(3, 800, doing="tumbles")
+    strap.send(3, 800, doing="shakes")
+    assert expected in strap.send(within_s, rr_ms, doing="shakes")
+
+
+def test_no_heartbeat_pages_in_its_own_words_at_night_though_the_strap_was_just_loose():
+    strap = Worn()
+    for strap.contact, seconds, rr_ms in ((None, 20, 800), (False, 4, None), (None, 4, 800)):
+        strap.send(seconds, rr_ms, doing="stands")
+    strap.send(7, 800, doing="tumbles")
+    strap.send(10, doing="lies")
+    (call,) = [a for a in raised(strap.events) if a.priority == "medium"]
+    assert alarm_news(call, strap.site, "ward").headline == "No heartbeat, or strap off"
+    midnight = strap.now - strap.now % 86400
+    assert is_night(strap.site, midnight)
+    assert audible(strap.ward.care.book.alarms(), strap.site, midnight) == [call]
+
+
+def test_no_heartbeat_keeps_its_words_while_the_ecg_rails():
+    strap, noise = Worn(), np.random.default_rng(0).normal(0, 2, 6 * ECG_HZ)
+    strap.send(12, 800, mv=ecg(12, ECG_HZ), doing="stands")
+    strap.send(6, 800, mv=noise, doing="walks")
+    strap.send(2, 800, mv=noise, doing="lies")
+    strap.send(45, mv=np.full(45 * ECG_HZ, 12.0), doing="lies")
+    (call,) = [a for a in strap.ward.care.book.alarms() if a.ended_at is None]
+    assert alarm_news(call, strap.site, "ward").headline == "No heartbeat, or strap off"
+
+
+def test_vt_is_heard_through_the_noise_of_a_strap_that_was_just_put_back_on():
+    strap, noise = Worn(), np.random.default_rng(0).normal(0, 1, 20 * ECG_HZ)
+    strap.send(12, 833, mv=heart(12, ECG_HZ))
+    strap.send(35, mv=np.full(35 * ECG_HZ, 12.0))
+    assert ("vt", "high") in strap.send(20, 300, mv=noise)
