@@ -2,7 +2,8 @@
 
 By default it plays ten nights, each with all 30 residents in one ward. `--rooms` plays bedrooms
 each in a ward of its own, so that a run can be cut into shards. Their scores are kept in `--out`,
-and a shard that is there already is not played again.
+and a shard that is there already is not played again. A shard does not know which rules played
+it, so start an empty folder after changing one.
 """
 
 import argparse
@@ -42,13 +43,11 @@ def report(scores: list[Score]) -> str:
 
     false = [call for s in scores for call in s.high_alarms if not call.needed]
     needless = [call for s in scores for call in s.sounds if not call.needed]
-    unqualified = [call for call in false if not call.may_be_the_strap]
     played = f"{hours:g} (residents: {residents}; seeds: {len({s.seed for s in scores})})"
     rows = [
         ("Resident-hours played", played, "", f"{10 * BEDS * HOURS:,g} in all"),
         ("Washes", str(sum(s.washes for s in scores)), "", ""),
         ("False high alarms", *counted(false), "0.1"),
-        ('The same, less "No heartbeat, or strap off"', *counted(unqualified), ""),
         ("Needless sounds", *counted(needless), "6"),
         *_arrest_rows([arrest for s in scores for arrest in s.arrests]),
     ]
@@ -84,6 +83,10 @@ def _summary(call: Call) -> tuple[str, str, str]:
     return f"{call.priority} `{call.kind}`{doubt}", doing if call.person else "", call.heart or ""
 
 
+def _read(path: Path) -> Score:
+    return msgspec.json.decode(path.read_bytes(), type=Score)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="*", default=_FRESH_SEEDS)
@@ -101,7 +104,11 @@ def main() -> None:
     for seed, rooms in product(options.seeds, shards):
         name = f"{seed}-{rooms[0] if options.rooms else 'all'}"
         path = options.out and options.out / f"{name}.json"
-        if time.monotonic() > stop_at or (path and path.exists()):
+        if path and path.exists():
+            if (hours := _read(path).hours) != options.hours:
+                parser.error(f"{path} holds a night of {hours:g} h: give another --out")
+            continue
+        if time.monotonic() > stop_at:
             continue
         scores.append(score(night_of(seed), rooms, shared=not options.rooms))
         print(f"played {name}, after {time.process_time():.0f} s of CPU time", flush=True)
@@ -110,7 +117,7 @@ def main() -> None:
             path.write_bytes(msgspec.json.encode(scores[-1]))
     if options.out:
         kept = sorted(options.out.glob("*.json"))
-        scores = [msgspec.json.decode(path.read_bytes(), type=Score) for path in kept]
+        scores = [_read(path) for path in kept]
     if not scores:
         parser.error("no night was played, and --out holds no scores")
     print(text := report(scores))

@@ -17,7 +17,6 @@ _ANSWERS = {
     "Ventricular_Tachycardia": ("vt", "vf"),
     "Ventricular_Flutter_Fib": ("vf",),
 }
-_NAMES = dict(zip(_ANSWERS, ("asystole", "bradycardia", "tachycardia", "VT", "VF"), strict=True))
 
 
 def delays(true, alarms):
@@ -25,15 +24,15 @@ def delays(true, alarms):
     return matching.delays(true, alarms, VF)
 
 
-def vf_outcome(record, result, left_out=("(VT",)):
+def vf_outcome(record, result):
     """Each long episode's delay, false alarms, and seconds free and in alarm."""
     labels, end_s = record.labels(), result.duration_s
     true, alarms = labels.fibrillation(end_s), result.spans("vf")
     false = [on for on, _ in matching.unexplained(alarms, true, VF)]
-    fast = labels.rhythms(left_out, end_s)
+    fast = labels.rhythms(["(VT"], end_s)
     outside_vt = [on for on in false if not inside(on, fast, 0, VF.late_s)]
-    free, calm = (matching.match_episodes(true, alarms, VF, end_s, also) for also in ([], fast))
-    seconds = np.array([free.free_s, free.free_in_alarm_s, calm.free_s, calm.free_in_alarm_s])
+    calm = matching.match_episodes(true, alarms, VF, end_s, fast)
+    seconds = np.array([calm.free_s, calm.free_in_alarm_s])
     return delays(true, alarms), false, outside_vt, seconds
 
 
@@ -55,30 +54,23 @@ def _promptness(delays_s):
 
 def vf_rows(runner):
     results = {r: runner.ecg(r) for r in runner.records("cudb") + runner.records("vfdb")}
-    as_vf, false, outside_vt, seconds = zip(
+    as_vf, _, outside_vt, seconds = zip(
         *(vf_outcome(record, result) for record, result in results.items()), strict=True
-    )
-    _, _, outside_noise, clean_seconds = zip(
-        *(vf_outcome(*pair, ("(VT", "(NOISE")) for pair in results.items()), strict=True
     )
     as_any = [
         delays(record.labels().fibrillation(result.duration_s), result.high_spans(*HIGH_KINDS))
         for record, result in results.items()
     ]
-    data, (free, alarmed, calm, calm_alarmed) = "cudb, vfdb", sum(seconds)
-    task = "VF episodes of 10 s or more with a high alarm within 10 s"
+    data, (calm, alarmed) = "cudb, vfdb", sum(seconds)
+    task = "VF of 10 s or more, high within 10 s"
     yield task, data, _promptness(np.concatenate(as_any)), "97%; 5 s"
     yield "The same, for the `vf` alarm itself", data, _promptness(np.concatenate(as_vf)), ""
     held_s, true_s = sum(_vf_held(record, result) for record, result in results.items())
     yield "Labelled VF time with `vf` up", data, f"{held_s / true_s:.0%}", ""
-    for task, alarms, total_s, alarmed_s, target in (
-        ("False VF outside labelled VT", outside_vt, calm, calm_alarmed, "0.25 an hour"),
-        ("The same, outside labelled noise too", outside_noise, *sum(clean_seconds)[2:], ""),
-        ("The same, with VT and noise included", false, free, alarmed, ""),
-    ):
-        count, hours = sum(map(len, alarms)), total_s / 3600
-        ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
-        yield task, data, f"{ours}; up {alarmed_s / total_s:.1%} of the time", target
+    count, hours = sum(map(len, outside_vt)), calm / 3600
+    ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
+    ours += f"; up {alarmed / calm:.1%} of the time"
+    yield "False VF outside labelled VT", data, ours, "0.25 an hour"
     count = sum(len(vf_outcome(r, runner.ecg(r))[1]) for r in runner.records("mitdb"))
     yield "False VF", "mitdb", str(count), "0"
 
@@ -106,9 +98,8 @@ def challenge_rows(runner):
         if true and alarm in ("Asystole", "Ventricular_Flutter_Fib"):
             ends_s = [off for _, off in result.high_spans(*HIGH_KINDS, "bradycardia")]
             arrests.append(max(ends_s, default=0) > result.duration_s - _LAST_S)
-        tally[alarm, true, raised] += 1
-        tally["", true, raised] += 1
-    kept, missed, quiet, false = (tally["", t, r] for t, r in ((1, 1), (1, 0), (0, 0), (0, 1)))
+        tally[true, raised] += 1
+    kept, missed, quiet, false = (tally[t, r] for t, r in ((1, 1), (1, 0), (0, 0), (0, 1)))
     score = 100 * (kept + quiet) / (kept + quiet + false + 5 * missed)
     ours = f"score {score:.1f}, {kept / (kept + missed):.1%} of true alarms kept"
     yield "True and false alarms", "challenge2015", ours, "82, 95%"
@@ -118,8 +109,3 @@ def challenge_rows(runner):
         f"{sum(arrests)} of {len(arrests)}",
         "all",
     )
-    for alarm in _ANSWERS:
-        true, false = (
-            f"{tally[alarm, t, 1]} of {tally[alarm, t, 1] + tally[alarm, t, 0]}" for t in (1, 0)
-        )
-        yield f"Raised as {_NAMES[alarm]}", "challenge2015", f"{true} true, {false} false", ""

@@ -52,7 +52,7 @@ def rows(released):
         ("a file's 360 Hz, in 1 s blocks", mv[: round(_LENGTH_S * fs_hz)], round(fs_hz), 1.0),
         ("a strap's 130 Hz, in 0.1 s blocks", as_strap(record, 0, _LENGTH_S), STRAP_HZ, 0.1),
     ):
-        task = f"CPU time beside commit 6c55781, for {task}"
+        task = f"CPU time beside 6c55781: {task}"
         yield task, "mitdb, 106", f"{_ratio(released, *run):.2f}", "1"
     monitor, sizes_kb = EcgMonitor(fs_hz), []
     for stretch in np.split(mv, [round(600 * fs_hz)]):

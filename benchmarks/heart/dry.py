@@ -43,14 +43,16 @@ def _readable_s(runner, database):
 
 
 def rows(runner):
+    rate_alarms = []
     for database, target in _TARGETS.items():
         results = [runner.ecg(record) for record in runner.records(database)]
         count = sum(len(result.high_spans(*_ARRESTS)) for result in results)
         hours = sum(result.duration_s for result in results) / 3600
         ours = f"{count} in {hours:.1f} h, {count / hours:.2f} an hour"
-        yield "False high VF, VT or asystole", database, ours, f"{target} an hour"
+        yield "False high arrests", database, ours, f"{target} an hour"
         count = sum(len(result.high_spans("tachycardia", "bradycardia")) for result in results)
-        yield "High rate alarms besides, which may be true", database, str(count), ""
+        rate_alarms.append(str(count))
+    yield "High rate alarms, which may be true", "; ".join(_TARGETS), "; ".join(rate_alarms), ""
     for database in ("cinc2017", "ctu_straps"):
         rated = [
             np.isin(t_s, runner.ecg(record).rated_s)

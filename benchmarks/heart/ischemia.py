@@ -112,8 +112,5 @@ def rows(runner):
     data = f"edb-qt, ltstdb-50hz: {len(by_person)} people, {unseen[1]} episodes"
     task = "ST episodes, sensitivity / predictivity; free time in alarm; each person left out"
     yield task, data, summary(unseen), "80 / 70; 10%"
-    by_rate = f"{unseen[3]} of {unseen[4] - unseen[2]}"
-    yield "False alarms that are labelled as rate-related", "", by_rate, ""
-    yield "ST episodes as shipped, fitted to all", "", summary(everyone[_ONSETS.index(Onset())]), ""
     shares = (f"{directions[sign] / directions.total():.0%}" for sign in (1, 0, -1))
     yield "Lead taken as upright; unknown; swapped", "", "; ".join(shares), ""

@@ -28,7 +28,7 @@ def af_rows(runner):
     results |= {record: runner.ecg(record, 1) for record in records("cpsc2021")}
     for task, databases, since, target in (
         ("AF by time, sensitivity / specificity", "afdb, cpsc2021", "start_s", "97 / 99"),
-        ("The same, starting at the alarm, not the onset", "afdb, cpsc2021", "raised_s", ""),
+        ("The same, from the alarm", "afdb, cpsc2021", "raised_s", ""),
         ("The same, on the short waveform records alone", "cpsc2021", "start_s", ""),
     ):
         chosen = (record for record in results if record.database in databases)

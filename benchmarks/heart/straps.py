@@ -23,7 +23,7 @@ HELD_OUT = {
 }
 _START = 1_767_000_000.0
 _BATCH_S = 10.0
-_RR_EVERY_S = {"every beat": 1, "RR every 20 s": 20, "rate alone": None}
+_RR_EVERY_S = (1, 20)
 _HELD_S = 20.0  # a record that ends at its alarm keeps its last rhythm for this long
 
 
@@ -51,7 +51,7 @@ def notifications(beats_s, end_s, rr_every_s):
     counts = np.searchsorted(beats_s[1:], np.arange(end_s))
     for second, (first, stop) in enumerate(itertools.pairwise(counts), 1):
         bpm = min(round(60 / rr_s[max(stop - 8, 0) : stop].mean()), 255) if stop else 0
-        sent = rr_s[first:stop] if rr_every_s and second % rr_every_s == 0 else []
+        sent = rr_s[first:stop] if second % rr_every_s == 0 else []
         steps = [min(round(1024 * interval_s), 65535) for interval_s in sent]
         packet = struct.pack(f"<BB{len(steps)}H", 16 * bool(steps), bpm, *steps)
         yield _START + second, services.receive(gatt.HEART_RATE, packet, _START + second)
@@ -124,18 +124,21 @@ def _vf_delay_s(record, rr_every_s):
     return min((a.t - _START - before_s for a in found if a.priority == "high"), default=np.inf)
 
 
+def _sounded_and_high(chosen, rr_every_s):
+    found = [_kept(record, rr_every_s) for record in chosen]
+    return f"{sum(bool(f - {'low'}) for f in found)}; {sum('high' in f for f in found)}"
+
+
 def true_alarm_rows(runner):
     true = {}
     for name, (alarm, is_true) in challenge_alarms().items():
         if is_true and alarm in ("Asystole", "Bradycardia", "Tachycardia"):
             true.setdefault(alarm, []).append(Record("challenge2015", name))
     with_vf = [record for record in records("cudb") if record.labels().fibrillation(np.inf)]
-    for sends, rr_every_s in _RR_EVERY_S.items():
-        for alarm, chosen in sorted(true.items()):
-            found = [_kept(record, rr_every_s) for record in chosen]
-            sounded, high = sum(bool(f - {"low"}) for f in found), sum("high" in f for f in found)
-            task = f"True {alarm.lower()}, {sends}: sounded; high"
-            yield task, "challenge2015", f"{sounded}; {high} of {len(chosen)}", ""
-        delays_s = np.array([_vf_delay_s(record, rr_every_s) for record in with_vf])
-        caught = f"{(delays_s <= 10).sum()}; {(delays_s <= 30).sum()} of {len(with_vf)}"
-        yield f"VF, {sends}: a high alarm within 10 s; 30 s", "cudb", caught, ""
+    for alarm, chosen in sorted(true.items()):
+        ours = " / ".join(_sounded_and_high(chosen, every_s) for every_s in _RR_EVERY_S)
+        task = f"True {alarm.lower()}: sounded; high"
+        yield task, "challenge2015", f"{ours} of {len(chosen)}", ""
+    delays_s = np.array([[_vf_delay_s(r, every_s) for r in with_vf] for every_s in _RR_EVERY_S])
+    ours = " / ".join(f"{(row <= 10).sum()}; {(row <= 30).sum()}" for row in delays_s)
+    yield "VF: high within 10 s; 30 s", "cudb", f"{ours} of {len(with_vf)}", ""
