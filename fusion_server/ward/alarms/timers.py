@@ -1,6 +1,6 @@
 """What happens to an open alarm when nobody does anything."""
 
-from domain.alarm_kinds import AlarmKind
+from domain.alarm_kinds import MAY_BE_THE_HEART, AlarmKind
 from domain.alarms import NURSE_IN_CHARGE, Alarm
 from domain.site import Escalation
 from fusion_server.ward.alarms import transitions
@@ -50,7 +50,7 @@ def _level_after(alarm: Alarm, waited_s: float, times: Escalation) -> int:
 
 
 def _patience_s(alarm: Alarm, times: Escalation) -> float:
-    if KINDS[alarm.kind].group == "technical":
+    if KINDS[alarm.kind].group == "technical" and alarm.detail != MAY_BE_THE_HEART:
         return FAULT_REMINDS_AFTER_S
     if alarm.attended_at is not None:
         return ATTENDED_REMINDS_AFTER_S
