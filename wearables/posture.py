@@ -3,11 +3,16 @@
 Which way is upright is learnt while the wearer walks. That tells upright from lying. The sides
 need a calibration, because a sensor on a chest is tilted by tens of degrees, differently on
 everyone: any two postures at right angles fix the rest, and each further one refines them.
+
+Chest compressions and a fit shake a lying trunk as steps shake an upright one. So once upright is
+sure, a direction across it takes its place only if the wearer turns a corner that way up, which
+needs a gyroscope, or steps that way up on three outings with no ordinary walk between.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +34,10 @@ _UPRIGHT_ABOVE, _LYING_BELOW = 0.65, 0.45  # cosines of the trunk's lean
 _HYSTERESIS = 0.1  # about 4° either side of the border between two postures
 _SAME_DIRECTION = math.cos(math.radians(25))
 _REFITTED = math.cos(math.radians(35))
+_ACROSS = 0.6  # a cosine nearer to zero is neither upright nor upside down
+_SURE_AFTER_S = 10.0  # of steps
+_CORNER_RAD, _CORNER_S = 0.8, 5.0
+_OUTINGS, _OUTINGS_APART_S = 3, 1800.0
 
 
 def _cosine(a: Direction, b: Direction) -> float:
@@ -51,6 +60,14 @@ def all_directions(shown: Mapping[str, Direction]) -> dict[str, Direction]:
     return {p: shown.get(p) or _unit(*(rotation @ up).tolist()) for p, up in _BODY.items()}
 
 
+class Rival(NamedTuple):
+    """A direction across upright that has been up during what may have been steps."""
+
+    up: Direction
+    outings: int
+    counted_t: float
+
+
 @dataclass
 class PostureWatch:
     upright: Direction | None = None
@@ -60,10 +77,13 @@ class PostureWatch:
     posture: str | None = None
     shown: dict[str, Direction] = field(default_factory=dict)
     directions: dict[str, Direction] = field(default_factory=dict)
+    stepped_s: float = 0.0  # with `upright` up
+    rival: Rival | None = None
+    turned_rad: float = 0.0  # about gravity, in the last seconds of shaking
 
     @property
     def walking(self) -> bool:
-        return self.walking_frames >= 5
+        return self.walking_frames >= 5 and not (self.up and self._is_across(self.up))
 
     def add(self, frame: MotionFrame, *, oriented: bool = True) -> None:
         self.activity += 0.4 * (min(frame.energy, 1.0) - self.activity)
@@ -71,8 +91,12 @@ class PostureWatch:
         if not oriented:
             self.up = self.posture = None
             return
+        if self.walking_frames and not math.isnan(frame.turn_rate):
+            self.turned_rad += (frame.turn_rate - self.turned_rad / _CORNER_S) * frame.seconds
+        else:
+            self.turned_rad = 0.0
         if self.walking_frames >= _FRAMES_TO_TRUST:
-            self._learn_upright(frame.up)
+            self._take_for_walking(frame)
         self.see(frame.up)
 
     def see(self, up: Direction) -> None:
@@ -117,6 +141,38 @@ class PostureWatch:
         """Take a calibration that was stored."""
         self.shown, self.directions = dict(shown), all_directions(shown)
         self.upright = self.shown.get("upright")
+
+    @property
+    def _is_sure(self) -> bool:
+        return "upright" in self.shown or self.stepped_s >= _SURE_AFTER_S
+
+    def _is_across(self, up: Direction) -> bool:
+        return self._is_sure and abs(_cosine(up, self.upright or up)) < _ACROSS
+
+    def _take_for_walking(self, frame: MotionFrame) -> None:
+        if self._is_across(frame.up):
+            self.turned_rad *= self._is_across(self.up or frame.up)  # a collapse is no corner
+            if abs(self.turned_rad) < _CORNER_RAD and self._count_outings(frame) < _OUTINGS:
+                return
+        if self.upright is None or _cosine(frame.up, self.upright) < _ACROSS:
+            if self.upright and self._is_sure:
+                self.upright = frame.up  # at once, since the way there leads across
+            self.stepped_s = 0.0
+        elif frame.stepping:
+            self.stepped_s = min(self.stepped_s + frame.seconds, _SURE_AFTER_S)
+        self.rival = None
+        self._learn_upright(frame.up)
+
+    def _count_outings(self, frame: MotionFrame) -> int:
+        if not frame.stepping:
+            return 0
+        rival = self.rival
+        if rival is None or _cosine(rival.up, frame.up) < _REFITTED:
+            rival = Rival(frame.up, 1, frame.t)
+        elif frame.t - rival.counted_t > _OUTINGS_APART_S:
+            rival = Rival(rival.up, rival.outings + 1, frame.t)
+        self.rival = rival
+        return rival.outings
 
     def _learn_upright(self, up: Direction) -> None:
         if self.upright is None and self.directions and self.posture != "upright":

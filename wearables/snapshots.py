@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from wearables.falls import Fall, ImpactFinder, Recovery
 from wearables.motion import MotionMeter
-from wearables.posture import Direction, PostureWatch
+from wearables.posture import Direction, PostureWatch, Rival
 
 
 class PostureSnapshot(Struct, frozen=True, kw_only=True):
@@ -18,6 +18,8 @@ class PostureSnapshot(Struct, frozen=True, kw_only=True):
     shown: dict[str, Direction]  # the calibration
     activity: float
     walking_frames: int
+    stepped_s: float = 0.0
+    rival: tuple[Direction, int, float] | None = None  # up, outings, and when the last was counted
 
 
 class StepsSnapshot(Struct, frozen=True, kw_only=True):
@@ -58,6 +60,8 @@ def snapshot_posture(watch: PostureWatch) -> PostureSnapshot:
         shown=dict(watch.shown),
         activity=watch.activity,
         walking_frames=watch.walking_frames,
+        stepped_s=watch.stepped_s,
+        rival=watch.rival,
     )
 
 
@@ -67,6 +71,8 @@ def restore_posture(saved: PostureSnapshot) -> PostureWatch:
         posture=saved.posture,
         activity=saved.activity,
         walking_frames=saved.walking_frames,
+        stepped_s=saved.stepped_s,
+        rival=Rival(*saved.rival) if saved.rival else None,
     )
     watch.recall(saved.shown)
     watch.upright = saved.upright

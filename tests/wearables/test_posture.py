@@ -1,11 +1,13 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from benchmarks.health.posture import posture_accuracy
-from wearables.motion import MotionFrame
+from wearables.motion import MotionFrame, MotionMeter
 from wearables.posture import PostureWatch
+from wearables.snapshots import restore_posture, snapshot_posture
 
 UP = {"upright": (0, 0, 1), "supine": (1, 0, 0), "prone": (-1, 0, 0), "left": (0, -1, 0)}
 UP["right"] = (0, 1, 0)
@@ -59,3 +61,55 @@ def test_a_wrong_button_is_put_right_by_the_right_one():
 
 def test_real_sleepers_are_told_apart(data):
     assert posture_accuracy(data)[0] > 0.97
+
+
+def shake(watch, up, seconds, *, t=0.0, hz=1.8, size=1.5, turn_rate=None):
+    """Samples that swing along gravity, as under steps, compressions and the jerks of a fit."""
+    times = np.arange(round(seconds * 25))[:, None] / 25
+    accel = np.array(up) * (9.81 + size * np.sin(2 * np.pi * hz * times))
+    gyro = None if turn_rate is None else np.array(up) * np.full_like(times, turn_rate)
+    for frame in MotionMeter(25).feed(t, accel, gyro):
+        watch.add(frame)
+    return watch.posture
+
+
+def after_a_walk():
+    watch = PostureWatch()
+    assert shake(watch, UP["upright"], 20) == "upright"
+    return watch
+
+
+@pytest.mark.parametrize("turn_rate", [None, 0.03], ids=["no gyroscope", "a biased one"])
+@pytest.mark.parametrize(("hz", "size"), [(110 / 60, 3), (4, 2)], ids=["compressions", "a fit"])
+def test_someone_who_is_shaken_as_they_lie_is_neither_upright_nor_walking(hz, size, turn_rate):
+    watch = after_a_walk()
+    for minute in (1, 3, 40):
+        watch = restore_posture(snapshot_posture(watch))
+        shaken = shake(
+            watch, UP["supine"], 20, t=60 * minute, hz=hz, size=size, turn_rate=turn_rate
+        )
+        assert (shaken, watch.walking) == ("lying", False)
+    assert shake(watch, UP["upright"], 2, t=3000, size=0) == "upright"
+
+
+def test_compressions_leave_a_calibration_whole():
+    watch = calibrated(Rotation.identity())
+    assert shake(watch, UP["supine"], 30, size=3) == "supine"
+    assert [hold(watch, Rotation.identity(), posture) for posture in UP] == list(UP)
+
+
+def test_a_phone_that_is_put_back_sideways_is_upright_at_the_first_corner():
+    watch = after_a_walk()
+    assert (shake(watch, UP["left"], 6, t=60, turn_rate=0.5), watch.walking) == ("upright", True)
+
+
+def test_a_sensor_with_no_gyroscope_that_is_put_back_sideways_is_upright_on_the_third_outing():
+    watch = after_a_walk()
+    postures = [shake(watch, UP["left"], 8, t=3600 * hour) for hour in (1, 2, 3)]
+    assert postures == ["lying", "lying", "upright"]
+
+
+def test_what_a_wash_in_bed_taught_a_new_sensor_gives_way_to_the_first_walk():
+    watch = PostureWatch()
+    hold(watch, Rotation.identity(), "supine", energy=1)
+    assert shake(watch, UP["upright"], 10) == "upright"
