@@ -9,10 +9,12 @@ from identity.continuity import Strangers
 from identity.ledger import OUT_OF_DATE_S, PROVEN, PROVEN_WITHOUT_GYRO, Ledger
 from identity.places import Hideout, Place
 
+STAYS_EMPTY_S = 300.0  # a bed that someone else has left
+
 _LOST_S = 2.5  # a track that comes back after longer may be someone else
 _ON_COURSE_S, _ON_COURSE_M = 6.0, 2.0  # or this long, if it comes back close by
 _BEHIND_SOMETHING_S = 30.0
-_LEFT_BED_M, _STAYS_EMPTY_S = 1.0, 300.0
+_LEFT_BED_M = 1.0
 _RESTED_S = 10.0  # at least, if it appears on a bed or a seat
 
 
@@ -54,7 +56,8 @@ def _note_whose_bed(ledger: Ledger, figure: Figure, now: float) -> None:
     bed = figure.rose_from
     if bed and figure.likeliest and abs(figure.last.at - bed.at) > _LEFT_BED_M:
         figure.rose_from = None
-        if bed.owners and figure.likeliest not in bed.owners:
+        may_have_slept = figure.likeliest not in ledger.never_presumed  # a carer only bent over it
+        if may_have_slept and bed.owners and figure.likeliest not in bed.owners:
             ledger.borrowed[bed.zone] = now
 
 
@@ -62,7 +65,7 @@ def admit(ledger: Ledger, sighting: Sighting, now: float, same_as: float | None 
     """`same_as` is when the one whom the tracker takes it for went from view."""
     origin = sighting.at if sighting.origin is None else sighting.origin
     came = ledger.plan.place(origin, origin - sighting.at)
-    if came.kind == "bed" and now - ledger.borrowed.get(came.zone, -math.inf) < _STAYS_EMPTY_S:
+    if came.kind == "bed" and now - ledger.borrowed.get(came.zone, -math.inf) < STAYS_EMPTY_S:
         came = Place(came.at)  # so it is a helper at the bedside, and not the owner getting up
     odds = ledger.share(now).odds
     held = [

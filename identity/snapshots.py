@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from identity.beliefs import CLAIM, REASONS, Figure, Node, Reason, Sighting
+from identity.following import STAYS_EMPTY_S
 from identity.ledger import Name
 from identity.long_term import CAP_SHOWN
 from identity.pairing import Pairing
@@ -48,6 +49,9 @@ class NameSnapshot(Struct, frozen=True, kw_only=True):
     log_pace: float | None = None
     node: tuple[float, float] | None = None
     weighed_t: float = -math.inf
+    # These are the same for everyone.
+    risers: list[tuple[int, tuple[float, float]]] = []  # tracks still at the bed they rose from
+    borrowed: list[tuple[str | None, float]] = []  # beds that someone else has left, and when
 
 
 def snapshot_name(pairing: Pairing, person: str) -> NameSnapshot:
@@ -75,6 +79,10 @@ def snapshot_name(pairing: Pairing, person: str) -> NameSnapshot:
         log_pace=belief.log_pace,
         node=_point(belief.node.at) if belief.node else None,
         weighed_t=pairing.weighed_t,
+        risers=[(k, _point(f.rose_from.at)) for k, f in pairing.figures.items() if f.rose_from],
+        borrowed=[
+            (bed, t) for bed, t in pairing.borrowed.items() if pairing.weighed_t - t < STAYS_EMPTY_S
+        ],
     )
 
 
@@ -110,6 +118,10 @@ def restore_name(pairing: Pairing, person: str, saved: NameSnapshot) -> None:
     belief.log_pace = saved.log_pace
     belief.node = Node(complex(*saved.node), stirred_s=-math.inf) if saved.node else None
     pairing.weighed_t = max(pairing.weighed_t, saved.weighed_t)
+    pairing.borrowed.update(saved.borrowed)
+    for track, at in saved.risers:
+        if (came := pairing.plan.place(complex(*at))).kind == "bed":
+            pairing.figures[track].rose_from = came
 
 
 def _saved(hideout: Hideout, pairing: Pairing) -> SavedHideout:

@@ -180,3 +180,32 @@ def test_a_short_restart_remembers_who_is_in_the_en_suite(stopped_s, names):
     restore_name(after.pairing, "ann", through_storage(snapshot_name(before.pairing, "ann")))
     after.t = before.t + stopped_s
     assert after.run(5, {2: (DOOR, DOOR - 2)}) == names
+
+
+def restart(home):
+    before, home.pairing = home.pairing, Pairing(plan=SitePlan(SITE))
+    for person in before.beliefs:
+        restore_name(home.pairing, person, through_storage(snapshot_name(before, person)))
+
+
+@pytest.mark.parametrize("stops", ["as he rises", "once he has left"])
+def test_a_restart_remembers_that_someone_else_slept_in_a_bed(stops):
+    home, away = Home(bob="lying"), BED + 7 + 4j
+    home.run(20)
+    home.run(2, bob="sitting")
+    home.run(3, {1: (BED, BED)})
+    if stops == "as he rises":
+        restart(home)
+    home.run(20, {1: (BED, away)}, bob="walking")
+    if stops == "once he has left":
+        restart(home)
+    assert 2 not in home.run(5, {1: (away, away + 2), 2: (BED, BED + 2j)})
+
+
+def test_a_carer_who_straightens_up_at_a_bed_and_walks_off_leaves_its_owner_in_it():
+    home, away = Home(), BED + 7 + 4j
+    home.pairing.never_presumed = {"nurse"}
+    home.run(1, {1: (BED, BED)})
+    home.pairing.tell(Sighting(1, at=BED), "nurse", home.t)
+    home.run(10, {1: (BED, away)})
+    assert home.run(5, {1: (away, away + 2), 2: (BED, BED + 2j)}).get(2) == ("ann", "bed")

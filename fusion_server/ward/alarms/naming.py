@@ -69,6 +69,15 @@ class AlarmNames:
         self.subjects = {k: s for k, s in self.subjects.items() if s.person != person}
         self.latest = {k: each for k, each in self.latest.items() if each[0].person != person}
 
+    def unnamed(self) -> list[tuple[int, float]]:
+        """The tracks that staff have left with no name, and when each was last shown."""
+        shown = ((track, *self.latest[track]) for track in sorted(self.denied & self.latest.keys()))
+        return [(track, t) for track, subject, t in shown if subject.person is None]
+
+    def recall_unnamed(self, unnamed: Sequence[tuple[int, float]]) -> None:
+        self.latest |= {track: (Subject(), t) for track, t in unnamed}
+        self.denied.update(track for track, _ in unnamed)
+
     def _remember(
         self, people: Sequence[Presence], said: Mapping[int, str | None], now: float
     ) -> None:

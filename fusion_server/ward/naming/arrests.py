@@ -21,7 +21,7 @@ _LYING = math.cos(math.radians(55))
 class Arrest:
     since: float
     pulseless_t: float
-    upright: Direction | None  # as it was at the onset: compressions would teach another
+    upright: Direction | None  # at the onset: until it is sure, compressions teach another
     lies: Direction | None = None  # which way was up when they came to lie
 
 

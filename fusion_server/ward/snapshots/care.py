@@ -79,6 +79,7 @@ class CareSnapshot(Struct, frozen=True, kw_only=True):
     audio_paused_until: float | None
     paused_rank: int
     marks: list[MarkedTrack]
+    unnamed: list[tuple[int, float]] = []  # tracks whose name staff took off, and when last shown
 
 
 def snapshot_alarms(page: Page) -> AlarmsSnapshot:
@@ -154,6 +155,7 @@ def snapshot_care(care: Care) -> CareSnapshot:
             MarkedTrack(track=track, mark=mark, until=marks.until[track])
             for track, mark in marks.by_track.items()
         ],
+        unnamed=care.names.unnamed(),
     )
 
 
@@ -165,6 +167,7 @@ def restore_care(care: Care, saved: CareSnapshot) -> None:
         by_track={each.track: each.mark for each in saved.marks},
         until={each.track: each.until for each in saved.marks},
     )
+    care.names.recall_unnamed(saved.unnamed)
 
 
 def _timed(times: dict[Key, float]) -> list[TimedCause]:

@@ -14,9 +14,8 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.care.losses import StateLoss
 from fusion_server.ward.devices import Device
 from fusion_server.ward.health_sampling import Chart
-from fusion_server.ward.snapshots import care, devices, floor_rules, hearts, wearers
+from fusion_server.ward.snapshots import care, devices, floor_rules, hearts, names, wearers
 from fusion_server.ward.switches.state import SwitchState
-from identity import snapshots as names
 from lidar import snapshots as lidar
 
 if TYPE_CHECKING:
@@ -135,7 +134,7 @@ def _of_the_floor(ward: "Ward") -> Iterator[Snapshot]:
         yield _pack(Stage.ROOM, lidar.snapshot_room(lookout), device=name)
     yield _pack(Stage.TRACKS, lidar.snapshot_tracks(floor.tracker))
     for person in pairing.beliefs:
-        yield _pack(Stage.NAME, names.snapshot_name(pairing, person), person)
+        yield _pack(Stage.NAME, names.snapshot_name(ward.whereabouts, person), person)
     for person, fall in rules.falls.down.items():
         yield _pack(Stage.FALL, floor_rules.snapshot_fall(fall), person)
     yield _pack(Stage.VANISHED, floor_rules.snapshot_vanished(rules.falls))
@@ -188,7 +187,7 @@ def _restore(ward: "Ward", snapshot: Snapshot) -> None:
             floor.tracker = lidar.restore_tracks(_unpack(snapshot, lidar.TracksSnapshot))
         case Stage.NAME:
             belief = _unpack(snapshot, names.NameSnapshot)
-            names.restore_name(ward.whereabouts.pairing, person, belief)
+            names.restore_name(ward.whereabouts, person, belief)
         case Stage.FALL:
             fall = _unpack(snapshot, floor_rules.FallSnapshot)
             rules.falls.down[person] = floor_rules.restore_fall(fall)

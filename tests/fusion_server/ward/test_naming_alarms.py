@@ -18,11 +18,12 @@ from fusion_server.ward.alarms.naming import AlarmNames
 from fusion_server.ward.alarms.places import Places
 from fusion_server.ward.care.care import Care
 from fusion_server.ward.nearby import rough_place
+from fusion_server.ward.snapshots.care import restore_care, snapshot_care
 from fusion_server.ward.whereabouts import Whereabouts
 from identity.beliefs import Sighting
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
-from tests.support.wards import inputs, of, raised, run
+from tests.support.wards import inputs, of, raised, run, through_storage
 
 CORNERS = ((0.0, 0.0), (7.0, 0.0), (7.0, 6.0), (0.0, 6.0))
 SITE = Site(
@@ -201,3 +202,15 @@ def test_an_absence_neither_closes_nor_excuses_an_alarm_under_a_presumed_name(ab
     care.act(SetAbsence(person="ann", absence=absence, since=1), 1)
     care.tick(2, [fall], {}, Whereabouts(), {})
     assert [(a.presumed, a.ended_at) for a in care.book.alarms()] == [("room", None)]
+
+
+def test_a_name_that_staff_rejected_stays_off_a_bathroom_timer_after_a_restart():
+    before, after = Care(), Care()
+    before.names.follow(before.book, [], [], {1: None, 2: "bob"}, now=0)
+    restore_care(after, through_storage(snapshot_care(before)))
+    timers = [
+        Cause(kind=AlarmKind.ZONE, rule="too_long", person=person, track=track)
+        for track, person in ((1, "ann"), (2, "bob"))
+    ]
+    causes, _ = after.names.follow(after.book, timers, [], {}, now=1800)
+    assert [cause.person for cause in causes] == [None, "bob"]

@@ -6,16 +6,18 @@ from msgspec.structs import replace
 
 from domain.alarm_kinds import AlarmKind
 from domain.alarms import Alarm
+from domain.controls import Restore
 from domain.events import People
 from domain.inputs import Stamped
 from domain.messages import Imu
 from domain.site import Assignment, Person, Scanner, Site, Zone
 from domain.track_controls import NameTrack
+from fusion_server.ward.ward import Ward
 from simulator.ecg import HeartScript
 from simulator.routes import Route
 from simulator.scene import Actor, Scene
 from tests.support.rooms import box
-from tests.support.wards import START, inputs, of, run
+from tests.support.wards import START, inputs, of, run, through_storage
 
 SITE = Site(
     walls=box(0, 0, 8, 6),
@@ -79,7 +81,12 @@ def test_chest_compressions_are_not_taken_for_her_steps_when_a_carer_runs_for_he
     carer = Route((7, 1)).collapse(16).walk(*[(6.5, 2), (6, 5), (7.3, 3)] * 6)
     messages = Scene(site=SITE, actors=(ann, Actor(path=carer.path()))).messages(START, 32)
     named = Stamped(START + 5, NameTrack(track=1, person="ann"))
-    events = run(inputs(with_compressions(messages, 18), [named], site=SITE))
+    fed = list(inputs(with_compressions(messages, 18), [named], site=SITE))
+    ward, restarted, stop = Ward(), Ward(), START + 21
+    events = run([each for each in fed if each.at < stop], ward)
+    restarted.feed(stop, Restore(through_storage(ward.checkpoint())))
+    assert restarted.whereabouts.arrests.by_person == ward.whereabouts.arrests.by_person != {}
+    events += run([each for each in fed if each.at >= stop], restarted)
     for event in (event for event in of(People, events) if event.t > START + 15):
         assert [figure.track for figure in event.people if figure.person] == [1]
     for alarm in (alarm for alarm in of(Alarm, events) if alarm.kind == AlarmKind.VF):
