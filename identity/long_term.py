@@ -2,6 +2,9 @@
 
 Every number here is a natural logarithm of odds, and matrices have a row for each person and a
 column for each track. Huang et al. (2022) give no formula for this stage, so it is ours.
+
+With the ratios W of the whole window and R of its last seconds, each second adds
+0.12 (clip(W, ±10) - clip(W, ±2)) + 1.5 min(R + 3, 0), and 0.85 W counts for the present.
 """
 
 import math

@@ -1,4 +1,17 @@
-"""One belief about who each track is: take in tracks and motion, and weigh them each second."""
+"""One belief about who each track is: take in tracks and motion, and weigh them each second.
+
+Each person has log odds of being on each track, and a short list of places out of view where they
+may be. `assignment` turns the odds into chances, and `verdicts` those into names. The evidence is:
+
+- `places`: whose bed, seat or room a track begins in.
+- `continuity`: where they went from view, and the node that holds their strap's link.
+- `meetings`: how near two tracks came, and whether each kept its pace.
+- `company`: which of two companions follows, pushes or sits first.
+- `activity`: rising, lying down, setting off, halting and stepping when the track does.
+- `habits`: their usual pace, and taking their own bed or seat.
+- `short_term` and `long_term`: TS-DTW, with a gyroscope.
+- `likeness`: with none, changes of speed and direction over minutes, and vigour against speed.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -94,9 +107,8 @@ class Pairing(Ledger):
             figures[column].stirred_t = now
         walking = standing.walks.any() or claims["astray_s"].any()
         if not walking and all(now - figure.stirred_t > _AT_REST_S for figure in figures):
-            return show_names(
-                self, now, claims, standing
-            )  # as for most of a night: nothing to weigh
+            # As for most of a night, there is nothing to weigh.
+            return show_names(self, now, claims, standing)
         moving = reach_m > long_term.WALKS_M
         self._meet(now, claims, standing, moving)
         worn = [belief.worn for belief in self.beliefs.values()]

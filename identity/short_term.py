@@ -1,4 +1,12 @@
-"""Short-term pairing: how well each track and each wearer have matched in the last seconds."""
+"""Short-term pairing: how well each track and each wearer have matched in the last seconds.
+
+The wearable's clock is shifted by up to 0.6 s, and its unknown rotations are fitted. A small
+network turns the measure's distance over 12 s, and each channel's variance, correlation and
+residual, into a log-likelihood ratio. That counts for less on a path that keeps to one line, and on
+a slow one where most people are slow. A second network reads the last 3.6 s, to notice a change.
+Each measure has its own networks, which `benchmarks.pairing.train` fits to real phone walks and to
+simulation.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

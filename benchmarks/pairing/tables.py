@@ -1,4 +1,9 @@
-"""The tables of docs/pairing.md, as rows of cells. Bold figures miss their target."""
+"""The tables of docs/pairing.md, as rows of cells. Bold figures miss their target.
+
+Real walkers are scored with networks that learnt from the other walker and from simulation, on a
+fifth of the usual examples. A bad network is clocks wrong by years, 40 ppm of drift, 0.5 s of
+jitter and 10% of messages lost.
+"""
 
 from collections import defaultdict
 from functools import cache, cached_property, partial
@@ -63,6 +68,8 @@ class Tables:
         yield "Target", "strap", "90%, own bed", "95%", "95%", "1%"
         for worn in (True, False):
             for title, scores in self._homes.items():
+                if title == "Busy day" and not worn:
+                    continue  # it has only one such resident
                 targets = {"risen": 0.9 * (title == "Own beds"), "seated": 0.95, "arrest": 0.95}
                 cells = [
                     named_cell(

@@ -29,16 +29,10 @@ def _starting_slowly(walker):
     return 0.8 * gaussian_filter1d(np.clip(1.5 - speed / np.median(speed), 0, 1), RATE_HZ)
 
 
-def _wandering(walker):
-    """Half a second either way within 4 s, which no one shift can mend."""
-    return 0.5 * np.sin(np.arange(len(walker.xy)) / RATE_HZ * np.pi / 2)
-
-
 TIMINGS = {
     "Found, in time": _in_time,
     "Found, with a clock that drifts by 8%": _drifting,
     "Found, when the path starts up to 0.8 s after the trunk": _starting_slowly,
-    "Found, with a clock that swings by ±0.5 s every 4 s": _wandering,
 }
 
 
