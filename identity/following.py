@@ -48,7 +48,18 @@ def follow(ledger: Ledger, now: float, sightings: Sequence[Sighting]) -> None:
             figure.seen_t, figure.went = now, None
         if figure.is_restored:  # its bed or seat has had its say
             figure.settled, figure.is_restored = Place(sighting.at), False
+            _keep_last_window(ledger, sighting.track)
         _note_whose_bed(ledger, figure, now)
+
+
+def _keep_last_window(ledger: Ledger, track: int) -> None:
+    """A restart loses the last seconds of motion, so what they had shown goes into the odds."""
+    column = list(ledger.figures).index(track)
+    for belief in ledger.beliefs.values():
+        claim = belief.claims[column]
+        earned = max(claim["evidence"] - claim["odds"], 0)
+        claim["odds"] += earned
+        claim["proof"] += earned
 
 
 def _note_whose_bed(ledger: Ledger, figure: Figure, now: float) -> None:

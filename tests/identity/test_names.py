@@ -220,9 +220,10 @@ def test_someone_who_refuses_to_be_located_loses_their_name_and_cannot_be_given_
     assert not any(p.person == "w0" for e in events if e.t > START + 14.2 for p in e.people)
 
 
-def test_a_checkpoint_in_mid_walk_changes_no_name(two):
+@pytest.mark.parametrize("share", [1 / 3, 0.355])
+def test_a_checkpoint_in_mid_walk_changes_no_name(two, share):
     stamped, ward = two.inputs(), Ward()
-    before, after = stamped[: len(stamped) // 3], stamped[len(stamped) // 3 :]
+    before, after = stamped[: int(len(stamped) * share)], stamped[int(len(stamped) * share) :]
     run(before, ward)
     restored = run([Stamped(before[-1].at, Restore(ward.checkpoint())), *after])
     live = of(People, run(after, ward))
