@@ -1,5 +1,6 @@
 // What the parts of the replay page share: the player's state, and the stretch being worked on.
 import { t } from "../language.js";
+import { asPresumed } from "../names/presumed.js";
 import { Clock } from "./clock.js";
 
 const STRETCH_S = [120, 180]; // before and after the playhead, until someone chooses
@@ -81,8 +82,8 @@ export class Player {
   }
 
   /** An alarm, or a what-if's difference, in a few words. */
-  describe({ person, device, kind, zone }) {
-    const who = person ? this.ward.name(person) : device;
+  describe({ person, presumed, device, kind, zone }) {
+    const who = person ? asPresumed(this.ward.name(person), presumed) : device;
     const where = this.ward.site.zones.find(({ id }) => id === zone)?.name;
     return [who, this.finding(kind), where].filter(Boolean).join(t(": "));
   }

@@ -95,7 +95,7 @@ def _outcome(visit: Visit, attempt: Attempt | None) -> list[Component]:
     rows = [
         [
             visit.when(past.alarm.raised_at),
-            _who(visit, past.alarm),
+            subject_words(visit.site, past.alarm) or "–",
             verdict_words(past.is_true),
             t(_FATES[fate]),
         ]

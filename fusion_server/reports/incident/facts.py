@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sqlalchemy import Engine
 
@@ -20,6 +21,12 @@ _SCANNER_FAULTS = (AlarmKind.SCANNER_LOST, AlarmKind.SCANNER_BLOCKED, AlarmKind.
 _PATH_STEP_M = 0.15
 _RATE_POINTS = 600
 _REPEATED_S = 7.0  # a pause is stated every 5 s while it holds
+
+
+class Walker(NamedTuple):
+    track: int
+    person: str | None
+    presumed: bool
 
 
 @dataclass
@@ -46,7 +53,7 @@ class Facts:
     stories: list[AlarmStory]
     own_incidents: frozenset[str]
     unnamed_alarms: int  # left out, because they may have been anyone's
-    paths: dict[tuple[int, str | None], list[Point]] = field(default_factory=dict)
+    paths: dict[Walker, list[Point]] = field(default_factory=dict)
     rates: list[tuple[float, int | None]] = field(default_factory=list)
     devices: dict[str, DeviceHistory] = field(default_factory=dict)
     pauses: list[Pause] = field(default_factory=list)
@@ -64,7 +71,8 @@ class Facts:
         match event:
             case People():
                 for each in filter(self._is_their_track, event.people):
-                    path = self.paths.setdefault((each.track, each.person), [])
+                    walker = Walker(each.track, each.person, each.presumed is not None)
+                    path = self.paths.setdefault(walker, [])
                     if not path or math.dist(path[-1], (each.x, each.y)) > _PATH_STEP_M:
                         path.append((each.x, each.y))
             case Status() if event.person == self.person:

@@ -12,7 +12,7 @@ from fusion_server.reports.incident import drawings, tables
 from fusion_server.reports.incident.actions import action_rows
 from fusion_server.reports.incident.database import ward_database
 from fusion_server.reports.incident.ecg import ecg_excerpts
-from fusion_server.reports.incident.facts import Facts, gather
+from fusion_server.reports.incident.facts import Facts, Walker, gather
 from fusion_server.reports.incident.privacy import others_zones
 from fusion_server.reports.incident.settings import settings_in_force
 from fusion_server.reports.incident.staff_log import read_staff_log
@@ -68,10 +68,15 @@ def _css_text(words: str) -> str:
     return "".join(f"\\{ord(character):06x}" for character in words)
 
 
+def _label(walker: Walker, say: Wording) -> str | None:
+    name = say.name(walker.person) or None
+    return f"{name} (presumed)" if name and walker.presumed else name
+
+
 def _floor_plan(facts: Facts, say: Wording) -> Markup | None:
     if not facts.paths:
         return None
-    paths = [(say.name(person) or None, path) for (_, person), path in facts.paths.items()]
+    paths = [(_label(walker, say), path) for walker, path in facts.paths.items()]
     firsts = (story.revisions[0] for story in facts.stories)
     spots = [(alarm.x, alarm.y) for alarm in firsts if alarm.x is not None and alarm.y is not None]
     hidden = others_zones(facts.site, facts.person, say.names)

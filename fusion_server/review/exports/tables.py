@@ -14,10 +14,10 @@ from importers.hints import UNIX_FROM_S
 from recordings.archive import Archive, Span
 from recordings.reader import as_event
 
-_TRACK = ("track", "x", "y", "seen", "wearable", "confidence")
+_TRACK = ("track", "x", "y", "seen", "wearable", "confidence", "presumed")
 _STATUS = ("wearable", "heart_rate", "ischemia", "st_mv", "scd", "posture", "temperature_c", "spo2")
 _ALARM = ("id", "revision", "state", "kind", "priority", "wearable", "device", "zone", "x", "y")
-_ALARM_MORE = ("late", "outcome")
+_ALARM_MORE = ("late", "outcome", "presumed")
 
 _Row = tuple[float, object]
 

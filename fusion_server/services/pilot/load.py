@@ -20,7 +20,10 @@ from fusion_server.store.verdicts import save_verdict
 
 __all__ = ["STOPPED", "AlarmLoad", "Load", "NoiseSource", "PastAlarm", "Phase", "Tally", "Waits"]
 
-_COLUMNS = "raised kind rule priority resident device zone trial sounds answered_s attended_s true"
+_COLUMNS = (
+    "raised kind rule priority resident device zone trial sounds answered_s attended_s true "
+    "presumed"
+)
 
 
 class Load:
@@ -73,6 +76,7 @@ def _csv(site: Site, alarms: list[PastAlarm]) -> bytes:
             *(past.in_trial, past.sounds),
             *(s if s is None else round(s) for s in (past.answered_s, past.attended_s)),
             past.is_true,
+            alarm.presumed,
         )
         writer.writerow(map(inert, cells))
     return text.getvalue().encode("utf-8-sig")

@@ -1,5 +1,6 @@
 """Whatever is made about Ann tells what really happened to her, and nothing of anyone else."""
 
+import csv
 import re
 import zipfile
 from asyncio import run
@@ -97,6 +98,7 @@ def night(tmp_path_factory):
     ]
     seen = [
         Presence(track=1, x=1, y=1, seen=True),
+        Presence(track=5, x=2, y=2, seen=True, person="ann", presumed="bed"),
         Presence(track=2, x=77.7, y=1, seen=True),
         Presence(track=3, x=2, y=77.7, seen=True, person="zed"),
     ]
@@ -169,6 +171,13 @@ def test_her_own_notes_stay_on_an_incident_that_his_fall_had_joined(night, tmp_p
     for text in (words_in(made(night, task, tmp_path)), exported):
         assert "Pale before it" in text
         assert "Better after it" in text
+
+
+def test_a_presumed_name_is_marked_on_her_path_and_in_her_tables(night, tmp_path):
+    span = {"start": START, "end": START + 10, "person": "ann"}
+    assert "Ann Appleby (presumed)" in words_in(made(night, tasks.Report(**span), tmp_path))
+    tracks = csv.DictReader(words_in(made(night, tasks.TrackTable(**span), tmp_path)).splitlines())
+    assert [row["presumed"] for row in tracks] == ["bed"]
 
 
 def test_nor_does_an_export_of_her_record(night):
