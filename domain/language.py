@@ -1,4 +1,10 @@
-"""English and Traditional Chinese. `zh-hant.json` is the one catalogue, and English is its key."""
+"""English and Traditional Chinese. `zh-hant.json` is the one catalogue, and English is its key.
+
+Pages, browser modules and messages to phones all read it. Write `t("{n} more", n=3)` where a text
+is shown, and `translatable("...")` in a table of texts. An error is a whole English sentence, which
+the API and the pages match against the catalogue's placeholders. One named `{term}` is translated
+too. A test fails on a text with no Chinese, and on Chinese with no text.
+"""
 
 import json
 import re

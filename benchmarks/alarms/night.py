@@ -19,9 +19,9 @@ from statistics import median
 
 import msgspec
 
-from benchmarks.heart.results_page import publish, table
 from benchmarks.home.night_scores import Arrest, Call, Score, score
 from benchmarks.home.nights import BEDS, HOURS, Night
+from benchmarks.pages import publish, table
 from simulator.home import SEEDS
 
 _PLACED_M = 1.5
@@ -122,7 +122,7 @@ def main() -> None:
         parser.error("no night was played, and --out holds no scores")
     print(text := report(scores))
     if options.write:
-        publish("night", text, "heart-night.md")
+        publish("methods/heart-night.md", "night", text)
 
 
 if __name__ == "__main__":

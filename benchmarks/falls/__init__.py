@@ -1,1 +1,1 @@
-"""Score and train the fall detector. See docs/falls.md."""
+"""Score and train the fall detector. See docs/methods/falls.md."""

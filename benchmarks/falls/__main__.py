@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.falls.page import against, publish, share, table
+from benchmarks.falls.page import against, publish, share
 from benchmarks.falls.train import examples, fit
 from benchmarks.falls.trials import RATE_HZ, all_trials
+from benchmarks.pages import table
 from benchmarks.pairing.walkers import SUBJECTS, phone_walks
 from wearables.falls import ImpactFinder, judge
 from wearables.impacts import postures
@@ -104,7 +105,7 @@ def walks_line():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="put the table in docs/falls.md")
+    parser.add_argument("--write", action="store_true", help="put the table into the manual")
     write = parser.parse_args().write
     everything = all_trials()
     figures = f"{trials_table(everything, examples(everything))}\n\n{walks_line()}"

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from benchmarks.falls import episodes
 from benchmarks.falls.bedroom import NOON, WATCHED_S
-from benchmarks.falls.page import against, publish, share, table
+from benchmarks.falls.page import against, publish, share
 from benchmarks.falls.real_scans import real_scans_line
 from benchmarks.falls.strap_exits import strap_exits_line
 from benchmarks.home.motions import recorded_motions
+from benchmarks.pages import table
 from lidar.fall_cover import fall_cover
 from simulator.home.seeds import split_of
 
@@ -182,7 +183,7 @@ def main():
     parser.add_argument("--split", choices=SEEDS, default="test")
     parser.add_argument("--each", type=int, default=16, help="falls or bed exits of each kind")
     parser.add_argument("--nights", type=int, default=30)
-    parser.add_argument("--write", action="store_true", help="put the tables in docs/falls.md")
+    parser.add_argument("--write", action="store_true", help="put the tables into the manual")
     options = parser.parse_args()
     if options.write and options.split != "test":
         parser.error("only the test seeds' figures are published")

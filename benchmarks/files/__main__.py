@@ -1,7 +1,7 @@
 """python -m benchmarks.files [memory] [limits]
 
 Each file is read in a process of its own, which may take 1 GiB more and 60 s of CPU time. The
-figures go into docs/files.md.
+figures go into docs/programmer/files.md.
 """
 
 import logging
@@ -17,7 +17,7 @@ import edfio  # noqa: F401  (the readers load these on first use, which is not w
 import psutil
 import wfdb  # noqa: F401
 
-from benchmarks.heart.results_page import publish, table
+from benchmarks.pages import publish, table
 from domain.errors import InputError
 from importers.detect import open_sources
 from importers.site_file import read_site
@@ -79,7 +79,7 @@ def limits():
 def main(parts):
     for part in (memory, limits):
         if part.__name__ in (parts or [part.__name__]):
-            publish(part.__name__, table(("Input", "CPU", "Memory"), part()), "files.md")
+            publish("programmer/files.md", part.__name__, table(("Input", "CPU", "Memory"), part()))
 
 
 if __name__ == "__main__":

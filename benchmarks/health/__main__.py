@@ -1,11 +1,12 @@
-"""Print the health record's figures beside their targets. Name parts to run only those."""
+"""Print the health record's figures beside their targets."""
 
-import sys
+import argparse
 
 import numpy as np
 
 from benchmarks.data import data_dir
 from benchmarks.health import apnea, breathing, leads, page, posture, variability
+from benchmarks.pages import publish, table
 
 
 def lying(data):
@@ -80,11 +81,19 @@ def cost(_):
 
 PARTS = (lying, apnea_minutes, breathing_rate, hrv, twelve_leads, clocks, noise, trend_page, cost)
 
-if __name__ == "__main__":
+
+def main():
     parts = {part.__name__: part for part in PARTS}
-    if set(sys.argv[1:]) - parts.keys():
-        sys.exit(f"the parts are {', '.join(parts)}")
-    print("| What | Measured | Target |\n|---|---|---|")
-    for name in sys.argv[1:] or parts:
-        for row in parts[name](data_dir()):
-            print("|", " | ".join(row), "|", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    choice.add_argument("--write", action="store_true", help="put the table into the manual")
+    options = parser.parse_args()
+    rows = [row for name in options.parts for row in parts[name](data_dir())]
+    print(text := table(("What", "Measured", "Target"), rows))
+    if options.write:
+        publish("methods/health.md", "health", text)
+
+
+if __name__ == "__main__":
+    main()

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import get_args
 
 from benchmarks.heart import arrests, beats, cost, dry, ischemia, rhythms, studies
-from benchmarks.heart.results_page import publish, table
 from benchmarks.heart.running import Runner
 from benchmarks.heart.split import Part
+from benchmarks.pages import publish, table
 
 _HEADINGS = ("Task", "Data", "Measured", "Target")
 _ROWS = {
@@ -67,7 +67,7 @@ def main():
         text = table(*_measure(section, runner, options.released))
         print(text, end="\n\n", flush=True)
         if options.write:
-            publish(section, text)
+            publish("methods/heart-results.md", section, text)
 
 
 if __name__ == "__main__":

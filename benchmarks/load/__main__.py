@@ -1,4 +1,4 @@
-"""Measure what a ward costs, beside an earlier commit, and write the rows into docs/sizing.md.
+"""Measure what a ward costs, beside an earlier commit, and write the rows into the manual.
 
 With no part named, the first eight run, in about 12 minutes. `wearers` and `memory` take 45.
 
@@ -43,7 +43,7 @@ from benchmarks.load import offline, scenes, screens, serving, storage
 from benchmarks.load.trees import TODAY, baseline
 from simulator.ecg import HeartScript, ecg_signal
 
-_PAGE = TODAY / "docs" / "sizing.md"
+_PAGE = TODAY / "docs" / "installer" / "sizing.md"
 _MEASURED_S = 20
 _USUAL = ("ward", "scale", "busy", "day", "replay", "ecg", "picture", "pixel")
 _OTHERS = ("wearers", "memory", "faults")

@@ -1,4 +1,4 @@
-"""Measure the time unwatched at a simulated lunch, and write its table into docs/sizing.md.
+"""Measure the time unwatched at a simulated lunch, and write its table into the manual.
 
 The nodes, habluetooth and bleak-esphome are the real ones. The proxies, the straps, the building
 and the clock are simulated. The least that the slots allow is from the best matching of straps to
@@ -17,7 +17,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from benchmarks.heart.results_page import publish, table
+from benchmarks.pages import publish, table
 from domain.messages import Message, Rr
 from domain.nodes import NodeReport
 from node.bluetooth import Straps
@@ -154,7 +154,7 @@ def main() -> None:
         with several_nodes_and_no_adapter(), redirect_stdout(io.StringIO()):
             rows.append(row(layout, *run_quickly(lunch(slots))))
     print(text := table(HEADINGS, rows))
-    publish("lunch", text, "sizing.md")
+    publish("installer/sizing.md", "lunch", text)
 
 
 if __name__ == "__main__":

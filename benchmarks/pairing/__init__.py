@@ -1,1 +1,1 @@
-"""Score and train the pairing of tracks with wearables. See docs/pairing.md."""
+"""Score and train the pairing of tracks with wearables. See docs/methods/pairing.md."""

@@ -1,12 +1,11 @@
-"""`python -m benchmarks.pairing [TABLE...]` writes the tables of docs/pairing.md."""
+"""`python -m benchmarks.pairing [TABLE...]` writes the tables of docs/methods/pairing.md."""
 
 import argparse
-import re
 from pathlib import Path
 
+from benchmarks.pages import publish, table
 from benchmarks.pairing.tables import Tables
 
-_PAGE = Path(__file__).parents[2] / "docs" / "pairing.md"
 _TABLES = ("homes", "rooms", "confidence", "measures", "cost")
 
 
@@ -21,12 +20,9 @@ def main():
     tables = Tables(options.keep, tuning=options.tuning)
     for name in options.tables or _TABLES:
         head, *rows = getattr(tables, name)()
-        lines = [f"| {' | '.join(map(str, row))} |" for row in (head, ["---"] * len(head), *rows)]
-        print(*lines, "", sep="\n", flush=True)
+        print(text := table(head, rows), end="\n\n", flush=True)
         if not options.tuning:
-            table = "\n".join([f"<!-- {name} -->", *lines, ""])
-            page = re.sub(rf"<!-- {name} -->\n(\|.*\n)*", table, _PAGE.read_text(encoding="utf-8"))
-            _PAGE.write_text(page, encoding="utf-8")
+            publish("methods/pairing.md", name, text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The tables of docs/pairing.md, as rows of cells. Bold figures miss their target.
+"""The tables of docs/methods/pairing.md, as rows of cells. Bold figures miss their target.
 
 Real walkers are scored with networks that learnt from the other walker and from simulation, on a
 fifth of the usual examples. A bad network is clocks wrong by years, 40 ppm of drift, 0.5 s of

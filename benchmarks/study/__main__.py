@@ -1,23 +1,23 @@
-"""`python -m benchmarks.study` draws the pictures of docs/study.md, and writes its table."""
+"""`python -m benchmarks.study` draws the founding study's pictures, and writes its table."""
 
 import argparse
 from pathlib import Path
 
-from benchmarks.heart.results_page import publish, table
 from benchmarks.heart.studies import classifier_table
+from benchmarks.pages import DOCS, publish, table
 from benchmarks.pairing.replays import kept
 from benchmarks.pairing.shares import named_cell, wrong_cell
 from benchmarks.study import figures, walks
 from identity.methods import MEASURES
 
-_DOCS = Path(__file__).parents[2] / "docs"
+_PICTURES = DOCS / "pictures"
 _PARTS = ("walks", "classifiers")
 
 
 def _draw_walks(repeats, folder):
     outcomes = [walks.play(setting, folder) for setting in walks.settings(repeats)]
-    figures.save(figures.routes_figure(outcomes), _DOCS / "study-routes.png")
-    figures.save(figures.mixes_figure(outcomes), _DOCS / "study-phones.png")
+    figures.save(figures.routes_figure(outcomes), _PICTURES / "study-routes.png")
+    figures.save(figures.mixes_figure(outcomes), _PICTURES / "study-phones.png")
     rows = [
         (title, *(named_cell(figures.pooled(outcomes, score, method)) for method in MEASURES))
         for score, title in figures.SCORES.items()
@@ -26,7 +26,7 @@ def _draw_walks(repeats, folder):
     headings = (f"{len(outcomes)} simulated trials", *map(figures.MEASURE_NAMES.get, MEASURES))
     text = table(headings, [*rows, ("Wrong, of all names shown", *wrong)])
     print(text, end="\n\n", flush=True)
-    publish("walks", text, "study.md")
+    publish("methods/study.md", "walks", text)
 
 
 def _classifier_rows():
@@ -40,7 +40,7 @@ def _draw_classifiers(folder):
         (name.strip("`"), *([float(n) for n in cell.split("/")] for cell in cells))
         for name, *cells in rows
     ]
-    figures.save(figures.classifiers_figure(series, scores), _DOCS / "study-classifiers.png")
+    figures.save(figures.classifiers_figure(series, scores), _PICTURES / "study-classifiers.png")
 
 
 def main():

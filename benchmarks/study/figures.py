@@ -1,4 +1,4 @@
-"""The three pictures of docs/study.md."""
+"""The three pictures of docs/methods/study.md."""
 
 from io import BytesIO
 from textwrap import fill

@@ -1,4 +1,8 @@
-"""A device's clock against ward time, and the continuity of one stream of samples."""
+"""A device's clock against ward time, and the continuity of one stream of samples.
+
+The offset is the least delay seen. A clock that jumps forward is followed at once, and one that is
+set back only after a while, since until then its messages could be repeats or a backlog.
+"""
 
 import math
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Wardwatch's serial packets of 12-bit ECG and acceleration. docs/serial.md gives the layout."""
+"""Wardwatch's serial packets of 12-bit ECG and acceleration: docs/programmer/serial.md."""
 
 import binascii
 import struct
