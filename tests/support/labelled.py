@@ -4,6 +4,7 @@ import numpy as np
 import wfdb
 
 from domain.ischemia_model import MODEL_VERSION, IschemiaModel, packed
+from simulator.ecg import HeartScript, ecg_signal
 
 RATE = 130
 
@@ -23,6 +24,13 @@ def save_record(folder, name, mv, marks=(), leads=("II",)):
     if marks:
         annotate(folder, name, marks)
     return folder / f"{name}.hea"
+
+
+def save_person(folder, name, seed):
+    """A calm record, and one that is ischemic throughout."""
+    for kind, span, note in (("calm", None, "LRST0+0"), ("ill", (-99, 99), "(st0-200")):
+        mv = ecg_signal(HeartScript(ischemia=span), 14, RATE, np.random.default_rng(seed))
+        save_record(folder, f"{name}_{kind}", mv, [(0, "s", note)])
 
 
 def model_of(name, arrays):

@@ -1,16 +1,13 @@
 import csv
 import json
 import shutil
-from dataclasses import replace
 
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from domain.errors import InputError
-from domain.messages import Imu, Scan
 from tests.support.recordings import recorded_room
-from tests.support.wards import one_room
+from tests.support.walks import save_walk
 from wardwatch.cli import build_cli
 
 SECONDS = 12
@@ -18,21 +15,7 @@ SECONDS = 12
 
 @pytest.fixture(scope="module")
 def walk(tmp_path_factory):
-    """A table of scans and one for each phone, with no clock. Ann keeps to the left of the room."""
-    folder, scene = tmp_path_factory.mktemp("walk"), one_room(SECONDS)
-    scene = replace(scene, actors=[replace(a, ecg_device=None) for a in scene.actors])
-    messages = [stamped.input for stamped in scene.messages(0, SECONDS)]
-    scans = [message for message in messages if isinstance(message, Scan)]
-    angles = ",".join(f"{angle:.2f}" for angle in np.degrees(scans[0].angles))
-    rows = [[scan.t, *(1000 * scan.ranges)] for scan in scans]
-    np.savetxt(folder / "room.csv", rows, "%g", ",", header=f"t,{angles}", comments="")
-    header = "t (s),ax (m/s2),ay (m/s2),az (m/s2),gx (rad/s),gy (rad/s),gz (rad/s)"
-    for person in ("ann", "bob"):
-        own = [m for m in messages if isinstance(m, Imu) and m.device == f"{person}-tag"]
-        rows = np.concatenate([np.c_[imu.accel, imu.gyro] for imu in own])
-        rows = np.c_[np.arange(len(rows)) / 50, rows]
-        np.savetxt(folder / f"{person}.csv", rows, "%.4f", ",", header=header, comments="")
-    return folder
+    return save_walk(tmp_path_factory.mktemp("walk"), SECONDS)
 
 
 def run(*arguments):

@@ -17,19 +17,12 @@ from physio.published.classifiers import shipped
 from physio.settings import CLASSIFIERS
 from simulator.ecg import HeartScript, ecg_signal
 from tests.support.commands import ROOT
-from tests.support.labelled import RATE, flags_every_beat, model_of, save_record
+from tests.support.labelled import RATE, flags_every_beat, model_of, save_person
 from wardwatch import analyse_ecg
 from wardwatch.labels.finding import RecordFile
 from wardwatch.labels.outputs import prepare_training_folder
 from wardwatch.labels.people import person_finder
 from wardwatch.labels.training import folds_of_beats, folds_of_people, held_out
-
-
-def save_person(folder, name, seed):
-    """A calm record, and one that is ischemic throughout."""
-    for kind, span, note in (("calm", None, "LRST0+0"), ("ill", (-99, 99), "(st0-200")):
-        mv = ecg_signal(HeartScript(ischemia=span), 14, RATE, np.random.default_rng(seed))
-        save_record(folder, f"{name}_{kind}", mv, [(0, "s", note)])
 
 
 @pytest.fixture(scope="module")
