@@ -5,7 +5,8 @@ import { nameOf, zoneLabel } from "./site.js";
 /**
  * @typedef {{ id: string, name: string, kind: string }} Zone
  * @typedef {{ id: string, kind: string, zone: string | null, who: string, people: string[],
- *   unnamed: boolean, hours: string | string[], minutes: number, unless_escorted: boolean }} Rule
+ *   unnamed: boolean, hours: string | string[], minutes: number, unless_escorted: boolean,
+ *   priority?: string }} Rule
  * @typedef {{ zones: Zone[], rules: Rule[], people: { id: string, room: string | null }[],
  *   response: { night: string[] } }} Site
  */
