@@ -1,4 +1,9 @@
-"""Sample arrays: rounding them to a fixed step, and storing them without further loss."""
+"""Sample arrays: rounding them to a fixed step, and storing them without further loss.
+
+In a recording an array is msgpack extension 1, and little-endian. It holds a float64 of steps per
+unit, a byte for the number of columns (0 if flat), and then the zigzagged int32 differences, column
+after column, in four byte planes. The lowest int32 stands for a missing sample.
+"""
 
 import struct
 

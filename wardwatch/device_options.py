@@ -26,14 +26,20 @@ Proxies = Annotated[
     _Many,
     _option("--proxy", "HOST", "The same, on an ESPHome proxy. Options: ,place= ,key= ,port="),
 ]
-Serial = Annotated[_Many, _option("--serial", "NAME=PORT", "Checked packets. Option: ,baud=")]
+Serial = Annotated[
+    _Many, _option("--serial", "NAME=PORT", "Checked packets. Options: ,baud= ,highpass=")
+]
 Lines = Annotated[
     _Many,
     _option(
-        "--lines", "NAME=PORT", "Lines of numbers. Options: ,gain= ,baud= ,rate= ,columns= ,accel="
+        "--lines",
+        "NAME=PORT",
+        "Lines of numbers. Options: ,gain= ,baud= ,rate= ,columns= ,accel= ,highpass=",
     ),
 ]
 Ad8232 = Annotated[
     _Many,
-    _option("--ad8232", "NAME", "An AD8232 on this Pi. Options: ,channel= ,lo+= ,lo-= ,gain="),
+    _option(
+        "--ad8232", "NAME", "An AD8232 on this Pi. Options: ,channel= ,lo+= ,lo-= ,gain= ,highpass="
+    ),
 ]
