@@ -127,9 +127,9 @@ def _falls(site: Site) -> Iterator[Finding]:
     if at_risk := [person for person in site.people if person.fall_risk]:
         unseen = unwatched_beds(site)
         watched = {owner for bed, owner in Bedrooms(site).owners.items() if bed not in unseen}
-        lacking_ids = ", ".join(person.id for person in at_risk if person.id not in watched)
-        words = f"at risk of falling, with no bed that a scanner sees: {lacking_ids}"
-        yield _check("bed exits", lacking_ids, words, f"{len(at_risk)} watched")
+        unwatched = ", ".join(p.name or p.id for p in at_risk if p.id not in watched)
+        words = f"at risk of falling, with no bed that a scanner sees: {unwatched}"
+        yield _check("bed exits", unwatched, words, f"{len(at_risk)} watched")
 
 
 def _wandering(site: Site) -> Iterator[Finding]:
@@ -146,11 +146,14 @@ def _wandering(site: Site) -> Iterator[Finding]:
 def _people(db: Engine, site: Site) -> Iterator[Finding]:
     residents = [person for person in site.people if person.role == "resident"]
     for subject, lacking in (
-        ("consent", [p.id for p in residents if not p.consents]),
-        ("resuscitation", [p.id for p in residents if p.resuscitation.status == "not_recorded"]),
+        ("consent", [p.name or p.id for p in residents if not p.consents]),
+        (
+            "resuscitation",
+            [p.name or p.id for p in residents if p.resuscitation.status == "not_recorded"],
+        ),
     ):
         yield _check(subject, lacking, f"not recorded for {', '.join(lacking)}", "none is missing")
-    doubted = [p.id for p in residents if p.resuscitation.to_be_confirmed]
+    doubted = [p.name or p.id for p in residents if p.resuscitation.to_be_confirmed]
     yield _check(
         "decisions", doubted, f"to be confirmed for {', '.join(doubted)}", "none is in doubt"
     )
