@@ -116,7 +116,7 @@ class ZoneWatch:
         at = (presence.x, presence.y)
         if (trail := self.trails.get(presence.track)) is None:
             trail = Trail.begin(presence.track, at, origin or at, now, self._shapes)
-            self._come_out(trail, present)
+            self._come_out(trail, origin or at, present)
             trail.may_wander |= self._follows_a_wanderer(trail, present, now)
             self.trails[presence.track] = trail
         if person := self._person(presence.person):
@@ -194,16 +194,27 @@ class ZoneWatch:
     def _user(self, trail: Trail, bathroom: str) -> str | None:
         return trail.person or self.bedrooms.sole_user(bathroom)
 
-    def _come_out(self, new: Trail, present: Mapping[int, Presence]) -> None:
-        """A track that begins by a bathroom is whoever was last lost from view in it."""
+    def _come_out(self, new: Trail, first_seen: Point, present: Mapping[int, Presence]) -> None:
+        """A track that begins by a bathroom is whoever was last lost from view in it.
+
+        Two who come out together may be some steps away before they are told apart.
+        """
         for old in sorted(self.trails.values(), key=lambda trail: -trail.seen_at):
             if old.track in present and present[old.track].seen:
                 continue
+            walks_away = math.dist(first_seen, old.at) < math.dist(new.at, old.at)
+            began = (new.at, first_seen) if walks_away else (new.at,)
             for zone in old.stays:
-                shape = self._shapes.by_id[zone]
-                if shape.zone.kind == "bathroom" and shape.distance_m(new.at) < _COMES_OUT_M:
+                if self.kind(zone) == "bathroom" and any(self._by(zone, old, at) for at in began):
                     new.take_over(old, zone)
                     return
+
+    def _by(self, bathroom: str, lost: Trail, at: Point) -> bool:
+        """The corridor behind an en-suite's wall is near it too, but is no way out of it."""
+        if self._shapes.by_id[bathroom].distance_m(at) >= _COMES_OUT_M:
+            return False
+        bedroom = self.bedrooms.en_suites.get(bathroom)
+        return bedroom in (None, self.bedrooms.room_at(at)) or not self.wall_between(at, lost.at)
 
     def _came_out_already(self, old: Trail) -> None:
         """The same, where the new track began just before the old one was lost."""
@@ -212,7 +223,7 @@ class ZoneWatch:
                 continue
             earliest = max(old.seen_at - _LINGERS_S, stay.since + _GONE_IN_S)
             for new in self.trails.values():
-                beside = self._shapes.by_id[zone].distance_m(new.origin) < _COMES_OUT_M
+                beside = self._by(zone, old, new.origin)
                 if new is not old and not new.came_out and new.born_at > earliest and beside:
                     new.take_over(old, zone)
                     return

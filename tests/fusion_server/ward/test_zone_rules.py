@@ -185,6 +185,33 @@ def test_two_in_a_bathroom_are_counted_out_though_a_track_lingers_in_sight(comin
     assert shift.wait(1000).alarms == alarms
 
 
+EN_SUITE = replace(
+    SITE,
+    walls=(((0, 7), (8, 7)),),
+    zones=(box("room", 0, 0, 8, 7), box("bathroom", 3, 5, 5, 7)),
+    people=(Person(id="ann", room="room"),),
+)
+
+
+@pytest.mark.parametrize(
+    ("first_seen", "sure_at", "alarms"),
+    [
+        ((4, 3.8), (4, 3.2), []),
+        ((4, 3.2), (4, 3.2), [("too_long", None)]),
+        ((3.5, 7.6), (4, 7.6), [("too_long", None)]),
+        ((6.2, 7.2), (6.8, 7.6), [("too_long", None)]),
+    ],
+    ids=["walks out", "mid-room", "behind the wall", "walks off behind the wall"],
+)
+def test_only_a_track_that_starts_outside_an_en_suites_door_ends_its_timer(
+    first_seen, sure_at, alarms
+):
+    shift = Shift(site=EN_SUITE).put(1, 4, 2).walk(1, 4, 5.5).end(1).wait(100)
+    shift.people[2] = Presence(track=2, x=sure_at[0], y=sure_at[1], seen=True)
+    shift.watch.causes(shift.now, list(shift.people.values()), {}, {2: first_seen})
+    assert shift.wait(1).end(2).wait(1000).alarms == alarms
+
+
 def test_an_escort_who_parts_from_her_at_the_bathroom_door_does_not_stop_her_timer():
     shift = Shift().put(1, 4, 2).walk(1, 4, 5.5).put(2, 4, 4.5).end(1).walk(2, 4, 2)
     assert shift.wait(1000).alarms == [("too_long", None)]
