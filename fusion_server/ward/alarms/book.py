@@ -204,7 +204,7 @@ class AlarmBook:
             return [self._store(transitions.worsened(alarm, priority, now))]
         if alarm.ended_at is not None:
             return [self._store(_recurrence(alarm, now))]
-        if cause.presumed == "device" != alarm.presumed:
+        if cause.presumed == "device" and alarm.presumed != "device":
             return [self._store(transitions.renamed(alarm, alarm.person, cause.presumed, now))]
         moved = _has_moved(alarm, cause)
         newly_seen = cause.seen_by_scanner and not alarm.seen_by_scanner

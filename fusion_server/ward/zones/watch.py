@@ -223,8 +223,8 @@ class ZoneWatch:
                 continue
             earliest = max(old.seen_at - _LINGERS_S, stay.since + _GONE_IN_S)
             for new in self.trails.values():
-                beside = self._by(zone, old, new.origin)
-                if new is not old and not new.came_out and new.born_at > earliest and beside:
+                fresh = new is not old and not new.came_out and new.born_at > earliest
+                if fresh and self._by(zone, old, new.origin):
                     new.take_over(old, zone)
                     return
 
