@@ -73,6 +73,7 @@ export class Ward {
   }
 
   name(person) {
+    if (screen.visitors && this.mode !== "replay") return this.profiles[person]?.name || this.#unnamed(person);
     return this.profiles[person]?.name ?? (this.spares.includes(person) ? t("Spare {device}", { device: person }) : person);
   }
 
@@ -92,6 +93,12 @@ export class Ward {
 
   send(command) {
     if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(command));
+  }
+
+  /** A visitor-safe screen has only an alias for them, which would tell staff nothing. */
+  #unnamed(person) {
+    if (this.spares.includes(person)) return t("Spare");
+    return this.profiles[person]?.role === "staff" ? t("Staff") : t("Resident");
   }
 
   #connect() {

@@ -77,7 +77,9 @@ export function subject(ward, alarm) {
   if (alarm.devices?.length) return t("{n} devices", { n: alarm.devices.length });
   if (alarm.track != null) return t("Someone not identified");
   const scanner = ward.site.scanners.find(({ device }) => device === alarm.device);
-  return (scanner && zoneAt(ward, scanner, "bathroom", "room")?.name) ?? alarm.device;
+  const room = scanner && zoneAt(ward, scanner, "bathroom", "room")?.name;
+  if (room || !screen.visitors || !alarm.device) return room ?? alarm.device;
+  return ward.site.zones.find(({ id }) => id === alarm.zone)?.name || null; // its name here is an alias
 }
 
 export function headline(ward, alarm) {
@@ -219,10 +221,10 @@ export function whereabouts(ward, person) {
 function zonePlace(ward, alarm, room) {
   const zone = ward.site.zones.find(({ id }) => id === alarm.zone);
   const spot = ward.people.find((p) => (alarm.person ? p.person === alarm.person : p.track === alarm.track));
-  if (!zone || alarm.device || (spot ? contains(zone.corners, spot.x, spot.y) : alarm.ended_at === null)) return zone?.name ?? room;
+  if (!zone || alarm.device || (spot ? contains(zone.corners, spot.x, spot.y) : alarm.ended_at === null)) return zone?.name || room;
   const here = spot && (zoneAt(ward, spot, "bathroom", "room")?.name ?? t("On the map"));
   const now = here ? t("Now in {room}", { room: here }) : alarm.person ? whereabouts(ward, alarm.person) : t("No longer on the map");
-  return joined(now, t("it happened at {zone}", { zone: zone.name }));
+  return joined(now, zone.name && t("it happened at {zone}", { zone: zone.name }));
 }
 
 export function alarmPlace(ward, alarm) {

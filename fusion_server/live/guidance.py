@@ -33,8 +33,14 @@ class Guidance(Struct, frozen=True, kw_only=True):
 
 
 def guidance(
-    alarm: Alarm, site: Site, people: Sequence[Presence], marked_staff: Collection[int]
+    alarm: Alarm,
+    site: Site,
+    people: Sequence[Presence],
+    marked_staff: Collection[int],
+    *,
+    visitor_safe: bool = False,
 ) -> Guidance:
+    """If `visitor_safe`, it names nobody, and no missing AED betrays a resuscitation decision."""
     own = next((p for p in people if alarm.person and p.person == alarm.person), None)
     own = own or next((p for p in people if p.track == alarm.track), None)
     x, y = (own.x, own.y) if own else (alarm.x, alarm.y)
@@ -46,12 +52,17 @@ def guidance(
         if p is not own
         and (p.track in marked_staff or (p.person and site.person(p.person).role == "staff"))
     ]
-    wanted = () if _is_not_for_resuscitation(alarm, site) else site.aeds
+    wanted = () if _is_not_for_resuscitation(alarm, site) and not visitor_safe else site.aeds
     starts: list[Point] = [*((p.x, p.y) for p in staff), *wanted]
     with _ONE_AT_A_TIME:
         ways = wayfinder(site.walls, site.doors).ways(starts, (x, y))
     carers = [
-        NearestStaff(track=p.track, person=p.person, metres=round(way.metres, 1), way=way.points)
+        NearestStaff(
+            track=p.track,
+            person=None if visitor_safe else p.person,
+            metres=round(way.metres, 1),
+            way=way.points,
+        )
         for p, way in zip(staff, ways, strict=False)
         if way
     ]

@@ -11,6 +11,7 @@ from domain.alarms import Action, Alarm, AlarmAction
 from domain.broker import RemoteAction
 from domain.errors import Conflict, InputError, NotFound, Unavailable
 from domain.site import Resuscitation
+from fusion_server.live.aliases import Aliases
 from fusion_server.live.display import Display
 from fusion_server.live.guidance import Guidance, guidance
 from fusion_server.live.news import concerned, finding
@@ -34,18 +35,19 @@ _UNSURE = "The monitor has stopped. See whether this was done once it is back."
 class AlarmDetails(Struct, frozen=True, kw_only=True):
     who: str | None
     findings: list[str]
+    devices: list[str]
     resuscitation: Resuscitation | None  # None unless it is certain who they are
 
 
 class Alarms:
-    def __init__(self, hub: Hub, display: Display) -> None:
-        self._hub, self._display = hub, display
+    def __init__(self, hub: Hub, display: Display, aliases: Aliases) -> None:
+        self._hub, self._display, self._aliases = hub, display, aliases
 
     def open(self, actor: Actor) -> list[Alarm]:
-        return [_as_seen_by(actor, alarm) for alarm in self._hub.alarms.open()]
+        return [self._as_seen_by(actor, alarm) for alarm in self._hub.alarms.open()]
 
     async def answer(self, actor: Actor, action: AlarmAction) -> Alarm:
-        return _as_seen_by(actor, await self.act(action, actor.account))
+        return self._as_seen_by(actor, await self.act(action, actor.account))
 
     def details(self, alarm_id: str) -> AlarmDetails:
         named, site = self._open_alarm(alarm_id), self._hub.site
@@ -54,6 +56,7 @@ class Alarms:
         return AlarmDetails(
             who=concerned(named, lambda person: site.person(person).name or person),
             findings=list(dict.fromkeys(map(finding, incident))),
+            devices=list(named.devices or filter(None, [named.device])),
             resuscitation=site.person(named.person or "").resuscitation if certain else None,
         )
 
@@ -146,10 +149,12 @@ class Alarms:
             return Unavailable(_WARD_STOPPED)
         return Unavailable(_UNSURE)
 
-    async def nearest_help(self, alarm_id: str) -> Guidance:
+    async def nearest_help(self, actor: Actor, alarm_id: str) -> Guidance:
         alarm, people = self._open_alarm(alarm_id), self._display.presences()
         staff = [track for track, mark in self._display.ward_care.marks if mark == "staff"]
-        return await asyncio.to_thread(guidance, alarm, self._hub.site, people, staff)
+        return await asyncio.to_thread(
+            guidance, alarm, self._hub.site, people, staff, visitor_safe=actor.visitor_safe
+        )
 
     async def strip(self, actor: Actor, alarm_id: str) -> Strip:
         """Once the alarm is closed, its ECG is a health record."""
@@ -165,9 +170,8 @@ class Alarms:
             raise NotFound("This alarm is not open.")
         return alarm
 
-
-def _as_seen_by(actor: Actor, alarm: Alarm) -> Alarm:
-    return safe_alarm(alarm) if actor.visitor_safe else alarm
+    def _as_seen_by(self, actor: Actor, alarm: Alarm) -> Alarm:
+        return safe_alarm(alarm, self._aliases) if actor.visitor_safe else alarm
 
 
 def _check_possible(action: AlarmAction, alarm: Alarm) -> None:

@@ -12,6 +12,7 @@ from sqlalchemy import Engine
 from domain.mode import Mode
 from fusion_server.facility.link import BrokerLink
 from fusion_server.facility.nodes import NodeBoard
+from fusion_server.live.aliases import Aliases
 from fusion_server.live.display import Display
 from fusion_server.notify.composer import Composer
 from fusion_server.notify.courier import Courier
@@ -52,6 +53,7 @@ from fusion_server.services.survey import Survey
 from fusion_server.services.tracks import Tracks
 from fusion_server.services.twelve_leads import TwelveLeads
 from fusion_server.services.wearer_page import WearerPage
+from fusion_server.store.message_keys import load_keys
 from recordings import FOLDER
 
 log = logging.getLogger(__name__)
@@ -82,9 +84,10 @@ class Services:
         self.ingest = Ingest(hub, nodes)
         self.readiness = Readiness(hub, display)
 
-        self.alarms = alarms = Alarms(hub, display)
+        self.aliases = aliases = Aliases(load_keys(db).buttons)
+        self.alarms = alarms = Alarms(hub, display, aliases)
         self.tracks = Tracks(hub, display, audit)
-        self.streams = Streams(hub, display, self.care, mode)
+        self.streams = Streams(hub, display, self.care, mode, aliases)
         self.shifts = Shifts(hub, display)
         self.records = HealthRecords(hub, display, audit, keeper, simulated=simulated)
         self.entries = RecordEntries(hub, audit, self.records)

@@ -9,6 +9,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.controls import TICK_S
 from domain.events import Event, event_json
 from domain.mode import Mode
+from fusion_server.live.aliases import Aliases
 from fusion_server.live.display import Display, Seen
 from fusion_server.live.recent import RecentVitals
 from fusion_server.live.site_message import site_message
@@ -22,24 +23,30 @@ _EVENT_BACKLOG = 5000
 
 
 class Streams:
-    def __init__(self, hub: Hub, display: Display, care: DailyCare, mode: Mode) -> None:
+    def __init__(
+        self, hub: Hub, display: Display, care: DailyCare, mode: Mode, aliases: Aliases
+    ) -> None:
         self._hub, self._display, self._care, self._mode = hub, display, care, mode
+        self._aliases = aliases
         self._sounding_at = hub.clock.monotonic()  # when a screen that can sound last answered
 
     async def send_frames(self, socket: Socket, *, visitor_safe: bool, room_numbers: bool) -> None:
         """The browser answers each frame, so a slow one gets fewer frames and never old ones."""
-        hub, seen, sent_site = self._hub, Seen(), None
+        hub, aliases, seen, sent_site = self._hub, self._aliases, Seen(), None
         while True:
             if sent_site is not hub.site:
                 sent_site = hub.site
-                site = site_message(hub.site, self._mode)
-                site = safe_site(site, room_numbers=room_numbers) if visitor_safe else site
+                if visitor_safe:
+                    site = safe_site(hub.site, self._mode, aliases, room_numbers=room_numbers)
+                else:
+                    site = site_message(hub.site, self._mode)
                 await socket.send(msgspec.json.encode(site))
             next_tick = hub.ward.next_answer
             frame = self._display.frame(
                 seen, running=hub.ward.running, absent_by=self._care.absent_by
             )
-            await socket.send(msgspec.json.encode(safe_frame(frame) if visitor_safe else frame))
+            frame = safe_frame(frame, aliases) if visitor_safe else frame
+            await socket.send(msgspec.json.encode(frame))
             if await socket.receive() == "next sounding":
                 self._sounding_at = hub.clock.monotonic()
             with suppress(TimeoutError):  # a ward that has stopped is news too

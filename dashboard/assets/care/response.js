@@ -41,7 +41,7 @@ export function openResponse(ward, id) {
     arrest ? cprSteps(ward, lead, beat.button) : el("p.advice", {}, advice ? t(advice) : ""),
     unexplained && el("details", {}, el("summary", {}, t("If they do not respond")), cprSteps(ward, lead, beat.button)),
     screen.visitors && staffDetails(() => current().lead.id, attempt),
-    lead.devices.length > 0 && el("p.hint", {}, lead.devices.join(", ")),
+    lead.devices.length > 0 && !screen.visitors && el("p.hint", {}, lead.devices.join(", ")),
     buttons.element,
     buttons.problem,
     el(".choices", {}, confirm, who, died),
@@ -119,7 +119,7 @@ function metronome() {
 
 function nearestLine(ward, { id, lead }, arrest) {
   const { staff, aed } = (ward.isLive && ward.guides.get(id)) || {};
-  const who = staff?.person ? ward.name(staff.person) : t("Staff");
+  const who = staff?.person && !screen.visitors ? ward.name(staff.person) : t("Staff");
   const roomOf = (spot) => words.zoneAt(ward, spot, "room", "bathroom")?.name ?? t("On the map");
   const placed = lead.x !== null && !lead.assumed;
   const known = placed || ward.people.some(({ person }) => person && person === lead.person);

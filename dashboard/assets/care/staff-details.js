@@ -22,11 +22,11 @@ export function staffDetails(alarmId, attempt) {
     const send = (authorization) =>
       request("GET", `/alarms/${alarmId()}/details`, undefined, { Authorization: authorization });
     /** @type {AlarmDetails} */
-    const { who, findings, resuscitation } = await askWho(send);
+    const { who, findings, devices, resuscitation } = await askWho(send);
     const { status, date, author } = resuscitation ?? {};
     const said = el("strong", {}, capital(decisionWords(resuscitation)));
     shown.replaceChildren(
-      el("p.advice", {}, joined(who, ...findings.map((words) => capital(t(words))))),
+      el("p.advice", {}, joined(who, ...findings.map((words) => capital(t(words))), ...devices.filter((name) => name !== who))),
       resuscitation
         ? el("p.resuscitation", { "data-status": status }, said, joined(date, author))
         : el("p.advice", {}, t("Treat as for resuscitation.")),

@@ -35,7 +35,7 @@ export function residentList(root, ward) {
     set(hint, "hidden", people.length > 0);
     const sending = ward.devices.filter(({ device, live }) => live && ward.spares.includes(device)).map(({ device }) => device);
     setText(spares, t("Spare, and still sending: {devices}", { devices: sending.join(t(", ")) }));
-    set(spares, "hidden", !sending.length);
+    set(spares, "hidden", !sending.length || screen.visitors);
     set(root.dataset, "columns", String(columns));
     arrange(list, cards, people, (person) => newCard(ward, person));
     people.forEach((person, place) => writeCard(cards.get(person), ward, person, place < full));

@@ -102,8 +102,8 @@ async def details(alarm_id: str, alarms: Service, _: Viewer) -> Response:
 
 
 @router.get("/{alarm_id}/guidance")
-async def nearest_help(alarm_id: str, alarms: Service, _: AnyViewer) -> Response:
-    return as_json(await alarms.nearest_help(alarm_id))
+async def nearest_help(alarm_id: str, alarms: Service, actor: AnyViewer) -> Response:
+    return as_json(await alarms.nearest_help(actor, alarm_id))
 
 
 @router.get("/{alarm_id}/strip")

@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from domain.alarms import Absence, Mark
-from fusion_server.api.dependencies import provided
+from fusion_server.api.dependencies import KnownAliases, ShownPerson, provided
 from fusion_server.api.guards import AnyResponder, Carer, Responder
 from fusion_server.services.daily_care import DailyCare
 
@@ -33,17 +33,17 @@ class Marking(BaseModel):
 
 
 @router.put("/residents/{person}/absence", status_code=204)
-async def stop_monitoring(person: str, away: Away, care: Service, actor: Carer) -> None:
+async def stop_monitoring(person: ShownPerson, away: Away, care: Service, actor: Carer) -> None:
     await care.stop_monitoring(actor, person, away.reason, away.minutes, away.note)
 
 
 @router.delete("/residents/{person}/absence", status_code=204)
-async def resume_monitoring(person: str, care: Service, actor: Carer) -> None:
+async def resume_monitoring(person: ShownPerson, care: Service, actor: Carer) -> None:
     await care.resume_monitoring(actor, person)
 
 
 @router.post("/residents/{person}/turned", status_code=204)
-async def turned(person: str, care: Service, actor: Carer) -> None:
+async def turned(person: ShownPerson, care: Service, actor: Carer) -> None:
     await care.note_turn(actor, person)
 
 
@@ -68,18 +68,20 @@ async def end_evacuation(care: Service, actor: AnyResponder) -> None:
 
 
 @router.put("/evacuation/safe/{person}", status_code=204)
-async def account_for(person: str, care: Service, actor: AnyResponder) -> None:
+async def account_for(person: ShownPerson, care: Service, actor: AnyResponder) -> None:
     await care.account_for(actor, person, safe=True)
 
 
 @router.delete("/evacuation/safe/{person}", status_code=204)
-async def unaccount_for(person: str, care: Service, actor: AnyResponder) -> None:
+async def unaccount_for(person: ShownPerson, care: Service, actor: AnyResponder) -> None:
     await care.account_for(actor, person, safe=False)
 
 
 @router.post("/practice", status_code=204)
-async def practise(practice: Practice, care: Service, actor: AnyResponder) -> None:
-    await care.practise(actor, practice.person)
+async def practise(
+    practice: Practice, care: Service, aliases: KnownAliases, actor: AnyResponder
+) -> None:
+    await care.practise(actor, practice.person and aliases.meant(practice.person))
 
 
 @router.put("/tracks/{track}/mark", status_code=204)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from domain.night_checks import Finding
 from fusion_server.api.answers import as_download, as_json
-from fusion_server.api.dependencies import provided
+from fusion_server.api.dependencies import ShownPerson, provided
 from fusion_server.api.guards import Carer
 from fusion_server.services.nursing.build import Nursing
 from fusion_server.services.nursing.telling import Party
@@ -40,7 +40,9 @@ async def record_call(incident: str, call: PhoneCall, nursing: Service, actor: C
 
 
 @router.post("/residents/{person}/checks")
-async def record_check(person: str, found: Found, nursing: Service, actor: Carer) -> Response:
+async def record_check(
+    person: ShownPerson, found: Found, nursing: Service, actor: Carer
+) -> Response:
     return as_json(await nursing.checks.record(actor, person, found.finding, found.note))
 
 

@@ -24,7 +24,7 @@ async def live(
 ) -> None:
     """Its messages are private to the pages that Wardwatch serves."""
     async with accepted(socket) as screen:
-        if player:  # the banner and the clock follow it
+        if player and not actor.visitor_safe:  # the banner and the clock follow it
             await player.watch(screen, actor)
         else:
             safe = visitors or actor.visitor_safe

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Body
 
 from domain.errors import InputError
-from fusion_server.api.dependencies import provided
+from fusion_server.api.dependencies import KnownAliases, provided
 from fusion_server.api.guards import Carer
 from fusion_server.services.tracks import Tracks
 
@@ -18,12 +18,13 @@ async def name_track(
     track: int,
     body: Annotated[dict[str, str | None], Body(examples=[{"person": "r7"}])],
     tracks: Service,
+    aliases: KnownAliases,
     actor: Carer,
 ) -> None:
     """With a `person` of null, the name now shown is wrong and the right one is not known."""
     if "person" not in body:
         raise InputError('Say who it is as "person", or null if you do not know.')
-    await tracks.name(actor, track, body["person"])
+    await tracks.name(actor, track, body["person"] and aliases.meant(body["person"]))
 
 
 @router.delete("/{track}", status_code=204)
