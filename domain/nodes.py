@@ -11,6 +11,7 @@ from domain.alarms import Priority
 from domain.errors import InputError
 
 MOST_STRAPS = 128
+MOST_DEVICES = 8 * MOST_STRAPS  # a node on a broker serves every ward's straps
 MOST_SIGHTINGS = 64
 EXCHANGE_EVERY_S = 1.0
 
@@ -19,7 +20,7 @@ _ADDRESS = r"([0-9A-F]{2}:){5}[0-9A-F]{2}|[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{
 Address = Annotated[str, Meta(pattern=rf"\A({_ADDRESS})\Z")]
 Name = Annotated[str, Meta(max_length=128)]
 Reason = Annotated[str, Meta(max_length=200)]
-_FEW = Meta(max_length=8 * MOST_STRAPS)  # a node on a broker serves every ward's straps
+_FEW = Meta(max_length=MOST_DEVICES)
 
 ECG_NOT_ANSWERED = "it does not answer the request"
 PAIRING_FAILED = "it asks to be paired, and pairing failed"
@@ -52,12 +53,23 @@ def with_visitors(own: dict[str, str], others: Iterable[dict[str, str]]) -> dict
     return {name: at for name, at in theirs if uses[name] == uses[at] == 1} | own
 
 
+class HeartOrders(Struct, frozen=True, kw_only=True):
+    """The settings of whoever wears a device whose ECG a node analyses."""
+
+    low_bpm: float
+    high_bpm: float
+    st_mv: float
+    known_af: bool
+    pacemaker: bool
+
+
 class Orders(Struct, frozen=True, kw_only=True):
     """From a ward to its nodes."""
 
     straps: Annotated[dict[Name, Address], _FEW]  # by device
     running: bool
     calling: Priority | None  # of the gravest alarm that waits for an answer
+    hearts: Annotated[dict[Name, HeartOrders], _FEW] = {}  # any other ECG must be sent whole
 
 
 class Sighting(Struct, frozen=True, kw_only=True):
@@ -86,4 +98,5 @@ class NodeReport(Struct, frozen=True, kw_only=True):
     no_slot: Annotated[tuple[Name, ...], _FEW] = ()  # heard only where every slot is taken
     no_ecg: Annotated[dict[Name, Reason], _FEW] = {}
     not_paired: Annotated[dict[Name, Reason], _FEW] = {}  # and so gives nothing at all
+    analysing: Annotated[tuple[Name, ...], _FEW] = ()  # it needs their wearers' settings
     heard: Annotated[tuple[Sighting, ...], Meta(max_length=MOST_SIGHTINGS)] = ()

@@ -2,13 +2,17 @@
 
 import logging
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import msgspec
 import numpy as np
 from msgspec.structs import replace
 
 from domain.messages import Ecg, Message, Verdict
+from domain.nodes import HeartOrders
 from physio.monitor import EcgMonitor
+from physio.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -29,23 +33,42 @@ class _Watch:
 
 @dataclass
 class Analyst:
+    """It gives verdicts only by the wearer's own settings. Without them the ward must judge."""
+
     _watches: dict[str, _Watch] = field(default_factory=dict)
+    _hearts: Mapping[str, HeartOrders] = field(default_factory=dict)
+
+    def devices(self) -> tuple[str, ...]:
+        return tuple(self._watches)
+
+    def follow(self, hearts: Mapping[str, HeartOrders]) -> None:
+        before, self._hearts = self._hearts, hearts
+        for device, watch in self._watches.items():
+            if hearts.get(device) != before.get(device):
+                watch.monitor.configure(self._settings(device))
+                watch.due_t = 0.0
+
+    def _settings(self, device: str) -> Settings:
+        heart = self._hearts.get(device)
+        return Settings(**msgspec.structs.asdict(heart)) if heart else Settings()
 
     def digest(self, message: Message) -> list[Message]:
         """What to send for this message. If the analysis fails, the server gets the samples."""
         if not isinstance(message, Ecg):
             return [message]
         try:
-            return self._judge(message)
+            judged = self._judge(message)  # in any case, so that it has learned when it is asked
         except Exception:
             log.exception("the ECG of %s could not be analysed here", message.device)
             self._watches.pop(message.device, None)
             return [message]
+        return judged if message.device in self._hearts else [message]
 
     def _judge(self, ecg: Ecg) -> list[Message]:
         watch, t = self._watches.get(ecg.device), ecg.last_t
         if watch is None or watch.monitor.fs_hz != ecg.rate:
-            watch = self._watches[ecg.device] = _Watch(EcgMonitor(ecg.rate), ecg.t, t)
+            monitor = EcgMonitor(ecg.rate, self._settings(ecg.device))
+            watch = self._watches[ecg.device] = _Watch(monitor, ecg.t, t)
         monitor = watch.monitor
         monitor.highpass_hz = ecg.highpass_hz
         before = {episode.kind: episode.priority for episode in monitor.active}

@@ -14,7 +14,8 @@ from node.readers import Narrator
 from node.relay import Relay
 from node.uplink import Uplink, UplinkDown
 
-if TYPE_CHECKING:  # a node with no radio need not load Bluetooth
+if TYPE_CHECKING:  # a node with no radio need not load Bluetooth, nor any other SciPy
+    from node.analysis import Analyst
     from node.bluetooth import Straps
 
 log = logging.getLogger(__name__)
@@ -25,7 +26,14 @@ _RETRY_S = 1.0
 class OrderFollower:
     """The straps are kept in `memory`, so a node that starts during an outage still reads them."""
 
-    def __init__(self, straps: "Straps | None", relay: Relay | None, memory: Path) -> None:
+    def __init__(
+        self,
+        straps: "Straps | None",
+        relay: Relay | None,
+        memory: Path,
+        analyst: "Analyst | None" = None,
+    ) -> None:
+        self._analyst = analyst
         self._straps, self._relay, self._memory = straps, relay, memory
         self._say = Narrator("ward")
         self._known: dict[str, str] = {}
@@ -45,12 +53,15 @@ class OrderFollower:
             await asyncio.sleep(_RETRY_S)
 
     def _report(self) -> NodeReport:
-        report = NodeReport(node=socket.gethostname()[:64])
+        analysing = self._analyst.devices() if self._analyst else ()
+        report = NodeReport(node=socket.gethostname()[:64], analysing=analysing)
         return self._straps.describe(report) if self._straps else report
 
     def _obey(self, orders: Orders) -> None:
         if self._relay:
             self._relay.hear(orders)
+        if self._analyst:
+            self._analyst.follow(orders.hearts)
         if self._straps is None:
             self._say("connected")
             return

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 import typer
@@ -20,6 +21,9 @@ from node.specs import Devices
 from node.spool import Spool
 from node.uplink import Uplink, is_this_machine
 from node.websocket import WebSocketUplink
+
+if TYPE_CHECKING:  # it needs SciPy
+    from node.analysis import Analyst
 
 
 def choose_uplink(
@@ -68,14 +72,16 @@ def run_node(
 
     async def run(spool: Spool) -> None:
         outbox = Outbox(spool, uplink, Narrator("server"))
-        emit = _analysing(outbox.put) if analyse else outbox.put
+        analyst = _analyst() if analyse else None
+        emit = _analysing(analyst, outbox.put) if analyst else outbox.put
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(outbox.run())
             for reader in devices.readers().values():
                 tasks.create_task(reader(emit))
-            if devices.straps or devices.relay:
+            if devices.straps or devices.relay or analyst:
                 memory = buffer.with_name(buffer.name + "-straps.json")
-                tasks.create_task(OrderFollower(devices.straps, devices.relay, memory).run(uplink))
+                follower = OrderFollower(devices.straps, devices.relay, memory, analyst)
+                tasks.create_task(follower.run(uplink))
             if devices.relay:
                 tasks.create_task(devices.relay.run())
             _cancel_on_sigterm()
@@ -92,11 +98,13 @@ def _cancel_on_sigterm() -> None:
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
 
 
-def _analysing(emit: Emit) -> Emit:
+def _analyst() -> "Analyst":
     from node.analysis import Analyst
 
-    analyst = Analyst()
+    return Analyst()
 
+
+def _analysing(analyst: "Analyst", emit: Emit) -> Emit:
     def analyse(message: Message) -> None:
         for each in analyst.digest(message):
             emit(each)

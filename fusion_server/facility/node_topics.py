@@ -8,7 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from domain.broker import NODE_TOPICS, topic_ward, ward_topic
-from domain.nodes import EXCHANGE_EVERY_S, NodeReport, Orders
+from domain.nodes import EXCHANGE_EVERY_S, MOST_DEVICES, NodeReport, Orders
 from fusion_server.facility.nodes import NodeBoard
 from fusion_server.facility.session import is_cancelled, subscribe
 
@@ -24,7 +24,9 @@ class NodeTopics:
         await subscribe(client, NODE_TOPICS + "+/+")
         await subscribe(client, ward_topic(None, "orders"))
         while not is_cancelled():
-            orders = msgspec.json.encode(self._nodes.orders(self._nodes.straps))
+            analysed = {device for each in self._nodes.reports() for device in each.analysing}
+            asked = sorted(analysed)[:MOST_DEVICES]
+            orders = msgspec.json.encode(self._nodes.orders(self._nodes.straps, asked))
             await client.publish(ward_topic(self._ward, "orders"), orders)
             await asyncio.sleep(EXCHANGE_EVERY_S)
 
@@ -34,7 +36,7 @@ class NodeTopics:
             if topic.startswith(NODE_TOPICS):
                 report = msgspec.json.decode(payload, type=NodeReport)
                 if topic_ward(topic) != self._ward:  # it may still hold a resident who visits
-                    report = replace(report, heard=(), slots=())
+                    report = replace(report, heard=(), slots=(), analysing=())
                 self._nodes.take(topic, report)
             elif not (topic.startswith("wardwatch/wards/") and topic.endswith("/orders")):
                 return False

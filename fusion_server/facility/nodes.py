@@ -1,17 +1,21 @@
 """What the room nodes are told, and what their reports add up to."""
 
 import asyncio
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
+import msgspec
 from sqlalchemy.exc import SQLAlchemyError
 
 from domain.alarms import RANK
 from domain.controls import Refused
-from domain.nodes import EXCHANGE_EVERY_S, NodeReport, Orders, Sighting, with_visitors
+from domain.nodes import EXCHANGE_EVERY_S, HeartOrders, NodeReport, Orders, Sighting, with_visitors
 from fusion_server.runner.hub import Hub
 from fusion_server.store.straps import load_straps
 from fusion_server.ward.alarms.sounds import audible
+from fusion_server.ward.hearts import heart_settings
+from physio.settings import METHODS
 
 NO_SLOT = "no Bluetooth slot is free near it"
 _FRESH_S = 5.0
@@ -38,13 +42,26 @@ class NodeBoard:
         every = with_visitors(self.straps, self.elsewhere.values())
         return {name: at for name, at in every.items() if name not in worn_here} | self.straps
 
-    def orders(self, straps: dict[str, str]) -> Orders:
+    def orders(self, straps: dict[str, str], analysed: Iterable[str] = ()) -> Orders:
         """In a trial only a practice is audible, so nothing calls."""
         hub = self._hub
         sounding = audible(hub.alarms.open(), hub.site, hub.now())
         priorities = [alarm.priority for alarm in sounding if not alarm.practice]
         calling = max(priorities, key=RANK.__getitem__, default=None)
-        return Orders(straps=straps, running=hub.ward.running, calling=calling)
+        hearts = {device: heart for device in analysed if (heart := self._heart_orders(device))}
+        return Orders(straps=straps, running=hub.ward.running, calling=calling, hearts=hearts)
+
+    def _heart_orders(self, device: str) -> HeartOrders | None:
+        """None where a node could not judge as a ward would: the wearer may be another ward's,
+        or the site has chosen a method that a node lacks."""
+        site = self._hub.site
+        wearer = site.wearer(device, self._hub.now())
+        if self.elsewhere and not site.lists(wearer):
+            return None
+        settings = heart_settings(site.person(wearer), site)
+        if any(getattr(settings, stage) != "default" for stage in METHODS):
+            return None
+        return msgspec.convert(settings, HeartOrders, from_attributes=True)
 
     def take(self, sender: str, report: NodeReport) -> None:
         if sender in self._latest or len(self._latest) < _MOST_NODES:

@@ -84,10 +84,12 @@ class Straps:
             no_slot=tuple(device for device in report.no_slot if device in own),
             no_ecg={device: why for device, why in report.no_ecg.items() if device in own},
             not_paired={name: why for name, why in report.not_paired.items() if name in own},
+            analysing=tuple(device for device in report.analysing if device in own),
             heard=report.heard if actor.holds_straps else (),
         )
         self._nodes.take(f"{actor.account} {sender}", believed)
-        return self._nodes.orders({device: known[device] for device in known.keys() & own})
+        straps = {device: known[device] for device in known.keys() & own}
+        return self._nodes.orders(straps, believed.analysing)
 
     def _checked(self, text: str) -> str:
         try:

@@ -25,6 +25,7 @@ from physio.rhythm.watch import ARRESTS
 from physio.settings import METHODS, Settings
 
 _SAME_RATE = 0.005  # some devices report their measured rate, which wavers
+_HANDED_OVER_S = 12.0  # longer than between two verdicts
 _WALKS_ON = "it looks like an arrest, but they walk on"
 # Its own rule makes it a new alarm, which calls in its own words though a plain `lead_off` is open.
 _NO_BEAT = "no_beat"
@@ -85,6 +86,7 @@ class Heart:
     ) -> None:
         """Of two senders under one name, either may be this person's, so both are judged."""
         stream = "second sender" if second_sender else "backlog" if place.backlog else "ecg"
+        self._retire(ecg.device, Verdicts, now)
         source = self._waveform(ecg, stream, now)
         if source is None:
             return
@@ -147,6 +149,7 @@ class Heart:
         self, device: str, reading: Reading, active: Mapping[str, Priority], at: float, now: float
     ) -> None:
         """Take what a wearable's own analysis found at ward time `at`."""
+        self._retire(device, Waveform, now)
         source = self.sources.setdefault((device, "verdict"), Verdicts(device=device))
         if at < source.data_at:  # from a backlog: it may alarm, but is not the present
             source = Verdicts(device=device, late=True)
@@ -221,6 +224,16 @@ class Heart:
                     causes = [cause for cause in causes if cause.device != source.device]
             causes += self._through_noise(now)
         return causes + self._stopped_waveforms(now)
+
+    def _retire(self, device: str, sort: type[Source], now: float) -> None:
+        """A node that has gone over from samples to verdicts, or back, has not fallen silent."""
+        for key, source in list(self.sources.items()):
+            if (
+                source.device == device
+                and isinstance(source, sort)
+                and now - source.heard_at > _HANDED_OVER_S
+            ):
+                del self.sources[key]
 
     def _through_noise(self, now: float) -> list[Cause]:
         """What a strap's intervals show under its noisy ECG, and noise does not bring about."""

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from domain.events import Status
 from domain.inputs import Stamped
 from domain.messages import Ecg, Verdict
+from domain.nodes import HeartOrders
 from domain.site import Site
 from fusion_server.live.display import TRACE_HZ, Display
 from node.ad8232 import sample
@@ -19,6 +20,8 @@ from simulator.ecg import HeartScript
 from tests.support.bluetooth import Heard, until
 from tests.support.wards import START, ecg_stream, of, raised
 from tests.support.wearables import heart, through_the_ward
+
+USUAL = HeartOrders(low_bpm=45, high_bpm=130, st_mv=0.1, known_af=False, pacemaker=False)
 
 
 class Mcp3008(MockSPIDevice):
@@ -81,6 +84,7 @@ def test_a_busy_pi_loses_samples_but_not_the_heart_rate():
 
 def test_a_node_that_analyses_sends_verdicts_and_a_strip_with_its_alarm():
     analyst, stream = Analyst(), ecg_stream("pi", 55, HeartScript(bpm=66, vf=(40.0, 55.0)))
+    analyst.follow({"pi": USUAL})
     arrivals = [(at, message) for at, ecg in stream for message in analyst.digest(ecg)]
     calm = [message for at, message in arrivals if at < START + 40]
     assert all(isinstance(message, Verdict) for message in calm)
