@@ -48,6 +48,7 @@ class AlarmKind(StrEnum):
     SCANNER_BLOCKED = auto()
     SCANNER_MOVED = auto()
     SWITCH_LOST = auto()
+    CALL_MISSED = auto()
     SWITCH_STUCK = auto()
     SWITCH_BATTERY = auto()
     SWITCH_UNBOUND = auto()

@@ -161,6 +161,7 @@ class Switch(DeviceMessage, tag="switch", kw_only=True):
     on: bool | None = None  # None says only that it is alive
     battery: float | None = None
     retained: bool = False  # a broker kept it, so it is no new press and no sign of life
+    late: bool = False  # it has waited somewhere, and `t` is only when it arrived
 
 
 Message = Scan | Imu | Ecg | Rr | Vitals | Pressure | Verdict | Nearby | Switch

@@ -210,6 +210,7 @@ class _Switch(_Envelope, tag="switch", kw_only=True):
     on: bool | None
     battery: Annotated[float, Meta(ge=0, le=100)] | None = None
     retained: bool = False
+    late: bool = False
 
     def message(self) -> Switch:
         return Switch(**self._fields())

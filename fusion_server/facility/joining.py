@@ -30,7 +30,7 @@ async def change_membership(db: Engine, new: Membership | None) -> str | None:
         return None
     await asyncio.sleep(_SERVER_FOLLOWS_S)
     try:
-        await end_session(old, load_site(db)[1].id)
+        await end_session(old, load_site(db)[1].id, switches=True)
     except aiomqtt.MqttError as error:
         return (
             f"{old.broker.host} cannot be reached ({error}), so it goes on keeping device data for "

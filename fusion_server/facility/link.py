@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import aiomqtt
 import msgspec
@@ -20,6 +20,7 @@ from domain.broker import (
 )
 from domain.errors import Refusal
 from fusion_server.facility.board import Board
+from fusion_server.facility.missed_calls import MissedCalls
 from fusion_server.facility.node_topics import NodeTopics
 from fusion_server.facility.nodes import NodeBoard
 from fusion_server.facility.reporter import Reporter
@@ -53,6 +54,7 @@ class BrokerLink:
         self._up_at = self._hub.clock.monotonic()
         self._exchange: DeviceExchange | None = None
         self._switches: SwitchTopics | None = None
+        self._missed = MissedCalls()
         self._acting: set[asyncio.Task[None]] = set()
 
     async def run(self) -> None:
@@ -81,6 +83,8 @@ class BrokerLink:
         self._hub.report(AlarmKind.BROKER_LOST, now - self._up_at > _GRACE_S)
         unheard = unheard_switches(self._hub, self._switches)
         self._hub.report_devices(AlarmKind.SWITCH_LOST, unheard)
+        cords = unheard_switches(self._hub, self._switches, calls=True)
+        self._hub.report_devices(AlarmKind.CALL_MISSED, self._missed.just_back(cords, now))
         # One fault is one alarm: with no broker, no ward can be heard.
         watching = self.client and self.membership and self.membership.ward is None
         self._hub.report_devices(AlarmKind.WARD_SILENT, self.board.silent(now) if watching else ())
@@ -103,13 +107,15 @@ class BrokerLink:
             finally:
                 if self._exchange:
                     self._exchange.close()
+                self._missed.lose(unheard_switches(self._hub, None, calls=True))
                 self.client = self._exchange = self._switches = self._hub.hand_over = None
             await asyncio.sleep(_RETRY_S)
 
     async def _session(self, membership: Membership, since: float) -> None:
-        ward = membership.ward
+        ward, site_id = membership.ward, self._hub.site.id
         async with (
-            client_of(membership, self._hub.site.id) as client,
+            client_of(membership, site_id) as client,
+            client_of(membership, site_id, switches=True) if ward else nullcontext() as gateways,
             asyncio.TaskGroup() as tasks,
         ):
             client.pending_calls_threshold = 1000
@@ -125,19 +131,20 @@ class BrokerLink:
                 tasks.create_task(reporter.publish_states(client))
                 tasks.create_task(reporter.publish_alarms(client, since))
                 tasks.create_task(exchange.publish(client))
-                self._switches = SwitchTopics(self._hub)
-                tasks.create_task(self._switches.follow(client))
                 nodes = NodeTopics(self._nodes, ward)
                 tasks.create_task(nodes.follow(client))
+            if gateways:
+                self._switches = SwitchTopics(self._hub)
+                tasks.create_task(self._switches.run(gateways))
             self.board.expect_all(self._hub.clock.monotonic())
             self.client = client
             async for message in client.messages:
                 topic, payload = message.topic.value, bytes(message.payload)
                 if nodes and nodes.take(topic, payload):
                     continue
-                if self._switches and not topic.startswith("wardwatch/"):
-                    self._switches.take(topic, payload, retained=message.retain)
-                elif not topic.startswith(DEVICE_TOPICS):
+                if not topic.startswith("wardwatch/"):
+                    continue  # a switch's, to which an older release subscribed this session
+                if not topic.startswith(DEVICE_TOPICS):
                     self._take(topic, payload, retained=message.retain)
                 elif exchange:
                     exchange.take(topic, payload, message.qos)

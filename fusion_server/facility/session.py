@@ -15,12 +15,16 @@ class SubscriptionRefused(aiomqtt.MqttError):
     pass
 
 
-def client_of(membership: Membership, site_id: str, *, afresh: bool = False) -> aiomqtt.Client:
+def client_of(
+    membership: Membership, site_id: str, *, afresh: bool = False, switches: bool = False
+) -> aiomqtt.Client:
+    """`switches` have a session of their own, so that no call waits behind a backlog of ECG."""
+    prefix = "switches" if switches else "wardwatch"
     will = aiomqtt.Will(ward_topic(membership.ward, "availability"), "offline", retain=True)
     return aiomqtt.Client(
-        will=will if membership.ward and not afresh else None,
+        will=will if membership.ward and not (afresh or switches) else None,
         **membership.broker.client_options(),
-        identifier=f"wardwatch-{level(membership.ward or 'facility')}-{level(site_id)}",
+        identifier=f"{prefix}-{level(membership.ward or 'facility')}-{level(site_id)}",
         clean_session=afresh or membership.ward is None,
         max_queued_incoming_messages=_WAITING_MESSAGES,
     )
@@ -39,7 +43,10 @@ def is_cancelled() -> bool:
     return task is not None and task.cancelling() > 0
 
 
-async def end_session(membership: Membership, site_id: str) -> None:
+async def end_session(membership: Membership, site_id: str, *, switches: bool = False) -> None:
     """The broker forgets this member's subscriptions, and whatever it kept for them."""
     async with client_of(membership, site_id, afresh=True):
         pass
+    if switches:
+        async with client_of(membership, site_id, afresh=True, switches=True):
+            pass

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from domain.controls import Configure, Tick, Trouble
 from domain.inputs import Input, Stamped, encode_input, type_name
-from domain.messages import DeviceMessage, Imu, Scan
+from domain.messages import DeviceMessage, Imu, Scan, Switch
 from fusion_server.runner.children import Child, ChildStopped, running_child
 from fusion_server.runner.clock import Clock
 
@@ -40,7 +40,7 @@ class Supervisor:
         self._child: Child | None = None
         self._queue: deque[Stamped] = deque()
         self._unanswered: deque[float] = deque(maxlen=_QUEUE_LIMIT)  # when each tick was sent
-        # What staff did since each tick that was written and not yet answered.
+        # What staff and switches did since each tick that was written and not yet answered.
         self._in_flight: deque[list[Stamped]] = deque([[]])
         self._wake = asyncio.Event()
         self._heard_at: float | None = None
@@ -155,6 +155,8 @@ class Supervisor:
         stamped = self._queue.popleft()
         if isinstance(stamped.input, Tick):
             self._in_flight.append([])
+        elif isinstance(stamped.input, Switch):  # a press, unlike samples, never comes again
+            self._in_flight[-1].append(stamped)
         elif not isinstance(stamped.input, DeviceMessage | Configure | Trouble):
             self._in_flight[-1].append(stamped)  # the opening restates the site and the troubles
         return stamped

@@ -269,12 +269,20 @@ KINDS: dict[AlarmKind, KindRules] = {
     ),
     AlarmKind.SWITCH_LOST: KindRules(
         "Cord or sensor not working",
-        "offline or silent",
+        "offline or silent, so a call may be missed",
         "low",
         "technical",
         _ROUNDS,
         delay_s=15,
         rises_after_s=_LASTING_S,
+    ),
+    AlarmKind.CALL_MISSED: KindRules(
+        "A call may have been missed",
+        "cords and buttons could not be heard for a while",
+        "medium",
+        "technical",
+        "Look in on everyone who may have pulled a cord or pressed a button.",
+        latches=True,
     ),
     AlarmKind.SWITCH_STUCK: _fault(
         "Cord or sensor still on",

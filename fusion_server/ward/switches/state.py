@@ -41,7 +41,7 @@ class SwitchState(Struct, kw_only=True):
         before = max((each for each in self.recent if each[0] <= t), default=(t, False))[1]
         self.recent = [*self.recent, (t, on)][-_REMEMBERED:]
         if on and not message.retained and not (before if overtaken else self.on):
-            self.pressed, self.late = True, (message.sent or t) - t > LATE_S
+            self.pressed, self.late = True, message.late or (message.sent or t) - t > LATE_S
         if overtaken:
             return
         if on != self.on:

@@ -1,0 +1,33 @@
+"""What a new ward process is sent of the inputs that died with the last."""
+
+import asyncio
+from types import SimpleNamespace
+
+from domain.controls import Tick
+from domain.inputs import Stamped, encode_input
+from domain.messages import Switch, Vitals
+from fusion_server.runner.clock import SystemClock
+from fusion_server.runner.supervisor import Supervisor
+from tests.support.bluetooth import until
+
+
+def test_a_press_that_a_dying_ward_never_answered_is_sent_once_more(tmp_path):
+    press = Switch(device="cord", t=1, on=True)
+    ward = Supervisor(tmp_path, SystemClock(), lambda: asyncio.sleep(0, []), print)
+
+    async def life(*items):
+        got = []
+        child = SimpleNamespace(send=got.extend, drain=lambda: asyncio.sleep(0))
+        for item in items:
+            ward.send(Stamped(1.0, item))
+        writer = asyncio.create_task(ward._write(child))
+        await until(lambda: not ward.waiting)
+        writer.cancel()
+        return got
+
+    async def lives():
+        await life(press, Vitals(device="watch", t=1), Tick())
+        return await life(Tick()), await life(Tick())
+
+    again, tick = (encode_input(Stamped(1.0, item)) for item in (press, Tick()))
+    assert asyncio.run(lives()) == ([again, tick], [tick])
