@@ -51,7 +51,7 @@ export const mount = sitePage(async (root, store) => {
       ),
       response(site.response),
       storage(site.storage),
-      group(t("Methods"), el("p.hint", {}, t("The others are published methods, for comparison. A ward should keep the default.")), stages),
+      group(t("Methods"), el("p.hint", {}, t("A ward should keep the default. “own” is a classifier trained on your own recordings. The others are published methods, for comparison.")), stages),
     ),
   );
 });
