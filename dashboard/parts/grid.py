@@ -31,13 +31,15 @@ class Column:
     editable: bool = False
     choices: Sequence[str] | None = None  # what an editable cell may be set to
 
-    def definition(self) -> dict[str, object]:
+    def definition(self, *, tight: bool = False) -> dict[str, object]:
+        """If `tight`, its text wraps sooner than push a row's buttons out of sight."""
+        least = min(self.width, 1) if tight and not self.buttons else self.width
         editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": self.choices}}
         return {
             "field": self.field,
             "headerName": self.heading,
             "flex": self.width,
-            "minWidth": round(110 * self.width),
+            "minWidth": round(110 * least),
             "sortable": not self.buttons,
             "editable": self.editable,
             "context": {
@@ -69,9 +71,10 @@ class Grid:
         search: bool = True,
     ) -> Component:
         """`empty` is shown in place of no rows. None stands for rows that a callback will give."""
+        tight = any(column.buttons for column in columns)
         grid: Any = AgGrid(
             id=self.id,
-            columnDefs=[column.definition() for column in columns],
+            columnDefs=[column.definition(tight=tight) for column in columns],
             getRowId="params.data.id",
             defaultColDef={"wrapText": True, "autoHeight": True, "cellDataType": False},
             dashGridOptions={

@@ -187,6 +187,14 @@ def test_a_note_is_kept_as_it_was_meant_and_the_family_see_what_was_shared(page,
     save()
     grid_rows(page).filter(has_text="garden").get_by_role("button", name="Share").click()
     expect(grid_rows(page).filter(has_text="garden")).to_contain_text("Shared with the family")
+    size = page.viewport_size
+    for width in (1100, 860):
+        page.set_viewport_size({"width": width, "height": 1000})
+        page.wait_for_function(
+            "(view) => view.scrollWidth <= view.clientWidth && view.clientWidth < innerWidth",
+            arg=page.locator(".ag-center-cols-viewport").element_handle(),
+        )
+    page.set_viewport_size(size)
     with signed_in_client(ward.server, ward.folder, "carer") as client:
         notes = client.get("/api/residents/r1/notes").json()
     assert [note["kind"] for note in notes] == ["medication", "note", "note"]
