@@ -96,6 +96,8 @@ def _in_words(comparison: Comparison, names: dict[str, str], zone: str) -> Itera
     for each in comparison.differences:
         what = KINDS[each.kind].finding
         who = names.get(each.person or "", each.person) or each.device or "nobody named"
+        if any(side and side.presumed for side in (each.before, each.after)):
+            who += " (presumed)"
         when = " -> ".join(moment(side) for side in (each.before, each.after) if side)
         if each.later_s:
             when += f", {abs(each.later_s):g} s {'later' if each.later_s > 0 else 'sooner'}"

@@ -16,6 +16,7 @@ from domain.faults import FieldError
 from domain.inputs import Stamped
 from domain.site import Site
 from domain.source import Source
+from domain.track_controls import Presumption
 from fusion_server.review.changes import Settings
 from fusion_server.review.name_changes import NameDifference, name_differences
 from fusion_server.review.opening import recordings_among
@@ -34,6 +35,7 @@ class Sounding(Struct, kw_only=True):
     t: float
     priority: Priority
     ended: float | None = None
+    presumed: Presumption | None = None  # of the name under which it was raised
 
 
 class Difference(Struct, frozen=True, kw_only=True):
@@ -128,7 +130,9 @@ def _soundings(revisions: Iterable[Alarm]) -> dict[Subject, list[Sounding]]:
     found: dict[Subject, list[Sounding]] = {}
     for alarm in revisions:
         if alarm.state == AlarmState.RAISED and alarm.id not in by_id:
-            by_id[alarm.id] = Sounding(t=alarm.raised_at, priority=alarm.priority)
+            by_id[alarm.id] = Sounding(
+                t=alarm.raised_at, priority=alarm.priority, presumed=alarm.presumed
+            )
             found.setdefault(subject(alarm), []).append(by_id[alarm.id])
         if sounding := by_id.get(alarm.id):
             sounding.priority = max(sounding.priority, alarm.priority, key=RANK.__getitem__)

@@ -1,6 +1,7 @@
 """Every revision of every alarm, in the order that the ward decided them, and its ECG."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import msgspec
 from sqlalchemy import (
@@ -9,6 +10,7 @@ from sqlalchemy import (
     Engine,
     Float,
     Integer,
+    Select,
     Table,
     Text,
     UniqueConstraint,
@@ -74,6 +76,16 @@ def latest_alarms(db: Engine, *, recent: int = 500) -> list[Alarm]:
     )
     with db.connect() as connection:
         bodies = connection.scalars(select(events.body).where(wanted).order_by(events.sequence))
+        return [msgspec.json.decode(body, type=Alarm) for body in bodies]
+
+
+def newest_revisions(db: Engine, ids: Select[Any]) -> list[Alarm]:
+    """The newest revision of each of the alarms that a query selects."""
+    events = alarm_events.c
+    chosen = events.alarm.in_(ids.correlate(None))
+    newest = select(func.max(events.sequence)).where(chosen).group_by(events.alarm)
+    with db.connect() as connection:
+        bodies = connection.scalars(select(events.body).where(events.sequence.in_(newest)))
         return [msgspec.json.decode(body, type=Alarm) for body in bodies]
 
 

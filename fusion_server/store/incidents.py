@@ -1,10 +1,13 @@
 """Incidents, whose holds keep recordings from expiry and erasure, and the erasures still owed."""
 
 import msgspec
-from sqlalchemy import Boolean, Column, Engine, Float, Integer, Table, Text, select
+from sqlalchemy import Boolean, Column, Engine, Float, Integer, Table, Text, func, select
 from sqlalchemy.dialects.sqlite import insert
 
+from domain.alarms import Alarm
 from domain.errors import InputError
+from domain.track_controls import Presumption
+from fusion_server.store.alarms import alarm_events, newest_revisions
 from fusion_server.store.database import metadata
 
 _SETTLING_S = 3.0  # the ward still speaks of a person for a moment after they leave the site
@@ -45,6 +48,10 @@ class Incident(msgspec.Struct, frozen=True, kw_only=True):
     logged_by: str | None = None
     logged_at: float
     changed_at: float | None = None  # by staff
+
+
+class ShownIncident(Incident, frozen=True, kw_only=True):
+    presumed: Presumption | None = None
 
 
 def add_incident(db: Engine, incident: Incident) -> Incident | None:
@@ -92,8 +99,34 @@ def list_incidents(db: Engine, *, held_only: bool = False) -> list[Incident]:
         return [Incident(**row) for row in rows.mappings()]
 
 
+def shown_incidents(db: Engine) -> list[ShownIncident]:
+    """An alarm's own incident has the name that the alarm has now, and is no surer of it."""
+    alarms, shown = _first_high_alarms(db), []
+    for incident in list_incidents(db):
+        fields = msgspec.structs.asdict(incident)
+        if alarm := alarms.get(incident.alarm or ""):
+            fields |= {"person": alarm.person, "presumed": alarm.presumed}
+        shown.append(ShownIncident(**fields))
+    return shown
+
+
+def _first_high_alarms(db: Engine) -> dict[str, Alarm]:
+    """By each incident's `alarm`, which may be the id of a lesser alarm that came before."""
+    events, logged = alarm_events.c, incidents.c
+    joined_to = func.json_extract(events.body, "$.incident")
+    members = select(events.alarm).where(
+        events.t.between(logged.start, logged.end),
+        func.coalesce(func.nullif(joined_to, ""), events.alarm) == logged.alarm,
+    )
+    latest_first = sorted(newest_revisions(db, members), key=lambda alarm: -alarm.raised_at)
+    return {a.incident or a.id: a for a in latest_first if a.priority == "high"}
+
+
 def refuse_if_held(db: Engine, person: str) -> None:
-    if held := [i for i in list_incidents(db, held_only=True) if i.person == person]:
+    """Under the name that it was logged with too, since erasing that person would delete it."""
+    renamed = {key for key, alarm in _first_high_alarms(db).items() if alarm.person == person}
+    holds = list_incidents(db, held_only=True)
+    if held := [i for i in holds if i.person == person or i.alarm in renamed]:
         listed = ", ".join(f"{incident.id} ({incident.title})" for incident in held[:5])
         raise InputError(
             f"this person cannot be erased while an incident of theirs is held: {listed}. "

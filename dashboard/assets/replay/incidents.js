@@ -2,6 +2,7 @@
 import { api } from "../api.js";
 import { el } from "../dom.js";
 import { t } from "../language.js";
+import { asPresumed } from "../names/presumed.js";
 import { attempt, button, field, form, input, select, textarea } from "../setup/forms.js";
 import { inParts } from "../words.js";
 
@@ -51,7 +52,7 @@ export function incidentTool(root, player, { alone, open }) {
     const watch = () => player.watch(incident.alarm ? moment - BEFORE_ALARM_S : moment, [start, end], person);
     const hold = () =>
       attempt(element, () => api("PATCH", `/review/incidents/${id}`, { held: !held }).then(refresh));
-    const facts = [person && player.ward.name(person), player.clock.full(moment), t(held ? "held" : "not held")];
+    const facts = [person && asPresumed(player.ward.name(person), incident.presumed), player.clock.full(moment), t(held ? "held" : "not held")];
     const element = el(
       "article.logged",
       {},

@@ -103,7 +103,7 @@ function difference(player, task, each) {
     ".difference",
     { "data-tone": side.priority },
     el("strong", {}, t(CHANGES[each.change])),
-    el("span", {}, player.describe(each), el("small.hint", {}, details.filter(Boolean).join(" · "))),
+    el("span", {}, player.describe({ ...each, presumed: side.presumed }), el("small.hint", {}, details.filter(Boolean).join(" · "))),
     button(t("Watch"), watch, "small"),
   );
 }

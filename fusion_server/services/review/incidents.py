@@ -13,7 +13,7 @@ from fusion_server.services.access import Actor
 from fusion_server.services.audit import Audit, utc
 from fusion_server.services.review.recordings import Reviewed
 from fusion_server.store import incidents as store
-from fusion_server.store.incidents import Incident
+from fusion_server.store.incidents import Incident, ShownIncident
 from recordings import FOLDER
 
 _LONGEST_S = 7 * 86_400
@@ -34,11 +34,11 @@ class Incidents:
     def __init__(self, hub: Hub, audit: Audit, reviewed: Reviewed) -> None:
         self._hub, self._db, self._audit, self._reviewed = hub, hub.db, audit, reviewed
 
-    async def listed(self) -> list[Incident]:
+    async def listed(self) -> list[ShownIncident]:
         """A replay of a data folder lists that ward's."""
         data_dir = self._reviewed.data_dir or self._hub.data_dir
         db = self._db if data_dir == self._hub.data_dir else read_only_database(data_dir)
-        return await asyncio.to_thread(store.list_incidents, db)
+        return await asyncio.to_thread(store.shown_incidents, db)
 
     async def log(
         self, actor: Actor, *, start: float, end: float, title: str, note: str, person: str | None
