@@ -79,6 +79,7 @@ class Sighting(Struct, frozen=True, kw_only=True):
     name: Name  # its own, as in "Polar H10 8C4F2A1B"
     rssi_dbm: int
     place: Name | None = None
+    spot: bool = False  # it is only a thermometer, which is off between readings
 
 
 class Slots(Struct, frozen=True, kw_only=True):

@@ -255,6 +255,7 @@ class Radios:
                     name="".join(filter(str.isprintable, advert.name))[:64],
                     rssi_dbm=advert.rssi,
                     place=self.place_of(advert.source),
+                    spot=kinds == ["thermometer"],
                 )
                 found.append((sighting, kinds))
         return sorted(found, key=lambda pair: -pair[0].rssi_dbm)

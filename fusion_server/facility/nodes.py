@@ -21,6 +21,7 @@ NO_SLOT = "no Bluetooth slot is free near it"
 _FRESH_S = 5.0
 _REPEAT_S = 4.0
 _MOST_NODES = 500
+_MOST_REMEMBERED = 4096
 
 
 class _Latest(NamedTuple):
@@ -34,6 +35,7 @@ class NodeBoard:
         self.straps = load_straps(hub.db)
         self.elsewhere: dict[str, dict[str, str]] = {}  # the straps of the home's other wards
         self._latest: dict[str, _Latest] = {}
+        self._spot: dict[str, bool] = {}  # by address, of the wearables that were heard last
 
     def all_straps(self) -> dict[str, str]:
         """With those of other wards, whose residents may visit. A name or an address that this
@@ -63,7 +65,14 @@ class NodeBoard:
             return None
         return msgspec.convert(settings, HeartOrders, from_attributes=True)
 
+    def is_spot(self, address: str) -> bool:
+        """Also once it has switched itself off, as it may before staff have added it."""
+        return self._spot.get(address, False)
+
     def take(self, sender: str, report: NodeReport) -> None:
+        self._spot |= {each.address: each.spot for each in report.heard}
+        while len(self._spot) > _MOST_REMEMBERED:
+            del self._spot[next(iter(self._spot))]
         if sender in self._latest or len(self._latest) < _MOST_NODES:
             self._latest[sender] = _Latest(self._hub.clock.monotonic(), report)
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from domain.errors import Conflict, InputError
 from domain.faults import FieldError
+from domain.messages import Vitals
 from domain.nodes import NodeReport, Orders, Sighting, parse_address
 from fusion_server.facility.nodes import NodeBoard
 from fusion_server.runner.hub import Hub
@@ -48,13 +49,16 @@ class Straps:
         check_name(device)
         if device in await self._taken_names():
             raise FieldError(("device", f"There is already a {device}. Choose another name."))
-        await self._save(device, self._checked(address), was=None)
+        address = self._checked(address)
+        await self._save(device, address, was=None)
         try:
             if person:
                 await self._devices.assign(actor, device, person, resume=resume)
         except InputError:
             await self._devices.cut_off([device], connected=False)
             raise
+        if person and self._nodes.is_spot(address):  # no node will hear it again until it is used
+            self._hub.submit(Vitals(device=device, t=self._hub.now(), spot=True))
         await self._nodes.refresh()
         await self._audit.note(actor, "device.added", device, self._devices.wearer(device))
 

@@ -4,6 +4,7 @@ import asyncio
 import time
 from contextlib import suppress
 from types import SimpleNamespace
+from unittest.mock import AsyncMock, Mock
 
 import aiomqtt
 import msgspec
@@ -19,6 +20,7 @@ from domain.nodes import PAIRING_FAILED, NodeReport, Orders, Sighting, ecg_refus
 from domain.site import Assignment, Person, Site, Trial
 from fusion_server.facility.node_topics import NodeTopics
 from fusion_server.facility.nodes import NO_SLOT, NodeBoard
+from fusion_server.services.straps import Straps
 from fusion_server.store.database import open_database
 from fusion_server.store.straps import save_strap
 from node.mqtt import MqttUplink
@@ -145,3 +147,19 @@ def test_a_node_on_the_broker_learns_every_wards_straps_and_obeys_only_its_own(b
     asyncio.run(shift())
     assert obeyed[-1] == Orders(straps={"s1": ANN, "s2": BOB}, running=True, calling=None)
     assert all("old" not in orders.straps and not orders.calling for orders in obeyed)
+
+
+@pytest.mark.parametrize(("spot", "alarms"), [(True, set()), (False, {"link_lost"})])
+def test_a_thermometer_added_from_nearby_is_not_missed_before_its_first_reading(
+    tmp_path, spot, alarms
+):
+    site = Site(people=(Person(id="ann"),))
+    (board, hub), told = board_of(tmp_path, site), []
+    hub.submit, devices = told.append, AsyncMock(wearer=Mock(), listed=AsyncMock(return_value=[]))
+    heard = Sighting(address=NEW, name="FT95", rssi_dbm=-60, spot=spot)
+    for sightings in ((heard,), ()):  # it switches itself off while staff fill in the form
+        board.take("pi", NodeReport(node="pi", heard=sightings))
+    asyncio.run(Straps(hub, AsyncMock(), board, devices).add(None, "new", NEW, "ann"))
+    stream = [*(Stamped(START, item) for item in (*told, Tick())), Stamped(START + 60, Tick())]
+    events = run(inputs(stream, site=site.assign("new", "ann", START)))
+    assert {alarm.kind for alarm in of(Alarm, events)} == alarms
