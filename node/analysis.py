@@ -42,9 +42,10 @@ class Analyst:
         return tuple(self._watches)
 
     def follow(self, hearts: Mapping[str, HeartOrders]) -> None:
+        """A watch keeps settings that are withdrawn, which a ward that restarts does briefly."""
         before, self._hearts = self._hearts, hearts
         for device, watch in self._watches.items():
-            if hearts.get(device) != before.get(device):
+            if device in hearts and hearts[device] != before.get(device):
                 watch.monitor.configure(self._settings(device))
                 watch.due_t = 0.0
 
@@ -62,7 +63,10 @@ class Analyst:
             log.exception("the ECG of %s could not be analysed here", message.device)
             self._watches.pop(message.device, None)
             return [message]
-        return judged if message.device in self._hearts else [message]
+        if message.device in self._hearts:
+            return judged
+        self._watches[message.device].unsent.clear()
+        return [message]
 
     def _judge(self, ecg: Ecg) -> list[Message]:
         watch, t = self._watches.get(ecg.device), ecg.last_t

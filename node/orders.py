@@ -14,7 +14,7 @@ from node.readers import Narrator
 from node.relay import Relay
 from node.uplink import Uplink, UplinkDown
 
-if TYPE_CHECKING:  # a node with no radio need not load Bluetooth, nor any other SciPy
+if TYPE_CHECKING:  # a node loads Bluetooth and SciPy only if it uses them
     from node.analysis import Analyst
     from node.bluetooth import Straps
 

@@ -1,5 +1,7 @@
 """A node that analyses, with the orders of a real board, into a real ward."""
 
+from itertools import pairwise
+
 import msgspec
 import numpy as np
 import pytest
@@ -84,3 +86,14 @@ def test_going_over_from_samples_to_verdicts_is_no_fault_of_a_strap(tmp_path):
         for s in range(1, 80)
     ]
     assert kinds(site, sent, beats) == []
+
+
+def test_a_gap_in_the_orders_neither_ends_a_finding_nor_sends_samples_twice(tmp_path):
+    board, analyst = board_of(tmp_path, site_of(limits=Limits(high_bpm=100)))[0], Analyst()
+    hearts, sent = board.orders({}, ["pi"]).hearts, []
+    for at, ecg in ecg_stream("pi", 90, HeartScript(bpm=115)):
+        analyst.follow({} if 70 < at - START < 85 else hearts)  # as when the ward restarts
+        sent += analyst.digest(ecg)
+    verdicts = [m for m in sent if isinstance(m, Verdict) and m.t > START + 65]
+    assert all(verdict.active == {"tachycardia": "medium"} for verdict in verdicts)
+    assert all(a.last_t < b.t for a, b in pairwise(m for m in sent if isinstance(m, Ecg)))
