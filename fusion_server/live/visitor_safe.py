@@ -13,6 +13,7 @@ from domain.alarms import Absence, Alarm, AlarmState, ResidentCare
 from domain.events import DeviceState, Presence, Status
 from domain.mode import Mode
 from domain.site import Person, Site, Zone
+from domain.site_places import outline_of
 from fusion_server.live.aliases import Aliases
 from fusion_server.live.frames import Frame, KindWords, Profile, SiteMessage
 from fusion_server.live.site_message import site_message
@@ -77,7 +78,7 @@ def safe_site(site: Site, mode: Mode, aliases: Aliases, *, room_numbers: bool) -
 def _room_around(zone: Zone, site: Site) -> str:
     middle = shapely.MultiPoint(zone.corners).centroid
     rooms = (room for room in site.zones if room.kind == "room")
-    return next((room.name for room in rooms if shapely.Polygon(room.corners).covers(middle)), "")
+    return next((room.name for room in rooms if outline_of(room.corners).covers(middle)), "")
 
 
 def safe_alarm(alarm: Alarm, aliases: Aliases) -> Alarm:

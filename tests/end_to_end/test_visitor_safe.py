@@ -102,16 +102,17 @@ def hall_session(ward, name, **options):
     return {"name": session_cookie(ward.folder)[0], "value": start_session(ward.db, name)}
 
 
+def headers_of(ward, cookie):
+    return {"Cookie": "{name}={value}".format(**cookie), "Origin": ward.server.url}
+
+
 def client(ward, cookie):
-    headers = {"Cookie": "{name}={value}".format(**cookie), "Origin": ward.server.url}
+    headers = headers_of(ward, cookie) | {"Connection": "close"}  # no wait for a delayed ACK
     return httpx.Client(base_url=ward.server.url, headers=headers, trust_env=False, timeout=60)
 
 
-@pytest.mark.parametrize("room_numbers", [True, False])
-def test_no_route_or_stream_sends_an_id_or_the_name_of_a_device_or_of_staff(ward, room_numbers):
-    with client(
-        ward, hall_session(ward, f"hall {room_numbers:d}", room_numbers=room_numbers)
-    ) as hall:
+def test_no_route_sends_an_id_or_a_name(ward):
+    with client(ward, hall_session(ward, "porch")) as hall:
         (ann,) = (a["person"] for a in hall.get("/api/alarms").json() if a["id"] == ward.call)
         sent = [hall.get(path).text for path in ("/", "/_dash-layout", "/_dash-dependencies")]
         for route, _ in guarded_routes(ROUTERS):
@@ -121,19 +122,25 @@ def test_no_route_or_stream_sends_an_id_or_the_name_of_a_device_or_of_staff(ward
         for page in PAGES:
             opening = dash_pages.opening(page.path.replace("{person}", ann))
             sent.append(hall.post(dash_pages.URL, json=opening).text)
-        headers = {name: hall.headers[name] for name in ("Cookie", "Origin")}
-        with ward.server.socket("/live", additional_headers=headers) as live:
-            frames = [live.recv(30)]
-            while not re.search(r'"scans":\{"', frames[-1]):
-                frames.append(live.recv(30))
-                live.send("next")
         guidance = f"/api/alarms/{ward.call}/guidance"
         assert hall.get(guidance).json()["aed"]  # its lack would tell her decision
         assert not ward.api.get(guidance).json()["aed"]
-    everything = " ".join(str(each) for each in (*sent, *frames))
+    assert any('"battery"' in text for text in sent)
+    assert [text for text in sent if "quince" in text.lower()] == []
+
+
+@pytest.mark.parametrize("room_numbers", [True, False])
+def test_the_stream_sends_no_id_and_no_name_of_a_device_or_of_staff(ward, room_numbers):
+    cookie = hall_session(ward, f"hall {room_numbers:d}", room_numbers=room_numbers)
+    with ward.server.socket("/live", additional_headers=headers_of(ward, cookie)) as live:
+        frames = [live.recv(30)]
+        while not re.search(r'"scans":\{"', frames[-1]):
+            frames.append(live.recv(30))
+            live.send("next")
+    everything = " ".join(frames)
     assert all(word in everything for word in ('"battery"', "switch_unbound", '"spares":["'))
     allowed = set() if room_numbers else {"Ann Quince", "Mrs Quince's bed"}
-    assert set(re.findall(r'[^"]*quince[^"]*', everything, re.IGNORECASE)) == allowed
+    assert {text for text in everything.split('"') if "quince" in text.lower()} == allowed
 
 
 def test_the_screen_shows_rooms_and_what_staff_do_at_it_reaches_the_right_resident(browser, ward):

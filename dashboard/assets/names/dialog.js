@@ -3,6 +3,7 @@ import { api } from "../api.js";
 import { openDialog, problemLine, whileOpen } from "../dialog.js";
 import { el, setText } from "../dom.js";
 import { locale, t } from "../language.js";
+import { screen } from "../screen.js";
 import { whyPresumed } from "./presumed.js";
 
 export function openNameDialog(ward, { track, person, presumed }) {
@@ -42,6 +43,9 @@ export function openNameDialog(ward, { track, person, presumed }) {
 
 function others(ward, person) {
   const ids = new Set([...Object.keys(ward.profiles), ...Object.keys(ward.statuses)]);
+  // A visitor-safe screen may show several people alike, and a choice among them would be a guess.
+  const names = [...ids].map((id) => ward.name(id));
+  const isClear = (id) => !screen.visitors || names.indexOf(ward.name(id)) === names.lastIndexOf(ward.name(id));
   ids.delete(person);
-  return [...ids].sort((a, b) => ward.name(a).localeCompare(ward.name(b), locale));
+  return [...ids].filter(isClear).sort((a, b) => ward.name(a).localeCompare(ward.name(b), locale));
 }
