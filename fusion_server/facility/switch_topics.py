@@ -66,6 +66,8 @@ class SwitchTopics:
                 await self._ask(client, topic, qos=0)
             elif topic not in self._covered:
                 self._covered.add(topic)
+                if not self._catching_up:  # newly bound, and its retained state has gone by
+                    await client.subscribe(topic)
                 await client.unsubscribe(topic)  # or each message would come twice
 
     async def _ask(self, client: aiomqtt.Client, topic: str, qos: int) -> None:

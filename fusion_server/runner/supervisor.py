@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 # How far the ward may fall behind before a type is shed. Heart data goes only if the queue fills.
 _SHED_AFTER_S: dict[type, float] = {Scan: 0.7, Imu: 3.0}
 _QUEUE_LIMIT = 20_000
+_ROOM_FOR_SWITCHES = 2_000  # beyond that limit
 _BATCH = 16
 START_S = 60.0
 _HUNG_S = 15.0
@@ -65,7 +66,9 @@ class Supervisor:
         return self._heard_at is not None and self.lag_s < 3.0
 
     def send(self, stamped: Stamped) -> None:
-        item, full = stamped.input, len(self._queue) >= _QUEUE_LIMIT
+        item = stamped.input
+        limit = _QUEUE_LIMIT + (_ROOM_FOR_SWITCHES if isinstance(item, Switch) else 0)
+        full = len(self._queue) >= limit
         if isinstance(item, Tick):
             if full:
                 return

@@ -20,6 +20,8 @@ def topic(item: Cause | Alarm) -> tuple[object, ...]:
         # With no name and no track, only its sensor says where it is.
         source = item.track, item.rule, item.device if item.track is None else None
         return item.kind == AlarmKind.PRACTICE, None if item.person else source
+    if item.kind == AlarmKind.CALL_MISSED:  # its advice must not hide behind another's
+        return (item.kind,)
     if KINDS[item.kind].latches:  # staff close it, which must not wait for a wearable to be mended
         return ("state lost",)
     if item.person:

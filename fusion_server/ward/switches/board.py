@@ -101,6 +101,8 @@ class Switchboard:
     ) -> Iterator[Cause]:
         if state.pressed:
             state.subject = self.plan.likely_in(binding.zone, people, away)
+            if state.late and state.subject != self.plan.likely_in(binding.zone, (), away):
+                state.subject = None  # they may have come in since
         if state.pressed or (state.on and state.changed_at is not None):
             x, y = self.plan.centres.get(binding.zone, (None, None))
             yield Cause(

@@ -4,15 +4,18 @@ import asyncio
 import time
 from contextlib import asynccontextmanager
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import aiomqtt
 import pytest
+from msgspec.structs import replace
 
 from domain.alarms import Alarm
 from domain.broker import parse_broker
 from domain.controls import Configure, Tick, Trouble
 from domain.site import Site
 from domain.switches import SwitchBinding
+from fusion_server.facility import missed_calls, switch_topics
 from fusion_server.facility.link import BrokerLink
 from fusion_server.facility.nodes import NodeBoard
 from fusion_server.live.display import Display
@@ -68,7 +71,7 @@ class East:
             await gateway.publish(topic, payload, qos, retain=True)
 
     @asynccontextmanager
-    async def running(self):
+    async def running(self, catching_up_s=0.1):
         hub = SimpleNamespace(
             db=self.db,
             site=SITE,
@@ -83,15 +86,18 @@ class East:
             report_devices=self.report_devices,
         )
         link = BrokerLink(hub, Display(SITE, []), act=None, nodes=NodeBoard(hub))
-        task = asyncio.create_task(link.run())
-        await until(lambda: link._switches and not link._switches._catching_up)
-        yield
+        with patch.object(switch_topics, "_KEPT_COMES_WITHIN_S", catching_up_s):
+            task = asyncio.create_task(link.run())
+            await until(lambda: link._switches and not link._switches._catching_up)
+        yield hub
         task.cancel()
         await asyncio.wait([task])
 
 
 @pytest.fixture
-def east(tmp_path):
+def east(tmp_path, monkeypatch):
+    monkeypatch.setattr(missed_calls, "_TOLD_FOR_S", 0.1)
+    monkeypatch.setattr("fusion_server.facility.link._RETRY_S", 0.1)
     broker = Broker(tmp_path)
     broker.admit("--ward", "east", "--gateway", "z2m", "--gateway", "esp")
     broker.start()
@@ -109,7 +115,7 @@ def test_a_press_while_the_ward_restarts_alarms_once_and_late(east):
         await east.send(TOPICS["cord1"], PRESS, qos=0)  # which no broker keeps
         await east.send(TOPICS["wired"], "ON")
         await east.send(TOPICS["door"], '{"contact":false}')
-        async with east.running():
+        async with east.running(switch_topics._KEPT_COMES_WITHIN_S):
             await east.send(TOPICS["cord2"], PRESS, qos=0)
             await until(lambda: ("cord2", False) in east.calls())
         assert east.calls() == [
@@ -121,8 +127,12 @@ def test_a_press_while_the_ward_restarts_alarms_once_and_late(east):
         door = east.ward.switches.states["door"]
         assert (door.on, door.changed_at) == (True, None)
         east.events.clear()
-        async with east.running():
-            pass
+        await east.send("z2m/gate", '{"contact":false}')
+        async with east.running() as hub:
+            gate = SwitchBinding(device="gate", kind="door", zone="room", topic="z2m/gate")
+            hub.site = replace(SITE, switches=(*SITE.switches, gate))
+            east.submit(Configure(hub.site))
+            await until(lambda: east.ward.switches.states["gate"].on)  # bound late, yet known
         assert [a for a in of(Alarm, east.events) if a.kind == "call"] == []
 
     asyncio.run(night())

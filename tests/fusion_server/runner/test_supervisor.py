@@ -1,4 +1,4 @@
-"""What a new ward process is sent of the inputs that died with the last."""
+"""A press reaches the ward, though its process dies or falls behind."""
 
 import asyncio
 from types import SimpleNamespace
@@ -31,3 +31,11 @@ def test_a_press_that_a_dying_ward_never_answered_is_sent_once_more(tmp_path):
 
     again, tick = (encode_input(Stamped(1.0, item)) for item in (press, Tick()))
     assert asyncio.run(lives()) == ([again, tick], [tick])
+
+
+def test_a_press_is_not_shed_with_the_samples_when_the_queue_is_full(tmp_path):
+    ward, sample = Supervisor(tmp_path, SystemClock(), list, print), Vitals(device="watch", t=1)
+    while not ward.shed:
+        ward.send(Stamped(1.0, sample))
+    ward.send(Stamped(1.0, Switch(device="cord", t=1, on=True)))
+    assert ward.sent["switch"] == 1

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from domain.alarms import Alarm, AlarmAction, SetAbsence
 from domain.consent import permitted
-from domain.controls import Configure, Restore, Tick
+from domain.controls import Configure, Restore, Tick, Trouble
 from domain.errors import InputError
 from domain.events import Presence
 from domain.messages import Scan, Switch
@@ -17,6 +17,7 @@ from domain.site_checks import site_faults
 from domain.switches import SwitchBinding
 from domain.wire import message_json, parse_message
 from fusion_server.ward.ward import Ward
+from fusion_server.ward.zones.watch import ZoneWatch
 from simulator.scans import RayCaster, torso
 from tests.fusion_server.ward.test_zone_rules import box
 from tests.support import rooms
@@ -104,6 +105,20 @@ def test_a_press_that_its_release_has_overtaken_or_that_waited_still_calls():
     assert night.alarms == [CALL]
     night = Night().say("cord", True, t=NIGHT - 300, sent=NIGHT).wait(1)
     assert [alarm.late for alarm in raised(night.events)] == [True]
+
+
+@pytest.mark.parametrize(("late", "named"), [(False, "bob"), (True, None)])
+def test_a_late_press_is_not_put_down_to_whoever_has_come_in_since(late, named):
+    night = Night(replace(SITE, people=(ANN, Person(id="bob")))).say("cord", True, late=late)
+    ward, bob = night.ward, Presence(track=1, x=4, y=6, seen=True, person="bob")
+    ward.whereabouts.shown = (bob,)
+    (call,) = ward.switches.causes(NIGHT, ward.whereabouts, ZoneWatch(), {})
+    assert (call.kind, call.person) == ("call", named)
+
+
+def test_a_call_that_may_have_been_missed_is_not_closed_along_with_a_loss_of_state():
+    night = Night().do(Trouble("state_lost", True)).do(Trouble("call_missed", True, "broker"))
+    assert len({alarm.incident for alarm in raised(night.wait(1).events)}) == 2
 
 
 def test_a_cord_that_is_found_on_or_is_left_on_is_a_fault_and_no_call():
