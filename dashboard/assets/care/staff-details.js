@@ -26,7 +26,15 @@ export function staffDetails(alarmId, attempt) {
     const { status, date, author } = resuscitation ?? {};
     const said = el("strong", {}, capital(decisionWords(resuscitation)));
     shown.replaceChildren(
-      el("p.advice", {}, joined(who, ...findings.map((words) => capital(t(words))), ...devices.filter((name) => name !== who))),
+      el(
+        "p.advice",
+        {},
+        joined(
+          who,
+          ...findings.map((words) => capital(t(words))),
+          ...devices.filter((name) => name !== who),
+        ),
+      ),
       resuscitation
         ? el("p.resuscitation", { "data-status": status }, said, joined(date, author))
         : el("p.advice", {}, t("Treat as for resuscitation.")),
