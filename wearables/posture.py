@@ -1,6 +1,7 @@
 """Upright, or lying on which side, from the direction of gravity in a sensor on the trunk.
 
-Which way is upright is learnt while the wearer walks. That tells upright from lying. The sides
+Which way is upright is learnt from steps taken with a steady trunk, which a turn in bed is not, or
+from a ride in a wheelchair that a scanner sees. That tells upright from lying. The sides
 need a calibration, because a sensor on a chest is tilted by tens of degrees, differently on
 everyone: any two postures at right angles fix the rest, and each further one refines them.
 
@@ -29,7 +30,7 @@ _BODY: dict[str, Direction] = {
     "right": (0, 1, 0),
 }
 _WALKING_M_S2 = 0.35
-_FRAMES_TO_TRUST = 15
+_STEADY_STEPS_S = 1.5  # a turn in bed can have the rhythm of steps for a moment
 _UPRIGHT_ABOVE, _LYING_BELOW = 0.65, 0.45  # cosines of the trunk's lean
 _HYSTERESIS = 0.1  # about 4° either side of the border between two postures
 _SAME_DIRECTION = math.cos(math.radians(25))
@@ -68,6 +69,13 @@ class Rival(NamedTuple):
     counted_t: float
 
 
+class Steps(NamedTuple):
+    """The present run of steps with one direction up."""
+
+    up: Direction
+    seconds: float
+
+
 @dataclass
 class PostureWatch:
     upright: Direction | None = None
@@ -80,6 +88,7 @@ class PostureWatch:
     stepped_s: float = 0.0  # with `upright` up
     rival: Rival | None = None
     turned_rad: float = 0.0  # about gravity, in the last seconds of shaking
+    steps: Steps | None = None
 
     @property
     def walking(self) -> bool:
@@ -95,9 +104,16 @@ class PostureWatch:
             self.turned_rad += (frame.turn_rate - self.turned_rad / _CORNER_S) * frame.seconds
         else:
             self.turned_rad = 0.0
-        if self.walking_frames >= _FRAMES_TO_TRUST:
+        self.steps = _continued(self.steps, frame)
+        if self.steps and self.steps.seconds >= _STEADY_STEPS_S:
             self._take_for_walking(frame)
         self.see(frame.up)
+
+    def take_for_upright(self) -> None:
+        """They are crossing the floor. That may be another's track, so steps know better."""
+        if self.up and not (self._is_sure or self.shown):
+            self.upright = self.up
+            self.see(self.up)
 
     def see(self, up: Direction) -> None:
         """Judge the posture from the direction of up, in the sensor's axes."""
@@ -155,17 +171,15 @@ class PostureWatch:
             if abs(self.turned_rad) < _CORNER_RAD and self._count_outings(frame) < _OUTINGS:
                 return
         if self.upright is None or _cosine(frame.up, self.upright) < _ACROSS:
-            if self.upright and self._is_sure:
+            if self.upright:
                 self.upright = frame.up  # at once, since the way there leads across
             self.stepped_s = 0.0
-        elif frame.stepping:
+        else:
             self.stepped_s = min(self.stepped_s + frame.seconds, _SURE_AFTER_S)
         self.rival = None
         self._learn_upright(frame.up)
 
     def _count_outings(self, frame: MotionFrame) -> int:
-        if not frame.stepping:
-            return 0
         rival = self.rival
         if rival is None or _cosine(rival.up, frame.up) < _REFITTED:
             rival = Rival(frame.up, 1, frame.t)
@@ -189,3 +203,11 @@ class PostureWatch:
                 self.upright = None
         elif _cosine(self.upright, self.shown["upright"]) < _REFITTED:
             self.shown, self.directions = {}, {}  # the sensor has been put on another way round
+
+
+def _continued(steps: Steps | None, frame: MotionFrame) -> Steps | None:
+    if not frame.stepping:
+        return None
+    if steps is None or _cosine(steps.up, frame.up) < _SAME_DIRECTION:
+        return Steps(frame.up, frame.seconds)
+    return Steps(steps.up, steps.seconds + frame.seconds)

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from wearables.falls import Fall, ImpactFinder, Recovery
 from wearables.motion import MotionMeter
-from wearables.posture import Direction, PostureWatch, Rival
+from wearables.posture import Direction, PostureWatch, Rival, Steps
 
 
 class PostureSnapshot(Struct, frozen=True, kw_only=True):
@@ -20,6 +20,7 @@ class PostureSnapshot(Struct, frozen=True, kw_only=True):
     walking_frames: int
     stepped_s: float = 0.0
     rival: tuple[Direction, int, float] | None = None  # up, outings, and when the last was counted
+    steps: tuple[Direction, float] | None = None  # up, and for how many seconds
 
 
 class StepsSnapshot(Struct, frozen=True, kw_only=True):
@@ -62,6 +63,7 @@ def snapshot_posture(watch: PostureWatch) -> PostureSnapshot:
         walking_frames=watch.walking_frames,
         stepped_s=watch.stepped_s,
         rival=watch.rival,
+        steps=watch.steps,
     )
 
 
@@ -73,6 +75,7 @@ def restore_posture(saved: PostureSnapshot) -> PostureWatch:
         walking_frames=saved.walking_frames,
         stepped_s=saved.stepped_s,
         rival=Rival(*saved.rival) if saved.rival else None,
+        steps=Steps(*saved.steps) if saved.steps else None,
     )
     watch.recall(saved.shown)
     watch.upright = saved.upright

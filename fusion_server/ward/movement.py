@@ -13,6 +13,7 @@ from wearables.posture import Direction
 
 _EVERY_S, _WINDOW_S = 0.25, 3.0
 _ACTIVE_M_S2, _JERKED_M_S2 = 0.2, 0.6
+_ROLLS_M_S2 = 0.07  # a floor's rumble in a wheelchair, above breathing and a sensor's noise
 _EVEN = 0.6  # the weakest moment of a tremor, over its strongest
 _STEADY_LEAN = math.cos(math.radians(30))
 _KEELED_OVER = math.cos(math.radians(60))
@@ -59,6 +60,17 @@ class MovementWatch:
                 self.moments.clear()
                 self.movement = Movement(active=(travelled_m or 0.0) > _TRAVELS_M)
         return self.movement
+
+    @property
+    def is_carried_along(self) -> bool:
+        """Their track has been crossing the floor, with a trunk that feels it and keeps steady."""
+        if len(self.places) < 2 or len(self.moments) < 2 or self.places[-1].rough:
+            return False
+        (first, *_, last), up = self.places, self.moments[-1].up
+        return math.dist((first.x, first.y), (last.x, last.y)) > _TRAVELS_M and all(
+            moment.activity_m_s2 > _ROLLS_M_S2 and cosine(moment.up, up) > _TURNED
+            for moment in self.moments
+        )
 
     def explains_silence(self, last_beat_at: float) -> bool:
         """Whether the beats stopped in the midst of long handling, with no collapse after them."""

@@ -97,6 +97,8 @@ class Wearer:
     def take_causes(self, now: float) -> list[Cause]:
         self.heart.posture = self.body.watch.posture if self.body.is_live(now) else None
         self.heart.movement = self.movement.observe(self.body, self.last_seen, now)
+        if self.movement.is_carried_along and self.body.down_since is None:
+            self.body.watch.take_for_upright()
         causes = self.heart.take_causes(now) + [
             Cause(kind=AlarmKind.LEAD_OFF, person=self.id, wearable=device, device=device)
             for device, t in self.loose.items()

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from benchmarks.health.posture import posture_accuracy
+from benchmarks.home.motions import recorded_motions
+from simulator.home.motions import RATE_HZ
 from wearables.motion import MotionFrame, MotionMeter
 from wearables.posture import PostureWatch
 from wearables.snapshots import restore_posture, snapshot_posture
@@ -16,7 +18,7 @@ UP["right"] = (0, 1, 0)
 def hold(watch, sensor, posture, energy=0.0):
     up = tuple(sensor.apply(np.array(UP[posture], dtype=float)).tolist())
     for _ in range(100):
-        watch.add(MotionFrame(t=0, energy=energy, turn_rate=0, up=up))
+        watch.add(MotionFrame(t=0, energy=energy, turn_rate=0, up=up, stepping=energy > 0))
     return watch.posture
 
 
@@ -109,7 +111,28 @@ def test_a_sensor_with_no_gyroscope_that_is_put_back_sideways_is_upright_on_the_
     assert postures == ["lying", "lying", "upright"]
 
 
-def test_what_a_wash_in_bed_taught_a_new_sensor_gives_way_to_the_first_walk():
+def test_what_a_rhythmic_rub_in_bed_taught_a_new_sensor_gives_way_to_the_first_walk():
     watch = PostureWatch()
-    hold(watch, Rotation.identity(), "supine", energy=1)
+    assert shake(watch, UP["supine"], 8) == "upright"
     assert shake(watch, UP["upright"], 10) == "upright"
+
+
+def test_a_gentle_shuffle_teaches_upright():
+    assert shake(PostureWatch(), UP["upright"], 6, hz=1.2, size=0.3) == "upright"
+
+
+def test_real_turns_in_bed_teach_nothing(data):
+    for turn in recorded_motions("tuning").clips["turn_over"]:
+        watch, lying = PostureWatch(), np.ones((5 * RATE_HZ, 1))
+        accel = np.concatenate([lying * turn[0], turn, lying * turn[-1]])
+        for frame in MotionMeter(RATE_HZ).feed(0, accel, None):
+            watch.add(frame)
+        assert watch.upright is None
+
+
+def test_a_track_that_travels_teaches_upright_only_until_steps_have():
+    new, sure = PostureWatch(), after_a_walk()
+    for watch in (new, sure):
+        watch.see(UP["left"])
+        watch.take_for_upright()
+    assert (new.posture, sure.posture) == ("upright", "lying")
