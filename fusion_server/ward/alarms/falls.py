@@ -26,7 +26,7 @@ class Slide:
     t: float
     at: Point
     visited: bool
-    pages: bool  # in a seat they may be reclining
+    pages: bool  # in a seat they may be reclining, and unwatched they may have gone to bed
 
 
 @dataclass
@@ -113,7 +113,10 @@ class FallWatch:
                 told = told or self.lying.is_near(at, now, around)
                 off_seats = around.zones.bedrooms.nearest("seat", at)[1] > 0
                 on_floor = off_seats or person in self.slides.sunk
-                self.slid[person] = Slide(now, at, visited=told, pages=on_floor)
+                unwatched = self.slides.trunks[person].unwatched
+                self.slid[person] = Slide(now, at, visited=told, pages=on_floor and not unwatched)
+                if unwatched:
+                    around.zones.stop_timers(person)
             if not self.slid[person].visited:
                 cause = Cause(
                     kind=AlarmKind.POSSIBLE_FALL,

@@ -3,7 +3,8 @@
 A drop in mid-room is suspected after 20 s. One beside a bed or a seat waits 40 s, and counts only
 under a plane that would still cut someone who sat there. A wearable that says upright lengthens
 the wait to 50 s under such a plane, and else excuses the drop. Someone who may be a kneeling carer
-gets 3 minutes. No suspicion begins by a door post or a corner, and one ends when help comes.
+gets 3 minutes. No suspicion begins by a door post or a corner, or for someone who is glimpsed
+passing a bedroom's door, and one ends when help comes.
 """
 
 import math
@@ -37,7 +38,7 @@ _UPRIGHT_WAIT_S = 50.0
 _NOTED_WITHIN_S = 300.0
 _OFF_FURNITURE_M = 0.1
 _FEET_UP_M = 0.7
-_STAYS_POINTS = 8
+_STAYS_POINTS, _GLIMPSE_POINTS = 8, 4
 _RESTING_M = 0.5  # in the last second that they were seen
 _BESIDE_M = 1.2
 _SAME_MOMENT_S = 5.0
@@ -80,7 +81,8 @@ class DropWatch:
                 continue
             if wait_s := _suspect_after_s(track, around, slides, now):
                 at = (track.x, track.y)
-                if around.could_hide(at):
+                glimpsed = len(around.paths[track.id]) <= _GLIMPSE_POINTS
+                if around.could_hide(at) or (glimpsed and around.is_through_a_door(at)):
                     self.dismissed.add(track.id)
                     continue
                 self.vanished[track.id] = Disappearance(

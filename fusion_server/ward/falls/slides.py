@@ -24,6 +24,8 @@ _LIES_S = 30.0  # longer than reaching for something on the floor
 _UPRIGHT_FIRST_S = 5.0
 _BEDSIDE_M = 0.6
 _THEN_S = 15.0
+_BLIND_S = 5.0  # nobody gets from the toilet into bed in less
+_CATCHES_UP_S = 10.0  # after a lost link, a strap's data come later than the scans
 
 
 @dataclass
@@ -52,6 +54,7 @@ class Trunk:
     upright_since: float = math.inf
     lying_since: float | None = None
     slid_at: Point | None = None
+    unwatched: bool = False  # they lay down while their room's scanners sent nothing
 
 
 @dataclass
@@ -60,6 +63,7 @@ class SlideWatch:
     outside: dict[int, complex] = field(default_factory=dict)  # each track's last place off a seat
     trunks: dict[str, Trunk] = field(default_factory=dict)
     sunk: set[str] = field(default_factory=set)  # out of a seat, though perhaps not to lying
+    blind_t: dict[str, float] = field(default_factory=dict)  # when each scanner was last silent
     due: float = -math.inf
 
     def follow(
@@ -72,6 +76,7 @@ class SlideWatch:
         if now < self.due:
             return
         self.due = now + _EVERY_S - 0.01
+        self.blind_t |= {v.scanner.device: now for v in around.lookouts if now - v.t > _BLIND_S}
         present = {track.id for track in around.tracks}
         self.sitting = {k: each for k, each in self.sitting.items() if k in present}
         self.outside = {k: each for k, each in self.outside.items() if k in present}
@@ -89,7 +94,7 @@ class SlideWatch:
             elif postures[person] == "upright":
                 trunk.upright_since = min(trunk.upright_since, now)
             elif postures[person] and trunk.lying_since is None:
-                trunk.lying_since = now
+                trunk.lying_since, trunk.unwatched = now, self._is_unwatched(person, now, around)
 
     def keep_only(self, people: Collection[str]) -> None:
         self.trunks = {person: trunk for person, trunk in self.trunks.items() if person in people}
@@ -128,6 +133,18 @@ class SlideWatch:
             back, tipped = np.subtract(sitting.up, watch.upright), np.subtract(watch.up, sitting.up)
             if tipped @ back > _TIPPED * np.linalg.norm(back):
                 yield person
+
+    def _is_unwatched(self, person: str, now: float, around: Surroundings) -> bool:
+        """Since they were last seen, and until just now, no scanner in their bedroom has worked."""
+        room_at = around.zones.bedrooms.room_at
+        blind = [
+            self.blind_t.get(view.scanner.device, -math.inf) > max(t.seen_at, now - _CATCHES_UP_S)
+            for t in around.zones.trails.values()
+            if t.person == person and (room := room_at(t.at))
+            for view in around.lookouts
+            if room_at((view.scanner.x, view.scanner.y)) == room
+        ]
+        return bool(blind) and all(blind)
 
     def _bedless_place(self, person: str, lay_at: float, around: Surroundings) -> Point | None:
         zones = around.zones

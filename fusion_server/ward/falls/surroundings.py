@@ -35,6 +35,13 @@ class Surroundings:
         plain = (lookout.has_plain_view(complex(*at)) for lookout in self.lookouts)
         return bool(self.lookouts) and not any(plain)
 
+    def is_through_a_door(self, at: Point) -> bool:
+        """Only scanners in bedrooms have a view of this place, which is outside them."""
+        room_at = self.zones.bedrooms.room_at
+        views = (view.scanner for view in self.lookouts if view.has_plain_view(complex(*at)))
+        rooms = {room_at((scanner.x, scanner.y)) for scanner in views}
+        return bool(rooms) and rooms.isdisjoint({None, room_at(at)})
+
     def are_together(self, one: Point, other: Point, within_m: float = SAME_FALL_M) -> bool:
         return math.dist(one, other) < within_m and not self.zones.wall_between(one, other)
 

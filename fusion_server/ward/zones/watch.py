@@ -109,6 +109,15 @@ class ZoneWatch:
                 self._let_go(trail, people, now)
         return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
+    def stop_timers(self, person: str) -> None:
+        """They may have gone back to bed unseen, and a carer has been called to look."""
+        for trail in self.trails.values():
+            if trail.person == person and trail.hidden:
+                trail.stays = {}
+        for zone, bed in self.beds.items():
+            if self._owners.get(zone) == person:
+                bed.left_at = bed.left_by = None
+
     def _follow(
         self, presence: Presence, present: Mapping[int, Presence], origin: Point | None, now: float
     ) -> tuple[Trail, dict[str, Stay]]:

@@ -131,7 +131,9 @@ def test_a_tilt_in_a_gap_is_a_possible_fall_until_its_blow_arrives(at, priority)
 @pytest.mark.parametrize(("stopped", "kinds"), [("a", ["possible_fall"]), ("ab", [])])
 def test_a_drop_from_view_stands_while_any_scanner_still_watches_the_place(stopped, kinds):
     views = [
-        SimpleNamespace(scanner=Scanner(device=name, x=0, y=0), has_plain_view=lambda at: True)
+        SimpleNamespace(
+            t=21, scanner=Scanner(device=name, x=0, y=0), has_plain_view=lambda at: True
+        )
         for name in "ab"
     ]
     watch, gone = FallWatch(), [track(3, 3, 0, seen=False, vanished=True)]

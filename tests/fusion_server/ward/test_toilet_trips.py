@@ -1,0 +1,81 @@
+"""What a night's ordinary comings and goings must not raise, and what they must not hide."""
+
+from types import SimpleNamespace
+
+import pytest
+from msgspec.structs import replace
+
+from domain.events import Status
+from domain.messages import Scan
+from domain.site import Limits, Scanner
+from fusion_server.ward.falls.drops import DropWatch
+from fusion_server.ward.falls.paths import Waypoint
+from fusion_server.ward.falls.slides import SlideWatch
+from fusion_server.ward.falls.surroundings import Surroundings
+from lidar.tracks import TrackView
+from simulator.home import Character, HomeScene, Life, layout
+from tests.fusion_server.ward.test_wandering import home
+from tests.fusion_server.ward.test_zone_rules import NIGHT, Shift
+from tests.support.wards import inputs, of, raised, run
+
+PLAN = layout(1, 3, bedrooms="high", shared="none")
+ROOM = PLAN.bedrooms[0]
+
+
+def on_the_toilet(seed=0, **traits):
+    who = Character(id="ann", bedroom=0, strap=True, **traits)
+    return Life(PLAN, who, ROOM.bed, seed).wait(3).sit(ROOM.toilet).wait(8)
+
+
+def play(life, *, blind_s=(0, 0)):
+    scene = HomeScene(PLAN, [life])
+    site = replace(
+        scene.site, people=(replace(scene.site.people[0], limits=Limits(bathroom_minutes=2)),)
+    )
+    sent = (
+        each
+        for each in scene.messages(NIGHT, thinned=True)
+        if not (isinstance(each.input, Scan) and blind_s[0] < each.at - NIGHT < blind_s[1])
+    )
+    return run(inputs(sent, site=site))
+
+
+def calls(events):
+    return [(a.rule, a.priority) for a in raised(events) if a.kind in ("possible_fall", "zone")]
+
+
+@pytest.mark.parametrize(("aid", "speed_m_s"), [("frame", 0.3), ("wheelchair", 0.45)])
+def test_one_slow_trip_teaches_a_strap_which_way_is_up(aid, speed_m_s):
+    events = play(on_the_toilet(aid=aid, speed_m_s=speed_m_s))
+    assert of(Status, events)[-1].posture == "upright"
+
+
+def test_going_back_to_bed_while_the_scanner_is_cut_off_asks_once_for_a_look():
+    life = on_the_toilet(speed_m_s=0.6)
+    left_s, lay_s = life.t, life.lie(ROOM.bed).t
+    assert calls(play(life.wait(110), blind_s=(left_s, lay_s + 2))) == [("slide", "medium")]
+
+
+def test_an_outage_that_is_over_does_not_soften_a_later_lying_down_in_the_en_suite():
+    slides = (on_the_toilet(seed, speed_m_s=0.6).wait(25).slide() for seed in range(20))
+    life = next(life for life in slides if life.pose == "on_back")
+    blind_s = (life.t - 35, life.t - 22)
+    assert calls(play(life.wait(40), blind_s=blind_s)) == [("slide", "high")]
+
+
+@pytest.mark.parametrize(
+    ("at", "seen_s", "suspected"),
+    [((7, 3), 2, False), ((7, 3), 10, True), ((3, 3), 2, True)],
+    ids=["glimpsed through the door", "watched through it", "glimpsed in the room"],
+)
+def test_a_passer_by_whom_a_bedrooms_scanner_loses_has_not_fallen(at, seen_s, suspected):
+    view = SimpleNamespace(scanner=Scanner(device="a", x=1, y=4), has_plain_view=lambda _: True)
+    around = Surroundings(
+        zones=Shift(site=home()).watch,
+        tracks=[TrackView(id=1, x=at[0], y=at[1], seen=False, last_seen_t=seen_s, vanished=True)],
+        paths={1: [Waypoint(t, at) for t in range(seen_s)]},
+        lookouts=[view],
+    )
+    drops = DropWatch()
+    drops.note(around, SlideWatch(), {}, seen_s + 1)
+    assert (1 in drops.vanished) == suspected
