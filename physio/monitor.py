@@ -32,7 +32,8 @@ _SLOW_FINDINGS = ("af", "ischemia", "st_filter", "lead_off")  # their own stages
 _HIDES_A_BEAT_S = 0.05
 _RATE_LASTS_S = 5.0
 _WITHHELD_S = 12.0
-_REPEATED_ST_S = 300.0
+_LONGER_ST_S, _GRAVE_ST_S = 300.0, 1200.0
+_LASTING_ST = "lasting ischemia"  # announced by its seconds beyond the limit
 RECENT_S = 13  # of signal, which is enough to bring every filter and rate back after a restart
 
 
@@ -274,15 +275,18 @@ class EcgMonitor:
         still.raised, still.could_be_off, still.beats = True, could_be_off, 0
 
     def _unless_a_repeat(self, ischemia: Condition, now_s: float) -> Condition:
-        """A shift that staff have seen today calls them again once it is deeper, or lasts."""
+        """A shift that staff have seen today calls them again once it is deeper or longer."""
         if ischemia.priority == "low" or not isinstance(self.st, StWatch):
             return ischemia
         announced, size_mv = self.rhythm.rates.announced, abs(self.st.trend.shift_mv or 0.0)
         shown = self.episodes.active.get("ischemia")
-        due = now_s - ischemia.since_s >= _REPEATED_ST_S or (shown and shown.priority != "low")
+        lasted_s = now_s - (self.st.trend.beyond_s or now_s)
+        longer = announced.is_news(_LASTING_ST, now_s, lasted_s, _LONGER_ST_S)
+        due = longer or lasted_s >= _GRAVE_ST_S or (shown and shown.priority != "low")
         if not (due or announced.is_news("ischemia", now_s, size_mv, self.settings.st_mv / 2)):
             return ischemia._replace(priority="low")
         announced.note("ischemia", now_s, size_mv)
+        announced.note(_LASTING_ST, now_s, lasted_s)
         return ischemia
 
     def _conditions(self, hop: Hop) -> dict[str, Condition]:

@@ -31,6 +31,7 @@ _EVIDENCE_PER_WAIT_S = 0.2
 _USUAL_LIKENESS = 0.93
 _GOING_ON_S = 1.5
 _ONE_BOUT_S, _LONGER_S = 120.0, 1.0
+_TRIPLET_S = 2.25  # the waves of three beats last up to 2 s
 
 
 def is_ventricular(beat: Complex) -> bool:
@@ -66,6 +67,7 @@ class Runs:
     shown: Lingering = field(default_factory=Lingering)
     called: bool = False  # for the run that is shown
     in_motion: bool = False
+    counted: bool = False  # its beats showed it, and not its waves alone
 
     @property
     def in_waves(self) -> bool:
@@ -92,6 +94,7 @@ class Runs:
                     # A wide beat that is their usual one, and not so quick, is most often sinus.
                     odd = bpm > _UNCOMPARED_BPM or median(b.likeness for b in run) < _USUAL_LIKENESS
                     self._show(run[0].t_s, beat.t_s, fast=bpm > _FAST_VT_BPM, sure=odd)
+                    self.counted = True
                     return
 
     def add_waves(
@@ -124,17 +127,20 @@ class Runs:
         """Some hearts make short runs all night. Staff are called for the first bout of a day.
 
         A short run in someone who is moving about is most often artefact, and calls nobody.
+        Three beats and artefact both make waves like VT, so a run with no beats must last longer.
         """
         shown = self.shown.at(now_s)
         if shown is None:
-            self.called = self.in_motion = False
+            self.called = self.in_motion = self.counted = False
             return None
         lasted_s = self.last_s - self.since_s
-        grave = shown.priority == "high" or movement.collapsed or lasted_s >= _SUSTAINED_FAST_S
+        self.in_motion |= movement.active
+        long_s = _SUSTAINED_S if self.in_motion and not self.counted else _SUSTAINED_FAST_S
+        grave = shown.priority == "high" or movement.collapsed or lasted_s >= long_s
         news = announced.is_news("vt", now_s, lasted_s, _LONGER_S)
         news = news or announced.age_s("vt", now_s) < _ONE_BOUT_S
-        self.in_motion |= movement.active
-        self.called |= grave or (news and not self.in_motion)
+        believed = not self.in_motion and (self.counted or lasted_s > _TRIPLET_S)
+        self.called |= grave or (news and believed)
         if not self.called:
             return shown._replace(priority="low")
         announced.note("vt", now_s, lasted_s)

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from physio.episodes import latest
+from physio.episodes import Condition, Lingering, latest
 from physio.monitor import EcgMonitor
+from physio.rhythm.announcements import Announcements
 from physio.rhythm.movement import Movement
 from physio.settings import Settings
 from physio.snapshots import restore_ecg, snapshot_ecg
+from physio.waveform.ventricles import Runs
 from tests.support.hearts import alarms, ecg, named, watch
 from tests.support.wards import through_storage
 
@@ -239,6 +241,22 @@ def test_short_runs_call_once_and_again_when_they_lengthen():
     assert run(2.5, monitor) == [("vt", "low")]
     assert run(6, monitor)[0] == ("vt", "medium")
     assert run(2.5, EcgMonitor(HZ, movement=Movement(active=True))) == [("vt", "low")]
+
+
+@pytest.mark.parametrize(
+    ("active", "counted", "lasts_s", "priority"),
+    [
+        (False, False, 2.0, "low"),
+        (False, False, 2.5, "medium"),
+        (False, True, 1.5, "medium"),
+        (True, False, 7.5, "low"),
+        (True, False, 8.0, "medium"),
+        (True, True, 4.0, "medium"),
+    ],
+)
+def test_waves_with_no_run_of_beats_must_last_longer_to_call(active, counted, lasts_s, priority):
+    runs = Runs(last_s=lasts_s, counted=counted, shown=Lingering(Condition("medium", 0.0), 20.0))
+    assert runs.condition(lasts_s, Announcements(), Movement(active=active)).priority == priority
 
 
 def test_two_beats_at_less_than_half_the_usual_rate_are_bradycardia():

@@ -118,3 +118,24 @@ def test_a_second_episode_in_a_day_sounds_as_soon_only_if_it_is_deeper(st_mv, ag
     monitor.skip(600)
     monitor.feed(ecg(110, 100))
     assert episode(st_mv) == ("ischemia", again)
+
+
+@pytest.mark.parametrize(
+    ("first_s", "again_s", "priority"),
+    [(400, 400, "low"), (100, 450, "medium"), (1100, 1250, "medium")],
+)
+def test_a_repeat_that_is_no_deeper_sounds_if_it_lasts_longer(first_s, again_s, priority):
+    def episode(start_s, lasts_s):
+        trend, called = monitor.st.trend, "low"
+        for t_s in range(start_s, start_s + lasts_s + 400, 5):
+            trend.add(-0.2 * (200 <= t_s - start_s < 200 + lasts_s), t_s, 0.1)
+            if trend.condition and trend.condition.priority == "medium":
+                shown = monitor._unless_a_repeat(trend.condition, t_s)
+                monitor.episodes.update({"ischemia": shown}, t_s, {})
+                called = shown.priority
+        monitor.episodes.update({}, t_s, {})
+        return called
+
+    monitor = EcgMonitor(100)
+    assert episode(0, first_s) == "medium"
+    assert episode(3600, again_s) == priority
