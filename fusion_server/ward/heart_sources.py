@@ -13,6 +13,7 @@ from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.sent_rate import SentRate
 from fusion_server.ward.spells import Spell
 from physio.findings import Findings, Priority, Reading
+from physio.ischemia import StWatch
 from physio.monitor import EcgMonitor, RrMonitor
 
 _NONE = np.empty(0)
@@ -26,6 +27,7 @@ _LARGEST_MV = 60.0  # within a second. Artefact and rails stay below it, and mic
 _BEAT_WITHIN_S = 2.5
 _UPSET_BEFORE_S = 25.0  # a strap may count some waves of VF, all through the fit that it brings on
 _OVERSIZED_S, _WRONG_UNIT_S = 5.0, 15.0  # a knock on the electrodes is over sooner
+_REFITS_S = 60.0
 
 
 @dataclass(kw_only=True)
@@ -52,6 +54,15 @@ class Source:
     def is_readable(self, now: float) -> bool:
         return self.reading.scd is not None and self.is_live(now)
 
+    @property
+    def shift_mv(self) -> float | None:
+        """The size of the ST shift, whichever way it goes."""
+        return None if self.reading.st_mv is None else abs(self.reading.st_mv)
+
+    @property
+    def is_being_put_on(self) -> bool:
+        return False
+
 
 @dataclass(kw_only=True)
 class Verdicts(Source):
@@ -66,6 +77,23 @@ class Waveform(Source):
     oversized_s: float = 0.0  # for how long samples that no heart could give have kept coming
     plausible_s: float = 0.0  # since the last of them
     has_been_plausible: bool = False
+    off_at: float = -math.inf  # when it was last off the skin
+
+    @property
+    def shift_mv(self) -> float | None:
+        """Also when its direction is unknown, and just after a turn."""
+        st = self.monitor.st
+        shift_mv = st.trend.shift_mv if isinstance(st, StWatch) else None
+        return None if shift_mv is None else abs(shift_mv)
+
+    @property
+    def is_being_put_on(self) -> bool:
+        return self.monitor.quality.is_being_refitted and self.heard_at - self.off_at < _REFITS_S
+
+    def state(self, reading: Reading, active: dict[str, Priority]) -> None:
+        super().state(reading, active)
+        if self.monitor.quality.off:
+            self.off_at = self.heard_at
 
     @property
     def is_unbelievable(self) -> bool:

@@ -9,6 +9,7 @@ from domain.events import LastSeen
 from fusion_server.ward.bodies import Body
 from fusion_server.ward.spells import CONSCIOUS_S, Spells, cosine
 from physio.rhythm.movement import Movement
+from wearables.motion import MotionFrame
 from wearables.posture import Direction
 
 _EVERY_S, _WINDOW_S = 0.25, 3.0
@@ -28,7 +29,7 @@ class Moment(NamedTuple):
     t: float
     activity_m_s2: float
     up: Direction | None
-    walking: bool
+    walking: bool  # with the trunk held steady, so that keeling over would show
 
 
 @dataclass
@@ -49,6 +50,18 @@ class MovementWatch:
     restless_at: float | None = None  # when they last did more than stir, or were first felt
     observed_at: float = -math.inf
     movement: Movement = field(default_factory=Movement)
+
+    def feel(self, frames: list[MotionFrame]) -> bool:
+        """Whether they have stirred since `movement` was judged.
+
+        Samples come late, so the first of a movement may be older than that judgement.
+        """
+        until = self.spells.latest.until
+        for frame in frames:
+            self.spells.add(frame)
+        if self.spells.latest.until > until and not self.movement.active:
+            self.observed_at = -math.inf
+        return self.spells.latest.until > self.observed_at
 
     def observe(self, body: Body, seen: LastSeen | None, now: float) -> Movement:
         if now - self.observed_at >= _EVERY_S:
@@ -89,12 +102,14 @@ class MovementWatch:
         walking = stepping and upright and not stands and body.down_since is None
         if walking:
             self.walked_at = now
-        self.moments.append(Moment(now, watch.activity, watch.up, walking))
+        turns = self.spells.latest.turns
+        # A turn in bed, and tugs at a strap, can have the rhythm of steps.
+        tumbling = len(turns) > 1 and body.data_at - turns[-2] < _WINDOW_S
+        self.moments.append(Moment(now, watch.activity, watch.up, walking and not tumbling))
         self._follow_keeling(self.moments[-1], lean)
         down_at = max(self.keeled_at, body.fell_at)
         collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S
         activities = [moment.activity_m_s2 for moment in self.moments]
-        turns = self.spells.latest.turns
         stirred = max(activities) > _ACTIVE_M_S2 or (bool(turns) and now - turns[-1] < _WINDOW_S)
         active = walking or stirred or (travelled_m or 0.0) > _TRAVELS_M
         jerked = max(activities) > _JERKED_M_S2 or lean < _STEADY_LEAN

@@ -62,10 +62,8 @@ class Wearer:
 
     def feel(self, frames: list[MotionFrame], now: float) -> None:
         """Beats that come with this movement are judged in its light, and before the next tick."""
-        for frame in frames:
-            self.movement.spells.add(frame)
         self.heart.moves = self.movement
-        if self.movement.spells.latest.until > self.movement.observed_at:
+        if self.movement.feel(frames):
             self.heart.movement = self.movement.observe(self.body, self.last_seen, now)
 
     def _add_vitals(self, vitals: Vitals, t: float) -> None:

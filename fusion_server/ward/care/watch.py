@@ -113,4 +113,5 @@ def _concerns(cause: Cause, person: str, gap: Gap) -> bool:
 
 def _is_overdue(cause: Cause, lasted_s: float) -> bool:
     rises_after_s = KINDS[cause.kind].rises_after_s
-    return rises_after_s is not None and lasted_s >= _RAISED_AFTER_S + rises_after_s
+    due = rises_after_s is not None and lasted_s >= _RAISED_AFTER_S + rises_after_s
+    return due and not cause.being_mended

@@ -38,6 +38,7 @@ class AlarmsSnapshot(Struct, frozen=True, kw_only=True):
     open: list[Alarm]
     noticed: list[TimedCause]  # since when each has been serving its delay
     shelved: list[TimedCause]  # until when each stays away
+    called_mv: dict[str, float] = {}
 
 
 class ResidentSnapshot(Struct, frozen=True, kw_only=True):
@@ -84,13 +85,16 @@ class CareSnapshot(Struct, frozen=True, kw_only=True):
 
 def snapshot_alarms(page: Page) -> AlarmsSnapshot:
     return AlarmsSnapshot(
-        open=list(page.open.values()), noticed=_timed(page.noticed), shelved=_timed(page.shelved)
+        open=list(page.open.values()),
+        noticed=_timed(page.noticed),
+        shelved=_timed(page.shelved),
+        called_mv=dict(page.called_mv),
     )
 
 
 def restore_alarms(saved: AlarmsSnapshot) -> Page:
     alarms = {key_of(alarm): alarm for alarm in saved.open}
-    return Page(alarms, noticed=_by_key(saved.noticed), shelved=_by_key(saved.shelved))
+    return Page(alarms, _by_key(saved.noticed), _by_key(saved.shelved), dict(saved.called_mv))
 
 
 def snapshot_resident(care: Care, resident: Resident) -> ResidentSnapshot:

@@ -32,6 +32,11 @@ def accelerations(doing, t):
         lean = 0.8 + np.sin(1.6 * times)
         tugs = np.random.default_rng(int(t)).normal(0, 1, (IMU_HZ, 3))
         return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
+    if doing in ("sways", "rocks"):
+        swing, jolts = (0.6, 0.0) if doing == "sways" else (0.45, 1.2)
+        lean = swing * np.sin(2.5 * times) + 0.2
+        size = 9.81 + jolts * np.sin(2 * np.pi * 1.6 * times)
+        return size[:, None] * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean])
     rhythm_hz, size = {"walks": (1.6, 1.2), "is pressed": (1.8, 2.0), "shakes": (5, 0.8)}.get(
         doing, (0.25, 0.02)
     )
@@ -445,3 +450,41 @@ def test_vt_is_heard_through_the_noise_of_a_strap_that_was_just_put_back_on():
     strap.send(12, 833, mv=heart(12, ECG_HZ))
     strap.send(35, mv=np.full(35 * ECG_HZ, 12.0))
     assert ("vt", "high") in strap.send(20, 300, mv=noise)
+
+
+@pytest.mark.parametrize(
+    ("tumbles_s", "expected"), [(5, ("lead_off", "medium")), (2, ("asystole", "high"))]
+)
+def test_handling_that_follows_a_walk_need_only_outlast_a_fall(tumbles_s, expected):
+    strap = Worn()
+    strap.send(20, 800, doing="walks")
+    strap.send(tumbles_s, 800, doing="sways")
+    assert strap.send(14, doing="lies") == [expected]
+
+
+def test_a_turn_with_the_rhythm_of_steps_is_no_keeling_over():
+    strap = Worn()
+    strap.send(10, 800, doing="stands")
+    strap.send(5, 800, doing="rocks")
+    assert strap.ward.wearer("strap").heart.movement.walking
+    strap.send(4, 800, doing="lies")
+    assert not strap.ward.wearer("strap").heart.movement.collapsed
+
+
+def test_beats_are_judged_with_the_movement_that_came_in_their_own_block():
+    strap = Worn()
+    strap.send(5, 800, doing="lies")
+    strap.ward.feed(strap.now + 1, Tick())
+    block = Imu(device="strap", t=strap.now, rate=IMU_HZ, accel=accelerations("tugs", 5))
+    strap.ward.feed(strap.now + 1.1, block)
+    assert strap.ward.wearer("strap").heart.movement.active
+
+
+@pytest.mark.parametrize(("noise_s", "sounds"), [(25, False), (75, True)])
+def test_a_loose_strap_does_not_begin_to_sound_as_it_is_put_back_on(noise_s, sounds):
+    strap, noise = Worn(), np.random.default_rng(0).normal(0, 2, noise_s * ECG_HZ)
+    strap.send(12, 833, mv=heart(12, ECG_HZ))
+    found = strap.send(285, mv=np.full(285 * ECG_HZ, 12.0))
+    found += strap.send(noise_s, 833, mv=noise, doing="tugs")
+    found += strap.send(15, 833, mv=heart(15, ECG_HZ), doing="stands")
+    assert any(priority != "low" for _, priority in found) == sounds
