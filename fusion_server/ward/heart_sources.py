@@ -13,7 +13,6 @@ from fusion_server.ward.clocks import LATE_S
 from fusion_server.ward.sent_rate import SentRate
 from fusion_server.ward.spells import Spell
 from physio.findings import Findings, Priority, Reading
-from physio.ischemia import StWatch
 from physio.monitor import EcgMonitor, RrMonitor
 
 _NONE = np.empty(0)
@@ -55,11 +54,6 @@ class Source:
         return self.reading.scd is not None and self.is_live(now)
 
     @property
-    def shift_mv(self) -> float | None:
-        """The size of the ST shift, whichever way it goes."""
-        return None if self.reading.st_mv is None else abs(self.reading.st_mv)
-
-    @property
     def is_being_put_on(self) -> bool:
         return False
 
@@ -78,13 +72,6 @@ class Waveform(Source):
     plausible_s: float = 0.0  # since the last of them
     has_been_plausible: bool = False
     off_at: float = -math.inf  # when it was last off the skin
-
-    @property
-    def shift_mv(self) -> float | None:
-        """Also when its direction is unknown, and just after a turn."""
-        st = self.monitor.st
-        shift_mv = st.trend.shift_mv if isinstance(st, StWatch) else None
-        return None if shift_mv is None else abs(shift_mv)
 
     @property
     def is_being_put_on(self) -> bool:

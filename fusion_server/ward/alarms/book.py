@@ -18,7 +18,6 @@ from fusion_server.ward.alarms.timers import USUAL_TIMES, revision_due
 
 _FINDS_AGAIN_S = 30.0  # after a restart, devices reconnect and detectors fill their windows
 _MOVED_M = 2.0
-_DEEPER_MV = 0.05
 _MOST_EPISODES = 4  # open at once, of one kind; the last then stands for all that follow
 
 
@@ -29,7 +28,6 @@ class Page:
     open: dict[Key, Alarm] = field(default_factory=dict)
     noticed: dict[Key, float] = field(default_factory=dict)  # causes serving their delay
     shelved: dict[Key, float] = field(default_factory=dict)  # closed while they lasted, until when
-    called_mv: dict[str, float] = field(default_factory=dict)  # by id, the deepest that called
 
 
 @dataclass
@@ -60,10 +58,9 @@ class AlarmBook:
             changes += self._end(page, lasting, now)
             for cause in lasting.values():
                 changes += self._sustain(cause, now, ask=person in askable)
-            for key, alarm in list(page.open.items()):
-                no_worse = _weigh_shift(alarm, lasting.get(key), page)
+            for alarm in list(page.open.values()):
                 if not _is_spoken_for(alarm, page) and (
-                    revision := revision_due(alarm, now, times, no_worse=no_worse)
+                    revision := revision_due(alarm, now, times)
                 ):
                     changes.append(self._store(revision))
         self.pages = {p: e for p, e in self.pages.items() if e.open or e.noticed or e.shelved}
@@ -259,7 +256,6 @@ class AlarmBook:
             page.open[key_of(revision)] = revision
         else:
             del page.open[key_of(revision)]
-            page.called_mv.pop(revision.id, None)
         return revision
 
 
@@ -267,15 +263,6 @@ def _is_spoken_for(alarm: Alarm, page: Page) -> bool:
     """A later episode's high alarm does the reminding and escalating for both."""
     later = page.open.get(key_of(alarm)._replace(episode=None)) if alarm.followed else None
     return later is not None and later.priority == "high"
-
-
-def _weigh_shift(alarm: Alarm, cause: Cause | None, page: Page) -> bool:
-    """Note how deep an ST shift is while it calls, and say whether it is no deeper than that."""
-    if cause is None or cause.shift_mv is None:
-        return False
-    if alarm.calling_since is not None:
-        page.called_mv[alarm.id] = max(cause.shift_mv, page.called_mv.get(alarm.id, 0.0))
-    return cause.shift_mv < page.called_mv.get(alarm.id, -math.inf) + _DEEPER_MV
 
 
 def _yet_again(alarm: Alarm, now: float) -> Alarm:

@@ -48,7 +48,6 @@ class Cause:
     doing: Doing | None = None
     data_at: float | None = None  # when a late finding about the heart held; not in the alarm
     could_be_removal: bool = False  # taking the strap off looks just the same; not in the alarm
-    shift_mv: float | None = None  # the size of an ST shift; not in the alarm
     being_mended: bool = False  # for a minute at most, so a fault need not rise; not in the alarm
 
 

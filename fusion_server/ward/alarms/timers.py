@@ -11,13 +11,9 @@ PRACTICE_LASTS_S = 900.0
 USUAL_TIMES = Escalation()
 ATTENDED_REMINDS_AFTER_S = 1800.0
 FAULT_REMINDS_AFTER_S = 3600.0
-NO_WORSE_REMINDS_AFTER_S = 4 * 3600.0
 
 
-def revision_due(
-    alarm: Alarm, now: float, times: Escalation = USUAL_TIMES, *, no_worse: bool = False
-) -> Alarm | None:
-    """`no_worse` says that its cause is measured, and is no graver than when it last called."""
+def revision_due(alarm: Alarm, now: float, times: Escalation = USUAL_TIMES) -> Alarm | None:
     if alarm.practice and now - alarm.raised_at >= PRACTICE_LASTS_S:
         return transitions.closed(alarm, "cleared", now)
     if alarm.ended_at is not None and not alarm.latched:
@@ -31,7 +27,7 @@ def revision_due(
         level = _level_after(alarm, now - alarm.calling_since, times)
         return transitions.escalated(alarm, level, now) if level > alarm.escalation else None
     answered_at = max(alarm.acknowledged_at or 0.0, alarm.attended_at or 0.0, alarm.raised_at)
-    if alarm.priority != "low" and now - answered_at >= _patience_s(alarm, times, no_worse):
+    if alarm.priority != "low" and now - answered_at >= _patience_s(alarm, times):
         return transitions.reminded(alarm, now)
     return None
 
@@ -53,10 +49,9 @@ def _level_after(alarm: Alarm, waited_s: float, times: Escalation) -> int:
     return NURSE_IN_CHARGE if overdue else alarm.escalation
 
 
-def _patience_s(alarm: Alarm, times: Escalation, no_worse: bool) -> float:
+def _patience_s(alarm: Alarm, times: Escalation) -> float:
     if KINDS[alarm.kind].group == "technical" and alarm.detail != MAY_BE_THE_HEART:
         return FAULT_REMINDS_AFTER_S
     if alarm.attended_at is not None:
-        settled = no_worse and alarm.priority != "high"
-        return NO_WORSE_REMINDS_AFTER_S if settled else ATTENDED_REMINDS_AFTER_S
+        return ATTENDED_REMINDS_AFTER_S
     return times.high_reminder_s if alarm.priority == "high" else times.medium_reminder_s

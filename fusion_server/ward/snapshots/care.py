@@ -38,7 +38,6 @@ class AlarmsSnapshot(Struct, frozen=True, kw_only=True):
     open: list[Alarm]
     noticed: list[TimedCause]  # since when each has been serving its delay
     shelved: list[TimedCause]  # until when each stays away
-    called_mv: dict[str, float] = {}
 
 
 class ResidentSnapshot(Struct, frozen=True, kw_only=True):
@@ -85,16 +84,13 @@ class CareSnapshot(Struct, frozen=True, kw_only=True):
 
 def snapshot_alarms(page: Page) -> AlarmsSnapshot:
     return AlarmsSnapshot(
-        open=list(page.open.values()),
-        noticed=_timed(page.noticed),
-        shelved=_timed(page.shelved),
-        called_mv=dict(page.called_mv),
+        open=list(page.open.values()), noticed=_timed(page.noticed), shelved=_timed(page.shelved)
     )
 
 
 def restore_alarms(saved: AlarmsSnapshot) -> Page:
     alarms = {key_of(alarm): alarm for alarm in saved.open}
-    return Page(alarms, _by_key(saved.noticed), _by_key(saved.shelved), dict(saved.called_mv))
+    return Page(alarms, noticed=_by_key(saved.noticed), shelved=_by_key(saved.shelved))
 
 
 def snapshot_resident(care: Care, resident: Resident) -> ResidentSnapshot:

@@ -64,27 +64,6 @@ def test_going_is_not_being_there():
     assert wait(book, [VF], 211, 1200) == []
 
 
-@pytest.mark.parametrize(
-    ("action", "shift_mv", "after_s"),
-    [
-        ("attend", 0.24, 4 * 3600),
-        ("attend", 0.26, 1800),
-        ("attend", None, 1800),
-        ("acknowledge", 0.2, 600),
-    ],
-)
-def test_an_attended_st_shift_reminds_late_unless_it_is_deeper(action, shift_mv, after_s):
-    def shifted(size_mv):
-        return [Cause(kind="ischemia", person="ann", shift_mv=size_mv)]
-
-    book = AlarmBook()
-    (alarm,) = book.reconcile(shifted(0.2), 0)
-    do(book, alarm, action, 30)
-    book = restarted(book)
-    assert book.reconcile(shifted(shift_mv), 29 + after_s) == []
-    assert states(book.reconcile(shifted(shift_mv), 30 + after_s)) == ["reminded"]
-
-
 def test_a_carer_who_needs_help_escalates_at_once_even_from_a_lesser_alarm():
     book = AlarmBook()
     (alarm,) = book.reconcile([Cause(kind="ischemia", person="ann")], 0)
