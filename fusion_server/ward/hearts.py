@@ -417,6 +417,7 @@ class Heart:
                     rule=_NO_BEAT if detail == MAY_BE_THE_HEART else None,
                     detail=detail,
                     could_be_removal=in_doubt and not self.movement.collapsed,
+                    being_mended=kind == AlarmKind.LEAD_OFF and source.is_being_put_on,
                 )
             )
         return causes
