@@ -15,8 +15,6 @@ _HANDLING_S, _HANDLING_TURNS = 5.5, 4  # a turn in bed jerks the sensor for abou
 CONSCIOUS_S = 2.5
 _TURNED_BEFORE_S, _TURNS_AT_THE_END = 7.0, 2
 _STEADY_S, _TURN_JERKS_S = 7.0, 1.5
-# A fall from a walk turns the sensor for under 3 s, and a turn in bed for under 7.
-_TOSSED_AFTER_STEPS_S, _TOSSED_S, _TOSSED_TURNS = 4.0, 7.0, 5
 
 
 @dataclass
@@ -26,15 +24,9 @@ class Spell:
     jerked_s: float = 0.0
     turns: deque[float] = field(default_factory=lambda: deque(maxlen=64))  # each of 15°
     steady: bool = False  # it went on for long with no turn, as steps and a tremor do
-    stepped: bool = False
 
     @property
     def is_handling(self) -> bool:
-        """Steps and a tremor hide jerks, so after those it is enough that it keeps turning."""
-        if self.steady and len(self.turns) >= _TOSSED_TURNS:
-            needed_s = _TOSSED_AFTER_STEPS_S if self.stepped else _TOSSED_S
-            if self.turns[-1] - self.turns[0] >= needed_s:
-                return True
         return self.jerked_s >= _HANDLING_S and len(self.turns) >= _HANDLING_TURNS
 
     def took_the_beats(self, last_beat_at: float) -> bool:
@@ -60,8 +52,7 @@ class Spells:
         spell.until = frame.t
         unturned_s = frame.t - (spell.turns[-1] if spell.turns else spell.since)
         if unturned_s > _STEADY_S:  # or a walk and one keeling over would add up to handling
-            stepped = spell.stepped or frame.stepping
-            spell = self.latest = Spell(spell.since, frame.t, steady=True, stepped=stepped)
+            spell = self.latest = Spell(spell.since, frame.t, steady=True)
         if frame.energy > _JERKED_M_S2 and (unturned_s < _TURN_JERKS_S or not spell.steady):
             spell.jerked_s += frame.seconds
         if turned:

@@ -32,10 +32,11 @@ def accelerations(doing, t):
         lean = 0.8 + np.sin(1.6 * times)
         tugs = np.random.default_rng(int(t)).normal(0, 1, (IMU_HZ, 3))
         return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
-    if doing in ("sways", "rocks"):
-        swing, jolts = (0.6, 0.0) if doing == "sways" else (0.45, 1.2)
-        lean = swing * np.sin(2.5 * times) + 0.2
-        size = 9.81 + jolts * np.sin(2 * np.pi * 1.6 * times)
+    if doing in ("rocks", "sinks"):
+        rocks = doing == "rocks"
+        sinking = np.interp(times, (20, 25), (0, np.pi / 2))  # after 20 s on their feet
+        lean = 0.45 * np.sin(2.5 * times) + 0.2 if rocks else sinking
+        size = 9.81 + 1.2 * np.sin(2 * np.pi * 1.6 * times) * (rocks or t < 22)
         return size[:, None] * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean])
     rhythm_hz, size = {"walks": (1.6, 1.2), "is pressed": (1.8, 2.0), "shakes": (5, 0.8)}.get(
         doing, (0.25, 0.02)
@@ -452,14 +453,11 @@ def test_vt_is_heard_through_the_noise_of_a_strap_that_was_just_put_back_on():
     assert ("vt", "high") in strap.send(20, 300, mv=noise)
 
 
-@pytest.mark.parametrize(
-    ("tumbles_s", "expected"), [(5, ("lead_off", "medium")), (2, ("asystole", "high"))]
-)
-def test_handling_that_follows_a_walk_need_only_outlast_a_fall(tumbles_s, expected):
+def test_a_walker_whose_heart_stops_and_who_sinks_slowly_is_no_strap_coming_off():
     strap = Worn()
     strap.send(20, 800, doing="walks")
-    strap.send(tumbles_s, 800, doing="sways")
-    assert strap.send(14, doing="lies") == [expected]
+    strap.send(1, 800, doing="sinks")
+    assert strap.send(14, doing="sinks") == [("asystole", "high")]
 
 
 def test_a_turn_with_the_rhythm_of_steps_is_no_keeling_over():
