@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     t: float
     activity_m_s2: float
     up: Direction | None
-    walking: bool  # with the trunk held steady, so that keeling over would show
+    walking: bool  # in a walk that began with a steady trunk
 
 
 @dataclass
@@ -103,9 +103,10 @@ class MovementWatch:
         if walking:
             self.walked_at = now
         turns = self.spells.latest.turns
-        # A turn in bed, and tugs at a strap, can have the rhythm of steps.
+        # A turn in bed can have the rhythm of steps. A stagger follows steady ones.
         tumbling = len(turns) > 1 and body.data_at - turns[-2] < _WINDOW_S
-        self.moments.append(Moment(now, watch.activity, watch.up, walking and not tumbling))
+        afoot = walking and (not tumbling or any(moment.walking for moment in self.moments))
+        self.moments.append(Moment(now, watch.activity, watch.up, afoot))
         self._follow_keeling(self.moments[-1], lean)
         down_at = max(self.keeled_at, body.fell_at)
         collapsed = down_at >= self.walked_at and now - down_at < _COLLAPSED_S

@@ -32,6 +32,9 @@ def accelerations(doing, t):
         lean = 0.8 + np.sin(1.6 * times)
         tugs = np.random.default_rng(int(t)).normal(0, 1, (IMU_HZ, 3))
         return 9.81 * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean]) + tugs
+    if doing == "staggers":
+        lean, size = 0.45 * np.sin(2.5 * (times - 20)), 9.81 + 1.2 * np.sin(2 * np.pi * 1.6 * times)
+        return size[:, None] * np.column_stack([np.sin(lean), np.cos(lean), 0 * lean])
     if doing in ("rocks", "sinks"):
         rocks = doing == "rocks"
         sinking = np.interp(times, (20, 25), (0, np.pi / 2))  # after 20 s on their feet
@@ -467,6 +470,14 @@ def test_a_turn_with_the_rhythm_of_steps_is_no_keeling_over():
     assert strap.ward.wearer("strap").heart.movement.walking
     strap.send(4, 800, doing="lies")
     assert not strap.ward.wearer("strap").heart.movement.collapsed
+
+
+def test_a_walker_who_staggers_first_has_still_keeled_over():
+    strap = Worn()
+    strap.send(20, 800, doing="walks")
+    strap.send(5, 800, doing="staggers")
+    strap.send(4, 800, doing="lies")
+    assert strap.ward.wearer("strap").heart.movement.collapsed
 
 
 def test_beats_are_judged_with_the_movement_that_came_in_their_own_block():
