@@ -282,7 +282,8 @@ class EcgMonitor:
         shown = self.episodes.active.get("ischemia")
         lasted_s = now_s - (self.st.trend.beyond_s or now_s)
         longer = announced.is_news(_LASTING_ST, now_s, lasted_s, _LONGER_ST_S)
-        due = longer or lasted_s >= _GRAVE_ST_S or (shown and shown.priority != "low")
+        grave = now_s - ischemia.since_s >= _GRAVE_ST_S  # a dip under the limit does not restart it
+        due = longer or grave or (shown and shown.priority != "low")
         if not (due or announced.is_news("ischemia", now_s, size_mv, self.settings.st_mv / 2)):
             return ischemia._replace(priority="low")
         announced.note("ischemia", now_s, size_mv)

@@ -139,3 +139,16 @@ def test_a_repeat_that_is_no_deeper_sounds_if_it_lasts_longer(first_s, again_s, 
     monitor = EcgMonitor(100)
     assert episode(0, first_s) == "medium"
     assert episode(3600, again_s) == priority
+
+
+def test_a_repeat_that_keeps_dipping_under_the_limit_sounds_after_20_minutes():
+    monitor = EcgMonitor(100)
+    trend, called_s = monitor.st.trend, []
+    for t_s in range(0, 5400, 5):
+        shifted = 1800 <= t_s < 1900 or t_s >= 3600
+        trend.add(-(0.09 if t_s % 240 == 235 else 0.12) * shifted, t_s, 0.1)
+        shown = trend.condition and monitor._unless_a_repeat(trend.condition, t_s)
+        monitor.episodes.update({"ischemia": shown} if shown else {}, t_s, {})
+        if shown and shown.priority == "medium" and t_s >= 3600:
+            called_s.append(t_s - 3600)
+    assert called_s[:1] == [pytest.approx(1200, abs=15)]
