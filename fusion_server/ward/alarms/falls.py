@@ -115,8 +115,9 @@ class FallWatch:
                 on_floor = off_seats or person in self.slides.sunk
                 unwatched = self.slides.trunks[person].unwatched
                 self.slid[person] = Slide(now, at, visited=told, pages=on_floor and not unwatched)
-                if unwatched:
-                    around.zones.stop_timers(person)
+            if self.slid[person].visited and self.slides.trunks[person].unwatched:
+                self.slides.trunks[person].unwatched = False  # a later trip has its own timers
+                around.zones.stop_timers(person)
             if not self.slid[person].visited:
                 cause = Cause(
                     kind=AlarmKind.POSSIBLE_FALL,

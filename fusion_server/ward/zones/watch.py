@@ -110,7 +110,7 @@ class ZoneWatch:
         return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
     def stop_timers(self, person: str) -> None:
-        """They may have gone back to bed unseen, and a carer has been called to look."""
+        """They may have gone back to bed unseen, and a carer has been to look."""
         for trail in self.trails.values():
             if trail.person == person and trail.hidden:
                 trail.stays = {}

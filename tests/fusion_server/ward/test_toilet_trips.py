@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from msgspec.structs import replace
 
+from domain.alarms import AlarmAction
 from domain.events import Status
 from domain.messages import Scan
 from domain.site import Limits, Scanner
@@ -12,11 +13,12 @@ from fusion_server.ward.falls.drops import DropWatch
 from fusion_server.ward.falls.paths import Waypoint
 from fusion_server.ward.falls.slides import SlideWatch
 from fusion_server.ward.falls.surroundings import Surroundings
+from fusion_server.ward.ward import Ward
 from lidar.tracks import TrackView
 from simulator.home import Character, HomeScene, Life, layout
 from tests.fusion_server.ward.test_wandering import home
 from tests.fusion_server.ward.test_zone_rules import NIGHT, Shift
-from tests.support.wards import inputs, of, raised, run
+from tests.support.wards import inputs, of, raised
 
 PLAN = layout(1, 3, bedrooms="high", shared="none")
 ROOM = PLAN.bedrooms[0]
@@ -27,7 +29,7 @@ def on_the_toilet(seed=0, **traits):
     return Life(PLAN, who, ROOM.bed, seed).wait(3).sit(ROOM.toilet).wait(8)
 
 
-def play(life, *, blind_s=(0, 0)):
+def play(life, *, blind_s=(0, 0), looks=False):
     scene = HomeScene(PLAN, [life])
     site = replace(
         scene.site, people=(replace(scene.site.people[0], limits=Limits(bathroom_minutes=2)),)
@@ -37,7 +39,14 @@ def play(life, *, blind_s=(0, 0)):
         for each in scene.messages(NIGHT, thinned=True)
         if not (isinstance(each.input, Scan) and blind_s[0] < each.at - NIGHT < blind_s[1])
     )
-    return run(inputs(sent, site=site))
+    ward, events = Ward(), []
+    for stamped in inputs(sent, site=site):
+        events += (new := ward.feed(*stamped))
+        for alarm in raised(new):
+            if looks and alarm.rule == "slide":
+                close = AlarmAction(alarm=alarm.id, action="close", outcome="no_harm")
+                events += ward.feed(stamped.at, close)
+    return events
 
 
 def calls(events):
@@ -53,7 +62,16 @@ def test_one_slow_trip_teaches_a_strap_which_way_is_up(aid, speed_m_s):
 def test_going_back_to_bed_while_the_scanner_is_cut_off_asks_once_for_a_look():
     life = on_the_toilet(speed_m_s=0.6)
     left_s, lay_s = life.t, life.lie(ROOM.bed).t
-    assert calls(play(life.wait(110), blind_s=(left_s, lay_s + 2))) == [("slide", "medium")]
+    events = play(life.wait(110), blind_s=(left_s, lay_s + 2), looks=True)
+    assert calls(events) == [("slide", "medium")]
+
+
+def test_a_slide_in_the_en_suite_during_an_outage_still_pages_if_nobody_looks():
+    slides = (on_the_toilet(seed, speed_m_s=0.6).wait(25).slide() for seed in range(20))
+    life = next(life for life in slides if life.pose == "on_back")
+    blind_s = (life.t - 20, life.t + 2)
+    found = calls(play(life.wait(110), blind_s=blind_s))
+    assert found == [("slide", "medium"), ("too_long", "high")]
 
 
 def test_an_outage_that_is_over_does_not_soften_a_later_lying_down_in_the_en_suite():
