@@ -109,10 +109,10 @@ class PostureWatch:
             self._take_for_walking(frame)
         self.see(frame.up)
 
-    def take_for_upright(self) -> None:
-        """They are crossing the floor. That may be another's track, so steps know better."""
+    def take_for_upright(self, up: Direction) -> None:
+        """They crossed the floor this way up. That may be another's track, so steps know better."""
         if self.up and not (self._is_sure or self.shown):
-            self.upright = self.up
+            self.upright = up
             self.see(self.up)
 
     def see(self, up: Direction) -> None:

@@ -95,8 +95,9 @@ class Wearer:
     def take_causes(self, now: float) -> list[Cause]:
         self.heart.posture = self.body.watch.posture if self.body.is_live(now) else None
         self.heart.movement = self.movement.observe(self.body, self.last_seen, now)
-        if self.movement.is_carried_along and self.body.down_since is None:
-            self.body.watch.take_for_upright()
+        carried = self.movement.is_carried_along and self.body.down_since is None
+        if carried and (up := self.movement.moments[0].up):  # by now they may be toppling
+            self.body.watch.take_for_upright(up)
         causes = self.heart.take_causes(now) + [
             Cause(kind=AlarmKind.LEAD_OFF, person=self.id, wearable=device, device=device)
             for device, t in self.loose.items()

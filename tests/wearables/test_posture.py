@@ -134,5 +134,12 @@ def test_a_track_that_travels_teaches_upright_only_until_steps_have():
     new, sure = PostureWatch(), after_a_walk()
     for watch in (new, sure):
         watch.see(UP["left"])
-        watch.take_for_upright()
+        watch.take_for_upright(UP["left"])
     assert (new.posture, sure.posture) == ("upright", "lying")
+
+
+def test_someone_who_topples_at_the_end_of_a_ride_is_lying():
+    watch = PostureWatch()
+    watch.see(UP["supine"])
+    watch.take_for_upright(UP["upright"])
+    assert watch.posture == "lying"
