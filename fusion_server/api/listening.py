@@ -14,13 +14,16 @@ def listen(host: str, port: int, *, flags: str, purpose: str = "") -> socket.soc
     """`flags` are those with which a user chooses another address."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         reason = str(error.strerror).partition(" (")[0]
         what = f"listen for {purpose}" if purpose else "listen"
         raise InputError(
             f"cannot {what} on {host} port {port}: {reason}. Choose another with {flags}."
         ) from None
+    # Connections inherit it. Without it, a body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def web_server(app: ASGIApp, certificate: Certificate | None, **settings: Any) -> uvicorn.Server:
