@@ -138,8 +138,9 @@ def _of_the_floor(ward: "Ward") -> Iterator[Snapshot]:
     for person, fall in rules.falls.down.items():
         yield _pack(Stage.FALL, floor_rules.snapshot_fall(fall), person)
     yield _pack(Stage.VANISHED, floor_rules.snapshot_vanished(rules.falls))
-    for trail in rules.zones.trails.values():
-        yield _pack(Stage.TRAIL, floor_rules.snapshot_trail(trail), trail.person)
+    for among, trails in floor_rules.trails_of(rules.zones).items():
+        for trail in trails.values():
+            yield _pack(Stage.TRAIL, floor_rules.snapshot_trail(trail, among), trail.person)
     yield _pack(Stage.BEDS, floor_rules.snapshot_beds(rules.zones.beds))
     for person, visits in rules.zones.visits.items():
         yield _pack(Stage.VISITS, floor_rules.snapshot_visits(visits), person)
@@ -196,7 +197,8 @@ def _restore(ward: "Ward", snapshot: Snapshot) -> None:
             floor_rules.restore_vanished(rules.falls, vanished)
         case Stage.TRAIL:
             trail = _unpack(snapshot, floor_rules.TrailSnapshot)
-            rules.zones.trails[trail.track] = floor_rules.restore_trail(trail, snapshot.person)
+            trails = floor_rules.trails_of(rules.zones)[trail.among]
+            trails[trail.track] = floor_rules.restore_trail(trail, snapshot.person)
         case Stage.VISITS:
             visits = _unpack(snapshot, floor_rules.VisitsSnapshot)
             rules.zones.visits[person] = floor_rules.restore_visits(visits)

@@ -1,6 +1,6 @@
 """Who is on the floor, how long each track has been in its zones, and which beds are slept in."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from msgspec import Struct
 
@@ -13,6 +13,9 @@ from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.beds import Bed
 from fusion_server.ward.zones.bedsides import Approach, Bedside
 from fusion_server.ward.zones.trails import Stay, Trail
+from fusion_server.ward.zones.watch import ZoneWatch
+
+Among = Literal["ruled", "staff", "lost wanderers"]
 
 
 class FallSnapshot(Struct, frozen=True, kw_only=True):
@@ -66,6 +69,7 @@ class StaySnapshot(Struct, frozen=True, kw_only=True):
     since: float
     arrived: bool
     settled: bool
+    owed: bool = False
 
 
 class AlarmedAs(Struct, frozen=True, kw_only=True):
@@ -93,6 +97,8 @@ class TrailSnapshot(Struct, frozen=True, kw_only=True):
     presumed: bool = False
     may_wander: bool = False
     came_out: bool = False
+    followed_by: int | None = None
+    among: Among = "ruled"
 
 
 class ApproachSnapshot(Struct, frozen=True, kw_only=True):
@@ -220,7 +226,11 @@ def restore_vanished(falls: FallWatch, saved: VanishedSnapshot) -> None:
     ]
 
 
-def snapshot_trail(trail: Trail) -> TrailSnapshot:
+def trails_of(zones: ZoneWatch) -> dict[Among, dict[int, Trail]]:
+    return {"ruled": zones.trails, "staff": zones.staff, "lost wanderers": zones.wanderers.lost}
+
+
+def snapshot_trail(trail: Trail, among: Among = "ruled") -> TrailSnapshot:
     return TrailSnapshot(
         track=trail.track,
         at=trail.at,
@@ -235,8 +245,16 @@ def snapshot_trail(trail: Trail) -> TrailSnapshot:
         presumed=trail.presumed,
         may_wander=trail.may_wander,
         came_out=trail.came_out,
+        followed_by=trail.followed_by,
+        among=among,
         stays=[
-            StaySnapshot(zone=zone, since=stay.since, arrived=stay.arrived, settled=stay.settled)
+            StaySnapshot(
+                zone=zone,
+                since=stay.since,
+                arrived=stay.arrived,
+                settled=stay.settled,
+                owed=stay.owed,
+            )
             for zone, stay in trail.stays.items()
         ],
         alarmed_as=[AlarmedAs(rule=rule, person=who) for rule, who in trail.alarmed_as.items()],
@@ -259,7 +277,8 @@ def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
         presumed=saved.presumed,
         may_wander=saved.may_wander,
         came_out=saved.came_out,
-        stays={stay.zone: Stay(stay.since, stay.arrived, stay.settled) for stay in saved.stays},
+        followed_by=saved.followed_by,
+        stays={s.zone: Stay(s.since, s.arrived, s.settled, s.owed) for s in saved.stays},
         alarmed_as={each.rule: each.person for each in saved.alarmed_as},
     )
 

@@ -11,7 +11,8 @@ _STRIDE_S = 3.0  # whoever left a spot this recently is walking, if only at a sh
 _DWELL_S = 1.0  # someone who is not walking must stay this long, as jitter does not
 _LEAP_M = 1.0  # a longer step is a track found again, and says nothing of the way between
 _ARRIVAL_S = 5.0
-_ARRIVAL_M = 0.5
+ARRIVAL_M = 0.5
+LINGERS_S = 2.0  # an old track may still be seen for this long after its person has a new one
 ON_THE_BED_M = 0.15
 _FEET_M = 0.45  # from a bed to the feet of someone who sits on its edge
 _FIRST_STEPS_M = 0.9  # and to where they are by the time that legs have earned a track
@@ -22,6 +23,7 @@ class Stay:
     since: float
     arrived: bool  # the track began here, so nobody saw them walk in
     settled: bool = False  # in a bed: this is who lies in it
+    owed: bool = False  # in a bathroom: whoever came out was taken for staff, and may have been her
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Trail:
     presumed: bool = False  # that name
     may_wander: bool = False  # it may be a resident at risk, whatever name it shows
     came_out: bool = False  # it is taken for someone who was lost from view in a bathroom
+    followed_by: int | None = None  # the track that took on its risk while it was out of sight
     escorted_at: float = -math.inf
     attended_at: float = -math.inf
     stays: dict[str, Stay] = field(default_factory=dict)
@@ -67,7 +70,7 @@ class Trail:
         start, self.at, self.seen_at, self.hidden = self.at, to, now, False
         if unmoved and not self.entering and self.judged_in is shapes:
             return {}
-        self.judged_in = shapes
+        self.judged_in, self.followed_by = shapes, None
         if math.dist(to, self.spot) > _STILL_M:
             self.spot, self.moved_at = to, now
         left = {z: stay for z, stay in self.stays.items() if shapes.by_id[z].is_well_outside(to)}
@@ -104,7 +107,8 @@ class Trail:
         self.stays[bathroom] = old.stays.pop(bathroom)
         self.may_wander |= old.may_wander
         self.came_out, old.hidden, old.entering = True, True, {}
+        old.followed_by = self.track
 
     def _enter(self, shape: Shape, now: float) -> None:
-        new = now - self.born_at < _ARRIVAL_S and shape.distance_m(self.origin) < _ARRIVAL_M
+        new = now - self.born_at < _ARRIVAL_S and shape.distance_m(self.origin) < ARRIVAL_M
         self.stays[shape.zone.id] = Stay(now, arrived=new)

@@ -2,13 +2,13 @@
 
 A presumed name brings a track under its person's rules and excuses it from none. A doubtful name
 still decides whether a rule applies, except in bedrooms. A track stays at risk of wandering, from
-such a resident's name or bed, until it is certainly someone else, and hands that on to a track
-that begins near its end. Someone who appears at an exit has a few seconds to walk on in. A stay
-in a bathroom outlives its track, until another begins by it or the person is named elsewhere.
+such a resident's name or bed, until it is certainly someone else. Someone who appears at an exit
+has a few seconds to walk on in. A stay in a bathroom outlives its track, until another begins by
+it or the person is named elsewhere.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from domain.alarms import Priority
 from domain.events import Presence
 from domain.site import Person, Point, Site, Zone, ZoneRule
 from fusion_server.ward.alarms.causes import Cause
+from fusion_server.ward.zones.bathroom_doors import BathroomDoors
 from fusion_server.ward.zones.bathrooms import BathroomVisits
 from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.beds import Bed
@@ -32,22 +33,19 @@ from fusion_server.ward.zones.rules import (
     usual_zone,
 )
 from fusion_server.ward.zones.shapes import Shapes
-from fusion_server.ward.zones.trails import Stay, Trail
+from fusion_server.ward.zones.trails import LINGERS_S, Stay, Trail
+from fusion_server.ward.zones.wanderers import Wanderers
 from lidar.fall_cover import beds_seen_by_feet
 
 _ALONGSIDE_M = 2.0
 _ESCORT_LASTS_S = 5.0  # a carer goes through a door first
 _COMING_IN_S = 5.0  # someone who appears at an exit has this long to walk on in
-_COMES_OUT_M = 1.5
-_LINGERS_S = 2.0  # an old track may still be seen for this long after its person has a new one
-_GONE_IN_S = 3.0  # a track that begins sooner may be an escort's, who stayed outside
 _OUT_OF_SIGHT_S = 2 * 3600.0
 _ONE_NIGHT_S = 12 * 3600.0
 _OFF_THE_BED_M = 0.08  # several times the jitter of someone who sits on its edge
 JUST_UP_S = 600.0  # shorter than a closed alarm's time on the shelf, so one rising calls once
 _WALKED_IN_M = 1.5
 _BEDSIDE_M = 0.9
-_FOUND_AGAIN_S, _FOUND_AGAIN_M = 30.0, 3.0
 _A_WANDERER = Person(id="", at_risk=True)
 
 
@@ -57,19 +55,20 @@ class ZoneWatch:
     trails: dict[int, Trail] = field(default_factory=dict)
     beds: dict[str, Bed] = field(default_factory=dict)
     visits: dict[str, BathroomVisits] = field(default_factory=dict)  # by person
-    lost_wanderers: list[Trail] = field(default_factory=list)  # whose tracks have just ended
+    staff: dict[int, Trail] = field(default_factory=dict)  # and visitors, whom no rule holds
+    wanderers: Wanderers = field(default_factory=Wanderers)
 
     def configure(self, site: Site) -> None:
         before = {zone.id: (zone.kind, zone.corners) for zone in self.site.zones}
         kept = {zone.id for zone in site.zones if before.get(zone.id) == (zone.kind, zone.corners)}
         gone = self._people.keys() - {person.id for person in site.people}
         self.site = site
-        for derived in ("_shapes", "_walls", "_people", "_owners", "bedrooms"):
+        for derived in ("_shapes", "_walls", "_people", "_owners", "bedrooms", "_doors"):
             self.__dict__.pop(derived, None)
         kept &= self._shapes.by_id.keys()
         self.beds = {zone: bed for zone, bed in self.beds.items() if zone in kept}
         self.visits = {p: v for p, v in self.visits.items() if p not in gone and self._may_name(p)}
-        for trail in self.trails.values():
+        for trail in (*self.trails.values(), *self.staff.values(), *self.wanderers.lost.values()):
             trail.stays = {zone: stay for zone, stay in trail.stays.items() if zone in kept}
             if trail.person in gone or not self._may_name(trail.person):
                 trail.person, trail.alarmed_as = None, {}
@@ -88,10 +87,10 @@ class ZoneWatch:
         staff = [p for p in people if marks.get(p.track) == "staff" or self._is_staff(p.person)]
         exempt = {p.track for p in staff} | {t for t, mark in marks.items() if mark == "visitor"}
         present = {p.track: p for p in people if p.track not in exempt}
-        for track in exempt:
-            self.trails.pop(track, None)
+        seen, origins = {p.track for p in people if p.seen}, origins or {}
+        self._follow_staff([p for p in people if p.track in exempt], present, seen, origins, now)
         for presence in present.values():
-            trail, left = self._follow(presence, present, (origins or {}).get(presence.track), now)
+            trail, left = self._follow(presence, seen, origins.get(presence.track), now)
             self._accompany(trail, staff, now, escorted=marks.get(trail.track) == "escorted")
             if presence.seen:
                 self._note_bedsides(trail, people, now)
@@ -101,12 +100,14 @@ class ZoneWatch:
         for trail in list(self.trails.values()):
             if (current := present.get(trail.track)) is None:
                 trail.hide(math.inf, self._shapes)
-            if not (current and current.seen) and now - trail.seen_at < _LINGERS_S:
-                self._came_out_already(trail)
+            if trail.track not in seen and now - trail.seen_at < LINGERS_S:
+                self._doors.came_out_already(trail, self.trails.values())
             self._use_beds(trail, now if current else math.inf)
             causes += self._broken(trail, current, now)
             if current is None:
                 self._let_go(trail, people, now)
+        if self.wanderers.lost:
+            self.wanderers.review(now, self.trails, self.staff, self._missing_wanderers(people))
         return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
     def stop_timers(self, person: str) -> None:
@@ -119,14 +120,13 @@ class ZoneWatch:
                 bed.left_at = bed.left_by = None
 
     def _follow(
-        self, presence: Presence, present: Mapping[int, Presence], origin: Point | None, now: float
+        self, presence: Presence, seen: Collection[int], origin: Point | None, now: float
     ) -> tuple[Trail, dict[str, Stay]]:
         """Returns the track's trail, and the stays that it has just ended."""
         at = (presence.x, presence.y)
         if (trail := self.trails.get(presence.track)) is None:
-            trail = Trail.begin(presence.track, at, origin or at, now, self._shapes)
-            self._come_out(trail, origin or at, present)
-            trail.may_wander |= self._follows_a_wanderer(trail, present, now)
+            trail = self._begin(presence, origin or at, seen, now, is_staff=False)
+            self.wanderers.hand_on(trail, _unseen(self.trails, seen), self._shapes)
             self.trails[presence.track] = trail
         if person := self._person(presence.person):
             trail.person, trail.presumed = person.id, presence.presumed is not None
@@ -136,17 +136,51 @@ class ZoneWatch:
             return trail, {}
         return trail, trail.move(at, now, self._shapes)
 
-    def _follows_a_wanderer(self, new: Trail, present: Mapping[int, Presence], now: float) -> bool:
-        """A track breaks at a door or a blind corner, and its name may not cross the gap."""
-        self.lost_wanderers = [t for t in self.lost_wanderers if now - t.seen_at < _FOUND_AGAIN_S]
-        return any(
-            old.may_wander
-            and not (old.track in present and present[old.track].seen)
-            and now - old.seen_at < _FOUND_AGAIN_S
-            and math.dist(old.at, new.at) < _FOUND_AGAIN_M
-            and all(self.kind(zone) != "bed" for zone in old.stays)
-            for old in (*self.trails.values(), *self.lost_wanderers)
-        )
+    def _begin(
+        self,
+        presence: Presence,
+        origin: Point,
+        seen: Collection[int],
+        now: float,
+        *,
+        is_staff: bool,
+    ) -> Trail:
+        trail = Trail.begin(presence.track, (presence.x, presence.y), origin, now, self._shapes)
+        lost = _unseen(self.staff, seen), _unseen(self.trails, seen)
+        self._doors.come_out(trail, origin, *lost, is_staff=is_staff)
+        return trail
+
+    def _follow_staff(
+        self,
+        staff: Sequence[Presence],
+        others: Collection[int],
+        seen: Collection[int],
+        origins: Mapping[int, Point],
+        now: float,
+    ) -> None:
+        """Only so that they can be counted out of bathrooms."""
+        for each in staff:
+            at = (each.x, each.y)
+            trail = self.trails.pop(each.track, None) or self.staff.get(each.track)
+            trail = trail or self._begin(
+                each, origins.get(each.track, at), seen, now, is_staff=True
+            )
+            self.staff[each.track] = trail
+            trail.person, trail.may_wander = None, False
+            if each.seen:
+                trail.move(at, now, self._shapes)
+        going_on = {each.track for each in staff}
+        for track, trail in list(self.staff.items()):
+            if track not in seen:
+                trail.hide(now if track in going_on else math.inf, self._shapes)
+            inside = any(self.kind(zone) == "bathroom" for zone in trail.stays)
+            awaited = inside and now - trail.seen_at < _OUT_OF_SIGHT_S
+            if track in others or not (track in going_on or awaited):
+                del self.staff[track]
+
+    def _missing_wanderers(self, people: Sequence[Presence]) -> set[str]:
+        in_bed = {self._owners.get(zone) for zone, bed in self.beds.items() if bed.occupied}
+        return {p.id for p in self.site.people if p.at_risk} - _placed(people) - in_bed
 
     def _note_bedsides(self, trail: Trail, people: Sequence[Presence], now: float) -> None:
         for shape in self._shapes.near(trail.at):
@@ -203,40 +237,6 @@ class ZoneWatch:
     def _user(self, trail: Trail, bathroom: str) -> str | None:
         return trail.person or self.bedrooms.sole_user(bathroom)
 
-    def _come_out(self, new: Trail, first_seen: Point, present: Mapping[int, Presence]) -> None:
-        """A track that begins by a bathroom is whoever was last lost from view in it.
-
-        Two who come out together may be some steps away before they are told apart.
-        """
-        for old in sorted(self.trails.values(), key=lambda trail: -trail.seen_at):
-            if old.track in present and present[old.track].seen:
-                continue
-            walks_away = math.dist(first_seen, old.at) < math.dist(new.at, old.at)
-            began = (new.at, first_seen) if walks_away else (new.at,)
-            for zone in old.stays:
-                if self.kind(zone) == "bathroom" and any(self._by(zone, old, at) for at in began):
-                    new.take_over(old, zone)
-                    return
-
-    def _by(self, bathroom: str, lost: Trail, at: Point) -> bool:
-        """The corridor behind an en-suite's wall is near it too, but is no way out of it."""
-        if self._shapes.by_id[bathroom].distance_m(at) >= _COMES_OUT_M:
-            return False
-        bedroom = self.bedrooms.en_suites.get(bathroom)
-        return bedroom in (None, self.bedrooms.room_at(at)) or not self.wall_between(at, lost.at)
-
-    def _came_out_already(self, old: Trail) -> None:
-        """The same, where the new track began just before the old one was lost."""
-        for zone, stay in old.stays.items():
-            if self.kind(zone) != "bathroom":
-                continue
-            earliest = max(old.seen_at - _LINGERS_S, stay.since + _GONE_IN_S)
-            for new in self.trails.values():
-                fresh = new is not old and not new.came_out and new.born_at > earliest
-                if fresh and self._by(zone, old, new.origin):
-                    new.take_over(old, zone)
-                    return
-
     def _accompany(
         self, trail: Trail, staff: Sequence[Presence], now: float, *, escorted: bool
     ) -> None:
@@ -261,11 +261,12 @@ class ZoneWatch:
         went_to_bed = any(self.kind(zone) == "bed" for zone in trail.stays)
         trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bathroom"}
         if trail.may_wander and not (trail.stays or went_to_bed):
-            self.lost_wanderers = [*self.lost_wanderers[-9:], trail]
-        # A carer who walks through a bedroom may be presumed to be its resident.
-        named = {p.person for p in people if p.presumed != "room"}
-        elsewhere = trail.person is not None and trail.person in named
-        if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
+            self.wanderers.lose(trail, self.trails.values())
+        if (
+            not trail.stays
+            or trail.person in _placed(people)
+            or now - trail.seen_at > _OUT_OF_SIGHT_S
+        ):
             del self.trails[trail.track]
 
     def _broken(self, trail: Trail, presence: Presence | None, now: float) -> list[Cause]:
@@ -284,9 +285,7 @@ class ZoneWatch:
                     names.append(None)
                     if rule.kind == "other_bedroom" and presence.presumed != "bed":
                         names = [None]
-                wanders = (
-                    trail.may_wander and rule.who == "at_risk" and rule.kind != "other_bedroom"
-                )
+                wanders = rule.who == "at_risk" and self._may_wander(trail, rule)
                 if any(self._holds(rule, zone, each, now) for each in names) or (
                     wanders and applies(rule, zone, _A_WANDERER, self.site, now)
                 ):
@@ -297,6 +296,12 @@ class ZoneWatch:
                     causes.append(_cause(rule, zone, subject, trail.track, trail.at, priority))
         trail.alarmed_as = alarmed_as
         return causes
+
+    def _may_wander(self, trail: Trail, rule: ZoneRule) -> bool:
+        if rule.kind == "exit" and not trail.may_wander:
+            hidden = (other for other in self.trails.values() if other.hidden)
+            return self.wanderers.could_be_one(trail, hidden, self._shapes, self.bedrooms)
+        return trail.may_wander and rule.kind != "other_bedroom"
 
     def _holds(self, rule: ZoneRule, zone: str | None, person: str | None, now: float) -> bool:
         if rule.kind == "other_bedroom" and not self.bedrooms.is_anothers(zone or "", person):
@@ -424,8 +429,21 @@ class ZoneWatch:
         return Bedrooms(self.site)
 
     @cached_property
+    def _doors(self) -> BathroomDoors:
+        return BathroomDoors(self._shapes, self.bedrooms, self.wall_between)
+
+    @cached_property
     def _walls(self) -> shapely.MultiLineString:
         return shapely.MultiLineString(self.site.walls)
+
+
+def _unseen(trails: Mapping[int, Trail], seen: Collection[int]) -> list[Trail]:
+    return [trail for track, trail in trails.items() if track not in seen]
+
+
+def _placed(people: Sequence[Presence]) -> set[str]:
+    """A carer who walks through a bedroom may be presumed to be its resident."""
+    return {p.person for p in people if p.person and p.presumed != "room"}
 
 
 def _is_counted(bed: Bed, trail: Trail, people: Sequence[Presence]) -> bool:

@@ -5,14 +5,16 @@ import math
 import pytest
 from msgspec.structs import replace
 
+from domain.controls import Configure, Restore
 from domain.site import USUAL_RULES, Limits, Person, Scanner, ZoneRule
 from fusion_server.ward.falls.slides import SlideWatch
 from fusion_server.ward.falls.surroundings import Surroundings
+from fusion_server.ward.ward import Ward
 from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.tracks import TrackView
 from simulator.home import Character, HomeScene, Life, layout
-from tests.fusion_server.ward.test_zone_rules import NIGHT, NOON, SITE, Shift, box
-from tests.support.wards import inputs, raised, run
+from tests.fusion_server.ward.test_zone_rules import NIGHT, NOON, SITE, Shift, box, helped_in
+from tests.support.wards import inputs, raised, run, through_storage
 from wearables.posture import PostureWatch
 
 ROOM = box("room", 0, 0, 5, 7)  # round the bed and the bathroom
@@ -220,3 +222,52 @@ def test_a_bed_exit_needs_no_bed_in_her_profile(people, name):
 def test_a_weakly_presumed_name_may_be_a_carers_in_a_bedroom():
     shift = Shift(NOON, home()).put(1, 7, 3).change(1, person="wanda", presumed="others")
     assert shift.walk(1, 3, 3).alarms == []
+
+
+def loses_her(site=None, at=(5, 3)):
+    """She wears nothing, rises from her bed by day, and is lost from view."""
+    shift = Shift(NOON, site or home(at_risk=True))
+    return shift.put(1, 0.8, 1).walk(1, *at).change(1, seen=False).wait(100).end(1).wait(200)
+
+
+@pytest.mark.parametrize("found_at", [(5.5, 3), (8, 0.3)], ids=["where she was", "far off"])
+def test_a_wanderer_who_was_long_out_of_sight_still_alarms_at_the_exit(found_at):
+    assert loses_her().put(2, *found_at).walk(2, 9.8, 1).alarms == [("exit", None)]
+    assert loses_her(home()).put(2, *found_at).walk(2, 9.8, 1).alarms == []
+
+
+def test_while_a_wanderer_is_out_of_sight_those_who_cannot_be_her_may_leave():
+    came_in = loses_her().put(2, 9.6, 1).walk(2, 7, 1).wait(10)
+    named = loses_her().put(2, 8, 0.3, "bob")
+    in_view_all_along = Shift(NOON, home(at_risk=True)).put(2, 8, 0.3).wait(5)
+    in_view_all_along.put(1, 0.8, 1).walk(1, 5, 3).end(1).wait(60)
+    for shift in (came_in, named, in_view_all_along):
+        assert shift.walk(2, 9.8, 1).alarms == []
+
+
+def test_strangers_may_leave_once_a_wanderer_is_found_or_while_she_sits():
+    seated = home(at_risk=True)
+    seated = replace(seated, zones=(*seated.zones, box("seat", 4.6, 2.6, 5.4, 3.4)))
+    named_again = loses_her().put(3, 1, 4, "ann").put(4, 6.5, 4, "wanda")
+    for shift in (loses_her().put(3, 5.5, 3), named_again, loses_her(seated)):
+        assert shift.put(2, 8, 0.3).walk(2, 9.8, 1).alarms == []
+    assert loses_her(seated).put(2, 5, 2.5).walk(2, 9.8, 1).alarms == [("exit", None)]
+
+
+def test_a_carer_who_appears_where_a_wanderer_was_lost_has_not_found_her():
+    shift = loses_her().put(2, 5.5, 3).wait(40).change(2, person="nurse").wait(1)
+    assert shift.put(3, 8, 0.3).walk(3, 9.8, 1).alarms == [("exit", None)]
+
+
+def test_a_restart_keeps_a_lost_wanderer_and_a_carer_in_a_bathroom():
+    def restarted(shift):
+        before, after = Ward(), Ward()
+        before.feed(shift.now, Configure(shift.watch.site))
+        before.care.floor.zones = shift.watch
+        after.feed(shift.now, Restore(through_storage(before.checkpoint())))
+        shift.watch = after.care.floor.zones
+        return shift
+
+    assert restarted(loses_her()).put(2, 8, 0.3).walk(2, 9.8, 1).alarms == [("exit", None)]
+    alone = restarted(helped_in()).put(3, 4, 4.8).walk(3, 4, 2).end(3)
+    assert alone.wait(1000).alarms == [("too_long", None)]

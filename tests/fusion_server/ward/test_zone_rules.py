@@ -217,6 +217,30 @@ def test_an_escort_who_parts_from_her_at_the_bathroom_door_does_not_stop_her_tim
     assert shift.wait(1000).alarms == [("too_long", None)]
 
 
+def helped_in():
+    shift = Shift().put(1, 4, 2).put(2, 4.6, 2, "nurse")
+    return shift.walk([1, 2], 4, 5.5).end(1).end(2).wait(60)
+
+
+@pytest.mark.parametrize("name", [None, "nurse"])
+def test_a_carer_who_comes_out_with_a_new_track_does_not_stop_her_bathroom_timer(name):
+    shift = helped_in().put(3, 4, 4.8, name).walk(3, 4, 2).end(3)
+    assert shift.wait(1000).alarms == [("too_long", None)]
+
+
+@pytest.mark.parametrize("names", [(None, None), (None, "nurse"), ("nurse", None)])
+def test_she_and_her_carer_are_counted_out_in_either_order(names):
+    shift = helped_in()
+    for track, name in enumerate(names, 3):
+        shift.put(track, 4, 4.8, name).walk(track, 4, 2).end(track)
+    assert shift.wait(1000).alarms == []
+
+
+def test_a_carer_who_appears_at_the_door_and_never_went_in_does_not_stop_her_timer():
+    shift = Shift().put(1, 4, 2).walk(1, 4, 5.5).end(1).wait(60)
+    assert shift.put(2, 4, 4.8, "nurse").walk(2, 4, 2).wait(1000).alarms == [("too_long", None)]
+
+
 def test_a_carer_who_is_presumed_to_be_the_resident_does_not_stop_her_bathroom_timer():
     shift = Shift().put(1, 4, 2, "ann").walk(1, 4, 5.5).end(1).wait(60)
     shift.put(2, 6, 1).change(2, person="ann", presumed="room").wait(5).end(2)
