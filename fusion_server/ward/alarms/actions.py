@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from domain.alarms import EMERGENCY_CONTACT, RANK, Alarm, AlarmAction
+from domain.alarms import EMERGENCY_CONTACT, NURSE_IN_CHARGE, RANK, Alarm, AlarmAction
 from fusion_server.ward.alarms import transitions
 from fusion_server.ward.alarms.kinds import KINDS
 
@@ -35,7 +35,9 @@ def revisions_for(
             told = named.id if action.tell_family else None
             return [transitions.for_the_family(a) if a.id == told else a for a in closed]
         case "help":
-            level = min(max(alarm.escalation for alarm in incident) + 1, EMERGENCY_CONTACT)
+            # The family's step lies between these, and brings nobody to help.
+            nurse_told = any(alarm.escalation >= NURSE_IN_CHARGE for alarm in incident)
+            level = EMERGENCY_CONTACT if nurse_told else NURSE_IN_CHARGE
             return [transitions.escalated_for_help(named, level, now)]
         case "confirm":
             return [transitions.confirmed(named, now)]

@@ -73,6 +73,14 @@ def test_a_carer_who_needs_help_escalates_at_once_even_from_a_lesser_alarm():
     assert call.calling_since == 6
 
 
+def test_a_call_for_help_once_the_nurse_is_told_goes_to_the_emergency_contact():
+    book = AlarmBook()
+    *_, alarm = wait(book, [VF], 0, 50)
+    assert alarm.escalation == 1
+    (call,) = do(book, alarm, "help", 51)
+    assert call.escalation == 3
+
+
 def test_an_arrest_and_its_fall_are_answered_together_but_a_loose_electrode_is_not():
     book = AlarmBook()
     vf, fall, off, bob = wait(book, [VF], 0, 1) + wait(
