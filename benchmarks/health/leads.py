@@ -25,7 +25,10 @@ def ptb_leads(data, name):
 
 
 def twelve_leads(data):
-    """Mean r on V1 and V3 to V6: of each record after its first 10 s, and 16 days later."""
+    """Mean r on V1 and V3 to V6: of each record after its first 10 s, and 16 days later.
+
+    The limb leads follow from I and II, so they would inflate the mean.
+    """
     split = round(CALIBRATION_S * FS_HZ)
     records = {n: ptb_leads(data, n) for n in ("s0010_re", "s0014lre", "s0015lre", "s0017lre")}
     mappings, same_day = {}, {}

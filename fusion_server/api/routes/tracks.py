@@ -21,7 +21,11 @@ async def name_track(
     aliases: KnownAliases,
     actor: Carer,
 ) -> None:
-    """With a `person` of null, the name now shown is wrong and the right one is not known."""
+    """With a `person` of null, the name now shown is wrong and the right one is not known.
+
+    A track that has ended gives 404, unless it has an open alarm. A body on the floor that never
+    had a track is named by the negative `track` of its alarm.
+    """
     if "person" not in body:
         raise InputError('Say who it is as "person", or null if you do not know.')
     await tracks.name(actor, track, body["person"] and aliases.meant(body["person"]))
