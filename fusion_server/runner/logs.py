@@ -37,9 +37,17 @@ class _Formatter(logging.Formatter):
         )
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """aiomqtt leaves its error unread if the broker goes during a call. The link has told of it."""
+    kind = record.exc_info[0] if record.exc_info else None
+    unread = record.getMessage().startswith("Future exception was never retrieved")
+    return not (unread and kind and kind.__module__.startswith("aiomqtt"))
+
+
 def configure_logs() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter(as_json=os.environ.get("WARDWATCH_LOG") == "json"))
     logging.basicConfig(handlers=[handler])
+    logging.getLogger("asyncio").addFilter(_is_news)
     logging.getLogger("apprise").propagate = False  # it quotes addresses and what was sent
     logging.getLogger("apprise").addHandler(logging.NullHandler())
