@@ -30,7 +30,7 @@ _BODY: dict[str, Direction] = {
     "right": (0, 1, 0),
 }
 _WALKING_M_S2 = 0.35
-_STEADY_STEPS_S = 1.5  # a turn in bed can have the rhythm of steps for a moment
+STEADY_STEPS_S = 1.5  # a turn in bed can have the rhythm of steps for a moment
 _UPRIGHT_ABOVE, _LYING_BELOW = 0.65, 0.45  # cosines of the trunk's lean
 _HYSTERESIS = 0.1  # about 4° either side of the border between two postures
 _SAME_DIRECTION = math.cos(math.radians(25))
@@ -105,7 +105,7 @@ class PostureWatch:
         else:
             self.turned_rad = 0.0
         self.steps = _continued(self.steps, frame)
-        if self.steps and self.steps.seconds >= _STEADY_STEPS_S:
+        if self.steps and self.steps.seconds >= STEADY_STEPS_S:
             self._take_for_walking(frame)
         self.see(frame.up)
 

@@ -70,6 +70,7 @@ class Disappearance:
 class DropWatch:
     vanished: dict[int, Disappearance] = field(default_factory=dict)  # by track
     dismissed: set[int] = field(default_factory=set)  # still flagged by the floor, but explained
+    cut_off_t: dict[str, float] = field(default_factory=dict)  # each scanner's latest outage began
 
     def note(
         self, around: Surroundings, slides: SlideWatch, devices: Mapping[str, Device], now: float
@@ -93,13 +94,14 @@ class DropWatch:
                     may_sit=_may_have_sat(track, around),
                     legs_only=_showed_only_legs(track, around),
                 )
-        silent = {
+        # Someone who left during an outage is only missed once it is over.
+        self.cut_off_t |= {
             name: device.live_at
             for name, device in devices.items()
             if device.kind == "scanner" and now - device.live_at > _BLIND_S
         }
         for number, spot in list(self.vanished.items()):
-            if silent and not spot.suspected and _went_unwatched(spot, silent, around):
+            if not spot.suspected and _went_unwatched(spot, self.cut_off_t, around):
                 self.dismiss(number)  # the scanner has an alarm of its own
 
     def causes(
@@ -200,10 +202,12 @@ def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
     return (spot.legs_only or by_bed) and watched and not fell
 
 
-def _went_unwatched(spot: Disappearance, silent: Mapping[str, float], around: Surroundings) -> bool:
-    """Every scanner that sees the place has stopped, so they may have got up and gone unseen."""
+def _went_unwatched(
+    spot: Disappearance, cut_off_t: Mapping[str, float], around: Surroundings
+) -> bool:
+    """Every scanner that sees the place stopped, so they may have got up and gone unseen."""
     views = (view for view in around.lookouts if view.has_plain_view(complex(spot.x, spot.y)))
-    stops_s = [silent.get(view.scanner.device, math.inf) - spot.t for view in views]
+    stops_s = [cut_off_t.get(view.scanner.device, math.inf) - spot.t for view in views]
     return bool(stops_s) and -1 <= max(stops_s) < SUSPECTED_AFTER_S
 
 

@@ -11,7 +11,7 @@ from fusion_server.ward.falls.postures import Postures
 from fusion_server.ward.falls.surroundings import Surroundings
 from lidar.fall_cover import SEES_SEATED_M
 from lidar.tracks import TrackView
-from wearables.posture import Direction, PostureWatch
+from wearables.posture import STEADY_STEPS_S, Direction, PostureWatch
 
 _EVERY_S = 0.5
 _STILL_M = 0.1
@@ -24,6 +24,8 @@ _LIES_S = 30.0  # longer than reaching for something on the floor
 _UPRIGHT_FIRST_S = 5.0
 _BEDSIDE_M = 0.6
 _THEN_S = 15.0
+_ESCORT_M = 0.8  # from the bed
+_INTO_BED_S = 45.0  # from the last step
 _BLIND_S = 5.0  # nobody gets from the toilet into bed in less
 _CATCHES_UP_S = 10.0  # after a lost link, a strap's data come later than the scans
 
@@ -54,7 +56,8 @@ class Trunk:
     upright_since: float = math.inf
     lying_since: float | None = None
     slid_at: Point | None = None
-    unwatched: bool = False  # they lay down while their room's scanners sent nothing
+    unwatched: bool = False  # they may have got to bed where no scanner could show it
+    stepped_t: float = -math.inf
 
 
 @dataclass
@@ -89,12 +92,19 @@ class SlideWatch:
         self.trunks = slid | {person: self.trunks.get(person) or Trunk() for person in postures}
         for person in postures:
             trunk = self.trunks[person]
+            steps = watch.steps if (watch := (watches or {}).get(person)) else None
+            if steps and steps.seconds >= STEADY_STEPS_S:
+                trunk.stepped_t = now
             if postures[person] == "upright" and trunk.lying_since is not None:
                 self.trunks[person] = Trunk(upright_since=now)
             elif postures[person] == "upright":
                 trunk.upright_since = min(trunk.upright_since, now)
             elif postures[person] and trunk.lying_since is None:
-                trunk.lying_since, trunk.unwatched = now, self._is_unwatched(person, now, around)
+                escorted = _is_escort_at_bed(person, around)
+                trunk.lying_since = now
+                trunk.unwatched = escorted or self._is_unwatched(person, now, around)
+                if escorted and now - trunk.stepped_t < _INTO_BED_S:
+                    around.zones.stop_timers(person)
 
     def keep_only(self, people: Collection[str]) -> None:
         self.trunks = {person: trunk for person, trunk in self.trunks.items() if person in people}
@@ -182,3 +192,22 @@ class SlideWatch:
             sitting.at, sitting.since = place, now
         elif now - sitting.since >= _SEATED_S:
             sitting.settled_at, sitting.settled_t = sitting.at, now
+
+
+def _is_escort_at_bed(person: str, around: Surroundings) -> bool:
+    """She is counted as in her en-suite, and a track that came out of it is at her bed. Two who
+    walk arm in arm are one track."""
+    zones = around.zones
+    inside = any(
+        zone in zones.bedrooms.en_suites
+        for trail in zones.trails.values()
+        if trail.person == person and trail.hidden
+        for zone in trail.stays
+    )
+    out = (
+        t for t in (*zones.trails.values(), *zones.staff.values()) if t.came_out and not t.hidden
+    )
+    beds = (zones.bedrooms.nearest("bed", trail.at) for trail in out)
+    return inside and any(
+        zones.bedrooms.owners.get(bed or "") == person and bed_m < _ESCORT_M for bed, bed_m in beds
+    )

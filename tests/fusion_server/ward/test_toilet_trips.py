@@ -19,6 +19,7 @@ from simulator.home import Character, HomeScene, Life, layout
 from tests.fusion_server.ward.test_wandering import home
 from tests.fusion_server.ward.test_zone_rules import NIGHT, Shift
 from tests.support.wards import inputs, of, raised
+from wearables.posture import PostureWatch, Steps
 
 PLAN = layout(1, 3, bedrooms="high", shared="none")
 ROOM = PLAN.bedrooms[0]
@@ -97,3 +98,32 @@ def test_a_passer_by_whom_a_bedrooms_scanner_loses_has_not_fallen(at, seen_s, su
     drops = DropWatch()
     drops.note(around, SlideWatch(), {}, seen_s + 1)
     assert (1 in drops.vanished) == suspected
+
+
+def test_someone_who_walks_off_while_the_scanner_is_cut_off_has_not_dropped_from_view():
+    who = Character(id="ann", bedroom=0, speed_m_s=0.6)
+    life = Life(PLAN, who, ROOM.bed).wait(3).walk(ROOM.room.hub).wait(4)
+    cut_s = life.t
+    assert calls(play(life.wait(1).lie(ROOM.bed).wait(50), blind_s=(cut_s, cut_s + 30))) == []
+
+
+@pytest.mark.parametrize(
+    ("steps_s", "carer_to", "doubted", "timed"),
+    [(4, (1.4, 1), None, False), (0, (1.4, 1), True, True), (4, (4, 2), False, True)],
+    ids=["walked to bed", "wheeled to bed, or slid", "her carer is not at the bed"],
+)
+def test_two_who_leave_an_en_suite_as_one_track_are_told_by_her_strap(
+    steps_s, carer_to, doubted, timed
+):
+    site = replace(home(), scanners=(Scanner(device="a", height_m=1.0),))
+    shift, slides = Shift(site=site), SlideWatch()
+    shift.put(1, 4, 3, "ann").walk(1, 4, 5.5).end(1).wait(20).put(2, 4, 3).walk(2, 4, 5.5).end(2)
+    shift.wait(20).put(3, 4, 4.6).walk(3, *carer_to)
+    for second in range(50):
+        around = Surroundings(zones=shift.wait(1).watch)
+        watch = PostureWatch(steps=Steps((0, 0, 1), steps_s) if second < 4 else None)
+        posture = "upright" if second < 10 else "lying"
+        slides.follow(shift.now, around, {"ann": posture}, {"ann": watch})
+        slid = dict(slides.lying_out_of_bed(shift.now, around))
+    assert (slides.trunks["ann"].unwatched if slid else None) == doubted
+    assert (("too_long", "ann") in shift.wait(1000).alarms) == timed
