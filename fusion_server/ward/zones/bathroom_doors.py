@@ -15,6 +15,7 @@ from fusion_server.ward.zones.trails import LINGERS_S, Trail
 
 _COMES_OUT_M = 1.5
 _GONE_IN_S = 3.0  # a track that begins sooner may be an escort's, who stayed outside
+_AHEAD_S = 300.0  # staff who went in this long before a resident are taken to have left unseen
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,37 @@ class BathroomDoors:
     ) -> None:
         """Staff may only have come up to the door, so they end no stay unless one is owed."""
         for old in lost_staff:
-            if bathroom := self._left_by(new, first_seen, old):
-                new.take_over(old, bathroom)
-                for other in lost_others:
-                    if bathroom in other.stays and not is_staff:
-                        other.stays[bathroom].owed = True
-                        new.may_wander |= other.may_wander
-                return
+            if (bathroom := self._left_by(new, first_seen, old)) is None:
+                continue
+            inside = [other for other in lost_others if bathroom in other.stays]
+            if inside and all(o.stays[bathroom].since - old.seen_at > _AHEAD_S for o in inside):
+                continue
+            new.take_over(old, bathroom)
+            new.attended_at = new.seen_at  # the stay is a carer's, and tells of nobody's habit
+            if not is_staff:
+                for other in inside:
+                    other.stays[bathroom].owed, other.followed_by = True, new.track
+                    new.may_wander |= other.may_wander
+            return
         for old in sorted(lost_others, key=lambda trail: -trail.seen_at):
             bathroom = self._left_by(new, first_seen, old)
-            if bathroom and (not is_staff or old.stays[bathroom].owed):
+            if bathroom and not is_staff:
                 new.take_over(old, bathroom)
                 return
+            if bathroom and old.stays[bathroom].owed:
+                she = old.followed_by
+                new.take_over(old, bathroom)
+                old.followed_by = she
+                self.owe_nothing(she, lost_others)
+                return
+
+    @staticmethod
+    def owe_nothing(came_out: int | None, lost: Iterable[Trail]) -> None:
+        """It is now known who the track `came_out` was, so it can stand for nobody else."""
+        for other in lost:
+            if other.followed_by == came_out:
+                for stay in other.stays.values():
+                    stay.owed = False
 
     def came_out_already(self, old: Trail, trails: Collection[Trail]) -> None:
         """The same, where the new track began just before the old one was lost."""

@@ -9,7 +9,9 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from domain.site import Point, ZoneKind
+import shapely
+
+from domain.site import Point, Site, ZoneKind
 from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import ARRIVAL_M, LINGERS_S, Trail
@@ -17,7 +19,26 @@ from fusion_server.ward.zones.trails import ARRIVAL_M, LINGERS_S, Trail
 _FOUND_SOON_S, _FOUND_SOON_M, _FOUND_LATER_M = 30.0, 3.0, 1.5
 _LOOKED_FOR_S = 4 * 3600.0
 _SEATED_M = 0.3
+_DOORSTEP_M = 3.0
 _MOST_LOST = 100
+
+
+class Exits:
+    """Where people come in. A scanner may see them through the door, some steps outside."""
+
+    def __init__(self, site: Site, shapes: Shapes) -> None:
+        self._exits = [shape for shape in shapes.by_id.values() if shape.zone.kind == "exit"]
+        plan = [
+            *(end for wall in site.walls for end in wall),
+            *(corner for zone in site.zones for corner in zone.corners),
+            *((scanner.x, scanner.y) for scanner in site.scanners),
+        ]
+        self._building = shapely.MultiPoint(plan).convex_hull if site.walls else None
+
+    def is_at_one(self, at: Point) -> bool:
+        outside = self._building is not None and not shapely.intersects_xy(self._building, *at)
+        reach_m = _DOORSTEP_M if outside else ARRIVAL_M
+        return any(shape.distance_m(at) < reach_m for shape in self._exits)
 
 
 @dataclass
@@ -38,12 +59,12 @@ class Wanderers:
         if len(self.lost) > _MOST_LOST:
             del self.lost[next(iter(self.lost))]
 
-    def hand_on(self, new: Trail, unseen: Iterable[Trail], shapes: Shapes) -> None:
+    def hand_on(self, new: Trail, unseen: Iterable[Trail], shapes: Shapes, exits: Exits) -> None:
         """`unseen` are the trails whose tracks go on, but are out of sight."""
         for old in self._missing(unseen, shapes):
             soon = new.born_at - old.seen_at < _FOUND_SOON_S
             reach_m = _FOUND_SOON_M if soon else _FOUND_LATER_M
-            sought = soon or (old.followed_by is None and not _came_in(new, shapes))
+            sought = soon or (old.followed_by is None and not exits.is_at_one(new.origin))
             if sought and math.dist(old.at, new.at) < reach_m:
                 new.may_wander, old.followed_by = True, new.track
 
@@ -69,15 +90,20 @@ class Wanderers:
                 del self.lost[track]
 
     def could_be_one(
-        self, trail: Trail, unseen: Iterable[Trail], shapes: Shapes, bedrooms: Bedrooms
+        self,
+        trail: Trail,
+        unseen: Iterable[Trail],
+        shapes: Shapes,
+        bedrooms: Bedrooms,
+        exits: Exits,
     ) -> bool:
         """Someone who was lost from view in a seat or a bathroom will be found there."""
-        if trail.certain or _came_in(trail, shapes):
+        if trail.certain or exits.is_at_one(trail.origin):
             return False
         return any(
             old.followed_by is None
             and old.seen_at < trail.born_at
-            and not (_is_in(old, "bathroom", shapes) or _is_by_an_exit(old.at, shapes))
+            and not (_is_in(old, "bathroom", shapes) or exits.is_at_one(old.at))
             and bedrooms.nearest("seat", old.at)[1] > _SEATED_M
             for old in self._missing(unseen, shapes)
         )
@@ -90,11 +116,3 @@ class Wanderers:
 
 def _is_in(trail: Trail, kind: ZoneKind, shapes: Shapes) -> bool:
     return any(shapes.by_id[zone].zone.kind == kind for zone in trail.stays)
-
-
-def _came_in(trail: Trail, shapes: Shapes) -> bool:
-    return _is_by_an_exit(trail.origin, shapes)
-
-
-def _is_by_an_exit(at: Point, shapes: Shapes) -> bool:
-    return any(s.zone.kind == "exit" and s.distance_m(at) < ARRIVAL_M for s in shapes.near(at))

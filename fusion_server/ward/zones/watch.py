@@ -34,7 +34,7 @@ from fusion_server.ward.zones.rules import (
 )
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import LINGERS_S, Stay, Trail
-from fusion_server.ward.zones.wanderers import Wanderers
+from fusion_server.ward.zones.wanderers import Exits, Wanderers
 from lidar.fall_cover import beds_seen_by_feet
 
 _ALONGSIDE_M = 2.0
@@ -63,7 +63,7 @@ class ZoneWatch:
         kept = {zone.id for zone in site.zones if before.get(zone.id) == (zone.kind, zone.corners)}
         gone = self._people.keys() - {person.id for person in site.people}
         self.site = site
-        for derived in ("_shapes", "_walls", "_people", "_owners", "bedrooms", "_doors"):
+        for derived in ("_shapes", "_walls", "_people", "_owners", "bedrooms", "_doors", "_exits"):
             self.__dict__.pop(derived, None)
         kept &= self._shapes.by_id.keys()
         self.beds = {zone: bed for zone, bed in self.beds.items() if zone in kept}
@@ -126,7 +126,7 @@ class ZoneWatch:
         at = (presence.x, presence.y)
         if (trail := self.trails.get(presence.track)) is None:
             trail = self._begin(presence, origin or at, seen, now, is_staff=False)
-            self.wanderers.hand_on(trail, _unseen(self.trails, seen), self._shapes)
+            self.wanderers.hand_on(trail, _unseen(self.trails, seen), self._shapes, self._exits)
             self.trails[presence.track] = trail
         if person := self._person(presence.person):
             trail.person, trail.presumed = person.id, presence.presumed is not None
@@ -161,20 +161,28 @@ class ZoneWatch:
         """Only so that they can be counted out of bathrooms."""
         for each in staff:
             at = (each.x, each.y)
-            trail = self.trails.pop(each.track, None) or self.staff.get(each.track)
+            if trail := self.trails.pop(each.track, None):
+                trail.person, trail.may_wander, trail.alarmed_as = None, False, {}
+                self._doors.owe_nothing(each.track, self.trails.values())
+            elif (trail := self.staff.get(each.track)) and each.seen and trail.followed_by:
+                # Whoever was counted out in their place was someone else.
+                self._doors.come_out(trail, at, (), _unseen(self.trails, seen), is_staff=True)
             trail = trail or self._begin(
                 each, origins.get(each.track, at), seen, now, is_staff=True
             )
             self.staff[each.track] = trail
-            trail.person, trail.may_wander = None, False
+            trail.may_wander = False
+            if self._is_staff(each.person) and not each.presumed:
+                trail.person = each.person
             if each.seen:
                 trail.move(at, now, self._shapes)
         going_on = {each.track for each in staff}
+        named = {each.person for each in staff if each.person and not each.presumed}
         for track, trail in list(self.staff.items()):
             if track not in seen:
                 trail.hide(now if track in going_on else math.inf, self._shapes)
             inside = any(self.kind(zone) == "bathroom" for zone in trail.stays)
-            awaited = inside and now - trail.seen_at < _OUT_OF_SIGHT_S
+            awaited = inside and trail.person not in named and now - trail.seen_at < _OUT_OF_SIGHT_S
             if track in others or not (track in going_on or awaited):
                 del self.staff[track]
 
@@ -300,7 +308,9 @@ class ZoneWatch:
     def _may_wander(self, trail: Trail, rule: ZoneRule) -> bool:
         if rule.kind == "exit" and not trail.may_wander:
             hidden = (other for other in self.trails.values() if other.hidden)
-            return self.wanderers.could_be_one(trail, hidden, self._shapes, self.bedrooms)
+            return self.wanderers.could_be_one(
+                trail, hidden, self._shapes, self.bedrooms, self._exits
+            )
         return trail.may_wander and rule.kind != "other_bedroom"
 
     def _holds(self, rule: ZoneRule, zone: str | None, person: str | None, now: float) -> bool:
@@ -431,6 +441,10 @@ class ZoneWatch:
     @cached_property
     def _doors(self) -> BathroomDoors:
         return BathroomDoors(self._shapes, self.bedrooms, self.wall_between)
+
+    @cached_property
+    def _exits(self) -> Exits:
+        return Exits(self.site, self._shapes)
 
     @cached_property
     def _walls(self) -> shapely.MultiLineString:

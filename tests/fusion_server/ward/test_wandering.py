@@ -245,6 +245,18 @@ def test_while_a_wanderer_is_out_of_sight_those_who_cannot_be_her_may_leave():
         assert shift.walk(2, 9.8, 1).alarms == []
 
 
+def test_someone_first_seen_beyond_the_exit_is_arriving_and_is_not_the_lost_wanderer():
+    assert loses_her().put(2, 10.8, 1).walk(2, 7, 1).wait(10).walk(2, 11, 1).alarms == []
+    assert loses_her().put(2, 8.2, 1).walk(2, 11, 1).alarms == [("exit", None)]
+
+
+def test_a_wanderer_who_was_seen_to_leave_is_not_looked_for_indoors():
+    gone = loses_her(at=(11, 1))
+    assert gone.alarms == [("exit", None)]
+    assert gone.put(2, 8, 0.3).walk(2, 9.8, 1).current == []
+    assert gone.end(2).put(3, 11, 1).walk(3, 9.5, 1).wait(10).current == []
+
+
 def test_strangers_may_leave_once_a_wanderer_is_found_or_while_she_sits():
     seated = home(at_risk=True)
     seated = replace(seated, zones=(*seated.zones, box("seat", 4.6, 2.6, 5.4, 3.4)))
@@ -257,6 +269,14 @@ def test_strangers_may_leave_once_a_wanderer_is_found_or_while_she_sits():
 def test_a_carer_who_appears_where_a_wanderer_was_lost_has_not_found_her():
     shift = loses_her().put(2, 5.5, 3).wait(40).change(2, person="nurse").wait(1)
     assert shift.put(3, 8, 0.3).walk(3, 9.8, 1).alarms == [("exit", None)]
+
+
+def test_a_wanderer_who_leaves_a_bathroom_ahead_of_her_carer_is_not_lost():
+    shift = Shift(NOON, home(at_risk=True)).put(1, 0.8, 1).walk(1, 4, 2).put(2, 4.6, 2, "nurse")
+    shift.walk([1, 2], 4, 5.5).end(1).end(2).wait(60)
+    shift.put(3, 4, 4.8).walk(3, 4, 2).put(4, 4, 4.8, "nurse").walk(4, 2, 3).wait(60)
+    assert shift.put(5, 8, 0.3).walk(5, 9.8, 1).alarms == []
+    assert shift.end(5).walk(3, 9.8, 1).alarms == [("exit", None)]
 
 
 def test_a_restart_keeps_a_lost_wanderer_and_a_carer_in_a_bathroom():

@@ -236,6 +236,49 @@ def test_she_and_her_carer_are_counted_out_in_either_order(names):
     assert shift.wait(1000).alarms == []
 
 
+def comes_out(shift, track, name=None):
+    return shift.put(track, 4, 4.8, name).walk(track, 4, 2)
+
+
+def test_she_is_counted_out_when_her_carer_follows_with_the_track_that_went_in():
+    shift = Shift().put(1, 4, 2).put(2, 4.6, 2, "nurse").walk([1, 2], 4, 5.5)
+    comes_out(shift.end(1).change(2, seen=False).wait(60), 3).end(3)
+    assert shift.change(2, seen=True).walk(2, 4, 2).end(2).wait(1000).alarms == []
+
+
+@pytest.mark.parametrize("named_elsewhere", [True, False])
+def test_a_carer_who_left_a_bathroom_unseen_does_not_keep_the_next_timer_running(named_elsewhere):
+    shift = Shift().put(1, 4, 2, "nurse").walk(1, 4, 5.5).end(1).wait(30)
+    shift.put(2, 8, 3, "nurse").end(2) if named_elsewhere else shift.wait(1800)
+    shift.put(3, 4, 2).walk(3, 4, 5.5).end(3).wait(60)
+    assert comes_out(shift, 4).end(4).wait(1000).alarms == []
+
+
+def test_her_timer_outlasts_a_carer_who_is_named_on_leaving_and_comes_back_to_the_door():
+    shift = comes_out(helped_in(), 3).change(3, person="nurse").wait(1).end(3).wait(60)
+    assert comes_out(shift, 4, "nurse").end(4).wait(1000).alarms == [("too_long", None)]
+
+
+def test_one_who_was_taken_for_a_carer_ends_only_one_of_two_timers():
+    shift = helped_in().put(3, 4, 2).walk(3, 4, 5.5).end(3).wait(60)
+    for track, name in enumerate((None, "nurse", "nurse"), 4):
+        comes_out(shift, track, name).end(track)
+    assert shift.wait(1000).alarms == [("too_long", None)]
+
+
+def test_a_carers_time_in_a_bathroom_is_not_learnt_as_a_residents_habit():
+    shift = Shift().put(1, 4, 2, "nurse").walk(1, 4, 5.5).end(1).wait(60)
+    assert comes_out(shift, 2, "ann").watch.visits == {}
+
+
+def test_a_track_that_is_marked_as_a_visitor_keeps_no_residents_id():
+    shift = Shift().put(1, 5, 1, "ann").walk(1, 9.5, 1)
+    shift.marks[1] = "visitor"
+    trail = shift.change(1, person=None).wait(1).watch.staff[1]
+    assert "ann" not in repr(snapshot_trail(trail))
+    assert trail.person is None
+
+
 def test_a_carer_who_appears_at_the_door_and_never_went_in_does_not_stop_her_timer():
     shift = Shift().put(1, 4, 2).walk(1, 4, 5.5).end(1).wait(60)
     assert shift.put(2, 4, 4.8, "nurse").walk(2, 4, 2).wait(1000).alarms == [("too_long", None)]
