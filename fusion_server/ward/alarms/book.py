@@ -201,9 +201,9 @@ class AlarmBook:
         if over and alarm.latched:
             return self._supersede(alarm, cause, now, answer)
         if RANK[priority] > RANK[alarm.priority]:  # at once, for the cause may last one tick only
-            return [self._store(transitions.worsened(alarm, priority, now))]
+            return [self._store(_placed(transitions.worsened(alarm, priority, now), cause))]
         if alarm.ended_at is not None:
-            return [self._store(_recurrence(alarm, now))]
+            return [self._store(_placed(_recurrence(alarm, now), cause))]
         if cause.presumed == "device" and alarm.presumed != "device":
             return [self._store(transitions.renamed(alarm, alarm.person, cause.presumed, now))]
         moved = _has_moved(alarm, cause)
@@ -223,7 +223,7 @@ class AlarmBook:
             del page.open[key_of(old)]
             earlier = self._store(transitions.followed(old, now))
         else:
-            return [self._store(_yet_again(old, now))]
+            return [self._store(_placed(_yet_again(old, now), cause))]
         return [earlier, self._store(transitions.in_place_of(self._new(cause, now, answer), old))]
 
     def _priority(self, cause: Cause, now: float) -> Priority:
@@ -277,6 +277,11 @@ def _recurrence(alarm: Alarm, now: float) -> Alarm:
     if not alarm.latched and alarm.calling_since is not None:
         return transitions.recurred_after_quiet(alarm, now)
     return transitions.recurred(alarm, now)
+
+
+def _placed(revision: Alarm, cause: Cause) -> Alarm:
+    """The revision that pages staff must say where they are needed now."""
+    return transitions.moved_to(revision, cause) if _has_moved(revision, cause) else revision
 
 
 def _has_moved(alarm: Alarm, cause: Cause) -> bool:

@@ -128,6 +128,10 @@ def updated(alarm: Alarm, cause: Cause, now: float, *, moved: bool) -> Alarm:
     )
 
 
+def moved_to(revision: Alarm, cause: Cause) -> Alarm:
+    return replace(revision, x=cause.x, y=cause.y, assumed=cause.assumed)
+
+
 def renamed(alarm: Alarm, person: str | None, presumed: Presumption | None, now: float) -> Alarm:
     return replace(_next(alarm, AlarmState.UPDATED, now), person=person, presumed=presumed)
 

@@ -73,6 +73,15 @@ def test_a_carer_who_needs_help_escalates_at_once_even_from_a_lesser_alarm():
     assert call.calling_since == 6
 
 
+@pytest.mark.parametrize("first", ["medium", "high"], ids=["worsens", "comes back"])
+def test_an_alarm_that_calls_again_says_where_she_is_now(first):
+    book = AlarmBook()
+    book.reconcile([Cause(kind="vt", person="ann", priority=first, x=0, y=0)], 0)
+    book.reconcile([], 5)
+    (again,) = book.reconcile([Cause(kind="vt", person="ann", priority="high", x=3, y=0)], 10)
+    assert (again.priority, again.x) == ("high", 3)
+
+
 def test_a_call_for_help_once_the_nurse_is_told_goes_to_the_emergency_contact():
     book = AlarmBook()
     *_, alarm = wait(book, [VF], 0, 50)
