@@ -3,8 +3,8 @@
 A drop in mid-room is suspected after 20 s. One beside a bed or a seat waits 40 s, and counts only
 under a plane that would still cut someone who sat there. A wearable that says upright lengthens
 the wait to 50 s under such a plane, and else excuses the drop. Someone who may be a kneeling carer
-gets 3 minutes. No suspicion begins by a door post or a corner, or for someone who is glimpsed
-passing a bedroom's door, and one ends when help comes.
+gets 3 minutes. No suspicion begins by a door post or a corner, or for a passer-by who is seen
+through a bedroom's door. One ends when help comes, or their strap walks on.
 """
 
 import math
@@ -31,6 +31,7 @@ from lidar.fall_cover import SEES_LIMBS_M, SEES_SEATED_M, SEES_SITTING_UP_M
 from lidar.heaps import REACH_M
 from lidar.stances import Stance
 from lidar.tracks import TrackView
+from wearables.posture import STEADY_STEPS_S
 
 SUSPECTED_AFTER_S = 20.0  # longer than it takes to pick something up or tie a lace
 _BY_FURNITURE_WAIT_S = 40.0  # or to find a slipper
@@ -46,6 +47,7 @@ _LEGS_ONLY_S = 2.0
 _LANDS_S = 6.0
 _BLIND_S = 5.0  # nobody gets up and out of sight in less
 _WALK_M_S = 1.0
+_STEPS_ON_S = 2.5
 
 
 @dataclass
@@ -83,7 +85,8 @@ class DropWatch:
             if wait_s := _suspect_after_s(track, around, slides, now):
                 at = (track.x, track.y)
                 glimpsed = len(around.paths[track.id]) <= _GLIMPSE_POINTS
-                if around.could_hide(at) or (glimpsed and around.is_through_a_door(at)):
+                passer_by = glimpsed or not around.is_resident(track.id)
+                if around.could_hide(at) or (passer_by and around.is_through_a_door(at)):
                     self.dismissed.add(track.id)
                     continue
                 self.vanished[track.id] = Disappearance(
@@ -121,10 +124,11 @@ class DropWatch:
         held = any(track.id == number for track in tracks)
         company = any(_has_come_to(track, spot, around) for track in tracks)
         walking = wearer is not None and wearer.body.is_live(now) and wearer.body.watch.walking
+        stepped_on = wearer is not None and posture == "upright" and _steps_after(spot, wearer)
         waited = now - spot.t >= spot.wait_s
         unfelt = posture is None and (company or _walked_on(spot, around))
         nobody = waited and not spot.suspected and posture is None and _left_no_body(spot, around)
-        if back or spot.visited or unfelt or nobody or (walking and waited):
+        if back or spot.visited or unfelt or nobody or (walking and waited) or stepped_on:
             self.dismiss(number)
             return []
         if waited and posture is not None:
@@ -232,6 +236,12 @@ def _walked_on(spot: Disappearance, around: Surroundings) -> bool:
         and around.are_together(at, (spot.x, spot.y), _BESIDE_M + (t - spot.t) * _WALK_M_S)
         for t, at in firsts
     )
+
+
+def _steps_after(spot: Disappearance, wearer: Wearer) -> bool:
+    """They are walking some seconds after the drop, as behind a door that has swung."""
+    steps, since_s = wearer.body.watch.steps, wearer.body.data_at - spot.t
+    return steps is not None and since_s >= _STEPS_ON_S and steps.seconds >= STEADY_STEPS_S
 
 
 def _may_have_sat(track: TrackView, around: Surroundings) -> bool:

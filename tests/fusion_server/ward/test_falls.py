@@ -68,7 +68,7 @@ class Scripted:
             device="tag",
             down_since=None,
             is_live=lambda now: True,
-            watch=SimpleNamespace(posture="lying", walking=False),
+            watch=SimpleNamespace(posture="lying", walking=False, steps=None),
         )
 
     def fall(self, t, unfelt=False):

@@ -9,7 +9,7 @@ from domain.alarms import AlarmAction
 from domain.events import Status
 from domain.messages import Scan
 from domain.site import Limits, Scanner
-from fusion_server.ward.falls.drops import DropWatch
+from fusion_server.ward.falls.drops import Disappearance, DropWatch
 from fusion_server.ward.falls.paths import Waypoint
 from fusion_server.ward.falls.slides import SlideWatch
 from fusion_server.ward.falls.surroundings import Surroundings
@@ -83,14 +83,19 @@ def test_an_outage_that_is_over_does_not_soften_a_later_lying_down_in_the_en_sui
 
 
 @pytest.mark.parametrize(
-    ("at", "seen_s", "suspected"),
-    [((7, 3), 2, False), ((7, 3), 10, True), ((3, 3), 2, True)],
-    ids=["glimpsed through the door", "watched through it", "glimpsed in the room"],
+    ("at", "seen_s", "name", "suspected"),
+    [
+        ((7, 3), 2, "ann", False),
+        ((7, 3), 10, "ann", True),
+        ((7, 3), 10, None, False),
+        ((3, 3), 2, None, True),
+    ],
+    ids=["glimpsed through the door", "watched through it", "a stranger", "glimpsed in the room"],
 )
-def test_a_passer_by_whom_a_bedrooms_scanner_loses_has_not_fallen(at, seen_s, suspected):
+def test_a_passer_by_whom_a_bedrooms_scanner_loses_has_not_fallen(at, seen_s, name, suspected):
     view = SimpleNamespace(scanner=Scanner(device="a", x=1, y=4), has_plain_view=lambda _: True)
     around = Surroundings(
-        zones=Shift(site=home()).watch,
+        zones=Shift(site=home()).put(1, *at, name).watch,
         tracks=[TrackView(id=1, x=at[0], y=at[1], seen=False, last_seen_t=seen_s, vanished=True)],
         paths={1: [Waypoint(t, at) for t in range(seen_s)]},
         lookouts=[view],
@@ -127,3 +132,16 @@ def test_two_who_leave_an_en_suite_as_one_track_are_told_by_her_strap(
         slid = dict(slides.lying_out_of_bed(shift.now, around))
     assert (slides.trunks["ann"].unwatched if slid else None) == doubted
     assert (("too_long", "ann") in shift.wait(1000).alarms) == timed
+
+
+@pytest.mark.parametrize(
+    ("posture", "until_s", "suspected"),
+    [("upright", 3, False), ("upright", 1, True), ("lying", 3, True)],
+    ids=["walks on behind the door", "her last step", "a fit on the floor"],
+)
+def test_someone_whose_strap_walks_on_has_not_dropped(posture, until_s, suspected):
+    watch = PostureWatch(steps=Steps((0, 0, 1), 10))
+    body = SimpleNamespace(watch=watch, data_at=until_s, is_live=lambda _: True)
+    drops, ann = DropWatch({1: Disappearance(0, 3, 3)}), SimpleNamespace(id="ann", body=body)
+    drops.causes(1, ann, {"ann": posture}, Surroundings(), 4, lambda *_: False)
+    assert (1 in drops.vanished) == suspected
