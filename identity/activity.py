@@ -28,6 +28,7 @@ _JUDGED_AFTER_S = 2.0
 _ROSE_S, _ROSE_ON_BED, _ROSE_NEARBY = (5, 15, 30, 120), (6.5, 5.0, 3.0, 1.0), (4.0, 4.0, 3.0, 0.0)
 _ROSE_UNSEEN = 5.0
 _LAY_STILL = -3.0
+_KEPT_STILL_S, _STILL_AT_A_DOOR = 10.0, -3.0
 _CAME_INTO_VIEW = 3.0  # on setting off after a rest
 _LONG_WALK_S = 8.0
 _WENT_DOWN = 3.0
@@ -109,9 +110,11 @@ def is_due(event_t: float, since: float, now: float) -> bool:
     return since < event_t + _JUDGED_AFTER_S <= now
 
 
-def emerged(wearer: Activity, appeared_t: float, *, on_bed: bool) -> float:
+def emerged(wearer: Activity, appeared_t: float, *, on_bed: bool, by_door: bool) -> float:
     """For a track that has appeared: someone who has just got up is about to be seen."""
     steps = wearer.steps
+    if by_door and appeared_t - wearer.stirred_t > _KEPT_STILL_S:
+        return _STILL_AT_A_DOOR
     if steps.going and appeared_t - steps.since > _LONG_WALK_S:
         return 0.0
     ago_s = appeared_t - wearer.tipped_t

@@ -11,6 +11,8 @@ from identity.long_term import Standing
 from identity.places import Plan
 from identity.series import Array
 
+_LATE_S = 2.0  # a strap that sends long blocks tells of a rising this much later
+
 
 def worth(
     beliefs: Mapping[str, Belief],
@@ -29,7 +31,8 @@ def worth(
     odds += np.where(standing.shown, 0, strode)  # a name that is shown has some seconds' grace
     odds *= ~standing.has_gyro  # TS-DTW has weighed those already
     for column, figure in enumerate(figures):
-        if figure.came and activity.is_due(figure.appeared_t, since, now):
+        looks_t = (figure.appeared_t, figure.appeared_t + _LATE_S)
+        if figure.came and any(activity.is_due(t, since, now) for t in looks_t):
             odds[:, column] += emerged(beliefs, figure, now)
         gone = not figure.last.seen and activity.is_due(figure.seen_t + 1, since, now)
         if gone and figure.went_to(plan).kind not in ("door", "exit"):
@@ -44,8 +47,9 @@ def worth(
 def emerged(beliefs: Mapping[str, Belief], figure: Figure, now: float) -> Array:
     """What each wearable says of a track's appearing, less what it has said already."""
     on_bed = figure.came is not None and figure.came.kind == "bed"
+    by_door = figure.came is not None and figure.came.is_doorway
     before, figure.emerged = figure.emerged, {}
     for person, belief in beliefs.items():
-        odds = activity.emerged(belief.activity, figure.appeared_t, on_bed=on_bed)
+        odds = activity.emerged(belief.activity, figure.appeared_t, on_bed=on_bed, by_door=by_door)
         figure.emerged[person] = odds if belief.is_live(now) else before.get(person, 0.0)
     return np.array([figure.emerged[person] - before.get(person, 0.0) for person in beliefs])

@@ -46,6 +46,11 @@ class Place(NamedTuple):
     middle: complex | None = None  # of a bed, a seat or a room that is behind a door
 
     @property
+    def is_doorway(self) -> bool:
+        beyond = self.kind in ("room", "bathroom") and self.middle is not None
+        return beyond or self.kind in ("door", "exit")
+
+    @property
     def within(self) -> complex:
         """Where to look for someone who went from view here."""
         return self.at if self.middle is None or self.kind in ("bed", "seat") else self.middle

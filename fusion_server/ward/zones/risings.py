@@ -10,7 +10,7 @@ from domain.alarm_kinds import AlarmKind
 from domain.site import Point, Zone
 from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
-from fusion_server.ward.falls.postures import postures_of
+from fusion_server.ward.falls.postures import Postures, postures_of
 from fusion_server.ward.wearers import Wearer
 from fusion_server.ward.zones.bedsides import ATTENTIVE_S, NEAR_M
 from fusion_server.ward.zones.rules import applies, bed_exit_rules
@@ -25,6 +25,7 @@ _WALKED_UP_S, _WALKED_UP_M = 6.0, 1.3
 _TRACKED_BY_S = 30.0  # from when the feet have gone
 _LAY_S, _UPRIGHT_S = 20.0, 2.0
 _SILENT_S = 5.0
+_LIES_ON_S = 15.0
 
 
 @dataclass
@@ -99,6 +100,7 @@ class RisingWatch:
     ) -> None:
         """A strap cannot tell sitting up from standing, or who is there, so scanners go first."""
         postures = postures_of(wearers, now)
+        _keep_sleepers_in_bed(now, zones, wearers, postures)
         self.trunks = {person: self.trunks.get(person) or SittingUp() for person in postures}
         for person, trunk in self.trunks.items():
             body = wearers[person].body
@@ -139,6 +141,22 @@ class RisingWatch:
                         x=x,
                         y=y,
                     )
+
+
+def _keep_sleepers_in_bed(
+    now: float, zones: ZoneWatch, wearers: Mapping[str, Wearer], postures: Postures
+) -> None:
+    """A carer may leave under the sleeper's track, and then her strap lies still."""
+    for zone, bed in zones.beds.items():
+        owner = zones.bedrooms.owners.get(zone, "")
+        if bed.left_at is None or postures.get(owner) in (None, "upright"):
+            continue
+        wearer = wearers[owner]
+        worn = wearer.heart.hears(wearer.body.device or "")  # and is no phone left on the bed
+        lay_still = wearer.movement.spells.latest.until < bed.left_at
+        if worn and lay_still and _LIES_ON_S < now - bed.left_at < 2 * _LIES_ON_S:
+            bed.occupied = True
+            bed.left_at = bed.left_by = bed.stood_at = bed.stood_by = None
 
 
 def _all_gone(zones: ZoneWatch, zone: str | None) -> bool:

@@ -1,0 +1,48 @@
+"""What other people's comings and goings must not do to someone who is asleep in her bed."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from fusion_server.ward.movement import MovementWatch
+from fusion_server.ward.zones.risings import RisingWatch
+from identity import activity
+from identity.activity import Activity, Bouts
+from tests.fusion_server.ward.test_wandering import home
+from tests.fusion_server.ward.test_zone_rules import Shift
+
+
+@pytest.mark.parametrize(
+    ("stirred_t", "by_door", "credible"), [(74, True, False), (99, True, True), (74, False, True)]
+)
+def test_someone_who_has_only_turned_over_does_not_come_through_a_door(
+    stirred_t, by_door, credible
+):
+    wearer = Activity(tipped_t=72, stirred_t=stirred_t, stirs=Bouts(since=stirred_t))
+    assert (activity.emerged(wearer, 100, on_bed=False, by_door=by_door) > 0) == credible
+
+
+@pytest.mark.parametrize(
+    ("posture", "stirred", "beats", "alarms"),
+    [
+        ("lying", False, True, []),
+        ("upright", False, True, [("out_of_bed", "ann")]),
+        ("lying", True, True, [("out_of_bed", "ann")]),
+        ("lying", False, False, [("out_of_bed", "ann")]),
+    ],
+    ids=["her carer left", "she sits", "she moves", "a phone on the bed"],
+)
+def test_her_bed_is_not_empty_while_her_strap_lies_still(posture, stirred, beats, alarms):
+    shift = Shift(site=home()).put(1, 0.8, 1).wait(5)
+    lay_down_at = shift.now
+    shift.walk(1, 7, 1).end(1).wait(15)
+    ann = SimpleNamespace(
+        body=SimpleNamespace(
+            watch=SimpleNamespace(posture=posture), device="strap", is_live=lambda _: True
+        ),
+        heart=SimpleNamespace(may_be_unworn=lambda _: False, hears=lambda _: beats),
+        movement=MovementWatch(),
+    )
+    ann.movement.spells.latest.until = shift.now - 12 if stirred else lay_down_at
+    RisingWatch().note_straps(shift.now, shift.watch, {"ann": ann}, {})
+    assert shift.wait(46 * 60).alarms == alarms
