@@ -11,8 +11,6 @@ from identity.long_term import Standing
 from identity.places import Plan
 from identity.series import Array
 
-_LATE_S = 2.0  # a strap that sends long blocks tells of a rising this much later
-
 
 def worth(
     beliefs: Mapping[str, Belief],
@@ -31,8 +29,7 @@ def worth(
     odds += np.where(standing.shown, 0, strode)  # a name that is shown has some seconds' grace
     odds *= ~standing.has_gyro  # TS-DTW has weighed those already
     for column, figure in enumerate(figures):
-        looks_t = (figure.appeared_t, figure.appeared_t + _LATE_S)
-        if figure.came and any(activity.is_due(t, since, now) for t in looks_t):
+        if figure.came and activity.is_due(figure.appeared_t, since, now):
             odds[:, column] += emerged(beliefs, figure, now)
         gone = not figure.last.seen and activity.is_due(figure.seen_t + 1, since, now)
         if gone and figure.went_to(plan).kind not in ("door", "exit"):

@@ -67,6 +67,7 @@ class Scripted:
             take_falls=lambda: [self.falls.pop()] if self.falls else [],
             device="tag",
             down_since=None,
+            data_at=0,
             is_live=lambda now: True,
             watch=SimpleNamespace(posture="lying", walking=False, steps=None),
         )
