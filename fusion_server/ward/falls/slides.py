@@ -25,6 +25,7 @@ _UPRIGHT_FIRST_S = 5.0
 _BEDSIDE_M = 0.6
 _THEN_S = 15.0
 _ESCORT_M = 0.8  # from the bed
+_GOES_DOWN_S = (0.3, 6.0)  # between a track's going from view and the strap's lying
 _INTO_BED_S = 45.0  # from the last step
 _BLIND_S = 5.0  # nobody gets from the toilet into bed in less
 _CATCHES_UP_S = 10.0  # after a lost link, a strap's data come later than the scans
@@ -103,7 +104,8 @@ class SlideWatch:
                 escorted = _is_escort_at_bed(person, around)
                 trunk.lying_since = now
                 trunk.unwatched = escorted or self._is_unwatched(person, now, around)
-                if escorted and now - trunk.stepped_t < _INTO_BED_S:
+                walked = escorted and now - trunk.stepped_t < _INTO_BED_S
+                if walked or _went_down_on_bed(person, now, around):
                     around.zones.stop_timers(person)
 
     def keep_only(self, people: Collection[str]) -> None:
@@ -150,7 +152,7 @@ class SlideWatch:
         blind = [
             self.blind_t.get(view.scanner.device, -math.inf) > max(t.seen_at, now - _CATCHES_UP_S)
             for t in around.zones.trails.values()
-            if t.person == person and (room := room_at(t.at))
+            if around.zones.whose(t) == person and (room := room_at(t.at))
             for view in around.lookouts
             if room_at((view.scanner.x, view.scanner.y)) == room
         ]
@@ -160,7 +162,7 @@ class SlideWatch:
         zones = around.zones
         for trail in zones.trails.values():
             stance = around.stances.get(trail.track)
-            if trail.person != person or (stance and stance.upright_t > lay_at + _THEN_S):
+            if zones.whose(trail) != person or (stance and stance.upright_t > lay_at + _THEN_S):
                 continue
             bed, bed_m = zones.bedrooms.nearest("bed", trail.at)
             room = zones.bedrooms.room_at(trail.at)
@@ -194,6 +196,15 @@ class SlideWatch:
             sitting.settled_at, sitting.settled_t = sitting.at, now
 
 
+def _went_down_on_bed(person: str, now: float, around: Surroundings) -> bool:
+    """A track has just gone from view on her bed, whatever name it had."""
+    bedrooms = around.zones.bedrooms
+    soonest_s, latest_s = _GOES_DOWN_S
+    gone = (t for t in around.zones.trails.values() if soonest_s < now - t.seen_at < latest_s)
+    beds = (bedrooms.nearest("bed", trail.at) for trail in gone)
+    return any(bedrooms.owners.get(bed or "") == person and bed_m == 0 for bed, bed_m in beds)
+
+
 def _is_escort_at_bed(person: str, around: Surroundings) -> bool:
     """She is counted as in her en-suite, and a track that came out of it is at her bed. Two who
     walk arm in arm are one track."""
@@ -201,7 +212,7 @@ def _is_escort_at_bed(person: str, around: Surroundings) -> bool:
     inside = any(
         zone in zones.bedrooms.en_suites
         for trail in zones.trails.values()
-        if trail.person == person and trail.hidden
+        if zones.whose(trail) == person and trail.hidden
         for zone in trail.stays
     )
     out = (

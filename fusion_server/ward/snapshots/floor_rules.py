@@ -70,6 +70,7 @@ class StaySnapshot(Struct, frozen=True, kw_only=True):
     arrived: bool
     settled: bool
     owed: bool = False
+    hers: bool | None = None
 
 
 class AlarmedAs(Struct, frozen=True, kw_only=True):
@@ -254,6 +255,7 @@ def snapshot_trail(trail: Trail, among: Among = "ruled") -> TrailSnapshot:
                 arrived=stay.arrived,
                 settled=stay.settled,
                 owed=stay.owed,
+                hers=stay.hers,
             )
             for zone, stay in trail.stays.items()
         ],
@@ -278,7 +280,7 @@ def restore_trail(saved: TrailSnapshot, person: str | None) -> Trail:
         may_wander=saved.may_wander,
         came_out=saved.came_out,
         followed_by=saved.followed_by,
-        stays={s.zone: Stay(s.since, s.arrived, s.settled, s.owed) for s in saved.stays},
+        stays={s.zone: Stay(s.since, s.arrived, s.settled, s.owed, s.hers) for s in saved.stays},
         alarmed_as={each.rule: each.person for each in saved.alarmed_as},
     )
 

@@ -24,6 +24,7 @@ class Stay:
     arrived: bool  # the track began here, so nobody saw them walk in
     settled: bool = False  # in a bed: this is who lies in it
     owed: bool = False  # in a bathroom: whoever came out was taken for staff, and may have been her
+    hers: bool | None = None  # unnamed, in the en-suite of someone who was up and nowhere else
 
 
 @dataclass

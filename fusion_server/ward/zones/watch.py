@@ -110,11 +110,16 @@ class ZoneWatch:
             self.wanderers.review(now, self.trails, self.staff, self._missing_wanderers(people))
         return [*causes, *self._empty_beds(present, now), *self._bed_exits(people, now)]
 
+    def whose(self, trail: Trail) -> str | None:
+        """Its last name, or else the resident whom it is taken for in their en-suite."""
+        users = (self.bedrooms.sole_user(zone) for zone, stay in trail.stays.items() if stay.hers)
+        return trail.person or next(users, None)
+
     def stop_timers(self, person: str) -> None:
-        """They may have gone back to bed unseen, and a carer has been to look."""
+        """They are back in bed, though no track showed it. Their strap or a carer has."""
         for trail in self.trails.values():
-            if trail.person == person and trail.hidden:
-                trail.stays = {}
+            if self.whose(trail) == person and trail.hidden:
+                trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bed"}
         for zone, bed in self.beds.items():
             if self._owners.get(zone) == person:
                 bed.left_at = bed.left_by = None
@@ -270,12 +275,18 @@ class ZoneWatch:
         trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bathroom"}
         if trail.may_wander and not (trail.stays or went_to_bed):
             self.wanderers.lose(trail, self.trails.values())
-        if (
-            not trail.stays
-            or trail.person in _placed(people)
-            or now - trail.seen_at > _OUT_OF_SIGHT_S
-        ):
+        placed = _placed(people)
+        for zone, stay in trail.stays.items():
+            if stay.hers is None:
+                user = self.bedrooms.sole_user(zone)
+                stay.hers = user not in placed and self._was_up(user, stay.since)
+        elsewhere = self.whose(trail) in placed
+        if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
             del self.trails[trail.track]
+
+    def _was_up(self, person: str | None, t: float) -> bool:
+        beds = (bed for zone, bed in self.beds.items() if self._owners.get(zone, "") == person)
+        return any(bed.left_at is not None and bed.left_at < t for bed in beds)
 
     def _broken(self, trail: Trail, presence: Presence | None, now: float) -> list[Cause]:
         name = presence.person if presence else trail.person

@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from fusion_server.ward.falls.slides import SlideWatch
+from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.movement import MovementWatch
 from fusion_server.ward.zones.risings import RisingWatch
 from identity import activity
@@ -46,3 +48,30 @@ def test_her_bed_is_not_empty_while_her_strap_lies_still(posture, stirred, beats
     ann.movement.spells.latest.until = shift.now - 12 if stirred else lay_down_at
     RisingWatch().note_straps(shift.now, shift.watch, {"ann": ann}, {})
     assert shift.wait(46 * 60).alarms == alarms
+
+
+def lies_down(shift):
+    slides = SlideWatch()
+    for second in range(3):
+        posture = "lying" if second else "upright"
+        slides.follow(shift.wait(1).now, Surroundings(zones=shift.watch), {"ann": posture})
+    return shift
+
+
+def unnamed_in_her_en_suite():
+    return Shift(site=home()).put(1, 0.8, 1).wait(5).walk(1, 4, 5.5).end(1).wait(100)
+
+
+def test_she_is_in_bed_if_a_track_goes_down_on_it_as_her_strap_lies():
+    def returns(*, down):
+        shift = unnamed_in_her_en_suite().put(2, 2.5, 1).walk(2, 0.5, 1).change(2, seen=not down)
+        return lies_down(shift).change(2, seen=True).walk(2, 7, 1).end(2).wait(46 * 60).alarms
+
+    assert returns(down=True) == []
+    assert returns(down=False) == [("too_long", None), ("out_of_bed", "ann")]
+
+
+def test_an_unnamed_stay_in_her_en_suite_ends_when_she_is_named_only_if_it_may_be_hers():
+    stranger = Shift(site=home()).put(1, 4, 3).walk(1, 4, 5.5).end(1).wait(100)
+    assert stranger.put(2, 7, 3, "ann").wait(1000).alarms == [("too_long", None)]
+    assert unnamed_in_her_en_suite().put(2, 7, 3, "ann").wait(1000).alarms == []
