@@ -72,7 +72,7 @@ class Disappearance:
 class DropWatch:
     vanished: dict[int, Disappearance] = field(default_factory=dict)  # by track
     dismissed: set[int] = field(default_factory=set)  # still flagged by the floor, but explained
-    cut_off_t: dict[str, float] = field(default_factory=dict)  # each scanner's latest outage began
+    outages: dict[str, tuple[float, float]] = field(default_factory=dict)  # each scanner's latest
 
     def note(
         self, around: Surroundings, slides: SlideWatch, devices: Mapping[str, Device], now: float
@@ -98,13 +98,13 @@ class DropWatch:
                     legs_only=_showed_only_legs(track, around),
                 )
         # Someone who left during an outage is only missed once it is over.
-        self.cut_off_t |= {
-            name: device.live_at
+        self.outages |= {
+            name: (device.live_at, now)
             for name, device in devices.items()
             if device.kind == "scanner" and now - device.live_at > _BLIND_S
         }
         for number, spot in list(self.vanished.items()):
-            if not spot.suspected and _went_unwatched(spot, self.cut_off_t, around):
+            if not spot.suspected and _went_unwatched(spot, self.outages, around):
                 self.dismiss(number)  # the scanner has an alarm of its own
 
     def causes(
@@ -207,10 +207,11 @@ def _left_no_body(spot: Disappearance, around: Surroundings) -> bool:
 
 
 def _went_unwatched(
-    spot: Disappearance, cut_off_t: Mapping[str, float], around: Surroundings
+    spot: Disappearance, outages: Mapping[str, tuple[float, float]], around: Surroundings
 ) -> bool:
     """Every scanner that sees the place stopped, so they may have got up and gone unseen."""
     views = (view for view in around.lookouts if view.has_plain_view(complex(spot.x, spot.y)))
+    cut_off_t = {name: began for name, (began, until) in outages.items() if until >= spot.t}
     stops_s = [cut_off_t.get(view.scanner.device, math.inf) - spot.t for view in views]
     return bool(stops_s) and -1 <= max(stops_s) < SUSPECTED_AFTER_S
 

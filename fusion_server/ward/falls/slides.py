@@ -9,6 +9,7 @@ import numpy as np
 from domain.site import Point
 from fusion_server.ward.falls.postures import Postures
 from fusion_server.ward.falls.surroundings import Surroundings
+from fusion_server.ward.zones.trails import Trail
 from lidar.fall_cover import SEES_SEATED_M
 from lidar.tracks import TrackView
 from wearables.posture import STEADY_STEPS_S, Direction, PostureWatch
@@ -101,11 +102,14 @@ class SlideWatch:
             elif postures[person] == "upright":
                 trunk.upright_since = min(trunk.upright_since, now)
             elif postures[person] and trunk.lying_since is None:
-                escorted = _is_escort_at_bed(person, around)
+                escorts = _escorts_at_bed(person, around)
                 trunk.lying_since = now
-                trunk.unwatched = escorted or self._is_unwatched(person, now, around)
-                walked = escorted and now - trunk.stepped_t < _INTO_BED_S
-                if walked or _went_down_on_bed(person, now, around):
+                trunk.unwatched = bool(escorts) or self._is_unwatched(person, now, around)
+                stepped = now - trunk.stepped_t < _INTO_BED_S
+                walked = stepped and any(trunk.stepped_t > each.born_at for each in escorts)
+                # A carer who makes her bed goes from view on it too.
+                may_be_her = stepped or not _is_named_in_a_bathroom(person, around)
+                if walked or (may_be_her and _went_down_on_bed(person, now, around)):
                     around.zones.stop_timers(person)
 
     def keep_only(self, people: Collection[str]) -> None:
@@ -205,8 +209,13 @@ def _went_down_on_bed(person: str, now: float, around: Surroundings) -> bool:
     return any(bedrooms.owners.get(bed or "") == person and bed_m == 0 for bed, bed_m in beds)
 
 
-def _is_escort_at_bed(person: str, around: Surroundings) -> bool:
-    """She is counted as in her en-suite, and a track that came out of it is at her bed. Two who
+def _is_named_in_a_bathroom(person: str, around: Surroundings) -> bool:
+    hers = (trail for trail in around.zones.trails.values() if trail.person == person)
+    return any(around.zones.kind(zone) == "bathroom" for trail in hers for zone in trail.stays)
+
+
+def _escorts_at_bed(person: str, around: Surroundings) -> list[Trail]:
+    """Tracks at her bed that came out of her en-suite, while she is counted as in it. Two who
     walk arm in arm are one track."""
     zones = around.zones
     inside = any(
@@ -218,7 +227,9 @@ def _is_escort_at_bed(person: str, around: Surroundings) -> bool:
     out = (
         t for t in (*zones.trails.values(), *zones.staff.values()) if t.came_out and not t.hidden
     )
-    beds = (zones.bedrooms.nearest("bed", trail.at) for trail in out)
-    return inside and any(
-        zones.bedrooms.owners.get(bed or "") == person and bed_m < _ESCORT_M for bed, bed_m in beds
-    )
+    beds = ((trail, *zones.bedrooms.nearest("bed", trail.at)) for trail in out if inside)
+    return [
+        trail
+        for trail, bed, bed_m in beds
+        if zones.bedrooms.owners.get(bed or "") == person and bed_m < _ESCORT_M
+    ]

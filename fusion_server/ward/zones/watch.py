@@ -113,12 +113,14 @@ class ZoneWatch:
     def whose(self, trail: Trail) -> str | None:
         """Its last name, or else the resident whom it is taken for in their en-suite."""
         users = (self.bedrooms.sole_user(zone) for zone, stay in trail.stays.items() if stay.hers)
-        return trail.person or next(users, None)
+        return trail.person or next(filter(self._may_name, users), None)
 
     def stop_timers(self, person: str) -> None:
         """They are back in bed, though no track showed it. Their strap or a carer has."""
         for trail in self.trails.values():
             if self.whose(trail) == person and trail.hidden:
+                if any(self.kind(zone) == "bathroom" for zone in trail.stays):
+                    trail.may_wander = False  # or she would be looked for as lost there
                 trail.stays = {z: s for z, s in trail.stays.items() if self.kind(z) == "bed"}
         for zone, bed in self.beds.items():
             if self._owners.get(zone) == person:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from domain.alarms import AlarmAction
 from domain.events import Status
 from domain.messages import Scan
-from domain.site import Limits, Scanner
+from domain.site import Limits, Person, Scanner
 from fusion_server.ward.falls.drops import Disappearance, DropWatch
 from fusion_server.ward.falls.paths import Waypoint
 from fusion_server.ward.falls.slides import SlideWatch
@@ -145,3 +145,59 @@ def test_someone_whose_strap_walks_on_has_not_dropped(posture, until_s, suspecte
     drops, ann = DropWatch({1: Disappearance(0, 3, 3)}), SimpleNamespace(id="ann", body=body)
     drops.causes(1, ann, {"ann": posture}, Surroundings(), 4, lambda *_: False)
     assert (1 in drops.vanished) == suspected
+
+
+@pytest.mark.parametrize(("back_t", "suspected"), [(10, True), (200, False)])
+def test_a_drop_is_unwatched_only_if_the_other_scanner_is_still_cut_off(back_t, suspected):
+    views = [
+        SimpleNamespace(scanner=Scanner(device=name), has_plain_view=lambda _: True)
+        for name in "ab"
+    ]
+    drops = DropWatch()
+    for now in range(115):
+        live_at = {"a": 0 if now < back_t else now, "b": min(now, 105)}
+        devices = {k: SimpleNamespace(kind="scanner", live_at=t) for k, t in live_at.items()}
+        if now == 100:
+            drops.vanished[1] = Disappearance(now, 3, 3)
+        drops.note(Surroundings(lookouts=views), SlideWatch(), devices, now)
+    assert (1 in drops.vanished) == suspected
+
+
+def slides_after(shift, slides, seconds, posture, steps=None):
+    for _ in range(seconds):
+        around = Surroundings(zones=shift.wait(1).watch)
+        slides.follow(shift.now, around, {"ann": posture}, {"ann": PostureWatch(steps=steps)})
+        slid = dict(slides.lying_out_of_bed(shift.now, around))
+    return list(slid)
+
+
+def test_her_steps_into_the_en_suite_do_not_walk_her_to_bed_with_the_carer():
+    shift, slides = Shift(site=home()), SlideWatch()
+    shift.put(1, 4, 3, "ann").walk(1, 4, 5.5).end(1).wait(3).put(2, 4, 3).walk(2, 4, 5.5).end(2)
+    slides_after(shift, slides, 3, "upright", Steps((0, 0, 1), 4))
+    shift.wait(15).put(3, 4, 4.6).walk(3, 1.4, 1)
+    assert slides_after(shift, slides, 40, "lying") == ["ann"]
+    assert ("too_long", "ann") in shift.wait(1000).alarms
+
+
+@pytest.mark.parametrize(("steps", "slid"), [(None, ["ann"]), (Steps((0, 0, 1), 4), [])])
+def test_a_carer_who_stoops_over_her_bed_hides_no_slide_in_the_en_suite(steps, slid):
+    shift, slides = Shift(site=home()), SlideWatch()
+    shift.put(1, 4, 3, "ann").walk(1, 4, 5.5).end(1).wait(60).put(2, 5, 1).walk(2, 0.5, 1)
+    slides_after(shift, slides, 10, "upright", steps)
+    assert slides_after(shift.change(2, seen=False), slides, 40, "lying") == slid
+
+
+def test_a_wanderer_who_is_back_in_bed_is_not_looked_for():
+    shift = Shift(site=home(at_risk=True)).put(1, 4, 3, "ann").walk(1, 4, 5.5).end(1).wait(60)
+    shift.watch.stop_timers("ann")
+    assert not shift.wait(60).watch.wanderers.lost
+
+
+@pytest.mark.parametrize(("consents", "slid"), [(True, ["ann"]), (False, [])])
+def test_an_unnamed_stay_places_nobody_who_has_refused_to_be_located(consents, slid, monkeypatch):
+    shift, slides = Shift(site=home()), SlideWatch()
+    shift.put(1, 0.8, 1).wait(5).walk(1, 4, 5.5).end(1)
+    monkeypatch.setattr(Person, "consents_to", lambda *_: consents)
+    slides_after(shift, slides, 10, "upright")
+    assert slides_after(shift, slides, 40, "lying") == slid
