@@ -25,7 +25,7 @@ from benchmarks.pages import publish, table
 from simulator.home import SEEDS
 
 _PLACED_M = 1.5
-_FRESH_SEEDS = SEEDS["test"][74:84]
+_FRESH_SEEDS = SEEDS["test"][76:86]
 
 
 def report(scores: list[Score]) -> str:
