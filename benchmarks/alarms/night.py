@@ -22,6 +22,8 @@ import msgspec
 from benchmarks.home.night_scores import Arrest, Call, Score, score
 from benchmarks.home.nights import BEDS, HOURS, Night
 from benchmarks.pages import publish, table
+from domain.alarm_kinds import AlarmKind
+from fusion_server.ward.alarms.kinds import KINDS
 from simulator.home import SEEDS
 
 _PLACED_M = 1.5
@@ -51,9 +53,18 @@ def report(scores: list[Score]) -> str:
         ("Needless sounds", *counted(needless), "6"),
         *_arrest_rows([arrest for s in scores for arrest in s.arrests]),
     ]
-    kinds = [(*what, str(n)) for what, n in Counter(map(_summary, needless)).most_common()]
     totals = table(("Simulated", "Counted", f"In a night of {BEDS}", "Target"), rows)
-    return f"{totals}\n\n{table(('Needless sound', 'When', 'Heart', 'Count'), kinds)}"
+    headings = ("Needless sound", "Count", "While washing", "Most from one heart")
+    return f"{totals}\n\n{table(headings, _sound_rows(needless))}"
+
+
+def _sound_rows(needless: list[Call]) -> Iterator[tuple[str, str, str, str]]:
+    """Records are looped, so one heart may make most of the sounds of a kind."""
+    for sound, count in Counter(map(_sound, needless)).most_common():
+        calls = [call for call in needless if _sound(call) == sound]
+        hearts = Counter(c.heart for c in calls if KINDS[AlarmKind(c.kind)].group == "heart")
+        most = "".join(f"{n}, {heart}" for heart, n in hearts.most_common(1))
+        yield sound, str(count), str(sum(map(_is_washing, calls))), most
 
 
 def _arrest_rows(arrests: list[Arrest]) -> Iterator[tuple[str, str, str, str]]:
@@ -75,12 +86,9 @@ def _is_washing(call: Call) -> bool:
     return not {"fumble", "unstrapped"}.isdisjoint(call.doing)
 
 
-def _summary(call: Call) -> tuple[str, str, str]:
-    doing = "at rest" if set(call.doing) <= {"rest", "limp"} else "moving"
-    if _is_washing(call):
-        doing = "washing"
+def _sound(call: Call) -> str:
     doubt = ", or strap off" if call.may_be_the_strap else ""
-    return f"{call.priority} `{call.kind}`{doubt}", doing if call.person else "", call.heart or ""
+    return f"{call.priority} `{call.kind}`{doubt}"
 
 
 def _read(path: Path) -> Score:
