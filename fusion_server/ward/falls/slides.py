@@ -176,7 +176,7 @@ class SlideWatch:
             seated = sitting is not None and lay_at - sitting.since >= 0
             seated |= sitting is not None and sitting.settled_at is not None
             washing = any(
-                zones.kind(zone) == "bathroom" and lay_at - stay.since >= _UPRIGHT_FIRST_S
+                zones.plan.kind(zone) == "bathroom" and lay_at - stay.since >= _UPRIGHT_FIRST_S
                 for zone, stay in trail.stays.items()
             )
             # Anywhere else they may have walked on unseen, unless they lay down there and then.
@@ -211,7 +211,7 @@ def _went_down_on_bed(person: str, now: float, around: Surroundings) -> bool:
 
 def _is_named_in_a_bathroom(person: str, around: Surroundings) -> bool:
     hers = (trail for trail in around.zones.trails.values() if trail.person == person)
-    return any(around.zones.kind(zone) == "bathroom" for trail in hers for zone in trail.stays)
+    return any(around.zones.plan.kind(zone) == "bathroom" for trail in hers for zone in trail.stays)
 
 
 def _escorts_at_bed(person: str, around: Surroundings) -> list[Trail]:

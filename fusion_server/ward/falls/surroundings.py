@@ -43,7 +43,7 @@ class Surroundings:
         return bool(rooms) and rooms.isdisjoint({None, room_at(at)})
 
     def are_together(self, one: Point, other: Point, within_m: float = SAME_FALL_M) -> bool:
-        return math.dist(one, other) < within_m and not self.zones.wall_between(one, other)
+        return math.dist(one, other) < within_m and not self.zones.plan.wall_between(one, other)
 
     def is_resident(self, track: int) -> bool:
         """It has had a resident's name, or it got out of a bed."""

@@ -12,9 +12,10 @@ from fusion_server.ward.alarms.causes import Cause
 from fusion_server.ward.devices import Device
 from fusion_server.ward.falls.postures import Postures, postures_of
 from fusion_server.ward.wearers import Wearer
+from fusion_server.ward.zones.bed_watch import JUST_UP_S
 from fusion_server.ward.zones.bedsides import ATTENTIVE_S, NEAR_M
 from fusion_server.ward.zones.rules import applies, bed_exit_rules
-from fusion_server.ward.zones.watch import JUST_UP_S, ZoneWatch
+from fusion_server.ward.zones.watch import ZoneWatch
 from lidar.fall_cover import unwatched_beds
 from lidar.outlines import Feet
 from lidar.tracks import TrackView

@@ -3,7 +3,10 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from domain.site import FALL_RISK_RULE, Person, Site, Zone, ZoneRule
+from domain.alarm_kinds import AlarmKind
+from domain.alarms import Priority
+from domain.site import FALL_RISK_RULE, Person, Point, Site, Zone, ZoneRule
+from fusion_server.ward.alarms.causes import Cause
 
 _USUAL_ZONES = {
     "exit": "exit",
@@ -81,3 +84,25 @@ def _gives_way(
         return True
     # Someone unnamed whom the zone's rule leaves out keeps the ward's rule, in the zone's hours.
     return bool(own) and not any(covers_time(r, site, t) for r in own)
+
+
+def zone_cause(
+    rule: ZoneRule,
+    zone: str | None,
+    person: str | None,
+    track: int | None,
+    at: Point | None,
+    priority: Priority,
+) -> Cause:
+    x, y = (round(at[0], 2), round(at[1], 2)) if at else (None, None)
+    return Cause(
+        kind=AlarmKind.ZONE,
+        priority=priority,
+        latches=rule.kind in ("exit", "restricted"),
+        person=person,
+        track=track,
+        zone=zone,
+        rule=rule.kind,
+        x=x,
+        y=y,
+    )

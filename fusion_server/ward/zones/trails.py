@@ -13,6 +13,7 @@ _LEAP_M = 1.0  # a longer step is a track found again, and says nothing of the w
 _ARRIVAL_S = 5.0
 ARRIVAL_M = 0.5
 LINGERS_S = 2.0  # an old track may still be seen for this long after its person has a new one
+ESCORT_LASTS_S = 5.0  # a carer goes through a door first
 ON_THE_BED_M = 0.15
 _FEET_M = 0.45  # from a bed to the feet of someone who sits on its edge
 _FIRST_STEPS_M = 0.9  # and to where they are by the time that legs have earned a track
