@@ -86,9 +86,13 @@ class BedWatch:
                     trail, stay, now, self.plan.owners.get(zone)
                 )
 
-    def was_up(self, person: str | None, t: float) -> bool:
+    def may_have_risen(self, person: str | None, trail: Trail, stay: Stay) -> bool:
+        """They had been seen to get up when this stay began, or its track began by their bed."""
+        nearest, distance_m = self.plan.bedrooms.nearest("bed", trail.origin)
+        if distance_m < _WALKED_IN_M and self.plan.owners.get(nearest or "", "") == person:
+            return True
         beds = (bed for zone, bed in self.beds.items() if self.plan.owners.get(zone, "") == person)
-        return any(bed.left_at is not None and bed.left_at < t for bed in beds)
+        return any(bed.left_at is not None and bed.left_at < stay.since for bed in beds)
 
     def empty_beds(self, present: Mapping[int, Presence], now: float) -> Iterator[Cause]:
         for zone, bed in self.beds.items():

@@ -100,6 +100,8 @@ class Breaches:
             here = rule.zone in trail.stays if rule.zone else not in_bed
             if here and not ended and now - max(trail.moved_at, alone_since) > rule.minutes * 60:
                 yield rule.zone
+        elif rule.kind == "other_bedroom" and ended:
+            return  # all that is left of its name may be a stale guess
         elif rule.kind not in ("out_of_bed", "bed_exit"):
             for zone, stay in trail.stays.items():
                 if not covers_zone(rule, self.plan.shapes.by_id[zone].zone):

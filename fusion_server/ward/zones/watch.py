@@ -220,7 +220,7 @@ class ZoneWatch:
         for zone, stay in trail.stays.items():
             if stay.hers is None:
                 user = self.bedrooms.sole_user(zone)
-                stay.hers = user not in placed and self._bed_watch.was_up(user, stay.since)
+                stay.hers = user not in placed and self._bed_watch.may_have_risen(user, trail, stay)
         elsewhere = self.whose(trail) in placed
         if not trail.stays or elsewhere or now - trail.seen_at > _OUT_OF_SIGHT_S:
             del self.trails[trail.track]

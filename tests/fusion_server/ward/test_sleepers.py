@@ -75,3 +75,13 @@ def test_an_unnamed_stay_in_her_en_suite_ends_when_she_is_named_only_if_it_may_b
     stranger = Shift(site=home()).put(1, 4, 3).walk(1, 4, 5.5).end(1).wait(100)
     assert stranger.put(2, 7, 3, "ann").wait(1000).alarms == [("too_long", None)]
     assert unnamed_in_her_en_suite().put(2, 7, 3, "ann").wait(1000).alarms == []
+
+
+def test_a_track_that_begins_by_her_bed_may_be_hers_though_nobody_saw_her_rise():
+    shift = Shift(site=home()).put(1, 1.7, 1).walk(1, 4, 5.5).end(1).wait(100)
+    assert shift.put(2, 7, 3, "ann").wait(1000).alarms == []
+
+
+def test_a_carer_whose_track_ends_in_a_bedroom_is_not_the_resident_she_was_once_taken_for():
+    shift = Shift(site=home()).put(1, 7, 3).change(1, person="wanda", presumed="room").wait(1)
+    assert shift.change(1, person=None, presumed=None).walk(1, 3, 3).end(1).alarms == []
