@@ -27,7 +27,7 @@ from fusion_server.ward.alarms.kinds import KINDS
 from simulator.home import SEEDS
 
 _PLACED_M = 1.5
-_FRESH_SEEDS = SEEDS["test"][76:86]
+_FRESH_SEEDS = SEEDS["test"][86:96]
 
 
 def report(scores: list[Score]) -> str:

@@ -110,7 +110,7 @@ class SlideWatch:
                 # A carer who makes her bed goes from view on it too.
                 may_be_her = stepped or not _is_named_in_a_bathroom(person, around)
                 if walked or (may_be_her and _went_down_on_bed(person, now, around)):
-                    around.zones.stop_timers(person)
+                    around.zones.stop_timers(person, up_since=trunk.upright_since)
 
     def keep_only(self, people: Collection[str]) -> None:
         self.trunks = {person: trunk for person, trunk in self.trunks.items() if person in people}

@@ -109,10 +109,17 @@ class ZoneWatch:
         users = (self.bedrooms.sole_user(zone) for zone, stay in trail.stays.items() if stay.hers)
         return trail.person or next(filter(self.plan.may_name, users), None)
 
-    def stop_timers(self, person: str) -> None:
-        """They are back in bed, though no track showed it. Their strap or a carer has."""
+    def stop_timers(self, person: str, *, up_since: float = math.inf) -> None:
+        """They are back in bed, though no track showed it. Their strap or a carer has.
+
+        Whoever went unnamed into their en-suite after `up_since` was they or their escort.
+        """
         for trail in self.trails.values():
-            if self.whose(trail) == person and trail.hidden:
+            escorted = trail.person is None and any(
+                self.bedrooms.sole_user(zone) == person and stay.since > up_since
+                for zone, stay in trail.stays.items()
+            )
+            if (escorted or self.whose(trail) == person) and trail.hidden:
                 if any(self.plan.kind(zone) == "bathroom" for zone in trail.stays):
                     trail.may_wander = False  # or she would be looked for as lost there
                 trail.stays = {z: s for z, s in trail.stays.items() if self.plan.kind(z) == "bed"}

@@ -85,3 +85,19 @@ def test_a_track_that_begins_by_her_bed_may_be_hers_though_nobody_saw_her_rise()
 def test_a_carer_whose_track_ends_in_a_bedroom_is_not_the_resident_she_was_once_taken_for():
     shift = Shift(site=home()).put(1, 7, 3).change(1, person="wanda", presumed="room").wait(1)
     assert shift.change(1, person=None, presumed=None).walk(1, 3, 3).end(1).alarms == []
+
+
+@pytest.mark.parametrize(("up_first", "alarms"), [(True, []), (False, [("too_long", None)])])
+def test_her_going_to_bed_ends_an_unnamed_stay_that_began_while_she_was_up(up_first, alarms):
+    shift, slides = Shift(site=home()), SlideWatch()
+
+    def feel(posture):
+        slides.follow(shift.wait(1).now, Surroundings(zones=shift.watch), {"ann": posture})
+
+    if up_first:
+        feel("upright")
+    shift.put(1, 4, 3).walk(1, 4, 5.5).end(1).wait(100)
+    feel("upright")
+    shift.put(2, 2.5, 1).walk(2, 0.5, 1).change(2, seen=False)
+    feel("lying")
+    assert shift.wait(1000).alarms == alarms
