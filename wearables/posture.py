@@ -30,7 +30,7 @@ _BODY: dict[str, Direction] = {
     "right": (0, 1, 0),
 }
 _WALKING_M_S2 = 0.35
-STEADY_STEPS_S = 1.5  # a turn in bed can have the rhythm of steps for a moment
+_STEADY_STEPS_S = 1.5  # a turn in bed can have the rhythm of steps for a moment
 _UPRIGHT_ABOVE, _LYING_BELOW = 0.65, 0.45  # cosines of the trunk's lean
 _HYSTERESIS = 0.1  # about 4° either side of the border between two postures
 _SAME_DIRECTION = math.cos(math.radians(25))
@@ -94,6 +94,10 @@ class PostureWatch:
     def walking(self) -> bool:
         return self.walking_frames >= 5 and not (self.up and self._is_across(self.up))
 
+    @property
+    def steps_steadily(self) -> bool:
+        return self.steps is not None and self.steps.seconds >= _STEADY_STEPS_S
+
     def add(self, frame: MotionFrame, *, oriented: bool = True) -> None:
         self.activity += 0.4 * (min(frame.energy, 1.0) - self.activity)
         self.walking_frames = self.walking_frames + 1 if self.activity > _WALKING_M_S2 else 0
@@ -105,7 +109,7 @@ class PostureWatch:
         else:
             self.turned_rad = 0.0
         self.steps = _continued(self.steps, frame)
-        if self.steps and self.steps.seconds >= STEADY_STEPS_S:
+        if self.steps_steadily:
             self._take_for_walking(frame)
         self.see(frame.up)
 

@@ -210,7 +210,7 @@ class AlarmBook:
         newly_seen = cause.seen_by_scanner and not alarm.seen_by_scanner
         reworded = (cause.devices, cause.detail) != (alarm.devices, alarm.detail)
         if moved or newly_seen or reworded or alarm.state_lost:
-            return [self._store(transitions.updated(alarm, cause, now, moved=moved))]
+            return [self._store(_placed(transitions.updated(alarm, cause, now), cause))]
         return []
 
     def _supersede(
@@ -280,7 +280,7 @@ def _recurrence(alarm: Alarm, now: float) -> Alarm:
 
 
 def _placed(revision: Alarm, cause: Cause) -> Alarm:
-    """The revision that pages staff must say where they are needed now."""
+    """A high alarm's revision must say where staff are needed now."""
     return transitions.moved_to(revision, cause) if _has_moved(revision, cause) else revision
 
 

@@ -112,17 +112,14 @@ def worsened(alarm: Alarm, priority: Priority, now: float) -> Alarm:
     return replace(revision, priority=priority, latched=latched, ended_at=None)
 
 
-def updated(alarm: Alarm, cause: Cause, now: float, *, moved: bool) -> Alarm:
-    """Take what the cause now says of its devices, of the scanner and, if `moved`, of its place."""
-    source, place = cause if cause.devices != alarm.devices else alarm, cause if moved else alarm
+def updated(alarm: Alarm, cause: Cause, now: float) -> Alarm:
+    """Take what the cause now says of its devices and of the scanner."""
+    source = cause if cause.devices != alarm.devices else alarm
     return replace(
         _next(alarm, AlarmState.UPDATED, now),
         device=source.device,
         devices=source.devices,
         seen_by_scanner=alarm.seen_by_scanner or cause.seen_by_scanner,
-        x=place.x,
-        y=place.y,
-        assumed=place.assumed,
         detail=cause.detail,
         state_lost=False,
     )

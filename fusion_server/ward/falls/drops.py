@@ -31,7 +31,6 @@ from lidar.fall_cover import SEES_LIMBS_M, SEES_SEATED_M, SEES_SITTING_UP_M
 from lidar.heaps import REACH_M
 from lidar.stances import Stance
 from lidar.tracks import TrackView
-from wearables.posture import STEADY_STEPS_S
 
 SUSPECTED_AFTER_S = 20.0  # longer than it takes to pick something up or tie a lace
 _BY_FURNITURE_WAIT_S = 40.0  # or to find a slipper
@@ -241,8 +240,7 @@ def _walked_on(spot: Disappearance, around: Surroundings) -> bool:
 
 def _steps_after(spot: Disappearance, wearer: Wearer) -> bool:
     """They are walking some seconds after the drop, as behind a door that has swung."""
-    steps, since_s = wearer.body.watch.steps, wearer.body.data_at - spot.t
-    return steps is not None and since_s >= _STEPS_ON_S and steps.seconds >= STEADY_STEPS_S
+    return wearer.body.watch.steps_steadily and wearer.body.data_at - spot.t >= _STEPS_ON_S
 
 
 def _may_have_sat(track: TrackView, around: Surroundings) -> bool:

@@ -12,7 +12,7 @@ from fusion_server.ward.falls.surroundings import Surroundings
 from fusion_server.ward.zones.trails import Trail
 from lidar.fall_cover import SEES_SEATED_M
 from lidar.tracks import TrackView
-from wearables.posture import STEADY_STEPS_S, Direction, PostureWatch
+from wearables.posture import Direction, PostureWatch
 
 _EVERY_S = 0.5
 _STILL_M = 0.1
@@ -94,8 +94,7 @@ class SlideWatch:
         self.trunks = slid | {person: self.trunks.get(person) or Trunk() for person in postures}
         for person in postures:
             trunk = self.trunks[person]
-            steps = watch.steps if (watch := (watches or {}).get(person)) else None
-            if steps and steps.seconds >= STEADY_STEPS_S:
+            if (watch := (watches or {}).get(person)) and watch.steps_steadily:
                 trunk.stepped_t = now
             if postures[person] == "upright" and trunk.lying_since is not None:
                 self.trunks[person] = Trunk(upright_since=now)
@@ -202,16 +201,14 @@ class SlideWatch:
 
 def _went_down_on_bed(person: str, now: float, around: Surroundings) -> bool:
     """A track has just gone from view on her bed, whatever name it had."""
-    bedrooms = around.zones.bedrooms
     soonest_s, latest_s = _GOES_DOWN_S
     gone = (t for t in around.zones.trails.values() if soonest_s < now - t.seen_at < latest_s)
-    beds = (bedrooms.nearest("bed", trail.at) for trail in gone)
-    return any(bedrooms.owners.get(bed or "") == person and bed_m == 0 for bed, bed_m in beds)
+    return any(around.zones.bedrooms.from_own_bed_m(person, trail.at) == 0 for trail in gone)
 
 
 def _is_named_in_a_bathroom(person: str, around: Surroundings) -> bool:
     hers = (trail for trail in around.zones.trails.values() if trail.person == person)
-    return any(around.zones.plan.kind(zone) == "bathroom" for trail in hers for zone in trail.stays)
+    return any(trail.is_in("bathroom", around.zones.plan.shapes) for trail in hers)
 
 
 def _escorts_at_bed(person: str, around: Surroundings) -> list[Trail]:
@@ -227,9 +224,4 @@ def _escorts_at_bed(person: str, around: Surroundings) -> list[Trail]:
     out = (
         t for t in (*zones.trails.values(), *zones.staff.values()) if t.came_out and not t.hidden
     )
-    beds = ((trail, *zones.bedrooms.nearest("bed", trail.at)) for trail in out if inside)
-    return [
-        trail
-        for trail, bed, bed_m in beds
-        if zones.bedrooms.owners.get(bed or "") == person and bed_m < _ESCORT_M
-    ]
+    return [t for t in out if inside and zones.bedrooms.from_own_bed_m(person, t.at) < _ESCORT_M]

@@ -88,8 +88,7 @@ class BedWatch:
 
     def may_have_risen(self, person: str | None, trail: Trail, stay: Stay) -> bool:
         """They had been seen to get up when this stay began, or its track began by their bed."""
-        nearest, distance_m = self.plan.bedrooms.nearest("bed", trail.origin)
-        if distance_m < _WALKED_IN_M and self.plan.owners.get(nearest or "", "") == person:
+        if self.plan.bedrooms.from_own_bed_m(person, trail.origin) < _WALKED_IN_M:
             return True
         beds = (bed for zone, bed in self.beds.items() if self.plan.owners.get(zone, "") == person)
         return any(bed.left_at is not None and bed.left_at < stay.since for bed in beds)

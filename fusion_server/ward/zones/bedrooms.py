@@ -57,6 +57,11 @@ class Bedrooms:
         """The nearest bed or seat, and how far off it is: 0 for a place on it."""
         return self._remembered(kind, (round(at[0], 2), round(at[1], 2)))
 
+    def from_own_bed_m(self, person: str | None, at: Point) -> float:
+        """Infinite unless the nearest bed is this person's."""
+        bed, distance_m = self.nearest("bed", at)
+        return distance_m if person and self.owners.get(bed or "") == person else math.inf
+
     def _find_nearest(self, kind: ZoneKind, at: Point) -> tuple[str | None, float]:
         if not self._furniture[kind]:
             return None, math.inf

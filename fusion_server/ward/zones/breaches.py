@@ -96,7 +96,7 @@ class Breaches:
         """The zones in which the trail has stayed for longer than the rule allows."""
         alone_since = trail.attended_at if rule.unless_escorted else -math.inf
         if rule.kind == "no_movement":
-            in_bed = any(self.plan.kind(zone) == "bed" for zone in trail.stays)
+            in_bed = trail.is_in("bed", self.plan.shapes)
             here = rule.zone in trail.stays if rule.zone else not in_bed
             if here and not ended and now - max(trail.moved_at, alone_since) > rule.minutes * 60:
                 yield rule.zone

@@ -9,10 +9,7 @@ import shapely
 from domain.site import Person, Point, Site, Zone, ZoneRule
 from fusion_server.ward.zones.bathroom_doors import BathroomDoors
 from fusion_server.ward.zones.bedrooms import Bedrooms
-from fusion_server.ward.zones.rules import (
-    applies,
-    covers_zone,
-)
+from fusion_server.ward.zones.rules import applies, covers_zone
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import Trail
 from fusion_server.ward.zones.wanderers import Exits

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from domain.site import Point
+from domain.site import Point, ZoneKind
 from fusion_server.ward.zones.shapes import Shape, Shapes
 
 _STILL_M = 0.4
@@ -54,6 +54,9 @@ class Trail:
     def certain(self) -> str | None:
         """Only a name that a wearable or staff vouch for may excuse anyone."""
         return None if self.presumed else self.person
+
+    def is_in(self, kind: ZoneKind, shapes: Shapes) -> bool:
+        return any(shapes.by_id[zone].zone.kind == kind for zone in self.stays)
 
     @classmethod
     def begin(cls, track: int, at: Point, origin: Point, now: float, shapes: Shapes) -> "Trail":

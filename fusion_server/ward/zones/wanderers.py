@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import shapely
 
-from domain.site import Point, Site, ZoneKind
+from domain.site import Point, Site
 from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.shapes import Shapes
 from fusion_server.ward.zones.trails import ARRIVAL_M, LINGERS_S, Trail
@@ -103,16 +103,12 @@ class Wanderers:
         return any(
             old.followed_by is None
             and old.seen_at < trail.born_at
-            and not (_is_in(old, "bathroom", shapes) or exits.is_at_one(old.at))
+            and not (old.is_in("bathroom", shapes) or exits.is_at_one(old.at))
             and bedrooms.nearest("seat", old.at)[1] > _SEATED_M
             for old in self._missing(unseen, shapes)
         )
 
     def _missing(self, unseen: Iterable[Trail], shapes: Shapes) -> Iterator[Trail]:
         for old in (*unseen, *self.lost.values()):
-            if old.may_wander and not _is_in(old, "bed", shapes):
+            if old.may_wander and not old.is_in("bed", shapes):
                 yield old
-
-
-def _is_in(trail: Trail, kind: ZoneKind, shapes: Shapes) -> bool:
-    return any(shapes.by_id[zone].zone.kind == kind for zone in trail.stays)

@@ -19,9 +19,7 @@ from fusion_server.ward.zones.bedrooms import Bedrooms
 from fusion_server.ward.zones.beds import Bed
 from fusion_server.ward.zones.breaches import Breaches
 from fusion_server.ward.zones.plan import ZonePlan
-from fusion_server.ward.zones.rules import (
-    is_night,
-)
+from fusion_server.ward.zones.rules import is_night
 from fusion_server.ward.zones.trails import LINGERS_S, Stay, Trail
 from fusion_server.ward.zones.wanderers import Wanderers
 
@@ -120,7 +118,7 @@ class ZoneWatch:
                 for zone, stay in trail.stays.items()
             )
             if (escorted or self.whose(trail) == person) and trail.hidden:
-                if any(self.plan.kind(zone) == "bathroom" for zone in trail.stays):
+                if trail.is_in("bathroom", self.plan.shapes):
                     trail.may_wander = False  # or she would be looked for as lost there
                 trail.stays = {z: s for z, s in trail.stays.items() if self.plan.kind(z) == "bed"}
         for zone, bed in self.beds.items():
@@ -191,7 +189,7 @@ class ZoneWatch:
         for track, trail in list(self.staff.items()):
             if track not in seen:
                 trail.hide(now if track in going_on else math.inf, self.plan.shapes)
-            inside = any(self.plan.kind(zone) == "bathroom" for zone in trail.stays)
+            inside = trail.is_in("bathroom", self.plan.shapes)
             awaited = inside and trail.person not in named and now - trail.seen_at < _OUT_OF_SIGHT_S
             if track in others or not (track in going_on or awaited):
                 del self.staff[track]
@@ -219,7 +217,7 @@ class ZoneWatch:
 
     def _let_go(self, trail: Trail, people: Sequence[Presence], now: float) -> None:
         """The track has ended. Scanners seldom see into a bathroom, so a stay there goes on."""
-        went_to_bed = any(self.plan.kind(zone) == "bed" for zone in trail.stays)
+        went_to_bed = trail.is_in("bed", self.plan.shapes)
         trail.stays = {z: s for z, s in trail.stays.items() if self.plan.kind(z) == "bathroom"}
         if trail.may_wander and not (trail.stays or went_to_bed):
             self.wanderers.lose(trail, self.trails.values())

@@ -69,7 +69,7 @@ class Scripted:
             down_since=None,
             data_at=0,
             is_live=lambda now: True,
-            watch=SimpleNamespace(posture="lying", walking=False, steps=None),
+            watch=SimpleNamespace(posture="lying", walking=False, steps_steadily=False),
         )
 
     def fall(self, t, unfelt=False):
