@@ -69,6 +69,13 @@ def test_at_start_a_cut_file_is_mended_an_old_one_expires_and_the_arrest_is_held
     assert held["start"] < past.arrest.t - 60 < past.arrest.t + 60 < held["end"]
 
 
+def press_and_arrive(slider, key):
+    """The playhead moves only once the server has answered."""
+    before = slider.get_attribute("aria-valuenow")
+    slider.press(key)
+    expect(slider).not_to_have_attribute("aria-valuenow", before, **SLOW)
+
+
 def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page, server, past):
     sign_in(page, server, past.folder, "manager")
     page.goto(server.url + "/alarms")
@@ -121,10 +128,10 @@ def test_from_an_alarm_to_its_replay_to_what_another_limit_would_have_done(page,
 
     stretch = replay.locator(".tools > p").first
     was = stretch.inner_text()
-    replay.get_by_role("slider").press("End")
+    press_and_arrive(replay.get_by_role("slider"), "End")
     expect(stretch).not_to_have_text(was, **SLOW)
     replay.get_by_role("button", name="Start here").click()
-    replay.get_by_role("slider").press("PageDown")
+    press_and_arrive(replay.get_by_role("slider"), "PageDown")
     expect(replay.locator(".elsewhere")).to_be_visible(**SLOW)
     moment = replay.get_by_role("slider").get_attribute("aria-valuenow")
     page.wait_for_function("t => new URLSearchParams(location.search).get('t') === t", arg=moment)
