@@ -124,6 +124,8 @@ def _download_empty_list(visit: Visit, _clicks: int) -> None:
 
 @PAGE.callback(Input("import-file", "value"))
 def _open(visit: Visit, file: object) -> None:
+    if file == "":  # as an import leaves it, and an answer would wipe its confirmation
+        raise PreventUpdate
     visit.set("import-preview", hidden=True)
     if file:
         _show(visit, _upload(file), Choices())
