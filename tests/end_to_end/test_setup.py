@@ -317,8 +317,10 @@ def test_a_list_is_previewed_before_it_is_imported_and_a_rule_reads_as_a_sentenc
     admin.open("/setup/people")
     page.get_by_role("link", name="Import a list").click()
     upload = {"name": "a.csv", "mimeType": "", "buffer": rows.encode("big5")}
-    page.get_by_label("File").set_input_files(upload)
-    expect(page.get_by_role("alert").filter(has_text="which is the month")).to_be_visible()
+    question = page.get_by_role("alert").filter(has_text="which is the month")
+    for chosen in (upload, [], upload):
+        page.get_by_label("File").set_input_files(chosen)
+        expect(question).to_be_visible(visible=bool(chosen))
     chen, lin, wang = (
         page.get_by_role("row", name=name) for name in ("陳美玲", "林大同", "王小明")
     )

@@ -122,9 +122,9 @@ def _download_empty_list(visit: Visit, _clicks: int) -> None:
     visit.download(_EMPTY_LIST.encode("utf-8-sig"), "people.csv")
 
 
-@PAGE.callback(Input("import-file", "value"))
-def _open(visit: Visit, file: object) -> None:
-    if file == "":  # as an import leaves it, and an answer would wipe its confirmation
+@PAGE.callback(Input("import-file", "value"), State("import-preview", "hidden"))
+def _open(visit: Visit, file: object, closed: object) -> None:
+    if closed and not file:  # as an import leaves it, and an answer would wipe its confirmation
         raise PreventUpdate
     visit.set("import-preview", hidden=True)
     if file:
